@@ -35,6 +35,10 @@ export default defineConfig(
     plugins: { jsdoc },
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/prefer-promise-reject-errors': [
+        'error',
+        { allowThrowingUnknown: true, allowThrowingAny: true },
+      ],
       'jsdoc/require-jsdoc': [
         'error',
         {
