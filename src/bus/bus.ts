@@ -1,0 +1,99 @@
+import { DefinitionError, type BusErrorKind, type ErrorContext } from '../errors';
+import { show } from '../util/format';
+
+/** How a chip wants its register pointer sent. Flags go in the pointer's first byte. */
+export interface Framing {
+  /** Bytes in the register pointer, high byte first. */
+  readonly addressWidth: 0 | 1 | 2;
+  /** Framing on I2C. */
+  readonly i2c: {
+    /** Whether a read follows its pointer with a repeated start (`true`) or with a stop and a start. */
+    readonly repeatedStart: boolean;
+    /** Set on transfers of several bytes. */
+    readonly burstFlag: number;
+  };
+  /** Framing on SPI. The bits of both direction flags are cleared before one is set. */
+  readonly spi: {
+    /** Set on reads. */
+    readonly readFlag: number;
+    /** Set on writes. */
+    readonly writeFlag: number;
+    /** Set on transfers of several bytes. */
+    readonly burstFlag: number;
+    /** Bytes clocked and discarded between the pointer and the data of a read. */
+    readonly dummyBytes: number;
+  };
+}
+
+/** The framing of a chip that declares none. */
+export const DEFAULT_FRAMING: Framing = Object.freeze({
+  addressWidth: 1,
+  i2c: Object.freeze({ repeatedStart: true, burstFlag: 0 }),
+  spi: Object.freeze({ readFlag: 0x80, writeFlag: 0, burstFlag: 0, dummyBytes: 0 }),
+});
+
+/** What any bus may have besides its transfers. */
+export interface BusTraits {
+  /** Returns a view of this bus that applies a chip's framing. */
+  forChip?(framing: Framing): AnyBus;
+  /** `true` where the bus reaches one chip, as SPI does, so that a device needs no address. */
+  readonly addressless?: boolean;
+  /** Buses with the same identity reach the same chips and share their queues. Defaults to the bus itself. */
+  readonly identity?: object;
+}
+
+/** A bus that has only asynchronous transfers. Properties cannot use it; the `...Async` methods and `waitFor` can. */
+export interface AsyncBus extends BusTraits {
+  /** Resolves to exactly `length` bytes from a register. */
+  readAsync(address: number, register: number, length: number): Promise<Uint8Array>;
+  /** Writes bytes to a register. */
+  writeAsync(address: number, register: number, data: Uint8Array): Promise<void>;
+}
+
+/** Moves bytes to and from a chip's registers. `register` is the datasheet's number, without flags. Failures throw. */
+export interface Bus extends Partial<AsyncBus> {
+  /** Returns exactly `length` bytes from a register. */
+  read(address: number, register: number, length: number): Uint8Array;
+  /** Writes bytes to a register. `data` is fresh, and the bus may keep it. */
+  write(address: number, register: number, data: Uint8Array): void;
+}
+
+/** A bus with synchronous transfers, asynchronous ones, or both. */
+export type AnyBus = Bus | AsyncBus;
+
+/** One finished transfer. */
+export interface Transaction {
+  readonly op: 'read' | 'write';
+  readonly address: number;
+  readonly register: number;
+  /** The bytes read or written. For a failed read, as many zeros as were asked for. */
+  readonly data: Uint8Array;
+  /** Present if the transfer failed. */
+  readonly fault?: BusErrorKind;
+}
+
+/** Whether a bus has the synchronous pair. */
+export function isSyncBus(bus: AnyBus): bus is Bus {
+  return typeof (bus as Partial<Bus>).read === 'function' && typeof (bus as Partial<Bus>).write === 'function';
+}
+
+/** Whether a bus has the asynchronous pair. */
+export function isAsyncBus(bus: AnyBus): bus is AsyncBus {
+  return typeof bus.readAsync === 'function' && typeof bus.writeAsync === 'function';
+}
+
+/** Refuses what is no bus, and names the usual mistakes. */
+export function checkBus(bus: AnyBus, context?: ErrorContext): void {
+  const isObject = typeof bus === 'object' && bus !== null;
+  if (isObject && (isSyncBus(bus) || isAsyncBus(bus))) return;
+  const has = (method: string): boolean => isObject && method in bus;
+  let message = `${show(bus)} is no bus. Pass I2cBus.open(1), a MockBus, or an object with read() and write().`;
+  if (has('readI2cBlockSync') || has('readI2cBlock')) {
+    message = 'This is a raw i2c-bus handle. Wrap it with new I2cBus(handle), or use I2cBus.open(1).';
+  } else if (has('transferSync')) {
+    message = 'This is a raw spi-device handle. Use SpiBus.open(bus, chipSelect).';
+  } else if (has('then')) {
+    message = 'The bus is a promise. Await it first.';
+  }
+  throw new DefinitionError(message, context);
+}

@@ -1,0 +1,142 @@
+import { BusError } from '../../errors';
+import { count } from '../../util/format';
+import type { Capabilities, Done, Handle } from './handle';
+
+/** One I2C transaction, start to stop, in both of i2c-bus's styles. `sent` is written, then `length` bytes are read. */
+export interface Call {
+  sync(handle: Handle, address: number, sent: readonly number[], length: number): Uint8Array | void;
+  async(handle: Handle, address: number, sent: readonly number[], length: number): Promise<Uint8Array | void>;
+}
+
+/** The most data bytes in an SMBus block. */
+const SMBUS_BLOCK = 32;
+
+function later(start: (done: Done) => void): Promise<number> {
+  return new Promise((resolve, reject) => start((error, result) => (error ? reject(error) : resolve(result ?? 0))));
+}
+
+function checkMoved(moved: number, length: number): void {
+  if (moved === length) return;
+  throw new BusError('short-transfer', `The adapter moved ${moved} of ${count(length, 'byte')}. Check the wiring.`);
+}
+
+function oneByte(byte: number): Uint8Array {
+  const bytes = new Uint8Array(1);
+  bytes[0] = byte;
+  return bytes;
+}
+
+/** SMBus sends a word's low byte first, so this restores wire order. */
+const wordBytes = (word: number): Uint8Array => Uint8Array.of(word & 0xff, word >> 8);
+
+function received(buffer: Buffer, moved: number, length: number): Uint8Array {
+  checkMoved(moved, length);
+  const bytes = new Uint8Array(length);
+  for (let i = 0; i < length; i++) bytes[i] = buffer[i]!;
+  return bytes;
+}
+
+/** Shared by synchronous block reads: handing a new Buffer to the addon costs more than a short transfer. */
+const blockBuffer = Buffer.alloc(SMBUS_BLOCK);
+
+const receiveByte: Call = {
+  sync: (handle, address) => oneByte(handle.receiveByteSync(address)),
+  async: async (handle, address) => oneByte(await later((done) => handle.receiveByte(address, done))),
+};
+
+const readPlain: Call = {
+  sync(handle, address, _, length) {
+    const buffer = Buffer.allocUnsafe(length);
+    return received(buffer, handle.i2cReadSync(address, length, buffer), length);
+  },
+  async async(handle, address, _, length) {
+    const buffer = Buffer.allocUnsafe(length);
+    return received(buffer, await later((done) => handle.i2cRead(address, length, buffer, done)), length);
+  },
+};
+
+const readByte: Call = {
+  sync: (handle, address, sent) => oneByte(handle.readByteSync(address, sent[0]!)),
+  async: async (handle, address, sent) => oneByte(await later((done) => handle.readByte(address, sent[0]!, done))),
+};
+
+const readWord: Call = {
+  sync: (handle, address, sent) => wordBytes(handle.readWordSync(address, sent[0]!)),
+  async: async (handle, address, sent) => wordBytes(await later((done) => handle.readWord(address, sent[0]!, done))),
+};
+
+const readBlock: Call = {
+  sync: (handle, address, sent, length) =>
+    received(blockBuffer, handle.readI2cBlockSync(address, sent[0]!, length, blockBuffer), length),
+  async async(handle, address, sent, length) {
+    const buffer = Buffer.allocUnsafe(length);
+    return received(
+      buffer,
+      await later((done) => handle.readI2cBlock(address, sent[0]!, length, buffer, done)),
+      length,
+    );
+  },
+};
+
+const writePlain: Call = {
+  sync: (handle, address, sent) =>
+    checkMoved(handle.i2cWriteSync(address, sent.length, Buffer.from(sent)), sent.length),
+  async: async (handle, address, sent) =>
+    checkMoved(await later((done) => handle.i2cWrite(address, sent.length, Buffer.from(sent), done)), sent.length),
+};
+
+const sendByte: Call = {
+  sync: (handle, address, sent) => void handle.sendByteSync(address, sent[0]!),
+  async: async (handle, address, sent) => void (await later((done) => handle.sendByte(address, sent[0]!, done))),
+};
+
+const writeByte: Call = {
+  sync: (handle, address, sent) => void handle.writeByteSync(address, sent[0]!, sent[1]!),
+  async: async (handle, address, sent) =>
+    void (await later((done) => handle.writeByte(address, sent[0]!, sent[1]!, done))),
+};
+
+const writeWord: Call = {
+  sync: (handle, address, sent) => void handle.writeWordSync(address, sent[0]!, sent[1]! | (sent[2]! << 8)),
+  async: async (handle, address, sent) =>
+    void (await later((done) => handle.writeWord(address, sent[0]!, sent[1]! | (sent[2]! << 8), done))),
+};
+
+const writeBlock: Call = {
+  sync: (handle, address, [command, ...data]) =>
+    void handle.writeI2cBlockSync(address, command!, data.length, Buffer.from(data)),
+  async: async (handle, address, [command, ...data]) =>
+    void (await later((done) => handle.writeI2cBlock(address, command!, data.length, Buffer.from(data), done))),
+};
+
+function unsupported(transfer: string): never {
+  const remedy = 'Use an adapter with plain I2C, or shorter transfers (maxTransfer in @Chip).';
+  throw new BusError('unsupported', `This SMBus-only adapter cannot ${transfer}. ${remedy}`);
+}
+
+/** Chooses the call for `S addr W bytes P`. */
+export function chooseWrite(can: Capabilities, length: number): Call {
+  if (can.i2c) return writePlain;
+  if (length === 1 && can.smbusSendByte) return sendByte;
+  if (length === 2 && can.smbusWriteByte) return writeByte;
+  if (length >= 2 && length <= SMBUS_BLOCK + 1 && can.smbusWriteI2cBlock) return writeBlock;
+  if (length === 3 && can.smbusWriteWord) return writeWord;
+  return unsupported(`write ${count(length, 'byte')} in one message`);
+}
+
+/** Chooses the call for `S addr R bytes P`. */
+export function chooseRead(can: Capabilities, length: number): Call {
+  if (can.i2c) return readPlain;
+  if (length === 1 && can.smbusReceiveByte) return receiveByte;
+  return unsupported(`read ${count(length, 'byte')} without a repeated start`);
+}
+
+/** Chooses the call for `S addr W pointer Sr addr R bytes P`. `combined` does what i2c-bus cannot. */
+export function chooseWriteRead(can: Capabilities, pointerWidth: number, length: number, combined: Call): Call {
+  if (pointerWidth === 1) {
+    if (length === 1 && can.smbusReadByte) return readByte;
+    if (length <= SMBUS_BLOCK && can.smbusReadI2cBlock) return readBlock;
+    if (length === 2 && can.smbusReadWord) return readWord;
+  }
+  return can.i2c ? combined : unsupported(`read ${count(length, 'byte')} after a ${pointerWidth}-byte pointer`);
+}

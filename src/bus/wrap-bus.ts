@@ -1,0 +1,47 @@
+import { checkBus, isAsyncBus, isSyncBus, type AnyBus, type AsyncBus, type Bus, type Transaction } from './bus';
+
+/** A transfer that is about to happen. For a read, `data` is as many zeros as are asked for. */
+export type BusRequest = Omit<Transaction, 'fault'>;
+
+/** Stands between a device and its bus. `send` does the transfer, and gives the bytes of a read. */
+export interface Interceptor {
+  /** Surrounds each synchronous transfer. */
+  sync<T>(request: BusRequest, send: () => T): T;
+  /** Surrounds each asynchronous transfer. */
+  async<T>(request: BusRequest, send: () => Promise<T>): Promise<T>;
+}
+
+/** A wrapper of the bus `B`: it has the transfers that `B` has. */
+export type Wrapped<B extends AnyBus> = B extends Bus ? (B extends AsyncBus ? Bus & AsyncBus : Bus) : AsyncBus;
+
+/** Builds a wrapper that keeps the bus's framing, identity, and synchronous and asynchronous transfers. */
+export function wrapBus<B extends AnyBus>(bus: B, interceptor: Interceptor): Wrapped<B> {
+  checkBus(bus);
+  const inner: AnyBus = bus;
+  const wrapper: Partial<Bus> = { identity: inner.identity ?? inner, addressless: inner.addressless };
+  const reading = (address: number, register: number, length: number): BusRequest => ({
+    op: 'read',
+    address,
+    register,
+    data: new Uint8Array(length),
+  });
+  // Each attempt gets its own copy of the data, since a bus may keep or overwrite what it is given.
+  if (isSyncBus(inner)) {
+    wrapper.read = (address, register, length) =>
+      interceptor.sync(reading(address, register, length), () => inner.read(address, register, length));
+    wrapper.write = (address, register, data) =>
+      interceptor.sync({ op: 'write', address, register, data }, () =>
+        inner.write(address, register, new Uint8Array(data)),
+      );
+  }
+  if (isAsyncBus(inner)) {
+    wrapper.readAsync = (address, register, length) =>
+      interceptor.async(reading(address, register, length), () => inner.readAsync(address, register, length));
+    wrapper.writeAsync = (address, register, data) =>
+      interceptor.async({ op: 'write', address, register, data }, () =>
+        inner.writeAsync(address, register, new Uint8Array(data)),
+      );
+  }
+  if (inner.forChip) wrapper.forChip = (framing) => wrapBus(inner.forChip!(framing), interceptor);
+  return wrapper as Wrapped<B>;
+}
