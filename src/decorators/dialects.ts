@@ -1,0 +1,103 @@
+/** The only file that knows the difference between legacy (`experimentalDecorators`) and standard decorators. */
+import { checkDeviceClass } from '../device/describe-device';
+import { accessorsFor, initialiserError, UNINITIALISED, type Accessors } from '../device/properties';
+import { DefinitionError } from '../errors';
+import { openDeclarationOf, type PropertyDeclaration, type Shape } from '../map/declarations';
+import type { FieldDecorator, ModifierDecorator } from './types';
+
+type Edit = (property: PropertyDeclaration) => void;
+
+/** Babel's legacy transform passes a plain field's initialiser in the descriptor. */
+type LegacyDescriptor = PropertyDescriptor & { initializer?: (() => unknown) | null };
+
+const MISPLACED =
+  'Decorators go on public instance properties with plain names, not on static, #private or symbol ones or on methods.';
+
+/** Applies an edit to a property's declaration, and tells whether it is the first decorator there. */
+function record(holder: object, name: string, plain: boolean, edit: Edit, device?: string): boolean {
+  const { properties } = openDeclarationOf(holder, { device, field: name });
+  const isFirst = !properties.has(name);
+  if (isFirst) properties.set(name, { name, plain, shapes: [], modifiers: new Set(), repeats: [], conditions: [] });
+  edit(properties.get(name)!);
+  return isFirst;
+}
+
+/** A legacy decorator cannot see an `accessor`'s initialiser, but the first access can find what it stored. */
+function refusingStoredValue(name: string, stored: () => unknown, accessors: Accessors): Accessors {
+  let isChecked = false;
+  function check(device: object): void {
+    let value: unknown;
+    try {
+      value = stored.call(device);
+    } catch {
+      // A base constructor is using the property before its storage exists.
+      return;
+    }
+    if (value !== undefined) throw initialiserError(device, name, value);
+    isChecked = true;
+  }
+  return {
+    get() {
+      if (!isChecked) check(this);
+      return accessors.get.call(this);
+    },
+    set(value) {
+      if (!isChecked) check(this);
+      accessors.set.call(this, value);
+    },
+  };
+}
+
+function applyLegacy(prototype: object, key: unknown, descriptor: LegacyDescriptor | undefined, edit: Edit): unknown {
+  const owner = typeof prototype === 'function' ? prototype : prototype.constructor;
+  if (typeof prototype === 'function' || typeof key !== 'string' || typeof descriptor?.value === 'function') {
+    throw new DefinitionError(MISPLACED, { device: owner.name, field: String(key) });
+  }
+  checkDeviceClass(owner, key);
+  if (descriptor?.initializer) throw initialiserError(prototype, key, descriptor.initializer());
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- called with an instance as `this`
+  const stored = descriptor?.get;
+  if (!record(owner, key, !stored, edit, owner.name)) return undefined;
+  const accessors = stored ? refusingStoredValue(key, stored, accessorsFor(key)) : accessorsFor(key);
+  const replacement = { ...accessors, configurable: true, enumerable: false };
+  Object.defineProperty(prototype, key, replacement);
+  // Compilers define the descriptor that they get back, or else the one that they passed.
+  return descriptor && replacement;
+}
+
+function applyStandard(context: ClassMemberDecoratorContext, edit: Edit): unknown {
+  const { kind, name, metadata } = context;
+  if ((kind !== 'field' && kind !== 'accessor') || context.static || context.private || typeof name !== 'string') {
+    throw new DefinitionError(MISPLACED, { field: String(name) });
+  }
+  if (!metadata) {
+    const message =
+      'This compiler gives decorators no metadata. Use TypeScript 5.2 or later, or experimentalDecorators.';
+    throw new DefinitionError(message, { field: name });
+  }
+  if (!record(metadata, name, kind === 'field', edit)) return undefined;
+  function init(this: object, value: unknown): unknown {
+    checkDeviceClass(this.constructor, name as string);
+    if (value !== undefined) throw initialiserError(this, name as string, value);
+    return UNINITIALISED;
+  }
+  return kind === 'field' ? init : { ...accessorsFor(name), init };
+}
+
+function propertyDecorator(edit: Edit): unknown {
+  return (target: unknown, key: unknown, descriptor?: LegacyDescriptor): unknown => {
+    if (typeof key === 'object' && key !== null) return applyStandard(key as ClassMemberDecoratorContext, edit);
+    if (key === undefined) throw new DefinitionError(`${MISPLACED} A modifier such as @ReadOnly takes no parentheses.`);
+    return applyLegacy(target as object, key, descriptor, edit);
+  };
+}
+
+/** Makes the decorator that says where a property's value is. */
+export function fieldDecorator<V>(shape: Shape): FieldDecorator<V> {
+  return propertyDecorator((property) => property.shapes.push(shape)) as FieldDecorator<V>;
+}
+
+/** Makes a decorator that says something more about a field. */
+export function modifierDecorator<Bound = unknown>(edit: Edit): ModifierDecorator<Bound> {
+  return propertyDecorator(edit) as ModifierDecorator<Bound>;
+}

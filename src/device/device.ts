@@ -1,0 +1,155 @@
+import { checkBus, type AnyBus } from '../bus/bus';
+import { DefinitionError, ValueError } from '../errors';
+import type { RegisterRef } from '../map/register';
+import { checkChipAddress, copyBytes, isRecord } from '../util/checks';
+import { show } from '../util/format';
+import { prepareClass } from './driver-class';
+import { runExclusive } from './exclusive';
+import type { FieldArray } from './field-array';
+import { guardPlainFields } from './properties';
+import type { ReadPlan } from './read-plan';
+import { SESSION, Session, sessionOf } from './session';
+import type { Transfer } from './transfers';
+import { waitFor, type WaitOptions } from './wait-for';
+import type { WritePlan } from './write-plan';
+
+/** A property of `D`, or one element of a repeated property, such as `'channels[3]'`. */
+export type FieldName<D> = (keyof D & string) | `${keyof D & string}[${number}]`;
+
+/** The value of the field or element `K` of `D`. */
+export type FieldValue<D, K> = K extends `${infer Property}[${number}]`
+  ? (D[Property & keyof D] & FieldArray<unknown>)[number]
+  : D[K & keyof D];
+
+/** The values of the fields `K` of `D`, by name. */
+export type FieldValues<D, K extends string> = { [Name in K]: FieldValue<D, Name> };
+
+/** Rules out the members of `Device`. It tests `K` alone, so that it also resolves inside a driver, on `this`. */
+type NoMember<K> = K extends keyof Device ? never : K;
+
+/** A subclass of {@link Device}, whatever its constructor takes. */
+export type DeviceClass<D extends Device = Device> = abstract new (...args: never) => D;
+
+function readPlan(device: object, names: readonly string[]): ReadPlan {
+  const { plans, owner } = sessionOf(device);
+  return plans.read(plans.find(names), owner);
+}
+
+function writePlan(device: object, values: unknown): [WritePlan, unknown[]] {
+  const { plans, owner } = sessionOf(device);
+  if (!isRecord(values) || Symbol.iterator in values) {
+    throw new ValueError(`Give an object of field values, such as { gain: 2 }, not ${show(values)}.`, {
+      ...owner,
+      value: values,
+    });
+  }
+  return [plans.write(plans.find(Object.keys(values)), owner), Object.values(values)];
+}
+
+function rawReadPlan(device: object, register: RegisterRef, length: number | undefined): Transfer[] {
+  const { plans, owner } = sessionOf(device);
+  return plans.raw.plan(register, length, 1, owner);
+}
+
+function rawWritePlan(device: object, register: RegisterRef, bytes: unknown): [Transfer[], Uint8Array] {
+  const { plans, owner } = sessionOf(device);
+  const data = copyBytes(bytes, owner);
+  return [plans.raw.plan(register, data.length, plans.layout.chip.addressWidth === 0 ? 1 : 0, owner), data];
+}
+
+/**
+ * The base of every driver. Decorate a subclass's properties, and getting and setting them become bus transactions.
+ * Constructing, logging or serialising a device causes no traffic.
+ */
+export class Device {
+  /** The bus that the device was given. The device never closes it. */
+  declare readonly bus: AnyBus;
+  /** The chip's bus address; 0 on SPI where the class declares none. */
+  declare readonly address: number;
+
+  /** @param address - Defaults to the one in `@Chip`. SPI needs none. */
+  constructor(bus: AnyBus, address?: number) {
+    const { plans, hasPlainFields } = prepareClass(new.target, Device);
+    const context = { device: plans.layout.name };
+    checkBus(bus, context);
+    if (address === undefined) address = plans.layout.chip.address;
+    if (address === undefined && !bus.addressless) {
+      throw new DefinitionError('The chip has no address. Pass one after the bus, or set address in @Chip.', context);
+    }
+    if (!bus.addressless || (address !== undefined && address !== 0)) checkChipAddress(address, context);
+    address ??= 0;
+    Object.defineProperties(this, {
+      [SESSION]: { value: new Session(plans, bus, address) },
+      bus: { value: bus },
+      address: { value: address, enumerable: true },
+    });
+    if (hasPlainFields) return guardPlainFields(this, plans.layout.targets);
+  }
+
+  /** Reads several fields as one snapshot: each register once, in the fewest wire bytes. */
+  readFields<K extends FieldName<this>>(...names: (K & NoMember<K>)[]): FieldValues<this, K> {
+    return sessionOf(this).read(readPlan(this, names)) as FieldValues<this, K>;
+  }
+
+  /** Checks every value, then writes each register once, in the order first named. */
+  writeFields<K extends FieldName<this>>(values: FieldValues<this, K>): void {
+    sessionOf(this).write(...writePlan(this, values));
+  }
+
+  /** {@link Device.readFields}, off the event loop and queued per chip. */
+  async readFieldsAsync<K extends FieldName<this>>(...names: (K & NoMember<K>)[]): Promise<FieldValues<this, K>> {
+    return (await sessionOf(this).readAsync(readPlan(this, names))) as FieldValues<this, K>;
+  }
+
+  /** {@link Device.writeFields}, off the event loop and queued per chip. */
+  async writeFieldsAsync<K extends FieldName<this>>(values: FieldValues<this, K>): Promise<void> {
+    await sessionOf(this).writeAsync(...writePlan(this, values));
+  }
+
+  /**
+   * Polls a field until it has a value or meets a condition, and resolves to that value. It sleeps between reads,
+   * never uses the cache, and reads once more after the deadline before it rejects with a `TimeoutError`.
+   */
+  async waitFor<K extends FieldName<this>>(
+    field: K & NoMember<K>,
+    wanted: NoInfer<FieldValue<this, K>> | ((value: NoInfer<FieldValue<this, K>>) => boolean),
+    options: WaitOptions = {},
+  ): Promise<FieldValue<this, K>> {
+    const session = sessionOf(this);
+    const plan = session.plans.liveRead(session.plans.find([field]), session.owner);
+    return (await waitFor(session, plan, wanted, options)) as FieldValue<this, K>;
+  }
+
+  /**
+   * Runs a sequence, such as configure, wait and read, when no other `exclusive` job on this chip is running.
+   * Jobs may nest. Access from outside any job is not held back.
+   */
+  exclusive<T>(job: () => T | PromiseLike<T>): Promise<T> {
+    return runExclusive(sessionOf(this).lock.sequences, job);
+  }
+
+  /** Reads raw bytes from the chip, in wire order. `length` defaults to the register's width. */
+  readRegister(register: RegisterRef, length?: number): Uint8Array {
+    return sessionOf(this).readRaw(rawReadPlan(this, register, length));
+  }
+
+  /** Writes raw bytes, in wire order and exactly as given. Cache, shadows and page follow. */
+  writeRegister(register: RegisterRef, bytes: Uint8Array | readonly number[]): void {
+    sessionOf(this).writeRaw(...rawWritePlan(this, register, bytes));
+  }
+
+  /** {@link Device.readRegister}, off the event loop and queued per chip. */
+  async readRegisterAsync(register: RegisterRef, length?: number): Promise<Uint8Array> {
+    return sessionOf(this).readRawAsync(rawReadPlan(this, register, length));
+  }
+
+  /** {@link Device.writeRegister}, off the event loop and queued per chip. */
+  async writeRegisterAsync(register: RegisterRef, bytes: Uint8Array | readonly number[]): Promise<void> {
+    await sessionOf(this).writeRawAsync(...rawWritePlan(this, register, bytes));
+  }
+
+  /** Forgets cached registers, write-only shadows and the page. Call it after the chip was reset. */
+  invalidateCache(): void {
+    sessionOf(this).forget();
+  }
+}

@@ -1,0 +1,43 @@
+import { DefinitionError } from '../errors';
+import { buildLayout } from '../map/build-layout';
+import { lineageOf, type AnyClass } from '../map/declarations';
+import { Plans } from './plans';
+import { accessorsFor } from './properties';
+
+/** A driver class, checked and ready for instances. */
+export interface PreparedClass {
+  readonly plans: Plans;
+  readonly hasPlainFields: boolean;
+}
+
+/** Instance members, and names that `await` and `JSON.stringify` look up, which would cause traffic. */
+const RESERVED = ['bus', 'address', 'then', 'toJSON'];
+
+/** Whether a field may not have this name in a subclass of `base`. */
+export function isReservedName(name: string, base: AnyClass): boolean {
+  return name in base.prototype || RESERVED.includes(name);
+}
+
+const prepared = new WeakMap<AnyClass, PreparedClass>();
+
+/** Checks a subclass of `base` and gives it its accessors, once. */
+export function prepareClass(target: AnyClass, base: AnyClass): PreparedClass {
+  let result = prepared.get(target);
+  if (result) return result;
+  let hasPlainFields = false;
+  for (const { owner, declarations } of lineageOf(target)) {
+    for (const { name, plain } of declarations.flatMap(({ properties }) => [...properties.values()])) {
+      if (isReservedName(name, base)) {
+        const message = 'The name is taken by a member of Device. Rename the field.';
+        throw new DefinitionError(message, { device: target.name, field: name });
+      }
+      hasPlainFields ||= plain;
+      // A standard decorator on a plain field never sees the prototype.
+      if (!Object.hasOwn(owner.prototype as object, name)) {
+        Object.defineProperty(owner.prototype, name, { ...accessorsFor(name), configurable: true });
+      }
+    }
+  }
+  prepared.set(target, (result = { plans: new Plans(buildLayout(target)), hasPlainFields }));
+  return result;
+}

@@ -1,0 +1,42 @@
+import { ValueError } from '../errors';
+import type { Target } from '../map/layout';
+import { isIntegerIn } from '../util/checks';
+import type { Session } from './session';
+
+/**
+ * The type of a `@Repeat` property. An index reads or writes that element alone, and a bad index is a `ValueError`.
+ * Iterating reads all elements at once, in the fewest wire bytes.
+ */
+export interface FieldArray<T> extends Iterable<T> {
+  readonly length: number;
+  [index: number]: T;
+}
+
+/** Makes the view of a repeated property. Its elements are not own keys, so printing it causes no traffic. */
+export function createFieldArray(session: Session, { name, fields }: Target): FieldArray<unknown> {
+  const { plans, owner } = session;
+  const { length } = fields;
+  const isIndex = (key: string | symbol): key is string =>
+    typeof key === 'string' && (String(Number(key)) === key || key === 'undefined');
+  const outOfRange = (key: string | symbol): ValueError =>
+    new ValueError(`There is no element ${String(key)}. Use an index from 0 to ${length - 1}.`, {
+      ...owner,
+      field: name,
+      value: key,
+    });
+  const elementAt = (key: string | symbol): string[] => {
+    if (!isIndex(key) || !isIntegerIn(Number(key), 0, length - 1)) throw outOfRange(key);
+    return [fields[Number(key)]!.name];
+  };
+  const all = (): unknown[] => session.get(plans.read(plans.find([name]), owner)) as unknown[];
+  const base = Object.defineProperty({ length }, Symbol.iterator, { value: () => all().values() });
+
+  return new Proxy(base as FieldArray<unknown>, {
+    get: (target, key): unknown =>
+      isIndex(key) ? session.get(plans.read(plans.find(elementAt(key)), owner)) : Reflect.get(target, key),
+    set(_, key, value) {
+      session.set(plans.write(plans.find(elementAt(key)), owner), value);
+      return true;
+    },
+  });
+}

@@ -1,0 +1,81 @@
+import { DefinitionError } from '../errors';
+import type { Target } from '../map/layout';
+import { show } from '../util/format';
+import { createFieldArray } from './field-array';
+import { createFifoPort } from './fifo-port';
+import type { PlanNode, Plans } from './plans';
+import { sessionOf, type Session } from './session';
+
+/** A getter and a setter. */
+export interface Accessors {
+  get(this: object): unknown;
+  set(this: object, value: unknown): void;
+}
+
+/** What a standard decorator makes a plain field start with, so that initialising it is told from assigning it. */
+export const UNINITIALISED = Symbol('chipreg.uninitialised');
+
+/** The error for `x = 5` on a decorated property. */
+export function initialiserError(device: object, field: string, value: unknown): DefinitionError {
+  const message = `A field cannot have an initialiser (${show(value)}): its value is on the chip. Assign it in a method.`;
+  return new DefinitionError(message, { device: device.constructor.name, field });
+}
+
+function viewOf(session: Session, target: Target): object {
+  let view = session.views.get(target.name);
+  if (!view) {
+    view = target.isList ? createFieldArray(session, target) : createFifoPort(session, target.fields[0]!);
+    session.views.set(target.name, view);
+  }
+  return view;
+}
+
+/** The accessors of a decorated property. They serve subclasses too, whose plans may differ. */
+export function accessorsFor(name: string): Accessors {
+  // The plans of the class that used the property last, which is nearly always the next one too.
+  let plans: Plans | undefined;
+  let node: PlanNode;
+  let target: Target;
+  let isView: boolean;
+  function bind(session: Session): void {
+    ({ plans } = session);
+    node = plans.find([name]);
+    target = plans.layout.targets.get(name)!;
+    isView = target.isList || target.fields[0]!.traits.kind === 'fifo';
+  }
+
+  return {
+    get() {
+      const session = sessionOf(this);
+      // Tools that walk a prototype, such as Jest's automatic mocks, get here without an instance.
+      if (!session) return undefined;
+      if (session.plans !== plans) bind(session);
+      return isView ? viewOf(session, target) : session.get(session.plans.read(node, session.owner));
+    },
+    set(value) {
+      if (value === UNINITIALISED) return;
+      const session = sessionOf(this);
+      if (session.plans !== plans) bind(session);
+      const plan = session.plans.write(node, session.owner);
+      if (isView) session.write(plan, [value]);
+      else session.set(plan, value);
+    },
+  };
+}
+
+/**
+ * Keeps plain fields from hiding their accessors. With `useDefineForClassFields`, `x!: number` defines an own property
+ * after the base constructor has run, and only a proxy can stop that.
+ */
+export function guardPlainFields<T extends object>(device: T, fields: ReadonlyMap<string, Target>): T {
+  return new Proxy(device, {
+    defineProperty(target, key, descriptor) {
+      // Accessor descriptors pass, so that jest.spyOn(device, 'x', 'get') works.
+      if (typeof key !== 'string' || !fields.has(key) || !('value' in descriptor)) {
+        return Reflect.defineProperty(target, key, descriptor);
+      }
+      if (descriptor.value === undefined || descriptor.value === UNINITIALISED) return true;
+      throw initialiserError(target, key, descriptor.value);
+    },
+  });
+}

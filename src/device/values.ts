@@ -1,0 +1,80 @@
+import { insert, type Raw } from '../codecs/pieces';
+import { AccessError, ValueError } from '../errors';
+import { contextOf, decodeField, encodeAssignment, type Owner } from '../map/field-values';
+import type { Field, Target } from '../map/layout';
+import { show } from '../util/format';
+import type { Memory } from './memory';
+import { isLatched, type Guard, type ReadPlan } from './read-plan';
+import type { WritePlan } from './write-plan';
+
+/** Checked bits, and the field that they are for. */
+export type Assignment = readonly [field: Field, raw: Raw];
+
+function checkGuard({ field, value, dependent }: Guard, actual: unknown, owner: Owner): void {
+  if (actual === value) return;
+  const message = `It is valid only while ${field.name} is ${show(value)}, and ${field.name} is ${show(actual)}.`;
+  throw new AccessError(message, contextOf(dependent, owner));
+}
+
+function valueOf(field: Field, plan: ReadPlan, memory: Memory, owner: Owner): unknown {
+  return decodeField(field, plan.latched.length > 0 && isLatched(field) ? memory.latches : memory.image, owner);
+}
+
+function valueOfTarget({ fields, isList }: Target, plan: ReadPlan, memory: Memory, owner: Owner): unknown {
+  return isList ? fields.map((field) => valueOf(field, plan, memory, owner)) : valueOf(fields[0]!, plan, memory, owner);
+}
+
+function checkGuards(plan: ReadPlan, memory: Memory, owner: Owner): void {
+  for (const guard of plan.guards) checkGuard(guard, decodeField(guard.field, memory.image, owner), owner);
+}
+
+/** Runs only after every value is decoded, so that a read that fails loses no flag. */
+function useUpLatches(plan: ReadPlan, memory: Memory): void {
+  for (const { pieces } of plan.latched) insert(pieces, 0, memory.latches);
+}
+
+/** The value of a fetched plan's only target. */
+export function takeValue(plan: ReadPlan, memory: Memory, owner: Owner): unknown {
+  if (plan.guards.length > 0) checkGuards(plan, memory, owner);
+  const value = valueOfTarget(plan.targets[0]!, plan, memory, owner);
+  if (plan.latched.length > 0) useUpLatches(plan, memory);
+  return value;
+}
+
+/** The values of a fetched plan, by name. */
+export function takeSnapshot(plan: ReadPlan, memory: Memory, owner: Owner): Record<string, unknown> {
+  checkGuards(plan, memory, owner);
+  const snapshot = { ...plan.template };
+  for (const target of plan.targets) snapshot[target.name] = valueOfTarget(target, plan, memory, owner);
+  useUpLatches(plan, memory);
+  return snapshot;
+}
+
+/** Checks a value for each target of a write, before any traffic. */
+export function encodeAll({ targets }: WritePlan, values: readonly unknown[], owner: Owner): Assignment[] {
+  const assignments: Assignment[] = [];
+  targets.forEach(({ name, fields, isList }, i) => {
+    const value = values[i];
+    const entries = isList ? listOf(value) : [value];
+    if (entries?.length !== fields.length) {
+      const message = `${show(value)} does not fit. Give an array of ${fields.length} values, or set one as ${name}[index].`;
+      throw new ValueError(message, { ...contextOf(fields[0]!, owner), field: name, value });
+    }
+    fields.forEach((field, at) => assignments.push([field, encodeAssignment(field, entries[at], owner)]));
+  });
+  return assignments;
+}
+
+function listOf(value: unknown): unknown[] | undefined {
+  return typeof value === 'object' && value !== null && Symbol.iterator in value && 'length' in value
+    ? [...(value as Iterable<unknown>)]
+    : undefined;
+}
+
+/** Checks the conditions of a write. One whose field the write itself assigns counts with the new value. */
+export function checkWriteGuards(plan: WritePlan, staged: Uint8Array, memory: Memory, owner: Owner): void {
+  for (const guard of plan.guards) {
+    const isAssigned = plan.targets.some(({ fields }) => fields.includes(guard.field));
+    checkGuard(guard, decodeField(guard.field, isAssigned ? staged : memory.image, owner), owner);
+  }
+}

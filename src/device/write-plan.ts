@@ -1,0 +1,80 @@
+import { coveredBits } from '../codecs/pieces';
+import type { Owner } from '../map/field-values';
+import type { Field, Layout, Register, Target } from '../map/layout';
+import { list } from '../util/format';
+import { checkAccess, guardsOf, planFetch, planFieldFetch, type Fetch, type Guard } from './read-plan';
+import { toTransfers, type Transfer } from './transfers';
+
+/** One transaction of a write. */
+export interface WriteTransfer extends Transfer {
+  /** For each byte, the bits that the caller gives. */
+  readonly assigned: readonly number[];
+}
+
+/** Writes one register. */
+export interface WriteStep {
+  /** Its fields, for errors. */
+  readonly label: string;
+  /** What to read first, if some bit must be preserved. */
+  readonly fetch: Fetch | undefined;
+  readonly transfers: readonly WriteTransfer[];
+}
+
+/** Writes some fields. */
+export interface WritePlan {
+  readonly targets: readonly Target[];
+  readonly guards: readonly Guard[];
+  readonly guardFetch: Fetch | undefined;
+  readonly steps: readonly WriteStep[];
+}
+
+interface Pending {
+  readonly names: Set<string>;
+  readonly assigned: Map<number, number>;
+  /** Registers that hold other parts of the same fields. */
+  readonly companions: Set<Register>;
+}
+
+/** Plans one write for each register that the fields touch, in the order first named. */
+export function planSteps(layout: Layout, fields: readonly Field[]): WriteStep[] {
+  const pending = new Map<Register, Pending>();
+  for (const { name, parts } of fields) {
+    for (const { register, pieces } of parts) {
+      const entry: Pending = pending.get(register) ?? { names: new Set(), assigned: new Map(), companions: new Set() };
+      pending.set(register, entry);
+      entry.names.add(name);
+      for (const part of parts) entry.companions.add(part.register);
+      for (const [index, bits] of coveredBits(pieces))
+        entry.assigned.set(index, (entry.assigned.get(index) ?? 0) | bits);
+    }
+  }
+  const assignedIn = (register: Register, index: number): number => pending.get(register)!.assigned.get(index) ?? 0;
+  const unread = new Set(
+    [...pending.keys()].filter((register) =>
+      register.cells.some(({ kept, index }) => kept & ~assignedIn(register, index)),
+    ),
+  );
+  return Array.from(pending, ([register, { names, companions }]) => {
+    const label = list(names);
+    // All of a split value's reads precede its first write, so that a failed read cannot leave half a value.
+    const needs = [...companions]
+      .filter((other) => unread.delete(other))
+      .map((other): [Register, boolean] => [other, true]);
+    const transfers = toTransfers(layout, register).map((transfer) => ({
+      ...transfer,
+      assigned: transfer.cells.map(({ index }) => assignedIn(register, index)),
+    }));
+    return { label, fetch: needs.length > 0 ? planFetch(layout, label, needs) : undefined, transfers };
+  });
+}
+
+/** Plans a write, or refuses it. */
+export function planWrite(layout: Layout, targets: readonly Target[], owner: Owner): WritePlan {
+  const fields = targets.flatMap((target) => target.fields);
+  for (const field of fields) checkAccess(field, 'write', owner);
+  const guards = guardsOf(fields);
+  const toRead = guards.map(({ field }) => field).filter((field) => !fields.includes(field));
+  const label = list(guards.map(({ dependent }) => dependent.name));
+  const guardFetch = toRead.length > 0 ? planFieldFetch(layout, label, toRead, true) : undefined;
+  return { targets, guards, guardFetch, steps: planSteps(layout, fields) };
+}

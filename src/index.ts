@@ -1,0 +1,50 @@
+export type { AnyBus, AsyncBus, Bus, Framing, Transaction } from './bus/bus';
+export { I2cBus, type I2cHandle, type I2cOptions } from './bus/i2c/i2c-bus';
+export { SpiBus, type SpiOptions } from './bus/spi-bus';
+export { withRetry, type RetryOptions } from './bus/with-retry';
+export { withTrace } from './bus/with-trace';
+export { wrapBus, type BusRequest, type Interceptor, type Wrapped } from './bus/wrap-bus';
+export { bcdAlarm, type Alarm, type AlarmOptions } from './codecs/alarm';
+export { bcd } from './codecs/bcd';
+export type { BlockCodec, ByteOrder, Codec, SizedCodec } from './codecs/codec';
+export { bcdDateTime, type DateTimeOptions } from './codecs/date-time';
+export { signMagnitude } from './codecs/sign-magnitude';
+export { struct, type StructType, type StructValue } from './codecs/struct';
+export { Bit, type BitOptions } from './decorators/bit';
+export { Bits, type BitsOptions } from './decorators/bits';
+export { Block } from './decorators/block';
+export { Chip } from './decorators/chip';
+export { Fifo } from './decorators/fifo';
+export {
+  ClearOnRead,
+  Overlay,
+  ReadOnly,
+  SelfClearing,
+  WriteOneToClear,
+  WriteOnly,
+  WriteZeroToClear,
+} from './decorators/modifiers';
+export { Repeat } from './decorators/repeat';
+export { Split } from './decorators/split';
+export type { FieldDecorator, FieldOptions, ModifierDecorator } from './decorators/types';
+export { ValidWhen } from './decorators/valid-when';
+export { describeDevice } from './device/describe-device';
+export { Device, type DeviceClass, type FieldName, type FieldValue, type FieldValues } from './device/device';
+export { dumpDevice, type FieldDump, type RegisterDump } from './device/dump-device';
+export type { FieldArray } from './device/field-array';
+export type { FifoPort } from './device/fifo-port';
+export type { WaitOptions } from './device/wait-for';
+export {
+  AccessError,
+  BusError,
+  ChipError,
+  DefinitionError,
+  TimeoutError,
+  ValueError,
+  type BusErrorKind,
+  type ErrorContext,
+} from './errors';
+export type { ChipOptions } from './map/chip-options';
+export type { ByteBehaviour } from './map/layout';
+export { register, type RegisterHandle, type RegisterOptions, type RegisterRef } from './map/register';
+export type { FieldInfo, FieldPart, RegisterInfo, RegisterMap } from './map/register-map';

@@ -1,0 +1,95 @@
+import 'reflect-metadata';
+import type { BlockCodec, Codec } from '../codecs/codec';
+import { DefinitionError } from '../errors';
+import type { ChipOptions } from './chip-options';
+import type { RegisterRef } from './register';
+
+// Node 20 lacks Symbol.metadata, and without it tsc gives standard decorators no link to their class.
+// esbuild and SWC fall back to this same symbol.
+(Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
+
+/** Some bits of one register. */
+export type BitRange = readonly [register: RegisterRef, lsb: number, msb: number];
+
+/** Every option that a field decorator may be given. Which ones go together is checked with the field. */
+export interface AnyFieldOptions {
+  readonly description?: string;
+  readonly unit?: string;
+  readonly invert?: boolean;
+  readonly signed?: boolean;
+  readonly bigint?: boolean;
+  readonly scale?: number;
+  readonly offset?: number;
+  readonly values?: Readonly<Record<string, number>> | readonly unknown[];
+  readonly codec?: Codec<unknown>;
+}
+
+/** What a field decorator said, unchecked. */
+export type Shape = { readonly options: AnyFieldOptions } & (
+  | { readonly kind: 'bit' | 'bits' | 'split'; readonly ranges: readonly BitRange[] }
+  | {
+      readonly kind: 'block';
+      readonly register: RegisterRef;
+      readonly length?: number;
+      readonly codec?: BlockCodec<unknown>;
+    }
+  | { readonly kind: 'fifo'; readonly register: RegisterRef }
+);
+
+/** What reading or writing a field does besides moving its value. */
+export type Effect = 'writeOneToClear' | 'writeZeroToClear' | 'selfClearing' | 'clearOnRead';
+
+/** The decorators without arguments. */
+export type Modifier = 'readOnly' | 'writeOnly' | 'overlay' | Effect;
+
+/** Everything that the decorators on one property said, unchecked. */
+export interface PropertyDeclaration {
+  readonly name: string;
+  readonly shapes: Shape[];
+  readonly modifiers: Set<Modifier>;
+  readonly repeats: { readonly count: number; readonly stride: number }[];
+  readonly conditions: { readonly field: string; readonly value: unknown }[];
+  /** `false` for an `accessor`; a plain field may turn into an own property of the instance. */
+  plain: boolean;
+}
+
+/** What one class says itself, without its ancestors. */
+export interface ClassDeclaration {
+  readonly properties: Map<string, PropertyDeclaration>;
+  readonly chips: ChipOptions[];
+  sealed: boolean;
+}
+
+/** A class, as far as this layer cares. */
+export type AnyClass = abstract new (...args: never) => object;
+
+const KEY = Symbol('chipreg.declaration');
+
+/** The declaration held by a class, or by the metadata object that standard decorators get in its place. */
+export function declarationOf(holder: object): ClassDeclaration {
+  let declaration = Reflect.getOwnMetadata(KEY, holder) as ClassDeclaration | undefined;
+  if (!declaration) {
+    declaration = { properties: new Map(), chips: [], sealed: false };
+    Reflect.defineMetadata(KEY, declaration, holder);
+  }
+  return declaration;
+}
+
+/** The declaration to add to. Once a class is in use, a later decorator would be ignored, so it is refused. */
+export function openDeclarationOf(holder: object, context: { device?: string; field?: string }): ClassDeclaration {
+  const declaration = declarationOf(holder);
+  if (!declaration.sealed) return declaration;
+  throw new DefinitionError('The class is already in use. Apply every decorator before the first instance.', context);
+}
+
+/** The declarations of a class and each ancestor, base first. Reading them seals them. */
+export function lineageOf(target: AnyClass): { owner: AnyClass; declarations: ClassDeclaration[] }[] {
+  const lineage = [];
+  for (let owner = target; owner !== Function.prototype; owner = Object.getPrototypeOf(owner) as AnyClass) {
+    const metadata = Object.hasOwn(owner, Symbol.metadata) ? owner[Symbol.metadata] : undefined;
+    const declarations = (metadata ? [metadata, owner] : [owner]).map(declarationOf);
+    for (const declaration of declarations) declaration.sealed = true;
+    lineage.unshift({ owner, declarations });
+  }
+  return lineage;
+}

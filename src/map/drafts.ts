@@ -1,0 +1,117 @@
+import { blockConversion, type Conversion } from '../codecs/conversions';
+import { DefinitionError } from '../errors';
+import { checkOptions, checkSetting, expects, isRecord } from '../util/checks';
+import { messageOf, show } from '../util/format';
+import type { BitRange, PropertyDeclaration, Shape } from './declarations';
+import { conversionOfBit, conversionOfBits } from './field-conversion';
+import type { FieldTraits, Register } from './layout';
+import { MAX_BYTES, MAX_FIELDS } from './limits';
+import { toHandle, type RegisterHandle } from './register';
+import { resolveModifiers } from './rules/modifiers';
+
+/** A field's bits in a register whose width is not yet known. */
+export interface DraftPart {
+  readonly kind: Register['kind'];
+  readonly handle: RegisterHandle;
+  readonly lsb: number;
+  readonly msb: number;
+}
+
+/** A property that has been checked on its own. */
+export interface Draft {
+  readonly declaration: PropertyDeclaration;
+  readonly traits: Omit<FieldTraits, 'conversion'>;
+  /** A block's conversion needs its register's byte order. */
+  readonly convert: (register: Register) => Conversion;
+  /** Those of the first element. */
+  readonly parts: readonly DraftPart[];
+  readonly repeat: { readonly count: number; readonly stride: number } | undefined;
+}
+
+const BIT_NUMBER = expects.integer(0, MAX_BYTES * 8 - 1);
+const STRIDE = {
+  text: 'an integer other than 0',
+  test: (value: unknown): boolean => Number.isInteger(value) && value !== 0,
+};
+
+function draftRange(range: BitRange): DraftPart {
+  if (!Array.isArray(range) || range.length !== 3) {
+    throw new DefinitionError(`A part must be [register, lsb, msb], not ${show(range)}.`);
+  }
+  const [reference, lsb, msb]: BitRange = range;
+  const handle = toHandle(reference);
+  checkSetting('A bit number', lsb, BIT_NUMBER);
+  checkSetting('A bit number', msb, BIT_NUMBER);
+  if (msb < lsb) throw new DefinitionError(`msb ${msb} is below lsb ${lsb}. The low bit goes first: ${msb}, ${lsb}.`);
+  return { kind: 'bits', handle, lsb, msb };
+}
+
+function draftShape(shape: Shape): Pick<Draft, 'parts' | 'convert'> {
+  if ('ranges' in shape) {
+    if (!Array.isArray(shape.ranges) || shape.ranges.length === 0) {
+      throw new DefinitionError('@Split needs a list of [register, lsb, msb] parts, most significant first.');
+    }
+    const parts = shape.ranges.map(draftRange);
+    const bits = parts.reduce((sum, { lsb, msb }) => sum + msb - lsb + 1, 0);
+    const conversion =
+      shape.kind === 'bit'
+        ? conversionOfBit(shape.options)
+        : conversionOfBits(shape.kind === 'bits' ? '@Bits' : '@Split', shape.options, bits);
+    return { parts, convert: () => conversion };
+  }
+  checkOptions(shape.kind === 'fifo' ? '@Fifo' : '@Block', shape.options, { description: expects.string });
+  const codec = shape.kind === 'block' ? shape.codec : undefined;
+  const length = shape.kind === 'block' ? (shape.length ?? codec?.length) : 1;
+  checkSetting("The block's length", length, expects.integer(1, MAX_BYTES));
+  if (codec !== undefined && !(isRecord(codec) && typeof codec.decode === 'function')) {
+    throw new DefinitionError(`${show(codec)} is no block codec. Give an object with decode(), such as bcdDateTime().`);
+  }
+  if (codec?.length !== undefined && codec.length !== length) {
+    throw new DefinitionError(`The codec takes ${codec.length} bytes, not ${length}. Leave the length out.`);
+  }
+  return {
+    parts: [{ kind: shape.kind, handle: toHandle(shape.register), lsb: 0, msb: length! * 8 - 1 }],
+    convert: (register) => blockConversion(length!, register.byteOrder, codec),
+  };
+}
+
+function draft(declaration: PropertyDeclaration): Draft {
+  const { shapes, repeats } = declaration;
+  const [shape] = shapes;
+  if (!shape || shapes.length > 1) {
+    throw new DefinitionError(`Give it exactly one of @Bit, @Bits, @Split, @Block and @Fifo; it has ${shapes.length}.`);
+  }
+  const [repeat] = repeats;
+  if (repeats.length > 1) throw new DefinitionError('It has @Repeat twice. Declare each row as its own property.');
+  if (repeat) {
+    checkSetting('The count of @Repeat', repeat.count, expects.integer(1, MAX_FIELDS));
+    checkSetting('The stride of @Repeat', repeat.stride, STRIDE);
+  }
+  const { parts, convert } = draftShape(shape);
+  const { kind, options } = shape;
+  const hasCodec = (shape.kind === 'block' ? shape.codec : options.codec) !== undefined;
+  const traits = { property: declaration.name, kind, options, hasCodec, ...resolveModifiers(declaration, shape) };
+  return { declaration, traits, convert, parts, repeat };
+}
+
+/** Checks all that can be checked of one property alone. */
+export function draftProperty(declaration: PropertyDeclaration, device: string): Draft {
+  try {
+    return draft(declaration);
+  } catch (error) {
+    if (!(error instanceof DefinitionError)) throw error;
+    throw new DefinitionError(messageOf(error), { device, field: declaration.name });
+  }
+}
+
+/** The name and parts of each element of a property. */
+export function elementsOf({ traits, parts, repeat }: Draft): { name: string; parts: readonly DraftPart[] }[] {
+  if (!repeat) return [{ name: traits.property, parts }];
+  return Array.from({ length: repeat.count }, (_, i) => ({
+    name: `${traits.property}[${i}]`,
+    parts: parts.map(({ handle, ...part }) => ({
+      ...part,
+      handle: { ...handle, address: handle.address + i * repeat.stride, name: handle.name && `${handle.name}[${i}]` },
+    })),
+  }));
+}

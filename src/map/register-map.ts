@@ -1,0 +1,137 @@
+import type { ByteOrder } from '../codecs/codec';
+import { coveredBits, insert } from '../codecs/pieces';
+import { ValueError } from '../errors';
+import type { ChipSettings } from './chip-options';
+import type { AnyFieldOptions, Effect } from './declarations';
+import { contextOf, decodeField, encodeField } from './field-values';
+import type { Access, ByteBehaviour, Field, Hazard, Layout, Part, Register } from './layout';
+
+/** A register in a {@link RegisterMap}. */
+export interface RegisterInfo {
+  readonly address: number;
+  readonly page: number | undefined;
+  readonly name: string | undefined;
+  readonly description: string | undefined;
+  /** In bytes. */
+  readonly width: number;
+  readonly byteOrder: ByteOrder;
+  readonly reset: number | bigint | undefined;
+  readonly cache: boolean;
+  /** Why it is never read unasked; `undefined` if it is safe to read. */
+  readonly hazard: Hazard | undefined;
+  /** How each byte behaves, in wire order. */
+  readonly bytes: readonly ByteBehaviour[];
+}
+
+/** A field's bits in one register. */
+export interface FieldPart {
+  readonly register: RegisterInfo;
+  readonly lsb: number;
+  readonly msb: number;
+  /** The same bits as a mask for each of the register's bytes, in wire order. */
+  readonly mask: readonly number[];
+}
+
+/** A field in a {@link RegisterMap}. Each element of a `@Repeat` is one. */
+export interface FieldInfo extends Omit<AnyFieldOptions, 'codec'> {
+  /** `gain`, or `channels[3]`. */
+  readonly name: string;
+  /** `gain`, or `channels`. */
+  readonly property: string;
+  readonly kind: 'bit' | 'bits' | 'split' | 'block' | 'fifo';
+  readonly access: Access;
+  readonly effects: readonly Effect[];
+  readonly overlay: boolean;
+  readonly hasCodec: boolean;
+  /** From `@ValidWhen`. */
+  readonly validWhen: readonly { readonly field: string; readonly value: unknown }[];
+  /** Most significant first. */
+  readonly parts: readonly FieldPart[];
+  /** The value in these bytes: those of each part's register, in wire order. Causes no traffic. */
+  decode(registers: readonly Uint8Array[]): unknown;
+  /** The bytes of each part's register while the chip holds this value, with all other bits 0. Causes no traffic. */
+  encode(value: unknown): Uint8Array[];
+}
+
+/** Everything that a driver class declares, inherited fields included. Frozen. */
+export interface RegisterMap {
+  /** The class's name. */
+  readonly name: string;
+  /** The `@Chip` options, with defaults. */
+  readonly chip: ChipSettings;
+  /** The bits that select a page. */
+  readonly pageSelect: FieldInfo | undefined;
+  /** By page, then address. */
+  readonly registers: readonly RegisterInfo[];
+  /** In the order declared. */
+  readonly fields: readonly FieldInfo[];
+}
+
+const { freeze } = Object;
+
+function describeRegister(register: Register): RegisterInfo {
+  const { address, page, name, description, width, byteOrder, reset, cache, cells } = register;
+  const bytes = cells.map(
+    ({ reset, readOnly, writeOnly, writeOneToClear, writeZeroToClear, selfClearing, clearOnRead }) =>
+      freeze({ reset, readOnly, writeOnly, writeOneToClear, writeZeroToClear, selfClearing, clearOnRead }),
+  );
+  const hazard = cells.find((cell) => cell.hazard)?.hazard;
+  return freeze({ address, page, name, description, width, byteOrder, reset, cache, hazard, bytes: freeze(bytes) });
+}
+
+/** Builds the public description of a layout. */
+export function describeLayout(layout: Layout): RegisterMap {
+  const owner = { device: layout.name };
+  const registers = new Map(layout.registers.map((register) => [register, describeRegister(register)]));
+  const scratch = new Uint8Array(layout.cells.length);
+
+  function describePart({ register, lsb, msb, pieces }: Part): FieldPart {
+    const covered = coveredBits(pieces);
+    const mask = freeze(register.cells.map((cell) => covered.get(cell.index) ?? 0));
+    return freeze({ register: registers.get(register)!, lsb, msb, mask });
+  }
+
+  function describeField(field: Field): FieldInfo {
+    const { property, kind, access, effects, overlay, hasCodec, options } = field.traits;
+    const { description, unit, invert, signed, bigint, scale, offset, values } = options;
+    const cellsOfParts = field.parts.map((part) => part.register.cells);
+    return freeze({
+      ...{ name: field.name, property, kind, access, effects: freeze([...effects]), overlay, hasCodec },
+      ...{ description, unit, invert, signed, bigint, scale, offset, values: values && freeze(structuredCopy(values)) },
+      validWhen: freeze(field.conditions.map(({ field: { name }, value }) => freeze({ field: name, value }))),
+      parts: freeze(field.parts.map(describePart)),
+      decode(given: readonly Uint8Array[]): unknown {
+        cellsOfParts.forEach((cells, part) => {
+          const bytes = given[part];
+          if (bytes?.length !== cells.length) {
+            throw new ValueError(
+              `Part ${part} needs the ${cells.length} bytes of its register.`,
+              contextOf(field, owner),
+            );
+          }
+          cells.forEach((cell, i) => (scratch[cell.index] = bytes[i]!));
+        });
+        return decodeField(field, scratch, owner);
+      },
+      encode(value: unknown): Uint8Array[] {
+        const raw = encodeField(field, value, owner);
+        for (const cell of cellsOfParts.flat()) scratch[cell.index] = 0;
+        insert(field.pieces, raw, scratch);
+        return cellsOfParts.map((cells) => Uint8Array.from(cells, (cell) => scratch[cell.index]!));
+      },
+    });
+  }
+
+  return freeze({
+    name: layout.name,
+    chip: layout.chip,
+    pageSelect: layout.pageSelect && describeField(layout.pageSelect),
+    registers: freeze([...registers.values()]),
+    fields: freeze(layout.fields.map(describeField)),
+  });
+}
+
+/** Freezing must not reach the user's own object. */
+function structuredCopy<T extends object>(values: T): T {
+  return Object.assign(Array.isArray(values) ? [] : {}, values);
+}

@@ -1,0 +1,94 @@
+import { DefinitionError } from '../errors';
+import { count, hex, show } from '../util/format';
+import type { ChipSettings } from './chip-options';
+import type { DraftPart } from './drafts';
+import { placeOf, type Register } from './layout';
+import type { RegisterOptions } from './register';
+
+/** A register before it has cells, with what the checks need to know of its declaration. */
+export interface DraftRegister extends Omit<Register, 'cells'> {
+  /** The width that its handles state, if any does. */
+  readonly statedWidth: number | undefined;
+  /** The field that reaches highest into it, to name in errors. */
+  readonly field: string;
+}
+
+interface Group {
+  highest: DraftPart;
+  field: string;
+  readonly options: { -readonly [K in keyof RegisterOptions]: RegisterOptions[K] };
+}
+
+/** Parts with the same key are in the same register. A block is its own, even at the address of some bits. */
+export function registerKey({ kind, handle, msb }: DraftPart): string {
+  return `${kind} ${placeOf(handle.page, handle.address)} ${kind === 'block' ? msb : ''}`;
+}
+
+function absorb(group: Group, part: DraftPart, field: string, device: string): void {
+  const { handle } = part;
+  for (const option of ['width', 'byteOrder', 'reset', 'cache'] as const) {
+    const [known, given] = [group.options[option], handle[option]];
+    if (given === undefined) continue;
+    if (known !== undefined && String(known) !== String(given)) {
+      const message = `Its ${option} is ${show(given)} here and ${show(known)} elsewhere. Share one register() handle.`;
+      throw new DefinitionError(message, { device, field, register: handle.address });
+    }
+    Object.assign(group.options, { [option]: given });
+  }
+  group.options.name ??= handle.name;
+  group.options.description ??= handle.description;
+  if (part.msb > group.highest.msb) Object.assign(group, { highest: part, field });
+}
+
+function finish({ highest, field, options }: Group, chip: ChipSettings, device: string): DraftRegister {
+  const { kind, handle, msb } = highest;
+  const context = { device, field, register: handle.address };
+  const needed = (msb >> 3) + 1;
+  const width = kind === 'bits' ? (options.width ?? chip.registerWidth ?? needed) : needed;
+  if (width < needed) {
+    const message = `Bit ${msb} is outside a register of ${count(width, 'byte')}. Check the bits, or give it width ${needed}.`;
+    throw new DefinitionError(message, context);
+  }
+  if (kind === 'block' && (options.width ?? width) !== width) {
+    throw new DefinitionError(
+      `The block has ${count(width, 'byte')} but its register ${options.width}. Make them agree.`,
+      context,
+    );
+  }
+  if (options.reset !== undefined && BigInt(options.reset) >> BigInt(width * 8) > 0n) {
+    const message = `The reset value ${hex(options.reset)} does not fit in ${count(width, 'byte')}. Give the register's width.`;
+    throw new DefinitionError(message, context);
+  }
+  if (kind === 'fifo' && options.cache) throw new DefinitionError('A FIFO cannot be cached. Remove `cache`.', context);
+  return {
+    kind,
+    address: handle.address,
+    page: handle.page,
+    width,
+    byteOrder: options.byteOrder ?? chip.byteOrder,
+    name: options.name,
+    description: options.description,
+    reset: options.reset,
+    cache: options.cache ?? false,
+    statedWidth: options.width,
+    field,
+  };
+}
+
+/** Gathers the parts of all fields into registers, by {@link registerKey}, and settles each one's width. */
+export function gatherRegisters(
+  elements: Iterable<{ name: string; parts: readonly DraftPart[] }>,
+  chip: ChipSettings,
+  device: string,
+): Map<string, DraftRegister> {
+  const groups = new Map<string, Group>();
+  for (const { name, parts } of elements) {
+    for (const part of parts) {
+      const key = registerKey(part);
+      const group = groups.get(key) ?? { highest: part, field: name, options: {} };
+      groups.set(key, group);
+      absorb(group, part, name, device);
+    }
+  }
+  return new Map(Array.from(groups, ([key, group]) => [key, finish(group, chip, device)]));
+}

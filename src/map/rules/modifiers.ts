@@ -1,0 +1,43 @@
+import { DefinitionError } from '../../errors';
+import type { Effect, Modifier, PropertyDeclaration, Shape } from '../declarations';
+import type { FieldTraits } from '../layout';
+
+const EFFECTS: readonly Effect[] = ['writeOneToClear', 'writeZeroToClear', 'selfClearing', 'clearOnRead'];
+
+const CLASHES: readonly (readonly [Modifier, ...Modifier[]])[] = [
+  ['readOnly', 'writeOnly', 'writeOneToClear', 'writeZeroToClear', 'selfClearing'],
+  ['writeOnly', 'clearOnRead'],
+  ['writeOneToClear', 'writeZeroToClear', 'selfClearing'],
+  ['selfClearing', 'writeZeroToClear', 'clearOnRead'],
+];
+
+const decoratorOf = (modifier: Modifier): string => `@${modifier[0]!.toUpperCase()}${modifier.slice(1)}`;
+
+/** Rule: a property's modifiers agree with each other and with its kind. Returns what they add up to. */
+export function resolveModifiers(
+  { modifiers, repeats, conditions }: PropertyDeclaration,
+  shape: Shape,
+): Pick<FieldTraits, 'access' | 'effects' | 'overlay'> {
+  for (const [modifier, ...others] of CLASHES) {
+    const other = modifiers.has(modifier) && others.find((candidate) => modifiers.has(candidate));
+    if (other) throw new DefinitionError(`${decoratorOf(modifier)} contradicts ${decoratorOf(other)}. Remove one.`);
+  }
+  const effects = EFFECTS.filter((effect) => modifiers.has(effect));
+  const acknowledged = effects.find((effect) => effect.startsWith('write'));
+  if (acknowledged && shape.kind !== 'bit') {
+    throw new DefinitionError(`${decoratorOf(acknowledged)} goes on @Bit. Declare each flag on its own.`);
+  }
+  if (effects[0] && shape.options.invert) {
+    throw new DefinitionError(`${decoratorOf(effects[0])} speaks of the raw bit, so it cannot go with \`invert\`.`);
+  }
+  if (shape.kind === 'fifo' && effects.length + repeats.length + conditions.length > 0) {
+    throw new DefinitionError('@Fifo takes only @ReadOnly, @WriteOnly and @Overlay. Remove the other decorators.');
+  }
+  const lacksEncode = shape.kind === 'block' && shape.codec !== undefined && !shape.codec.encode;
+  if (lacksEncode && modifiers.has('writeOnly')) {
+    throw new DefinitionError('A @WriteOnly block needs a codec with encode().');
+  }
+  const readOnly = modifiers.has('readOnly') || lacksEncode || (modifiers.has('clearOnRead') && !acknowledged);
+  const access = readOnly ? 'read-only' : modifiers.has('writeOnly') ? 'write-only' : 'read-write';
+  return { access, effects, overlay: modifiers.has('overlay') };
+}
