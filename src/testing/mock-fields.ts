@@ -1,0 +1,49 @@
+import { ValueError, type Device, type FieldInfo, type FifoPort, type RegisterMap } from '../index';
+import { show } from '../util/format';
+import type { ChipMemory } from './chip-memory';
+import type { MockFifo } from './mock-fifo';
+
+/** The fields of the driver `D` from the chip's side: all of them can be read and set. */
+export type MockFields<D extends Device> = {
+  -readonly [
+    K in keyof D as K extends keyof Device ? never : D[K] extends (...args: never) => unknown ? never : K
+  ]: D[K] extends FifoPort ? MockFifo : D[K];
+};
+
+/** Builds a mock chip's `fields`. The object is sealed, so that a misspelt name fails. */
+export function createFields(map: RegisterMap, memory: ChipMemory, fifoOf: (field: FieldInfo) => MockFifo): object {
+  const accessorsOf = (field: FieldInfo): PropertyDescriptor => ({
+    get: () => memory.getField(field),
+    set: (value: unknown) => memory.setField(field, value),
+    enumerable: true,
+  });
+  const byProperty = new Map<string, FieldInfo[]>();
+  for (const field of map.fields) {
+    if (!byProperty.has(field.property)) byProperty.set(field.property, []);
+    byProperty.get(field.property)!.push(field);
+  }
+
+  const fields = {};
+  for (const [property, elements] of byProperty) {
+    const first = elements[0]!;
+    if (first.name === property) {
+      Object.defineProperty(fields, property, first.kind === 'fifo' ? { value: fifoOf(first) } : accessorsOf(first));
+      continue;
+    }
+    const view: unknown[] = [];
+    elements.forEach((field, i) => Object.defineProperty(view, i, accessorsOf(field)));
+    Object.seal(view);
+    const set = (value: ArrayLike<unknown> | undefined): void => {
+      if (value?.length !== elements.length) {
+        throw new ValueError(`Give ${elements.length} values, not ${show(value)}.`, {
+          device: map.name,
+          field: property,
+          value,
+        });
+      }
+      elements.forEach((field, i) => memory.setField(field, value[i]));
+    };
+    Object.defineProperty(fields, property, { get: () => view, set, enumerable: true });
+  }
+  return Object.seal(fields);
+}

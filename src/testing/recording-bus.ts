@@ -1,0 +1,39 @@
+import { writeFileSync } from 'node:fs';
+import { withTrace, type AnyBus, type AsyncBus, type Bus, type Transaction } from '../index';
+import { formatRecording, toRecording, type Recording } from './recording';
+
+/**
+ * Wraps any bus and notes its traffic, faults included, for a `ScriptedBus` to replay.
+ * Of the transfer methods it has those that the wrapped bus has.
+ */
+export class RecordingBus implements Bus, AsyncBus {
+  /** The traffic so far. */
+  readonly transactions: Transaction[] = [];
+  /** The wrapped bus's, recorded. */
+  declare readonly read: Bus['read'];
+  /** The wrapped bus's, recorded. */
+  declare readonly write: Bus['write'];
+  /** The wrapped bus's, recorded. */
+  declare readonly readAsync: AsyncBus['readAsync'];
+  /** The wrapped bus's, recorded. */
+  declare readonly writeAsync: AsyncBus['writeAsync'];
+  /** The wrapped bus's. */
+  declare readonly addressless?: boolean;
+
+  constructor(bus: AnyBus) {
+    Object.assign(
+      this,
+      withTrace(bus, (transaction) => this.transactions.push(transaction)),
+    );
+  }
+
+  /** The recording, which is also what `JSON.stringify` gives. */
+  toJSON(): Recording {
+    return toRecording(this.transactions, this.addressless);
+  }
+
+  /** Writes the recording to a file, for `ScriptedBus.load`. */
+  save(path: string): void {
+    writeFileSync(path, formatRecording(this.toJSON()));
+  }
+}
