@@ -1,0 +1,62 @@
+import { Bit, Bits, Chip, Device, Overlay, ReadOnly, register, SelfClearing, ValueError, WriteOnly } from '../index';
+import type { WaitOptions } from '../index';
+
+/** An input against ground, or a differential pair. */
+export type Ads1115Channel = 0 | 1 | 2 | 3 | '0-1' | '0-3' | '1-3' | '2-3';
+
+const CONFIG = register(0x01, { name: 'CONFIG', reset: 0x8583 });
+const CHANNELS: readonly Ads1115Channel[] = ['0-1', '0-3', '1-3', '2-3', 0, 1, 2, 3];
+const RATES = [8, 16, 32, 64, 128, 250, 475, 860] as const;
+
+const VOLTS_PER_STEP_AT_GAIN_1 = 4.096 / 32768;
+
+/** ADS1115 16-bit analogue-to-digital converter. */
+@Chip({ address: 0x48, registerWidth: 2 })
+export class Ads1115 extends Device {
+  /** The last conversion, in steps. */
+  @ReadOnly @Bits(register(0x00, { name: 'CONVERSION' }), 0, 15, { signed: true }) readonly conversion!: number;
+
+  /** Set it to convert once. */
+  @WriteOnly @SelfClearing @Bit(CONFIG, 15) start!: boolean;
+  /** No conversion is under way. This is the bit of `start`, which means something else when read. */
+  @Overlay @ReadOnly @Bit(CONFIG, 15) readonly ready!: boolean;
+  /** What is converted. */
+  @Bits(CONFIG, 12, 14, { values: CHANNELS }) channel!: Ads1115Channel;
+  /** 2/3, 1, 2, 4, 8 or 16. The range is 4.096 V divided by it, either way from 0. */
+  @Bits(CONFIG, 9, 11, { values: [2 / 3, 1, 2, 4, 8, 16, 16, 16] }) gain!: number;
+  /** Convert again and again. `measure` switches this off. */
+  @Bit(CONFIG, 8, { invert: true }) continuous!: boolean;
+  /** Conversions a second. */
+  @Bits(CONFIG, 5, 7, { values: RATES, unit: 'Hz' }) rate!: (typeof RATES)[number];
+  /** The comparator trips outside both thresholds, and not only above the high one. */
+  @Bit(CONFIG, 4) windowComparator!: boolean;
+  /** The ALERT pin is active high. */
+  @Bit(CONFIG, 3) activeHigh!: boolean;
+  /** The ALERT pin stays active until the conversion is read. */
+  @Bit(CONFIG, 2) latching!: boolean;
+  /** Conversions in a row beyond a threshold before the comparator trips. */
+  @Bits(CONFIG, 0, 1, { values: [1, 2, 4, 'off'] }) comparatorQueue!: 1 | 2 | 4 | 'off';
+
+  /** In steps. */
+  @Bits(register(0x02, { name: 'LO_THRESH', reset: 0x8000 }), 0, 15, { signed: true }) lowThreshold!: number;
+  /** In steps. */
+  @Bits(register(0x03, { name: 'HI_THRESH', reset: 0x7fff }), 0, 15, { signed: true }) highThreshold!: number;
+
+  /** Converts a channel once, in V. Concurrent calls take turns. An input beyond the range reads as the range's end. */
+  async measure(channel: Ads1115Channel, wait: WaitOptions = {}): Promise<number> {
+    if (!CHANNELS.includes(channel)) {
+      const message = `There is no channel ${String(channel)}. Give one of ${CHANNELS.join(', ')}.`;
+      throw new ValueError(message, { device: this.constructor.name, field: 'channel', value: channel });
+    }
+    return this.exclusive(async () => {
+      const { gain, ready } = await this.readFieldsAsync('gain', 'ready');
+      // A busy chip ignores the start and finishes with its old settings, so that first result is thrown away.
+      for (let conversions = ready ? 1 : 2; conversions > 0; conversions--) {
+        await this.writeFieldsAsync({ channel, gain, continuous: false, start: true });
+        await this.waitFor('ready', true, wait);
+      }
+      const { conversion } = await this.readFieldsAsync('conversion');
+      return (conversion * VOLTS_PER_STEP_AT_GAIN_1) / gain;
+    });
+  }
+}

@@ -1,0 +1,136 @@
+import { Bit, Bits, Block, Chip, Device, ReadOnly, register, Split, struct, ValueError, WriteOnly } from '../index';
+import type { WaitOptions } from '../index';
+import { compensateHumidity, compensatePressure, compensateTemperature } from './bme280-compensation';
+
+/** One measurement of a {@link Bme280}. */
+export interface Bme280Measurement {
+  /** In °C. */
+  temperature: number;
+  /** In Pa. */
+  pressure: number;
+  /** Relative, in percent. Absent on a BMP280. */
+  humidity?: number;
+}
+
+type Oversampling = 0 | 1 | 2 | 4 | 8 | 16;
+
+const BME280_ID = 0x60;
+/** The first two are engineering samples. */
+const BMP280_IDS = [0x56, 0x57, 0x58];
+
+const STATUS = register(0xf3, { name: 'status' });
+const CTRL_MEAS = register(0xf4, { name: 'ctrl_meas', reset: 0x00 });
+const CONFIG = register(0xf5, { name: 'config', reset: 0x00 });
+const OVERSAMPLING = { values: [0, 1, 2, 4, 8, 16, 16, 16] } as const;
+// prettier-ignore
+const TRIM = struct({
+  t1: 'u16', t2: 'i16', t3: 'i16',
+  p1: 'u16', p2: 'i16', p3: 'i16', p4: 'i16', p5: 'i16', p6: 'i16', p7: 'i16', p8: 'i16', p9: 'i16',
+});
+
+const trim = (address: number) => register(address, { cache: true, byteOrder: 'little' });
+
+/**
+ * BME280 humidity, pressure and temperature sensor, or a BMP280, which lacks humidity. On I2C (0x76, or 0x77 with SDO
+ * high) or SPI. The chip does not advance its address on writes, so write one register at a time.
+ */
+@Chip({ address: 0x76, addressing: 'byte' })
+export class Bme280 extends Device {
+  /** 0x60 on a BME280, 0x58 on a BMP280. */
+  @ReadOnly @Bits(register(0xd0, { name: 'id', reset: BME280_ID }), 0, 7) readonly chipId!: number;
+  /** 0xb6 resets the chip. */
+  @WriteOnly @Bits(register(0xe0, { name: 'reset' }), 0, 7) resetCommand!: number;
+
+  /** Samples for each humidity reading. It takes effect at the next `measure`. */
+  @Bits(register(0xf2, { name: 'ctrl_hum', reset: 0x00 }), 0, 2, OVERSAMPLING)
+  humidityOversampling!: Oversampling;
+  /** A conversion is under way. */
+  @ReadOnly @Bit(STATUS, 3) readonly measuring!: boolean;
+  /** Samples for each temperature reading. */
+  @Bits(CTRL_MEAS, 5, 7, OVERSAMPLING) temperatureOversampling!: Oversampling;
+  /** Samples for each pressure reading. */
+  @Bits(CTRL_MEAS, 2, 4, OVERSAMPLING) pressureOversampling!: Oversampling;
+  /** `'forced'` measures once and goes back to sleep; `'normal'` measures again and again. */
+  @Bits(CTRL_MEAS, 0, 1, { values: ['sleep', 'forced', 'forced', 'normal'] })
+  mode!: 'sleep' | 'forced' | 'normal';
+  /** The code of the pause in normal mode. The two chips read codes 6 and 7 differently. */
+  @Bits(CONFIG, 5, 7) standby!: number;
+  /** The IIR filter's coefficient; 0 is off. Set it while the chip sleeps. */
+  @Bits(CONFIG, 2, 4, { values: [0, 2, 4, 8, 16, 16, 16, 16] }) filter!: 0 | 2 | 4 | 8 | 16;
+
+  /** Before compensation. */
+  @ReadOnly @Bits(register(0xf7, { name: 'press', reset: 0x800000 }), 4, 23) readonly rawPressure!: number;
+  /** Before compensation. */
+  @ReadOnly @Bits(register(0xfa, { name: 'temp', reset: 0x800000 }), 4, 23) readonly rawTemperature!: number;
+  /** Before compensation. */
+  @ReadOnly @Bits(register(0xfd, { name: 'hum', reset: 0x8000 }), 0, 15) readonly rawHumidity!: number;
+
+  /** The factory calibration of temperature and pressure. */
+  @ReadOnly @Block(trim(0x88), TRIM) readonly trim!: ReturnType<typeof TRIM.decode>;
+  /** Factory calibration of humidity. */
+  @ReadOnly @Bits(trim(0xa1), 0, 7) readonly h1!: number;
+  /** Factory calibration of humidity. */
+  @ReadOnly @Bits(trim(0xe1), 0, 15, { signed: true }) readonly h2!: number;
+  /** Factory calibration of humidity. */
+  @ReadOnly @Bits(trim(0xe3), 0, 7) readonly h3!: number;
+  /** Factory calibration of humidity. */
+  // prettier-ignore
+  @ReadOnly @Split([[trim(0xe4), 0, 7], [trim(0xe5), 0, 3]], { signed: true }) readonly h4!: number;
+  /** Factory calibration of humidity. */
+  // prettier-ignore
+  @ReadOnly @Split([[trim(0xe6), 0, 7], [trim(0xe5), 4, 7]], { signed: true }) readonly h5!: number;
+  /** Factory calibration of humidity. */
+  @ReadOnly @Bits(trim(0xe7), 0, 7, { signed: true }) readonly h6!: number;
+
+  /** Checks the chip's id, converts, and reads all results in one burst. An oversampling of 0 (skip) becomes 1. */
+  measure(wait: WaitOptions = {}): Promise<Bme280Measurement> {
+    return this.exclusive(async () => {
+      const { chipId } = await this.readFieldsAsync('chipId');
+      const hasHumidity = chipId === BME280_ID;
+      if (!hasHumidity && !BMP280_IDS.includes(chipId)) {
+        throw this.#refusal(
+          'chipId',
+          `The id 0x${chipId.toString(16)} is no BME280's or BMP280's. Check the address.`,
+          chipId,
+        );
+      }
+      await this.#convert(hasHumidity, wait);
+
+      const raw: { rawPressure: number; rawTemperature: number; rawHumidity?: number } = hasHumidity
+        ? await this.readFieldsAsync('rawPressure', 'rawTemperature', 'rawHumidity')
+        : await this.readFieldsAsync('rawPressure', 'rawTemperature');
+      const { trim } = await this.readFieldsAsync('trim');
+      const { celsius: temperature, fine } = compensateTemperature(raw.rawTemperature, trim);
+      const pressure = compensatePressure(raw.rawPressure, fine, trim);
+      if (pressure === undefined) {
+        this.invalidateCache();
+        throw this.#refusal('trim', 'The factory calibration is blank. Check the wiring; on a mock, set it.', trim);
+      }
+      if (raw.rawHumidity === undefined) return { temperature, pressure };
+      const humidityTrim = await this.readFieldsAsync('h1', 'h2', 'h3', 'h4', 'h5', 'h6');
+      return { temperature, pressure, humidity: compensateHumidity(raw.rawHumidity, fine, humidityTrim) };
+    });
+  }
+
+  async #convert(hasHumidity: boolean, wait: WaitOptions): Promise<void> {
+    const set = await this.readFieldsAsync('mode', 'temperatureOversampling', 'pressureOversampling');
+    const temperatureOversampling: Oversampling = set.temperatureOversampling || 1;
+    const pressureOversampling: Oversampling = set.pressureOversampling || 1;
+    let samples: number = temperatureOversampling + pressureOversampling;
+    if (hasHumidity) {
+      const { humidityOversampling } = await this.readFieldsAsync('humidityOversampling');
+      if (humidityOversampling === 0) await this.writeFieldsAsync({ humidityOversampling: 1 });
+      samples += humidityOversampling || 1;
+    }
+    // Written in normal mode too, since only this write makes the chip take up ctrl_hum.
+    const mode = set.mode === 'normal' ? 'normal' : 'forced';
+    await this.writeFieldsAsync({ temperatureOversampling, pressureOversampling, mode });
+    // The datasheet's longest conversion. `measuring` alone would not do: it is still clear just after the trigger.
+    await new Promise((resolve) => setTimeout(resolve, Math.ceil(2.4 + 2.3 * samples)));
+    if (mode === 'forced') await this.waitFor('measuring', false, wait);
+  }
+
+  #refusal(field: string, message: string, value: unknown): ValueError {
+    return new ValueError(message, { device: this.constructor.name, field, address: this.address, value });
+  }
+}

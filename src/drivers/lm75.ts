@@ -1,0 +1,25 @@
+import { Bit, Bits, Chip, Device, ReadOnly, register } from '../index';
+
+const CONFIG = register(0x01, { name: 'CONF', reset: 0x00 });
+const CELSIUS = { signed: true, scale: 0.5, unit: '°C' } as const;
+
+/** LM75 temperature sensor and thermostat. Its finer relatives work too, in steps of 0.5 °C. */
+@Chip({ address: 0x48 })
+export class Lm75 extends Device {
+  /** In °C. */
+  @ReadOnly @Bits(register(0x00, { name: 'TEMP' }), 7, 15, CELSIUS) readonly temperature!: number;
+
+  /** Readings in a row beyond a threshold before the output trips. */
+  @Bits(CONFIG, 3, 4, { values: [1, 2, 4, 6] }) faultQueue!: 1 | 2 | 4 | 6;
+  /** The output is active high. */
+  @Bit(CONFIG, 2) activeHigh!: boolean;
+  /** The output is an interrupt, which any read clears, and not a thermostat. */
+  @Bit(CONFIG, 1) interruptMode!: boolean;
+  /** Stops measuring; `temperature` keeps its last value. */
+  @Bit(CONFIG, 0) shutdown!: boolean;
+
+  /** The output releases below this, in °C. */
+  @Bits(register(0x02, { name: 'THYST', reset: 0x4b00 }), 7, 15, CELSIUS) hysteresis!: number;
+  /** The output trips above this, in °C. */
+  @Bits(register(0x03, { name: 'TOS', reset: 0x5000 }), 7, 15, CELSIUS) overTemperature!: number;
+}

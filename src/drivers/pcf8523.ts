@@ -1,0 +1,66 @@
+import { bcdAlarm, bcdDateTime, Bit, Bits, Block, Chip, ClearOnRead, Device, Overlay, ReadOnly } from '../index';
+import { register, ValidWhen, WriteZeroToClear, type Alarm } from '../index';
+
+const CONTROL_1 = register(0x00, { name: 'CONTROL_1', reset: 0x00 });
+const CONTROL_2 = register(0x01, { name: 'CONTROL_2', reset: 0x00 });
+const CONTROL_3 = register(0x02, { name: 'CONTROL_3', reset: 0xe0 });
+const OFFSET = register(0x0e, { name: 'OFFSET', reset: 0x00 });
+
+const TIME = bcdDateTime({ weekdayFirst: false, weekdayStart: 0 });
+const ALARM = bcdAlarm({ hasSeconds: false, weekdayShared: false, weekdayStart: 0 });
+// prettier-ignore
+const SWITCHOVER = ['standard', 'direct', 'off', 'off', 'standardUnmonitored', 'directUnmonitored', null, 'offUnmonitored'] as const;
+const CLOCK_OUT = [32768, 16384, 8192, 4096, 1024, 32, 1, 0] as const;
+
+/** PCF8523 real-time clock. Times are UTC. It starts with `batterySwitchover` off: set that to use a battery. */
+@Chip({ address: 0x68, addressing: 'byte' })
+export class Pcf8523 extends Device {
+  /** The crystal's load capacitance in pF. */
+  @Bits(CONTROL_1, 7, 7, { values: [7, 12.5], unit: 'pF' }) loadCapacitance!: 7 | 12.5;
+  /** Freezes the clock. */
+  @Bit(CONTROL_1, 5) stopped!: boolean;
+  /** Hours count from 1 to 12. The hour bytes do not show this, so `time` and `alarm` refuse to work while it is set. */
+  @Bit(CONTROL_1, 3) twelveHourMode!: boolean;
+  /** The alarm drives the INT1 pin. */
+  @Bit(CONTROL_1, 1) alarmInterrupt!: boolean;
+
+  /** The watchdog timer ran out. */
+  @ClearOnRead @Bit(CONTROL_2, 7) readonly watchdogFired!: boolean;
+  /** Countdown timer A ran out. Assign `false` to acknowledge it. */
+  @WriteZeroToClear @Bit(CONTROL_2, 6) timerAFired!: boolean;
+  /** Countdown timer B ran out. Assign `false` to acknowledge it. */
+  @WriteZeroToClear @Bit(CONTROL_2, 5) timerBFired!: boolean;
+  /** The second interrupt fired. Assign `false` to acknowledge it. */
+  @WriteZeroToClear @Bit(CONTROL_2, 4) secondFired!: boolean;
+  /** Assign `false` to acknowledge it. */
+  @WriteZeroToClear @Bit(CONTROL_2, 3) alarmFired!: boolean;
+
+  /** When the chip changes to its battery. The unmonitored choices leave `batteryLow` off. */
+  @Bits(CONTROL_3, 5, 7, { values: SWITCHOVER }) batterySwitchover!: NonNullable<(typeof SWITCHOVER)[number]>;
+  /** The chip has run on its battery. Assign `false` to acknowledge it. */
+  @WriteZeroToClear @Bit(CONTROL_3, 3) switchedToBattery!: boolean;
+  /** The battery needs replacing. */
+  @ReadOnly @Bit(CONTROL_3, 2) readonly batteryLow!: boolean;
+
+  /** From 2000 to 2099. Setting it clears `lostPower`, which shares its first byte. */
+  @ValidWhen('twelveHourMode', false) @Block(register(0x03, { name: 'TIME' }), TIME) time!: Date;
+  /** The oscillator has stopped at some time, so `time` is not to be trusted. Setting `time` clears it. */
+  @Overlay @WriteZeroToClear @Bit(register(0x03, { name: 'SECONDS', reset: 0x80 }), 7) lostPower!: boolean;
+  /** Sets `alarmFired`, to the minute. `{ every: 'never' }` switches it off. */
+  @ValidWhen('twelveHourMode', false)
+  @Block(register(0x0a, { name: 'ALARM', reset: 0x80808080 }), ALARM)
+  alarm!: Alarm;
+
+  /** Apply `calibration` every minute, and not every two hours. */
+  @Bit(OFFSET, 7) calibrateEveryMinute!: boolean;
+  /** The clock's offset, -64 to 63, in steps of 4.34 ppm; of 4.069 ppm with `calibrateEveryMinute`. */
+  @Bits(OFFSET, 0, 6, { signed: true }) calibration!: number;
+  /** The clock output in Hz. It shares the INT1 pin, so set it to 0 to see alarms there. */
+  @Bits(register(0x0f, { name: 'TMR_CLKOUT_CTRL', reset: 0x00 }), 3, 5, { values: CLOCK_OUT, unit: 'Hz' })
+  clockOut!: (typeof CLOCK_OUT)[number];
+
+  /** Sets the time, in 24-hour mode and running. */
+  setTime(time: Date): Promise<void> {
+    return this.writeFieldsAsync({ twelveHourMode: false, stopped: false, time });
+  }
+}
