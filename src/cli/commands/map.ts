@@ -1,0 +1,24 @@
+import { Option, type Command } from 'commander';
+import { describeDevice } from '../../index';
+import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
+import { renderHtml } from '../map/html';
+import { renderMarkdown } from '../map/markdown';
+import { outline } from '../map/outline';
+import { examples, print, printJson } from '../output';
+
+async function map(reference: string, options: DriverOptions & { html?: boolean; json?: boolean }): Promise<void> {
+  const registerMap = describeDevice(await loadDriver(reference, options));
+  if (options.json) printJson(registerMap);
+  else print((options.html ? renderHtml : renderMarkdown)(outline(registerMap)));
+}
+
+/** Adds `chipreg map`. */
+export function addMap(program: Command): void {
+  takesDriver(program.command('map').description("print a driver's register map as Markdown or HTML"))
+    .addOption(
+      new Option('--html', 'print one self-contained page, with a bit diagram for each register').conflicts('json'),
+    )
+    .option('--json', 'print what describeDevice returns')
+    .addHelpText('after', examples('map Ads1115 > ads1115.md', 'map ./lidar.ts --html > lidar.html'))
+    .action(map);
+}

@@ -1,0 +1,60 @@
+import type { Command } from 'commander';
+import * as shipped from '../../drivers';
+import { BusError, describeDevice, I2cBus } from '../../index';
+import { count, hex } from '../../util/format';
+import { takesBus } from '../connect';
+import { examples, print, printJson, report } from '../output';
+import { UsageError } from '../usage-error';
+
+type Prober = Pick<I2cBus, 'probe' | 'close'>;
+
+/** The shipped drivers whose default is this address. It is a hint: many chips share addresses. */
+function driversAt(address: number): string[] {
+  return Object.values(shipped)
+    .filter((driver) => describeDevice(driver).chip.address === address)
+    .map((driver) => driver.name);
+}
+
+function openProber({ bus, mock }: { bus?: number; mock?: boolean }): Prober {
+  if (mock) return { probe: (address) => (driversAt(address).length > 0 ? 'present' : 'absent'), close() {} };
+  if (bus === undefined) throw new UsageError('Say which bus to scan: --bus 1, or --mock for no hardware.');
+  return I2cBus.open(bus);
+}
+
+function scan(options: { bus?: number; mock?: boolean; json?: boolean }): void {
+  const prober = openProber(options);
+  const found = [];
+  let skipped = 0;
+  try {
+    for (let address = 0x08; address <= 0x77; address++) {
+      try {
+        const state = prober.probe(address);
+        if (state !== 'absent') found.push({ address, owned: state === 'owned', drivers: driversAt(address) });
+      } catch (error) {
+        if (!(error instanceof BusError && error.kind === 'unsupported')) throw error;
+        skipped++;
+      }
+    }
+  } finally {
+    prober.close();
+  }
+  if (skipped > 0)
+    report('note', `The adapter has no safe probe for ${count(skipped, 'address value')}, which were skipped.`);
+  if (found.length === 0) report('note', 'No chip answered. Check wiring, power and the bus number.');
+  if (options.json) return printJson(found);
+  print(
+    found.map(({ address, owned, drivers }) =>
+      [hex(address), owned && 'owned by a kernel driver', drivers.length > 0 && `perhaps ${drivers.join(' or ')}`]
+        .filter(Boolean)
+        .join('  '),
+    ),
+  );
+}
+
+/** Adds `chipreg scan`. */
+export function addScan(program: Command): void {
+  takesBus(program.command('scan').description('list the chips on an I2C bus, probing as i2cdetect does'))
+    .option('--json', 'print JSON')
+    .addHelpText('after', examples('scan --bus 1', 'scan --mock --json'))
+    .action(scan);
+}

@@ -1,0 +1,80 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { describeDevice, Device, I2cBus, SpiBus, type Bus, type DeviceClass, type SpiOptions } from '../index';
+import { MockBus } from '../testing';
+import { hexOption, integerOption } from './arguments';
+import { UsageError } from './usage-error';
+
+/** The options that say where a chip is. */
+export interface ConnectionOptions {
+  readonly bus?: number;
+  readonly address?: number;
+  readonly force?: boolean;
+  readonly spi?: [bus: number, chipSelect: number];
+  readonly spiMode?: SpiOptions['mode'];
+  readonly spiSpeed?: number;
+  readonly mock?: boolean;
+}
+
+/** Where `--mock` puts a chip whose class has no address. */
+const MOCK_ADDRESS = 0x10;
+
+function spiOption(text: string): [number, number] {
+  const match = /^(?:\/dev\/spidev)?(\d{1,5})\.(\d{1,3})$/.exec(text);
+  if (match) return [Number(match[1]), Number(match[2])];
+  throw new InvalidArgumentError('Give the bus and the chip select, such as 0.0 for /dev/spidev0.0.');
+}
+
+/** Adds `--bus` and `--mock`. */
+export function takesBus(command: Command): Command {
+  return command
+    .option('-b, --bus <number>', 'the I2C bus: 1 for /dev/i2c-1', integerOption(0, 0xfffff))
+    .option('--mock', 'use a simulated chip, and touch no hardware');
+}
+
+/** Adds every option that says where a chip is. */
+export function takesConnection(command: Command): Command {
+  return takesBus(command)
+    .option('-a, --address <hex>', "the chip's I2C address (default: the driver's)", hexOption)
+    .option('--force', 'talk to an I2C address that a kernel driver owns')
+    .addOption(
+      new Option('--spi <bus.cs>', 'use /dev/spidevBUS.CS').argParser(spiOption).conflicts(['bus', 'address', 'force']),
+    )
+    .addOption(
+      new Option('--spi-mode <0-3>', 'the SPI mode (default: 0)').argParser(integerOption(0, 3)).conflicts('bus'),
+    )
+    .addOption(
+      new Option('--spi-speed <hz>', 'the SPI clock (default: 1000000)')
+        .argParser(integerOption(1, 1e9))
+        .conflicts('bus'),
+    );
+}
+
+function openBus(driver: DeviceClass, options: ConnectionOptions): { bus: Bus & { close?(): void }; address?: number } {
+  const address = options.address ?? describeDevice(driver).chip.address;
+  if (options.mock) {
+    const bus = new MockBus();
+    bus.logging = false;
+    return { bus, address: bus.attach(address ?? MOCK_ADDRESS, driver).address };
+  }
+  if (options.spi) return { bus: SpiBus.open(...options.spi, { mode: options.spiMode, speedHz: options.spiSpeed }) };
+  if (options.bus === undefined)
+    throw new UsageError('Say where the chip is: --bus 1, --spi 0.0, or --mock for no hardware.');
+  if (address === undefined) throw new UsageError(`${driver.name} has no default address. Give --address.`);
+  return { bus: I2cBus.open(options.bus, { forceAccess: options.force }), address };
+}
+
+/** Runs a job on a device, and closes the bus afterwards. `wrap` may put something between the two. */
+export async function withDevice<T>(
+  driver: DeviceClass,
+  options: ConnectionOptions,
+  job: (device: Device & Record<string, unknown>) => T | Promise<T>,
+  wrap: (bus: Bus) => Bus = (bus) => bus,
+): Promise<T> {
+  const { bus, address } = openBus(driver, options);
+  try {
+    // The driver's own constructor is skipped: it may take other arguments, or set the chip up unasked.
+    return await job(Reflect.construct(Device, [wrap(bus), address], driver) as Device & Record<string, unknown>);
+  } finally {
+    bus.close?.();
+  }
+}

@@ -1,0 +1,80 @@
+import { count, hex } from '../../util/format';
+import { isBareHex, parseResets, statedRadix, type BitSpan, type Radix } from './cells';
+import { cellError, type Cell, type Table, type TableOptions } from './table';
+
+/** A reset cell, and the bits of its row; none on a register's own row. */
+export interface ResetEntry {
+  readonly cell: Cell;
+  readonly span: BitSpan | undefined;
+}
+
+const sizeOf = ({ lsb, msb }: BitSpan): number => msb - lsb + 1;
+const fits = (value: bigint, bits: number): boolean => value >> BigInt(bits) === 0n;
+
+/** The base of the bare numbers in the reset column, if anything says. */
+export function resetRadixOf({ rows }: Table, options: TableOptions): Radix | undefined {
+  const cells = rows.flatMap((row) => row.reset ?? []);
+  return (
+    options.resetRadix ??
+    (cells[0] && statedRadix(cells[0])) ??
+    options.radix ??
+    (cells.some(isBareHex) ? 'hex' : undefined)
+  );
+}
+
+/**
+ * A register's reset value. On a field's row it may be the field's or the whole register's, and a bare number may be in
+ * any base. Every reading that fits is tried, and they must agree.
+ */
+export function resolveReset(
+  entries: readonly ResetEntry[],
+  register: { bits: number; rows: number },
+  radix: Radix | undefined,
+  resetPer: TableOptions['resetPer'],
+): bigint | undefined {
+  const known = entries
+    .map((entry) => ({ ...entry, values: parseResets(entry.cell, radix) }))
+    .filter(({ values }) => values.length > 0);
+  const own = known.find(({ span }) => !span);
+  const [first] = known;
+  if (!first) return undefined;
+
+  function valueOf({ cell, values }: (typeof known)[number], bits: number): bigint | undefined {
+    const fitting = values.filter((value) => fits(value, bits));
+    if (fitting.length > 1)
+      throw cellError(cell, 'could be in more than one base. Give --reset-radix hex, dec or bin.');
+    return fitting[0];
+  }
+  function tooWide(cell: Cell, bits: number): never {
+    const remedy =
+      bits === register.bits
+        ? 'Check it, or give --register-width.'
+        : "Check it; if it is the register's, give --reset-per register.";
+    throw cellError(cell, `does not fit in ${count(bits, 'bit')}. ${remedy}`);
+  }
+  if (own) return valueOf(own, register.bits) ?? tooWide(own.cell, register.bits);
+
+  const misfit = known.find(({ values, span }) => !values.some((value) => fits(value, sizeOf(span!))));
+  const differing = known.find(({ cell }) => cell.text !== first.cell.text);
+  // A register's value stands once, on its first row, or padded and the same on every row.
+  const isOnceOnTop = entries.length === 1 && register.rows > 1 && first === known[0];
+  const isRepeated = !differing && known.length > 1 && (!!misfit || /^0x0.|^0.+h$/i.test(first.cell.text));
+  const asRegister = (): bigint => {
+    if (differing)
+      throw cellError(differing.cell, `differs from the register's reset value in row ${first.cell.row}. Check both.`);
+    return valueOf(first, register.bits) ?? tooWide(first.cell, register.bits);
+  };
+  const asFields = (): bigint => {
+    if (misfit) tooWide(misfit.cell, sizeOf(misfit.span!));
+    return known.reduce(
+      (value, entry) => value | (valueOf(entry, sizeOf(entry.span!))! << BigInt(entry.span!.lsb)),
+      0n,
+    );
+  };
+  if (resetPer) return resetPer === 'field' ? asFields() : asRegister();
+  if (misfit) return differing ? asFields() : asRegister();
+  const isPadded = register.rows === 1 && first.span!.lsb > 0;
+  if (!(isOnceOnTop || isRepeated || isPadded) || asFields() === asRegister()) return asFields();
+  const choices = `the field's (making the register ${hex(asFields())}) or the whole register's`;
+  throw cellError(first.cell, `could be ${choices}. Give --reset-per field or --reset-per register.`);
+}

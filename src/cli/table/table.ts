@@ -1,0 +1,48 @@
+import type { ChipOptions } from '../../index';
+import { show } from '../../util/format';
+import { UsageError } from '../usage-error';
+
+/** How to read a table, and what to say of its chip. */
+export interface TableOptions {
+  readonly name: string;
+  readonly chip: ChipOptions;
+  readonly radix?: 'hex' | 'dec';
+  readonly resetRadix?: 'hex' | 'dec' | 'bin';
+  readonly resetPer?: 'field' | 'register';
+  readonly bitsFromTimes?: boolean;
+  readonly encoding?: string;
+}
+
+/** What a column holds. */
+export type Role =
+  'address' | 'register' | 'field' | 'bits' | 'msb' | 'lsb' | 'width' | 'access' | 'reset' | 'description';
+
+/** A cell's trimmed text, and where a spreadsheet would show it. */
+export interface Cell {
+  readonly text: string;
+  readonly row: number;
+  readonly column: number;
+  readonly heading: string;
+}
+
+/** The cells of a row that are not empty. */
+export type Row = { readonly number: number } & Partial<Record<Role, Cell>>;
+
+/** The rows under a header. */
+export interface Table {
+  readonly roles: ReadonlySet<Role>;
+  readonly rows: readonly Row[];
+}
+
+/** Collects what the user should know, though it does not stop the run. */
+export type Notes = string[];
+
+/** An error about a row. */
+export function rowError(row: number, problem: string): UsageError {
+  return new UsageError(`Row ${row}: ${problem}`);
+}
+
+/** An error about a cell. `problem` follows its quoted text. */
+export function cellError({ text, row, column, heading }: Cell, problem: string): UsageError {
+  return new UsageError(`Row ${row}, column ${column} (${heading}): ${show(text)} ${problem}`);
+}
