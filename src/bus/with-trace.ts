@@ -20,7 +20,7 @@ export function withTrace<B extends AnyBus>(bus: B, listener: (transaction: Tran
     }
   }
   function succeed<T>(request: BusRequest, result: T): T {
-    tell(request.op === 'read' ? { ...request, data: checkReply(result, request.data.length) as Uint8Array } : request);
+    tell(request.op === 'read' ? { ...request, data: checkReply(result, request.data.length) } : request);
     return result;
   }
   function fail(request: BusRequest, error: unknown): never {

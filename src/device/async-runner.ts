@@ -39,7 +39,7 @@ export class AsyncRunner extends Runner {
       await this.send(transfer, this.memory.compose(transfer, staged), transfers, label);
   }
 
-  private async receive(transfer: Transfer, label: string): Promise<ArrayLike<number>> {
+  private async receive(transfer: Transfer, label: string): Promise<Uint8Array> {
     if (this.memory.needsPage(transfer.page)) await this.step(...this.selection(transfer.page, label));
     const bytes = await this.link.readAsync(transfer, label);
     this.memory.absorb(transfer, bytes);

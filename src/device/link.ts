@@ -28,7 +28,7 @@ export class Link implements Owner {
     return { device: this.device, address: this.address };
   }
 
-  read(transfer: Transfer, label: string): ArrayLike<number> {
+  read(transfer: Transfer, label: string): Uint8Array {
     const { length } = transfer.cells;
     try {
       return checkReply(this.viewFor(transfer).read(this.address, transfer.address, length), length);
@@ -46,7 +46,7 @@ export class Link implements Owner {
     }
   }
 
-  async readAsync(transfer: Transfer, label: string): Promise<ArrayLike<number>> {
+  async readAsync(transfer: Transfer, label: string): Promise<Uint8Array> {
     const { length } = transfer.cells;
     try {
       return checkReply(await this.viewFor(transfer).readAsync(this.address, transfer.address, length), length);

@@ -50,7 +50,7 @@ export class Memory {
   }
 
   /** Takes in the bytes of a read. */
-  absorb({ cells }: Transfer, bytes: ArrayLike<number>): void {
+  absorb({ cells }: Transfer, bytes: Uint8Array): void {
     for (let i = 0; i < cells.length; i++) {
       const { index, latching, cached } = cells[i]!;
       this.image[index] = bytes[i]!;

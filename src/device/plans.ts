@@ -9,7 +9,11 @@ import { planSteps, planWrite, type WritePlan, type WriteStep } from './write-pl
 /** The plans for one list of names, and the way to each longer list. */
 export interface PlanNode {
   readonly names: readonly string[];
+  /** The last of the names. */
+  readonly name: string;
   next: Map<string, PlanNode> | undefined;
+  /** The child taken last. A loop asks for the same names each time, and this spares it the map. */
+  recent: PlanNode | undefined;
   read: ReadPlan | undefined;
   liveRead: ReadPlan | undefined;
   write: WritePlan | undefined;
@@ -18,9 +22,11 @@ export interface PlanNode {
 /** Lists of names made up at run time could grow the tree without end, so past this many nodes it starts over. */
 const MAX_NODES = 50_000;
 
-const emptyNode = (): PlanNode => ({
+const emptyNode = (name = ''): PlanNode => ({
   names: [],
+  name,
   next: undefined,
+  recent: undefined,
   read: undefined,
   liveRead: undefined,
   write: undefined,
@@ -47,12 +53,8 @@ export class Plans {
     if (this.nodes > MAX_NODES) [this.root, this.nodes] = [emptyNode(), 0];
     let node = this.root;
     for (let i = 0; i < names.length; i++) {
-      let child = node.next?.get(names[i]!);
-      if (!child) {
-        (node.next ??= new Map()).set(names[i]!, (child = emptyNode()));
-        this.nodes++;
-      }
-      node = child;
+      const name = names[i]!;
+      node = node.recent !== undefined && node.recent.name === name ? node.recent : this.childOf(node, name);
     }
     if (node.names.length !== names.length) Object.assign(node, { names: [...names] });
     return node;
@@ -69,6 +71,15 @@ export class Plans {
 
   write(node: PlanNode, owner: Owner): WritePlan {
     return (node.write ??= planWrite(this.layout, this.targetsOf(node, owner), owner));
+  }
+
+  private childOf(parent: PlanNode, name: string): PlanNode {
+    let child = parent.next?.get(name);
+    if (!child) {
+      (parent.next ??= new Map()).set(name, (child = emptyNode(name)));
+      this.nodes++;
+    }
+    return (parent.recent = child);
   }
 
   private targetsOf({ names }: PlanNode, owner: Owner): Target[] {

@@ -3,6 +3,8 @@ import { contextOf, type Owner } from '../map/field-values';
 import type { Condition, Field, Layout, Register, Target } from '../map/layout';
 import { list } from '../util/format';
 import { planTransfers } from './bursts';
+import { planDirect, type Direct } from './direct';
+import type { SnapshotBuilder } from './snapshot';
 import type { Transfer } from './transfers';
 
 /** Brings some registers into a device's image. */
@@ -31,8 +33,10 @@ export interface ReadPlan {
   readonly guards: readonly Guard[];
   /** Clear-on-read flags, whose memory this read uses up. */
   readonly latched: readonly Field[];
-  /** An object with the result's keys. Copying it is faster than adding them one by one. */
-  readonly template: Readonly<Record<string, unknown>>;
+  /** Present if one transfer's reply is all there is to the read. */
+  readonly direct: Direct | undefined;
+  /** Made when the plan first serves `readFields`; a property's getter has no use for it. */
+  toSnapshot: SnapshotBuilder | undefined;
 }
 
 /** Plans to fetch registers, each paired with whether the cache may serve it. */
@@ -85,12 +89,14 @@ export function planRead(layout: Layout, targets: readonly Target[], useCache: b
   for (const field of fields) checkAccess(field, 'read', owner);
   const guards = guardsOf(fields);
   const label = list(targets.map(({ name }) => name));
+  const fetch = planFieldFetch(layout, label, [...guards.map(({ field }) => field), ...fields], useCache);
   return {
     targets,
-    fetch: planFieldFetch(layout, label, [...guards.map(({ field }) => field), ...fields], useCache),
+    fetch,
+    direct: targets.some(({ isList }) => isList) ? undefined : planDirect(fetch.transfers, fields),
     guards,
     latched: fields.filter(isLatched),
-    template: Object.fromEntries(targets.map(({ name }) => [name, undefined])),
+    toSnapshot: undefined,
   };
 }
 

@@ -2,9 +2,10 @@ import type { AnyBus } from '../bus/bus';
 import { inFlightError } from '../bus/faults';
 import { insert } from '../codecs/pieces';
 import { BusError } from '../errors';
-import { encodeAssignment, type Owner } from '../map/field-values';
+import { decodeField, encodeAssignment, type Owner } from '../map/field-values';
 import { AsyncRunner } from './async-runner';
 import { lockOf, type ChipLock } from './chip-lock';
+import { writeDirect } from './direct';
 import { Link } from './link';
 import { Memory } from './memory';
 import type { Plans } from './plans';
@@ -12,7 +13,7 @@ import type { ReadPlan } from './read-plan';
 import type { Runner } from './runner';
 import { SyncRunner } from './sync-runner';
 import type { Transfer } from './transfers';
-import { encodeAll, takeSnapshot, takeValue, type Assignment } from './values';
+import { encodeAll, snapshotOfReply, takeSnapshot, takeValue, type Assignment } from './values';
 import type { WritePlan } from './write-plan';
 
 /** The key of a device's session. A `#private` member would not be reachable through a device's proxy. */
@@ -54,6 +55,8 @@ export class Session {
   /** Reads a plan's only target. */
   get(plan: ReadPlan): unknown {
     this.checkIdle(plan.fetch.label, plan.fetch.transfers);
+    const { direct } = plan;
+    if (direct) return decodeField(direct.fields[0]!, this.link.read(direct.transfer, plan.fetch.label), this.owner);
     this.sync.fetch(plan.fetch);
     return takeValue(plan, this.memory, this.owner);
   }
@@ -63,12 +66,16 @@ export class Session {
     const field = plan.targets[0]!.fields[0]!;
     const raw = encodeAssignment(field, value, this.owner);
     this.checkIdle(field.name, plan.steps[0]!.transfers);
+    if (plan.direct) return writeDirect(plan.direct, raw, plan.steps[0]!.fetch !== undefined, this.link);
     insert(field.pieces, raw, this.staged);
     this.sync.write(plan, this.staged);
   }
 
   read(plan: ReadPlan): Record<string, unknown> {
     this.checkIdle(plan.fetch.label, plan.fetch.transfers);
+    const { direct } = plan;
+    if (direct)
+      return snapshotOfReply(plan, direct.fields, this.link.read(direct.transfer, plan.fetch.label), this.owner);
     this.sync.fetch(plan.fetch);
     return takeSnapshot(plan, this.memory, this.owner);
   }

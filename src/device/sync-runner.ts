@@ -40,7 +40,7 @@ export class SyncRunner extends Runner {
     }
   }
 
-  private receive(transfer: Transfer, label: string): ArrayLike<number> {
+  private receive(transfer: Transfer, label: string): Uint8Array {
     if (this.memory.needsPage(transfer.page)) this.step(...this.selection(transfer.page, label));
     const bytes = this.link.read(transfer, label);
     this.memory.absorb(transfer, bytes);

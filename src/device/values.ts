@@ -5,6 +5,7 @@ import type { Field, Target } from '../map/layout';
 import { show } from '../util/format';
 import type { Memory } from './memory';
 import { isLatched, type Guard, type ReadPlan } from './read-plan';
+import { snapshotBuilder } from './snapshot';
 import type { WritePlan } from './write-plan';
 
 /** Checked bits, and the field that they are for. */
@@ -44,10 +45,26 @@ export function takeValue(plan: ReadPlan, memory: Memory, owner: Owner): unknown
 /** The values of a fetched plan, by name. */
 export function takeSnapshot(plan: ReadPlan, memory: Memory, owner: Owner): Record<string, unknown> {
   checkGuards(plan, memory, owner);
-  const snapshot = { ...plan.template };
-  for (const target of plan.targets) snapshot[target.name] = valueOfTarget(target, plan, memory, owner);
+  const values = plan.targets.map((target) => valueOfTarget(target, plan, memory, owner));
   useUpLatches(plan, memory);
-  return snapshot;
+  return named(plan, values);
+}
+
+/** The values of a direct read, by name. */
+export function snapshotOfReply(
+  plan: ReadPlan,
+  fields: readonly Field[],
+  reply: Uint8Array,
+  owner: Owner,
+): Record<string, unknown> {
+  return named(
+    plan,
+    fields.map((field) => decodeField(field, reply, owner)),
+  );
+}
+
+function named(plan: ReadPlan, values: readonly unknown[]): Record<string, unknown> {
+  return (plan.toSnapshot ??= snapshotBuilder(plan.targets.map(({ name }) => name)))(values);
 }
 
 /** Checks a value for each target of a write, before any traffic. */

@@ -2,6 +2,7 @@ import { coveredBits } from '../codecs/pieces';
 import type { Owner } from '../map/field-values';
 import type { Field, Layout, Register, Target } from '../map/layout';
 import { list } from '../util/format';
+import { planDirect, type Direct } from './direct';
 import { checkAccess, guardsOf, planFetch, planFieldFetch, type Fetch, type Guard } from './read-plan';
 import { toTransfers, type Transfer } from './transfers';
 
@@ -26,6 +27,7 @@ export interface WritePlan {
   readonly guards: readonly Guard[];
   readonly guardFetch: Fetch | undefined;
   readonly steps: readonly WriteStep[];
+  readonly direct: Direct | undefined;
 }
 
 interface Pending {
@@ -76,5 +78,10 @@ export function planWrite(layout: Layout, targets: readonly Target[], owner: Own
   const toRead = guards.map(({ field }) => field).filter((field) => !fields.includes(field));
   const label = list(guards.map(({ dependent }) => dependent.name));
   const guardFetch = toRead.length > 0 ? planFieldFetch(layout, label, toRead, true) : undefined;
-  return { targets, guards, guardFetch, steps: planSteps(layout, fields) };
+  const steps = planSteps(layout, fields);
+  const direct = planDirect(
+    steps.flatMap(({ transfers }) => transfers),
+    fields,
+  );
+  return { targets, guards, guardFetch, steps, direct };
 }

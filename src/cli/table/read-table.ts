@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import { CsvError, parse } from 'csv-parse/sync';
 import { show } from '../../util/format';
 import { UsageError } from '../usage-error';
@@ -12,8 +13,8 @@ const HEADER_WITHIN = 100;
 
 /** One line, without the invisible characters that come along from a PDF or a web page. */
 const tidy = (text: string): string =>
-  text
-    .replace(/\p{Cf}/gu, '')
+  stripVTControlCharacters(text)
+    .replace(/(?![\u200c\u200d])\p{Cf}/gu, '')
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .trim();
 

@@ -1,0 +1,116 @@
+// Runs against the built package. Every figure is a ratio from this one run.
+import { cpus } from 'node:os';
+import { Bit, Bits, Chip, describeDevice, Device, ReadOnly } from 'chipreg';
+import { do_not_optimize as keep } from 'mitata';
+import { compare, verdict } from './ratios';
+
+const memory = new Uint8Array(0x10000);
+const bus = {
+  read: (_: number, register: number, length: number) => memory.slice(register, register + length),
+  write: (_: number, register: number, data: Uint8Array) => memory.set(data, register),
+};
+
+class WithAccessor extends Device {
+  @Bits(0x10, 2, 4) accessor gain!: number;
+  @Bit(0x10, 7) accessor enabled!: boolean;
+}
+
+class WithPlainField extends Device {
+  @Bits(0x10, 2, 4) gain!: number;
+  @Bit(0x10, 7) enabled!: boolean;
+}
+
+const WORD = { signed: true };
+@Chip({ addressing: 'byte' })
+class Imu extends Device {
+  @ReadOnly @Bits(0x3b, 0, 15, WORD) accessor ax!: number;
+  @ReadOnly @Bits(0x3d, 0, 15, WORD) accessor ay!: number;
+  @ReadOnly @Bits(0x3f, 0, 15, WORD) accessor az!: number;
+  @ReadOnly @Bits(0x41, 0, 15, WORD) accessor t!: number;
+  @ReadOnly @Bits(0x43, 0, 15, WORD) accessor gx!: number;
+  @ReadOnly @Bits(0x45, 0, 15, WORD) accessor gy!: number;
+  @ReadOnly @Bits(0x47, 0, 15, WORD) accessor gz!: number;
+}
+
+const word = (bytes: Uint8Array, at: number) => ((bytes[at] << 24) >> 16) | bytes[at + 1];
+
+class ByHand {
+  constructor(
+    readonly link: typeof bus,
+    readonly address: number,
+  ) {}
+
+  get gain() {
+    return (this.link.read(this.address, 0x10, 1)[0] >> 2) & 7;
+  }
+
+  set gain(value) {
+    const data = new Uint8Array(1);
+    data[0] = (this.link.read(this.address, 0x10, 1)[0] & ~0x1c) | ((value & 7) << 2);
+    this.link.write(this.address, 0x10, data);
+  }
+
+  sample() {
+    const bytes = this.link.read(this.address, 0x3b, 14);
+    return {
+      ax: word(bytes, 0),
+      ay: word(bytes, 2),
+      az: word(bytes, 4),
+      t: word(bytes, 6),
+      gx: word(bytes, 8),
+      gy: word(bytes, 10),
+      gz: word(bytes, 12),
+    };
+  }
+}
+
+function classWith(fields: number) {
+  const driver = class extends Device {};
+  Chip({ addressWidth: 2 })(driver);
+  for (let i = 0; i < fields; i++) Bits(i, 2, 4)(driver.prototype as any, `f${i}` as never);
+  return driver;
+}
+
+function millisecondsToDefine(fields: number) {
+  const times = Array.from({ length: 7 }, () => {
+    globalThis.gc!();
+    const start = performance.now();
+    describeDevice(classWith(fields));
+    return performance.now() - start;
+  });
+  return Math.min(...times);
+}
+
+function heapMiB() {
+  globalThis.gc!();
+  return process.memoryUsage().heapUsed / 2 ** 20;
+}
+
+async function main() {
+  console.log(`Node ${process.version}, ${cpus()[0].model}`);
+  const [hand, accessor, plain] = [new ByHand(bus, 0x40), new WithAccessor(bus, 0x40), new WithPlainField(bus, 0x40)];
+  const imu = new Imu(bus, 0x68);
+  const getByHand = () => keep(hand.gain);
+  const setByHand = () => void (hand.gain = 5);
+  await compare('get, accessor', 2, () => keep(accessor.gain), getByHand);
+  await compare('set, accessor', 2, () => void (accessor.gain = 5), setByHand);
+  await compare('get, plain field', 4, () => keep(plain.gain), getByHand);
+  await compare('set, plain field', 4, () => void (plain.gain = 5), setByHand);
+  const sample = () => keep(imu.readFields('ax', 'ay', 'az', 't', 'gx', 'gy', 'gz'));
+  await compare('readFields of 7 values', 4, sample, () => keep(hand.sample()));
+
+  const [small, large]: any[] = [10, 10_000].map((fields) => new (classWith(fields))(bus, 0x40));
+  await compare(
+    'get among 10,000 fields, against 10',
+    1.25,
+    () => keep(large.f9999),
+    () => keep(small.f9),
+  );
+  verdict('defining 10,000 fields, against 1,000', millisecondsToDefine(10_000) / millisecondsToDefine(1_000), 20);
+
+  const before = heapMiB();
+  for (let i = 0; i < 5_000_000; i++) accessor.gain = plain.gain;
+  verdict('heap growth over ten million accesses', heapMiB() - before, 0.5, ' MiB');
+}
+
+void main();
