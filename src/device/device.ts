@@ -153,3 +153,10 @@ export class Device {
     sessionOf(this).forget();
   }
 }
+
+// To print a diff, Jest calls every getter up the prototype chain, unless the object lists what to show.
+Object.defineProperty(Device.prototype, Symbol.for('@jest/serializableProperties'), {
+  get(this: object) {
+    return Object.keys(this);
+  },
+});

@@ -1,0 +1,48 @@
+// A released export is a promise. Add to these lists with care, and never take from them.
+import { join } from 'node:path';
+import ts from 'typescript';
+import { ROOT } from './support/workspace';
+
+const EXPORTS = {
+  index: {
+    values: `AccessError Bit Bits Block BusError Chip ChipError ClearOnRead DefinitionError Device Fifo I2cBus Overlay ReadOnly
+      Repeat SelfClearing SpiBus Split TimeoutError ValidWhen ValueError WriteOneToClear WriteOnly WriteZeroToClear bcd
+      bcdAlarm bcdDateTime describeDevice dumpDevice register signMagnitude struct withRetry withTrace wrapBus`,
+    types: `Alarm AlarmOptions AnyBus AsyncBus BitOptions BitsOptions BlockCodec Bus BusErrorKind BusRequest ByteBehaviour
+      ByteOrder ChipOptions Codec DateTimeOptions DeviceClass ErrorContext FieldArray FieldDecorator FieldDump FieldInfo
+      FieldName FieldOptions FieldPart FieldValue FieldValues FifoPort Framing I2cHandle I2cOptions Interceptor
+      ModifierDecorator RegisterDump RegisterHandle RegisterInfo RegisterMap RegisterOptions RegisterRef RetryOptions
+      SizedCodec SpiOptions StructType StructValue Transaction WaitOptions Wrapped`,
+  },
+  'testing/index': {
+    values: 'MockBus RecordingBus ScriptedBus',
+    types: 'FaultOptions MockChip MockFields MockFifo Recording ScriptStep',
+  },
+  'jest/index': { values: 'matchers', types: 'ChipMatchers' },
+  'drivers/index': {
+    values: 'Ads1115 Bme280 Ds3231 Ina219 LidarLiteV3 Lm75 Mpu6050 Pcf8523 Tca9548a',
+    types: 'Ads1115Channel Bme280Measurement Ina219Measurement Mpu6050Sample Vector3',
+  },
+};
+
+const pathOf = (entry: string) => join(ROOT, 'src', `${entry}.ts`);
+const program = ts.createProgram(Object.keys(EXPORTS).map(pathOf), {
+  module: ts.ModuleKind.Node16,
+  noLib: true,
+  types: [],
+});
+
+test.each(Object.entries(EXPORTS))('%s exports what it has promised', (entry, { values, types }) => {
+  const checker = program.getTypeChecker();
+  const declared = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(pathOf(entry))!)!);
+  expect(declared.map(({ name }) => name).sort()).toEqual(`${values} ${types}`.split(/\s+/).sort());
+  expect(Object.keys(jest.requireActual<object>(pathOf(entry))).sort()).toEqual(values.split(/\s+/));
+});
+
+test('Device has no other members, since a new one could take the name of a field', () => {
+  const { Device } = jest.requireActual('chipreg');
+  expect(Object.getOwnPropertyNames(Device.prototype).sort().join(' ')).toBe(
+    'constructor exclusive invalidateCache readFields readFieldsAsync readRegister readRegisterAsync waitFor ' +
+      'writeFields writeFieldsAsync writeRegister writeRegisterAsync',
+  );
+});
