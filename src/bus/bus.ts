@@ -61,6 +61,15 @@ export interface Bus extends Partial<AsyncBus> {
 /** A bus with synchronous transfers, asynchronous ones, or both. */
 export type AnyBus = Bus | AsyncBus;
 
+/**
+ * The key of a shipped transport's faster `read`, for devices alone. It trusts its arguments, and its bytes are only
+ * lent: the next read overwrites them.
+ */
+export const READ_LENT = Symbol('chipreg.readLent');
+
+/** A bus that may have a {@link READ_LENT} method. */
+export type LendingBus = Bus & AsyncBus & { readonly [READ_LENT]?: Bus['read'] };
+
 /** One finished transfer. */
 export interface Transaction {
   readonly op: 'read' | 'write';

@@ -36,7 +36,7 @@ export function integerConversion(bits: number, signed: boolean): Conversion<num
   const span = 2 ** bits;
   return {
     extract: extractNumber,
-    decode: (raw) => (raw > max ? raw - span : raw),
+    decode: signed ? (raw) => (raw > max ? raw - span : raw) : (raw) => raw,
     encode(value) {
       if (!isIntegerIn(value, min, max)) refuse(value, `an integer from ${min} to ${max}`);
       return value < 0 ? value + span : value;

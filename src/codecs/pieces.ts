@@ -29,8 +29,8 @@ export function cutIntoPieces(lsb: number, msb: number, indexOf: (significance: 
 
 /** Reads an unsigned value of up to 53 bits. */
 export function extractNumber(pieces: readonly Piece[], image: Uint8Array): number {
-  let raw = 0;
-  for (let i = 0; i < pieces.length; i++) {
+  let raw = bitsOf(pieces[0]!, image);
+  for (let i = 1; i < pieces.length; i++) {
     const piece = pieces[i]!;
     raw = raw * (piece.mask + 1) + bitsOf(piece, image);
   }

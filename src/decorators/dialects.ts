@@ -1,6 +1,6 @@
 /** The only file that knows the difference between legacy (`experimentalDecorators`) and standard decorators. */
 import { checkDeviceClass } from '../device/describe-device';
-import { accessorsFor, initialiserError, UNINITIALISED, type Accessors } from '../device/properties';
+import { accessorsFor, initialiserError, UNINITIALISED } from '../device/properties';
 import { DefinitionError } from '../errors';
 import { openDeclarationOf, type PropertyDeclaration, type Shape } from '../map/declarations';
 import type { FieldDecorator, ModifierDecorator } from './types';
@@ -23,29 +23,15 @@ function record(holder: object, name: string, plain: boolean, edit: Edit, device
 }
 
 /** A legacy decorator cannot see an `accessor`'s initialiser, but the first access can find what it stored. */
-function refusingStoredValue(name: string, stored: () => unknown, accessors: Accessors): Accessors {
-  let isChecked = false;
-  function check(device: object): void {
-    let value: unknown;
-    try {
-      value = stored.call(device);
-    } catch {
-      // A base constructor is using the property before its storage exists.
-      return;
-    }
-    if (value !== undefined) throw initialiserError(device, name, value);
-    isChecked = true;
+function refuseStoredValue(device: object, name: string, stored: () => unknown): void {
+  let value: unknown;
+  try {
+    value = stored.call(device);
+  } catch {
+    // A base constructor is using the property before its storage exists.
+    return;
   }
-  return {
-    get() {
-      if (!isChecked) check(this);
-      return accessors.get.call(this);
-    },
-    set(value) {
-      if (!isChecked) check(this);
-      accessors.set.call(this, value);
-    },
-  };
+  if (value !== undefined) throw initialiserError(device, name, value);
 }
 
 function applyLegacy(prototype: object, key: unknown, descriptor: LegacyDescriptor | undefined, edit: Edit): unknown {
@@ -58,7 +44,7 @@ function applyLegacy(prototype: object, key: unknown, descriptor: LegacyDescript
   // eslint-disable-next-line @typescript-eslint/unbound-method -- called with an instance as `this`
   const stored = descriptor?.get;
   if (!record(owner, key, !stored, edit, owner.name)) return undefined;
-  const accessors = stored ? refusingStoredValue(key, stored, accessorsFor(key)) : accessorsFor(key);
+  const accessors = accessorsFor(key, stored && ((device) => refuseStoredValue(device, key, stored)));
   const replacement = { ...accessors, configurable: true, enumerable: false };
   Object.defineProperty(prototype, key, replacement);
   // Compilers define the descriptor that they get back, or else the one that they passed.

@@ -3,6 +3,7 @@
  * device's memory, so its fields' pieces point straight into the bytes on the wire.
  */
 import { insert, type Raw } from '../codecs/pieces';
+import { decodeField } from '../map/field-values';
 import type { Field } from '../map/layout';
 import type { Link } from './link';
 import type { Transfer } from './transfers';
@@ -29,6 +30,12 @@ export function planDirect(transfers: readonly Transfer[], fields: readonly Fiel
     pieces: field.pieces.map((piece) => ({ ...piece, index: offsets.get(piece.index)! })),
   });
   return { transfer, fields: fields.map(place) };
+}
+
+/** Reads a direct plan's only field. */
+export function readDirect({ transfer, fields }: Direct, link: Link): unknown {
+  const field = fields[0]!;
+  return decodeField(field, link.read(transfer, field.name), link);
 }
 
 /** Writes a direct plan's only field. */

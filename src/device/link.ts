@@ -1,4 +1,13 @@
-import { isAsyncBus, isSyncBus, type AnyBus, type AsyncBus, type Bus, type Framing } from '../bus/bus';
+import {
+  isAsyncBus,
+  isSyncBus,
+  READ_LENT,
+  type AnyBus,
+  type LendingBus,
+  type AsyncBus,
+  type Bus,
+  type Framing,
+} from '../bus/bus';
 import { toBusError } from '../bus/faults';
 import { checkReply, refusePromise } from '../bus/replies';
 import { BusError } from '../errors';
@@ -9,7 +18,8 @@ import type { Transfer } from './transfers';
 export class Link implements Owner {
   readonly canSync: boolean;
   readonly canAsync: boolean;
-  private readonly view: Bus & AsyncBus;
+  private readonly view: LendingBus;
+  private readonly readLent: Bus['read'] | undefined;
   private portView: (Bus & AsyncBus) | undefined;
 
   constructor(
@@ -19,6 +29,7 @@ export class Link implements Owner {
     readonly address: number,
   ) {
     this.view = this.viewWith(framing);
+    this.readLent = this.view[READ_LENT];
     this.canSync = isSyncBus(this.view);
     this.canAsync = isAsyncBus(this.view);
   }
@@ -28,9 +39,11 @@ export class Link implements Owner {
     return { device: this.device, address: this.address };
   }
 
+  /** The bytes are good only until the next read. */
   read(transfer: Transfer, label: string): Uint8Array {
     const { length } = transfer.cells;
     try {
+      if (this.readLent !== undefined && !transfer.isPort) return this.readLent(this.address, transfer.address, length);
       return checkReply(this.viewFor(transfer).read(this.address, transfer.address, length), length);
     } catch (error) {
       throw this.locate(error, label, transfer.address, 'Read failed. ');

@@ -1,6 +1,7 @@
 import { DefinitionError } from '../errors';
 import type { Target } from '../map/layout';
 import { show } from '../util/format';
+import { readDirect, type Direct } from './direct';
 import { createFieldArray } from './field-array';
 import { createFifoPort } from './fifo-port';
 import type { PlanNode, Plans } from './plans';
@@ -30,15 +31,21 @@ function viewOf(session: Session, target: Target): object {
   return view;
 }
 
-/** The accessors of a decorated property. They serve subclasses too, whose plans may differ. */
-export function accessorsFor(name: string): Accessors {
+/**
+ * The accessors of a decorated property. They serve subclasses too, whose plans may differ.
+ * `check` runs before a class's first access.
+ */
+export function accessorsFor(name: string, check?: (device: object) => void): Accessors {
   // The plans of the class that used the property last, which is nearly always the next one too.
   let plans: Plans | undefined;
   let node: PlanNode;
   let target: Target;
   let isView: boolean;
-  function bind(session: Session): void {
-    ({ plans } = session);
+  let direct: Direct | undefined;
+  function bind(device: object): void {
+    check?.(device);
+    ({ plans } = sessionOf(device));
+    direct = undefined;
     node = plans.find([name]);
     target = plans.layout.targets.get(name)!;
     isView = target.isList || target.fields[0]!.traits.kind === 'fifo';
@@ -48,14 +55,18 @@ export function accessorsFor(name: string): Accessors {
     get() {
       const session = sessionOf(this);
       // Tools that walk a prototype, such as Jest's automatic mocks, get here without an instance.
-      if (!session) return undefined;
-      if (session.plans !== plans) bind(session);
-      return isView ? viewOf(session, target) : session.get(session.plans.read(node, session.owner));
+      if (session === undefined) return undefined;
+      if (session.plans !== plans) bind(this);
+      if (direct !== undefined && session.isIdle()) return readDirect(direct, session.link);
+      if (isView) return viewOf(session, target);
+      const plan = session.plans.read(node, session.owner);
+      ({ direct } = plan);
+      return session.get(plan);
     },
     set(value) {
       if (value === UNINITIALISED) return;
       const session = sessionOf(this);
-      if (session.plans !== plans) bind(session);
+      if (session.plans !== plans) bind(this);
       const plan = session.plans.write(node, session.owner);
       if (isView) session.write(plan, [value]);
       else session.set(plan, value);

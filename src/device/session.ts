@@ -2,7 +2,7 @@ import type { AnyBus } from '../bus/bus';
 import { inFlightError } from '../bus/faults';
 import { insert } from '../codecs/pieces';
 import { BusError } from '../errors';
-import { decodeField, encodeAssignment, type Owner } from '../map/field-values';
+import { encodeAssignment, type Owner } from '../map/field-values';
 import { AsyncRunner } from './async-runner';
 import { lockOf, type ChipLock } from './chip-lock';
 import { writeDirect } from './direct';
@@ -31,7 +31,7 @@ export class Session {
   /** The objects behind repeated and FIFO properties, by name. */
   readonly views = new Map<string, object>();
   private readonly memory: Memory;
-  private readonly link: Link;
+  readonly link: Link;
   private readonly sync: SyncRunner;
   /** Serves the async methods; it is the synchronous runner on a bus that has no others. */
   private readonly queued: Runner;
@@ -55,8 +55,6 @@ export class Session {
   /** Reads a plan's only target. */
   get(plan: ReadPlan): unknown {
     this.checkIdle(plan.fetch.label, plan.fetch.transfers);
-    const { direct } = plan;
-    if (direct) return decodeField(direct.fields[0]!, this.link.read(direct.transfer, plan.fetch.label), this.owner);
     this.sync.fetch(plan.fetch);
     return takeValue(plan, this.memory, this.owner);
   }
@@ -140,8 +138,13 @@ export class Session {
     return this.staged;
   }
 
+  /** Whether synchronous access is possible now. */
+  isIdle(): boolean {
+    return this.link.canSync === true && this.lock.transfers.busy === false;
+  }
+
   private checkIdle(label: string, transfers: readonly Transfer[]): void {
-    if (this.link.canSync && !this.lock.transfers.busy) return;
+    if (this.isIdle()) return;
     const asyncOnly = 'This bus is asynchronous only. Use readFieldsAsync, writeFieldsAsync or waitFor.';
     const error = this.link.canSync ? inFlightError() : new BusError('unsupported', asyncOnly);
     throw this.link.locate(error, label, transfers[0]?.address);

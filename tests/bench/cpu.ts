@@ -2,7 +2,8 @@
 import { cpus } from 'node:os';
 import { Bit, Bits, Chip, describeDevice, Device, ReadOnly } from 'chipreg';
 import { do_not_optimize as keep } from 'mitata';
-import { compare, verdict } from './ratios';
+import { compare } from './ratios';
+import { verdict } from './verdict';
 
 const memory = new Uint8Array(0x10000);
 const bus = {

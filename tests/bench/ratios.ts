@@ -1,16 +1,5 @@
 import { measure } from 'mitata';
-
-let missed = 0;
-
-/** Prints a figure beside its limit. A miss fails the run. */
-export function verdict(name: string, figure: number, limit: number, unit = 'x', detail = '') {
-  const isMet = figure <= limit;
-  if (!isMet) missed++;
-  process.exitCode = missed > 0 ? 1 : 0;
-  console.log(
-    `${isMet ? 'ok  ' : 'MISS'} ${name.padEnd(46)} ${figure.toFixed(2)}${unit} (limit ${limit}${unit}) ${detail}`,
-  );
-}
+import { verdict } from './verdict';
 
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 

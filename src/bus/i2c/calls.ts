@@ -9,7 +9,7 @@ export interface Call {
 }
 
 /** The most data bytes in an SMBus block. */
-const SMBUS_BLOCK = 32;
+export const SMBUS_BLOCK = 32;
 
 function later(start: (done: Done) => void): Promise<number> {
   return new Promise((resolve, reject) => start((error, result) => (error ? reject(error) : resolve(result ?? 0))));
@@ -36,8 +36,16 @@ function received(buffer: Buffer, moved: number, length: number): Uint8Array {
   return bytes;
 }
 
-/** Shared by synchronous block reads: handing a new Buffer to the addon costs more than a short transfer. */
-const blockBuffer = Buffer.alloc(SMBUS_BLOCK);
+/** One buffer for each length, shared by synchronous reads: making one costs a tenth of a fast transfer. */
+const lent = Array.from({ length: SMBUS_BLOCK + 1 }, (_, length) => Buffer.from(new ArrayBuffer(length)));
+
+/** An SMBus read of up to 32 bytes, into a buffer that the next such read overwrites. */
+export function readLent(handle: Handle, address: number, command: number, length: number): Uint8Array {
+  const buffer = lent[length]!;
+  if (length === 1) buffer[0] = handle.readByteSync(address, command);
+  else checkMoved(handle.readI2cBlockSync(address, command, length, buffer), length);
+  return buffer;
+}
 
 const receiveByte: Call = {
   sync: (handle, address) => oneByte(handle.receiveByteSync(address)),
@@ -67,7 +75,7 @@ const readWord: Call = {
 
 const readBlock: Call = {
   sync: (handle, address, sent, length) =>
-    received(blockBuffer, handle.readI2cBlockSync(address, sent[0]!, length, blockBuffer), length),
+    received(lent[length]!, handle.readI2cBlockSync(address, sent[0]!, length, lent[length]!), length),
   async async(handle, address, sent, length) {
     const buffer = Buffer.allocUnsafe(length);
     return received(

@@ -1,12 +1,12 @@
 import { BusError, DefinitionError, ValueError } from '../../errors';
 import { checkChipAddress, checkOptions, checkSetting, copyBytes, expects } from '../../util/checks';
 import { hex, show } from '../../util/format';
-import { DEFAULT_FRAMING, type AsyncBus, type Bus, type Framing } from '../bus';
+import { DEFAULT_FRAMING, READ_LENT, type AsyncBus, type LendingBus, type Bus, type Framing } from '../bus';
 import { FramedBus, identityOf } from '../framed-bus';
 import { closedError, inFlightError, isOwnedAddress, toBusError } from '../faults';
 import { loadNative } from '../native';
 import { checkMessageLength, pointerBytes } from '../pointer';
-import { chooseRead, chooseWrite, chooseWriteRead, type Call } from './calls';
+import { chooseRead, chooseWrite, chooseWriteRead, readLent, SMBUS_BLOCK, type Call } from './calls';
 import { borrow, type Capabilities, type Handle } from './handle';
 import { Lane } from './lane';
 
@@ -99,8 +99,23 @@ export class I2cBus extends FramedBus {
       return { before: undefined, call: chooseWrite(this.#can, sent.length), sent, length: 0 };
     };
 
-    return {
+    const lanes = this.#lanes;
+    const isSmbusRead =
+      addressWidth === 1 && i2c.repeatedStart && this.#can.smbusReadByte && this.#can.smbusReadI2cBlock;
+    const { burstFlag } = i2c;
+
+    const view: LendingBus = {
       identity: this.identity,
+      [READ_LENT]: (address, register, length) => {
+        const lane = lanes[address];
+        if (!isSmbusRead || lane === undefined || lane.queue.busy || length > SMBUS_BLOCK)
+          return view.read(address, register, length);
+        try {
+          return readLent(lane.handle, address, length > 1 ? register | burstFlag : register, length);
+        } catch (error) {
+          throw this.#fail(lane, error);
+        }
+      },
       read: (address, register, length) => {
         const lane = this.#lane(address);
         return this.#run(lane, address, reading(lane, register, length)) as Uint8Array;
@@ -113,6 +128,7 @@ export class I2cBus extends FramedBus {
       writeAsync: async (address, register, data) =>
         void (await this.#runAsync(this.#lane(address), address, writing(register, data))),
     };
+    return view;
   }
 
   /**
@@ -154,7 +170,7 @@ export class I2cBus extends FramedBus {
   close(): void {
     if (this.#closed) return;
     this.#closed = true;
-    for (const lane of this.#lanes) void lane?.queue.run(() => lane.release());
+    for (const lane of this.#lanes.splice(0)) void lane?.queue.run(() => lane.release());
   }
 
   #lane(address: number): Lane {
@@ -163,14 +179,18 @@ export class I2cBus extends FramedBus {
     return (this.#lanes[address] ??= new Lane(this.#handle));
   }
 
+  #fail(lane: Lane, error: unknown): BusError {
+    lane.release();
+    return toBusError(error, this.#path);
+  }
+
   #run(lane: Lane, address: number, { before, call, sent, length }: Exchange): Uint8Array | void {
     if (lane.queue.busy) throw inFlightError();
     try {
       before?.sync(lane.handle, address, sent, 0);
       return call.sync(lane.handle, address, sent, length);
     } catch (error) {
-      lane.release();
-      throw toBusError(error, this.#path);
+      throw this.#fail(lane, error);
     }
   }
 
@@ -181,8 +201,7 @@ export class I2cBus extends FramedBus {
         if (before) await before.async(lane.handle, address, sent, 0);
         return await call.async(lane.handle, address, sent, length);
       } catch (error) {
-        lane.release();
-        throw toBusError(error, this.#path);
+        throw this.#fail(lane, error);
       }
     });
   }

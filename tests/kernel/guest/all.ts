@@ -1,0 +1,5 @@
+import './i2c';
+import './faults';
+import './spi';
+import './linux-drivers';
+import './cli';
