@@ -21,14 +21,16 @@ export function takesDriver(command: Command): Command {
 }
 
 /** Uses the tsx of the user's project, or else one installed beside chipreg. */
-function enableTypeScript(path: string): void {
-  for (const requireFrom of [createRequire(path), createRequire(__filename)]) {
+async function enableTypeScript(path: string): Promise<void> {
+  for (const from of [path, __filename]) {
+    let loader: string;
     try {
-      requireFrom.resolve('tsx/cjs/api');
+      loader = createRequire(from).resolve('tsx');
     } catch {
       continue;
     }
-    for (const api of ['tsx/cjs/api', 'tsx/esm/api']) (requireFrom(api) as { register(): void }).register();
+    // What `node --import tsx` does: it hooks both module systems.
+    await import(pathToFileURL(loader).href);
     return;
   }
   throw new UsageError(
@@ -37,7 +39,7 @@ function enableTypeScript(path: string): void {
 }
 
 async function exportsOf(path: string): Promise<[string, unknown][]> {
-  if (/\.[cm]?tsx?$/.test(path)) enableTypeScript(path);
+  if (/\.[cm]?tsx?$/.test(path)) await enableTypeScript(path);
   let loaded: Record<string, unknown>;
   try {
     loaded = (await import(pathToFileURL(path).href)) as Record<string, unknown>;

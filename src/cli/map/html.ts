@@ -6,7 +6,7 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #1b1f24; background: #fff; 
 h1 { margin-bottom: .2rem } h2 { font-size: 1.1rem; margin: 2rem 0 .3rem } h2 small { font-weight: 400; color: #555; margin-left: .6em }
 section { break-inside: avoid } table { border-collapse: collapse; width: 100%; table-layout: fixed } td { overflow-wrap: anywhere }
 .bits th { font: 11px ui-monospace, monospace; color: #555 }
-.bits td { border: 1px solid #444; height: 2.6rem; text-align: center; font-size: 12px; line-height: 1.15; padding: 1px }
+.bits td { border: 1px solid #444; height: 2.6rem; text-align: center; font-size: 11px; line-height: 1.15; padding: 1px }
 .bits td.unused { background: #f1f2f4; border-color: #aaa } .bits td.gap { border: 0 }
 .fields { margin-top: .6rem; font-size: 14px } .fields th, .fields td { text-align: left; vertical-align: top; padding: .2rem .5rem; border-bottom: 1px solid #ddd }
 .fields th:nth-child(1) { width: 3.5rem } .fields th:nth-child(2) { width: 13rem } .fields th:nth-child(3) { width: 9rem }

@@ -109,7 +109,7 @@ export function outline({ name, chip, pageSelect, registers, fields }: RegisterM
   });
   const facts = sentence([
     chip.address === undefined ? 'No default address' : `Address ${hex(chip.address)}`,
-    chip.addressWidth === 0 ? 'no register pointer' : `each register address names a ${chip.addressing}`,
+    chip.addressWidth === 0 ? 'no register pointer' : `one address for each ${chip.addressing}`,
     chip.addressWidth === 2 && '2-byte pointer',
     chip.maxTransfer && `at most ${count(chip.maxTransfer, 'byte')} a transfer`,
     !chip.i2c.repeatedStart && 'no repeated start',
