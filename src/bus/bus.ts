@@ -40,6 +40,8 @@ export interface BusTraits {
   readonly addressless?: boolean;
   /** Buses with the same identity reach the same chips and share their queues. Defaults to the bus itself. */
   readonly identity?: object;
+  /** Whether traffic to other chips rules out a synchronous transfer now, as behind a switch. `waitFor` then queues. */
+  isBusy?(): boolean;
 }
 
 /** A bus that has only asynchronous transfers. Properties cannot use it; the `...Async` methods and `waitFor` can. */

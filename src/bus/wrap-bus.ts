@@ -43,5 +43,6 @@ export function wrapBus<B extends AnyBus>(bus: B, interceptor: Interceptor): Wra
       );
   }
   if (inner.forChip) wrapper.forChip = (framing) => wrapBus(inner.forChip!(framing), interceptor);
+  if (inner.isBusy) wrapper.isBusy = () => inner.isBusy!();
   return wrapper as Wrapped<B>;
 }

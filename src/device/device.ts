@@ -112,7 +112,7 @@ export class Device {
    */
   async waitFor<K extends FieldName<this>>(
     field: K & NoMember<K>,
-    wanted: NoInfer<FieldValue<this, K>> | ((value: NoInfer<FieldValue<this, K>>) => boolean),
+    wanted: FieldValue<this, K> | ((value: FieldValue<this, K>) => boolean),
     options: WaitOptions = {},
   ): Promise<FieldValue<this, K>> {
     const session = sessionOf(this);

@@ -39,6 +39,11 @@ export class Link implements Owner {
     return { device: this.device, address: this.address };
   }
 
+  /** Whether a synchronous transfer would go through now, as far as the bus is concerned. */
+  isReadyForSync(): boolean {
+    return this.canSync && !this.bus.isBusy?.();
+  }
+
   /** The bytes are good only until the next read. */
   read(transfer: Transfer, label: string): Uint8Array {
     const { length } = transfer.cells;

@@ -24,6 +24,12 @@ export function sessionOf(device: object): Session {
   return (device as { [SESSION]: Session })[SESSION];
 }
 
+/** Stays synchronous with the synchronous runner, so that such a job never holds its chip's queue. */
+function fetchThen<T>(runner: Runner, plan: ReadPlan, take: () => T): T | Promise<T> {
+  const fetching = runner.fetch(plan.fetch);
+  return fetching ? fetching.then(take) : take();
+}
+
 /** One device's state, and the rule for taking turns: queue what is asynchronous, refuse what would cut into it. */
 export class Session {
   readonly owner: Owner;
@@ -95,7 +101,9 @@ export class Session {
   }
 
   readAsync(plan: ReadPlan): Promise<Record<string, unknown>> {
-    return this.fetchInTurn(this.queued, plan, () => takeSnapshot(plan, this.memory, this.owner));
+    return this.lock.transfers.run(() =>
+      fetchThen(this.queued, plan, () => takeSnapshot(plan, this.memory, this.owner)),
+    );
   }
 
   writeAsync(plan: WritePlan, values: readonly unknown[]): Promise<void> {
@@ -113,24 +121,19 @@ export class Session {
 
   /** One read of `waitFor`: synchronous where the bus allows, so that waiting never makes the chip busy. */
   poll(plan: ReadPlan, signal: AbortSignal | undefined): Promise<unknown> {
-    return this.fetchInTurn(this.link.canSync ? this.sync : this.queued, plan, () => {
-      // Nobody would receive the value, so a clear-on-read flag stays remembered.
-      signal?.throwIfAborted();
-      return takeValue(plan, this.memory, this.owner);
-    });
+    return this.lock.transfers.run(() =>
+      fetchThen(this.link.isReadyForSync() ? this.sync : this.queued, plan, () => {
+        // Nobody would receive the value, so a clear-on-read flag stays remembered.
+        signal?.throwIfAborted();
+        return takeValue(plan, this.memory, this.owner);
+      }),
+    );
   }
 
   /** Forgetting in the middle of a read-modify-write would be undone by it, so it is repeated once that has ended. */
   forget(): void {
     this.memory.forgetAll();
     if (this.lock.transfers.busy) void this.lock.transfers.run(() => this.memory.forgetAll());
-  }
-
-  private fetchInTurn<T>(runner: Runner, plan: ReadPlan, take: () => T): Promise<T> {
-    return this.lock.transfers.run(() => {
-      const fetching = runner.fetch(plan.fetch);
-      return fetching ? fetching.then(take) : take();
-    });
   }
 
   private stage(assignments: readonly Assignment[]): Uint8Array {

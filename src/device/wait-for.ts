@@ -48,9 +48,9 @@ function abortable<T>(
 
 /** The value as the chip would report it: rounded to a step, and refused at once if it can never occur. */
 function asReported(field: Field, value: unknown, session: Session): unknown {
-  const { kind, access, conversion } = field.traits;
+  const { kind, access, hasCodec, conversion } = field.traits;
   // A read-only block's codec may be unable to encode.
-  if (kind === 'block' && access === 'read-only' && !ArrayBuffer.isView(value)) return value;
+  if (kind === 'block' && access === 'read-only' && hasCodec) return value;
   return conversion.decode(encodeField(field, value, session.owner));
 }
 

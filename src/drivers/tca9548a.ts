@@ -16,8 +16,9 @@ export class Tca9548a extends Device {
     if (!Number.isInteger(n) || n < 0 || n > 7) {
       throw new ValueError(`There is no channel ${n}. Give 0 to 7.`, { device: this.constructor.name, value: n });
     }
+    const isBusy = (): boolean => this.#inFlight > 0 || !!this.bus.isBusy?.();
     // An identity of its own, since the same address on another channel is another chip.
-    return (this.#buses[n] ??= { ...this.#wrap(2 ** n), identity: {} });
+    return (this.#buses[n] ??= { ...this.#wrap(2 ** n), identity: {}, isBusy });
   }
 
   #wrap(channels: number): Bus & AsyncBus {

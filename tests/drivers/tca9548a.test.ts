@@ -1,5 +1,5 @@
-import { ValueError } from 'chipreg';
-import { Lm75, Tca9548a } from 'chipreg/drivers';
+import { ValueError, withRetry } from 'chipreg';
+import { LidarLiteV3, Lm75, Tca9548a } from 'chipreg/drivers';
 import { MockBus } from 'chipreg/testing';
 import { thrownBy } from '../support/rig';
 
@@ -30,6 +30,15 @@ test('concurrent reads each reach their own channel, and a synchronous one canno
   expect(thrownBy(() => sensors[2].temperature).kind).toBe('busy');
   expect((await Promise.all(pending)).map(({ temperature }) => temperature)).toEqual([0, 1, 0, 1, 1]);
   expect(sensors[2].temperature).toBe(7);
+});
+
+test('drivers that wait can measure on several channels at once', async () => {
+  const { bus, control, mux } = board();
+  const chip = bus.attach(0x62, LidarLiteV3);
+  chip.queue('busy', [true, true, true, false]);
+  chip.onRead('distance', () => (chip.fields.distance = control.fields.channels));
+  const lidars = [0, 1, 2].map((n) => new LidarLiteV3(withRetry(mux.channel(n), { attempts: 1 })));
+  expect(await Promise.all(lidars.map((lidar) => lidar.measure()))).toEqual([1, 2, 4]);
 });
 
 test.each(['readFields', 'readFieldsAsync'])('after a failure in %s the switch is set again', async (method) => {
