@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { Bit, Bits, Chip, describeDevice, Device, ReadOnly } from 'chipreg';
 import { do_not_optimize as keep } from 'mitata';
+import { generateDriver } from '../../dist/cli/table/generate-driver';
 import { compare } from './ratios';
 import { verdict } from './verdict';
 
@@ -72,14 +73,24 @@ function classWith(fields: number) {
   return driver;
 }
 
-function millisecondsToDefine(fields: number) {
-  const times = Array.from({ length: 7 }, () => {
-    globalThis.gc!();
-    const start = performance.now();
-    describeDevice(classWith(fields));
-    return performance.now() - start;
+function generateFrom(rows: number) {
+  const lines = Array.from({ length: rows }, (_, i) => `0x${i.toString(16)},R${i},F,3:0,R/W,0x1,Some text`);
+  const table = Buffer.from(['Address,Register,Field,Bits,Access,Reset,Description', ...lines].join('\n'));
+  return generateDriver(table, { name: 'Sensor', chip: { addressWidth: 2 } });
+}
+
+/** How much longer a job takes at size 10,000 than at 1,000: 10 if it is linear, 100 if it is quadratic. */
+function growth(job: (size: number) => unknown) {
+  const [large, small] = [10_000, 1_000].map((size) => {
+    const times = Array.from({ length: 7 }, () => {
+      globalThis.gc!();
+      const start = performance.now();
+      job(size);
+      return performance.now() - start;
+    });
+    return Math.min(...times);
   });
-  return Math.min(...times);
+  return large / small;
 }
 
 function heapMiB() {
@@ -107,7 +118,12 @@ async function main() {
     () => keep(large.f9999),
     () => keep(small.f9),
   );
-  verdict('defining 10,000 fields, against 1,000', millisecondsToDefine(10_000) / millisecondsToDefine(1_000), 20);
+  verdict(
+    'defining 10,000 fields, against 1,000',
+    growth((fields) => describeDevice(classWith(fields))),
+    20,
+  );
+  verdict('generating from 10,000 rows, against 1,000', growth(generateFrom), 20);
 
   const before = heapMiB();
   for (let i = 0; i < 5_000_000; i++) accessor.gain = plain.gain;

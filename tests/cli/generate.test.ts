@@ -142,6 +142,7 @@ test.each<[string, string, string[], object?]>([
     { bitsFromTimes: true },
   ],
   ['a 64-bit register', `${H}0x01,ID,,63:0,RW,0xFFFFFFFFFFFFFFFF`, ['id 1/8=ffffffffffffffff 63:0']],
+  ['a binary address', 'Address,Name\n0b11,A', ['a 3 7:0']],
   ['no names', 'Address,Access\n0x1A,R', ['reg1a 1a 7:0 read-only']],
 ])('%s', (_, table, expected, ...[options]) => {
   expect(summary(table, options)).toEqual(expected);
@@ -184,16 +185,19 @@ test.each<[string, RegExp, object?]>([
   ['a,b\n1,2', /no header/],
   ['PK\x03\x04\0\0', /not text/],
   [H + '\n'.repeat(50_001), /limit of 50000 rows/],
+  [`${H}0x01,${'['.repeat(10_001)}`, /Row 2.*limit of 10000/],
+  [H + Array.from({ length: 2049 }, (_, i) => `0x${i},R,,511:0,R,\n`).join(''), /limit of 1048576 bits/],
   [lidar, /no class name/, { name: 'x {}; evil()' }],
   [lidar, /is taken/, { name: 'Device' }],
   [lidar, /no encoding/, { encoding: 'klingon' }],
-])('table %# is refused with %s', (table, message, ...[options]) => {
+])('table %# is refused', (table, message, ...[options]) => {
   const error = thrownBy(() => generate(table, options));
   expect([error instanceof UsageError, error.message]).toEqual([true, expect.stringMatching(message)]);
 });
 
 test.each<[string, RegExp]>([
   ['Address,Name,Colour\n0x01,A,red', /Column 3.*not used/],
+  [`${H}0x01,A,EN,,R,`, /Row 2 gives no bits/],
   [`${H}0x01,A,,7:0,,`, /Row 2 gives no access/],
   [`${H}0x01,A,,7:0,R,0x0000`, /--register-width/],
   [`${H}0x01,A,,15:0,R,\n0x02,B,,15:0,R,\n0x03,C,,3:0,R,`, /0x03 is taken as 1 byte/],

@@ -45,7 +45,7 @@ test.each<[string, any, number]>([
   ['a clear-on-read byte', [ClearOnRead, Bit(1, 0)], 2],
   ['a write-only byte', [WriteOnly, Bit(1, 0)], 2],
   ['a FIFO', Fifo(1), 2],
-])('two bytes around %s take %3$i reads', (_, between, reads) => {
+])('two bytes around %s', (_, between, reads) => {
   const { device, wire } = rig(define({ a: Bit(0, 0), between, b: Bit(2, 0) }, { addressing: 'byte' }));
   device.readFields('b', 'a');
   expect(wire()).toHaveLength(reads);

@@ -19,7 +19,7 @@ const DIGITS: Record<Radix, [pattern: RegExp, prefix: string]> = {
 const MARKED: [RegExp, Radix][] = [
   [/^(?:0[x×]|\$|#|\d*'h)([\da-f]+)h?$/, 'hex'],
   [/^([\da-f]+)(?:h|hex)$/, 'hex'],
-  [/^\d*'b([01]+)$/, 'bin'],
+  [/^(?:\d*'|0)b([01]+)$/, 'bin'],
   [/^\d*'d(\d+)$/, 'dec'],
 ];
 

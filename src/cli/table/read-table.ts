@@ -10,6 +10,7 @@ export const MAX_ROWS = 50_000;
 
 const DELIMITERS = ['\t', ',', ';', '|'];
 const HEADER_WITHIN = 100;
+const MAX_CELL = 10_000;
 
 /** One line, without the invisible characters that come along from a PDF or a web page. */
 const tidy = (text: string): string =>
@@ -90,6 +91,9 @@ export function readTable(text: string, notes: Notes): Table {
   const rows: Row[] = [];
   all.forEach((record, i) => {
     const number = i + 1;
+    if (record.some((cell) => cell.length > MAX_CELL)) {
+      throw rowError(number, `a cell is over the limit of ${MAX_CELL} characters. Look for a stray quote.`);
+    }
     const cells = record.map(tidy);
     if (i < index && /^(0x[\da-f]+|\d[\da-f]*h)$/i.test(cells[roles.indexOf('address')] ?? '')) {
       throw rowError(

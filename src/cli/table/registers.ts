@@ -28,10 +28,14 @@ export interface TableRegister {
   readonly fields: readonly TableField[];
 }
 
+const MAX_BITS = 2 ** 20;
+const MAX_ROWS_OF_REGISTER = 1024;
+
 interface Reader {
   readonly options: TableOptions;
   readonly notes: Notes;
   readonly hasAccess: boolean;
+  readonly hasBits: boolean;
   readonly resetRadix: ReturnType<typeof resetRadixOf>;
   readonly widthUnit: 'bit' | 'byte' | undefined;
 }
@@ -93,6 +97,8 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
   const { options, notes } = reader;
   const rows = group.rows.map((row) => ({ row, span: spanOf(row, options) }));
   const first = rows[0]!;
+  if (rows.length > MAX_ROWS_OF_REGISTER)
+    throw rowError(first.row.number, 'its register has more rows than bits. Check the addresses.');
   // A first row speaks for the whole register if rows of fields follow, and it has no bits or spans theirs.
   const coversNext =
     !!first.span &&
@@ -137,6 +143,9 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
       : isReserved(row.description) && !isBlank(row.description);
     const isNameless = !row.field || isBlank(row.field);
     if (isUnused || (isNameless && label !== '' && isReserved(group.name))) return [];
+    if (!isNameless && isBlank(row.bits ?? row.lsb) && reader.hasBits) {
+      notes.push(`Row ${row.number} gives no bits, so its field is taken as the whole register.`);
+    }
     if (!cell && reader.hasAccess) notes.push(`Row ${row.number} gives no access, so it is taken as R/W.`);
     const fallback = parts.length > 1 ? `${label || `reg ${hex(group.address).slice(2)}`} bit ${span.lsb}` : label;
     return fieldsOf(row, span, isNameless ? fallback : row.field!.text, cell ? parseAccess(cell) : []);
@@ -219,13 +228,19 @@ export function readRegisters(table: Table, options: TableOptions, notes: Notes)
   const reader = {
     options,
     notes,
+    hasBits,
     hasAccess: table.roles.has('access'),
     resetRadix: resetRadixOf(table, options),
     widthUnit,
   } as const;
-  const registers = groupRows(table, options, notes)
-    .map((group) => readRegister(group, reader))
-    .filter(({ fields }) => fields.length > 0);
+  const registers: TableRegister[] = [];
+  let bits = 0;
+  for (const group of groupRows(table, options, notes)) {
+    const register = readRegister(group, reader);
+    if (register.fields.length > 0) registers.push(register);
+    for (const { lsb, msb } of register.fields) bits += msb - lsb + 1;
+    if (bits > MAX_BITS) throw new UsageError(`The table's fields are over the limit of ${MAX_BITS} bits. Split it.`);
+  }
   if (registers.length === 0) throw new UsageError('The table has only reserved bits.');
   settleOverlaps(registers);
   noteNarrowRegisters(registers, notes);
