@@ -2,6 +2,7 @@ import type { Modifier } from '../../map/declarations';
 import { count, hex, show } from '../../util/format';
 import { UsageError } from '../usage-error';
 import { isBlank, isReserved, parseAccess, parseBits, parseWidth, type BitSpan } from './cells';
+import { checkBitsAreNotWidths, noteNarrowRegisters, noteSignedFields, settleOverlaps } from './cross-checks';
 import { groupRows, type RowGroup } from './group-rows';
 import { resetRadixOf, resolveReset } from './resets';
 import { cellError, rowError, type Notes, type Row, type Table, type TableOptions } from './table';
@@ -175,46 +176,6 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
   };
 }
 
-/** Bits that are read as one thing and written as another are overlays; any other overlap is a mistake. */
-function settleOverlaps(registers: readonly TableRegister[]): void {
-  const owners = new Map<number, TableField[]>();
-  for (const { address, fields } of registers) {
-    for (const field of fields) {
-      for (let bit = field.lsb; bit <= field.msb; bit++) {
-        const others = owners.get(address * 1024 + bit) ?? [];
-        const pair = [field, ...others]
-          .map(({ modifiers }) => modifiers[0])
-          .sort()
-          .join();
-        if (others[0] && pair !== 'readOnly,writeOnly') {
-          throw rowError(
-            field.row,
-            `bit ${bit} of ${hex(address)} is already in row ${others[0].row}. Check both, or remove one.`,
-          );
-        }
-        if (others[0] && !field.modifiers.includes('overlay')) field.modifiers.push('overlay');
-        owners.set(address * 1024 + bit, [field, ...others]);
-      }
-    }
-  }
-}
-
-function checkBitsAreNotWidths({ rows }: Table): void {
-  const cells = rows.flatMap((row) => row.bits ?? []);
-  if (cells.length === 0 || !cells.every(({ text }) => /^(8|16|24|32)$/.test(text))) return;
-  throw cellError(cells[0]!, 'could be a bit or a width. Write a bit as [8], or head the column "Width (bits)".');
-}
-
-/** Wide registers at neighbouring addresses show a chip of words, where a register with only low bits listed is wide too. */
-function noteNarrowRegisters(registers: readonly TableRegister[], notes: Notes): void {
-  const wide = new Set(registers.filter(({ width }) => width > 1).map(({ address }) => address));
-  const narrow = registers.find(({ width, isWidthCertain }) => width === 1 && !isWidthCertain);
-  if (!narrow || ![...wide].some((address) => wide.has(address + 1))) return;
-  notes.push(
-    `${hex(narrow.address)} is taken as 1 byte, though others are wider. If all are alike, give --register-width.`,
-  );
-}
-
 /** Works out the registers and fields of a table. */
 export function readRegisters(table: Table, options: TableOptions, notes: Notes): TableRegister[] {
   checkBitsAreNotWidths(table);
@@ -244,9 +205,6 @@ export function readRegisters(table: Table, options: TableOptions, notes: Notes)
   if (registers.length === 0) throw new UsageError('The table has only reserved bits.');
   settleOverlaps(registers);
   noteNarrowRegisters(registers, notes);
-  for (const { row, description } of registers.flatMap(({ fields }) => fields)) {
-    if (/\bsigned\b|\b(two|2).?s.complement/i.test(description ?? ''))
-      notes.push(`Row ${row} may be signed. If so, add { signed: true } to it.`);
-  }
+  noteSignedFields(registers, notes);
   return registers;
 }
