@@ -142,6 +142,7 @@ test.each<[string, string, string[], object?]>([
     { bitsFromTimes: true },
   ],
   ['a 64-bit register', `${H}0x01,ID,,63:0,RW,0xFFFFFFFFFFFFFFFF`, ['id 1/8=ffffffffffffffff 63:0']],
+  ["a lone field's reset", `${H}0x01,C,A,7,RW,1`, ['a 1=80 7:7']],
   ['a binary address', 'Address,Name\n0b11,A', ['a 3 7:0']],
   ['no names', 'Address,Access\n0x1A,R', ['reg1a 1a 7:0 read-only']],
 ])('%s', (_, table, expected, ...[options]) => {
@@ -164,6 +165,7 @@ test.each<[string, RegExp, object?]>([
   [`${H}0x01,A,,7:0,RX,`, /column 5.*no access type/],
   [`${H}0x01,A,,7:0,R,0x100`, /does not fit in 8 bits.*--register-width/],
   [`${H}0x01,C,A,7,RW,0x01\n,,B,0,RW,`, /--reset-per/],
+  [`${H}0x01,C,A,7,RW,0x01`, /--reset-per/],
   [`${H}0x01,C,A,7,RW,0x03\n,,B,0,RW,0x1`, /Row 2.*does not fit in 1 bit/],
   [`${H}0x01,C,A,7:4,RW,\n,,B,4,RW,`, /Row 3: bit 4 of 0x01 is already in row 2/],
   [`${H}0x01,C,A,7:4,RW,\n,,B,,RW,`, /Row 3.*has no bits/],

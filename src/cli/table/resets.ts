@@ -56,9 +56,9 @@ export function resolveReset(
 
   const misfit = known.find(({ values, span }) => !values.some((value) => fits(value, sizeOf(span!))));
   const differing = known.find(({ cell }) => cell.text !== first.cell.text);
-  // A register's value stands once, on its first row, or padded and the same on every row.
-  const isOnceOnTop = entries.length === 1 && register.rows > 1 && first === known[0];
-  const isRepeated = !differing && known.length > 1 && (!!misfit || /^0x0.|^0.+h$/i.test(first.cell.text));
+  // A register's value stands once, on the first of its rows, or else padded and the same on every row.
+  const isOnceOnTop = entries.length === 1 && register.rows > 1;
+  const isPaddedThroughout = !differing && /^0x0.|^0.+h$/i.test(first.cell.text);
   const asRegister = (): bigint => {
     if (differing)
       throw cellError(differing.cell, `differs from the register's reset value in row ${first.cell.row}. Check both.`);
@@ -73,8 +73,7 @@ export function resolveReset(
   };
   if (resetPer) return resetPer === 'field' ? asFields() : asRegister();
   if (misfit) return differing ? asFields() : asRegister();
-  const isPadded = register.rows === 1 && first.span!.lsb > 0;
-  if (!(isOnceOnTop || isRepeated || isPadded) || asFields() === asRegister()) return asFields();
+  if (!(isOnceOnTop || isPaddedThroughout) || asFields() === asRegister()) return asFields();
   const choices = `the field's (making the register ${hex(asFields())}) or the whole register's`;
   throw cellError(first.cell, `could be ${choices}. Give --reset-per field or --reset-per register.`);
 }
