@@ -14,4 +14,5 @@ const config: Config = {
   testTimeout: 300_000,
 };
 
-export default config;
+// Not `export default`: newer Node loads this file itself, as CommonJS.
+module.exports = config;
