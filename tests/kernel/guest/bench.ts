@@ -7,6 +7,11 @@ class Sensor extends Device {
   @Bits(0x20, 0, 15) accessor level!: number;
 }
 
+class PlainSensor extends Device {
+  @Bits(0x10, 2, 4) gain!: number;
+}
+
+const plain = new PlainSensor(I2cBus.open(1), 0x20);
 const sensor = new Sensor(I2cBus.open(1), 0x20);
 const handle = rawI2c().openSync(1);
 const buffer = Buffer.alloc(2);
@@ -18,20 +23,22 @@ function time(job: () => unknown) {
   return (performance.now() - start) * 2;
 }
 
-/** Many short alternating rounds, since the emulated processor's speed drifts. The first 200 only warm up. */
-function compare(name: string, ours: () => unknown, bare: () => unknown) {
+/** The median of many short alternating rounds, since the emulated processor's speed drifts. The first 200 warm up. */
+function compare(ours: () => unknown, bare: () => unknown) {
   const rounds = Array.from({ length: 1200 }, () => [time(ours), time(bare)]).slice(200);
   const [a, b] = rounds.sort(([a, b], [c, d]) => a / b - c / d)[500];
-  verdict(name, a / b, 1.1, 'x', `${a.toFixed(1)} µs against ${b.toFixed(1)} µs`);
+  return { ratio: a / b, detail: `${a.toFixed(1)} µs against ${b.toFixed(1)} µs` };
 }
 
-compare(
-  '1-byte property against readByteSync',
-  () => sensor.gain,
-  () => handle.readByteSync(0x20, 0x10),
-);
-compare(
-  '2-byte property against readI2cBlockSync',
+const bareByte = () => handle.readByteSync(0x20, 0x10);
+const byte = compare(() => sensor.gain, bareByte);
+verdict('1-byte accessor against readByteSync', byte.ratio, 1.1, 'x', byte.detail);
+const word = compare(
   () => sensor.level,
   () => handle.readI2cBlockSync(0x20, 0x20, 2, buffer),
 );
+verdict('2-byte accessor against readI2cBlockSync', word.ratio, 1.1, 'x', word.detail);
+
+// The proxy behind a plain field costs a fixed time, which a bus without wire time does not hide.
+const proxied = compare(() => plain.gain, bareByte);
+console.log(`For comparison, a 1-byte plain field: ${proxied.ratio.toFixed(2)}x, ${proxied.detail}`);
