@@ -4,6 +4,7 @@ import { placeOf, type Cell, type Layout } from '../map/layout';
 import { MAX_BYTES } from '../map/limits';
 import { toHandle, type RegisterRef } from '../map/register';
 import { unreachable } from '../map/rules/addresses';
+import { canSelect } from '../map/rules/pages';
 import { isIntegerIn } from '../util/checks';
 import { count, hex, messageOf, show } from '../util/format';
 import { cellsAt, toTransfers, type Transfer } from './transfers';
@@ -70,8 +71,6 @@ export class RawPlanner {
     if (page === undefined) return undefined;
     const selector = this.layout.pageSelect?.parts[0];
     if (!selector) return 'The chip has no pages. Add pageSelect to @Chip.';
-    return page < 2 ** (selector.msb - selector.lsb + 1)
-      ? undefined
-      : `Page ${page} does not fit the bits of pageSelect.`;
+    return canSelect(selector, page) ? undefined : `Page ${page} does not fit the bits of pageSelect.`;
   }
 }

@@ -88,10 +88,9 @@ function listOf(value: unknown): unknown[] | undefined {
     : undefined;
 }
 
-/** Checks the conditions of a write. One whose field the write itself assigns counts with the new value. */
+/** Checks the conditions of a write. */
 export function checkWriteGuards(plan: WritePlan, staged: Uint8Array, memory: Memory, owner: Owner): void {
   for (const guard of plan.guards) {
-    const isAssigned = plan.targets.some(({ fields }) => fields.includes(guard.field));
-    checkGuard(guard, decodeField(guard.field, isAssigned ? staged : memory.image, owner), owner);
+    checkGuard(guard, decodeField(guard.field, guard.isAssigned ? staged : memory.image, owner), owner);
   }
 }

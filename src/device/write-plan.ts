@@ -21,10 +21,15 @@ export interface WriteStep {
   readonly transfers: readonly WriteTransfer[];
 }
 
+/** A condition of a write. One whose field the write itself assigns counts with the new value. */
+export interface WriteGuard extends Guard {
+  readonly isAssigned: boolean;
+}
+
 /** Writes some fields. */
 export interface WritePlan {
   readonly targets: readonly Target[];
-  readonly guards: readonly Guard[];
+  readonly guards: readonly WriteGuard[];
   readonly guardFetch: Fetch | undefined;
   readonly steps: readonly WriteStep[];
   readonly direct: Direct | undefined;
@@ -74,8 +79,8 @@ export function planSteps(layout: Layout, fields: readonly Field[]): WriteStep[]
 export function planWrite(layout: Layout, targets: readonly Target[], owner: Owner): WritePlan {
   const fields = targets.flatMap((target) => target.fields);
   for (const field of fields) checkAccess(field, 'write', owner);
-  const guards = guardsOf(fields);
-  const toRead = guards.map(({ field }) => field).filter((field) => !fields.includes(field));
+  const guards = guardsOf(fields).map((guard) => ({ ...guard, isAssigned: fields.includes(guard.field) }));
+  const toRead = guards.filter(({ isAssigned }) => !isAssigned).map(({ field }) => field);
   const label = list(guards.map(({ dependent }) => dependent.name));
   const guardFetch = toRead.length > 0 ? planFieldFetch(layout, label, toRead, true) : undefined;
   const steps = planSteps(layout, fields);

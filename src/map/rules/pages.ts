@@ -1,6 +1,11 @@
 import { DefinitionError } from '../../errors';
 import { hex } from '../../util/format';
-import { addressAt, type Layout } from '../layout';
+import { addressAt, type Layout, type Part } from '../layout';
+
+/** Whether the bits of `pageSelect` can hold a page's number. */
+export function canSelect({ lsb, msb }: Part, page: number): boolean {
+  return page < 2 ** (msb - lsb + 1);
+}
 
 /** Rule: every page can be selected, and no address is both on one page and on all of them. */
 export function checkPages({ fields, pageSelect, places, name: device }: Layout): void {
@@ -13,7 +18,7 @@ export function checkPages({ fields, pageSelect, places, name: device }: Layout)
       if (page === undefined) continue;
       const context = { device, field: field.name, register: address };
       if (!selector) throw new DefinitionError(`It is on page ${page}. Add pageSelect to @Chip.`, context);
-      if (page >= 2 ** (selector.msb - selector.lsb + 1)) {
+      if (!canSelect(selector, page)) {
         throw new DefinitionError(`Page ${page} does not fit the bits of pageSelect. Check both.`, context);
       }
     }
