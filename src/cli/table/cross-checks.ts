@@ -37,7 +37,7 @@ export function checkBitsAreNotWidths({ rows }: Table): void {
 /** Wide registers at neighbouring addresses show a chip of words, where a register with only low bits listed is wide too. */
 export function noteNarrowRegisters(registers: readonly TableRegister[], notes: Notes): void {
   const wide = new Set(registers.filter(({ width }) => width > 1).map(({ address }) => address));
-  const narrow = registers.find(({ width, isWidthCertain }) => width === 1 && !isWidthCertain);
+  const narrow = registers.find(({ width, isWidthStated }) => width === 1 && !isWidthStated);
   if (!narrow || ![...wide].some((address) => wide.has(address + 1))) return;
   notes.push(
     `${hex(narrow.address)} is taken as 1 byte, though others are wider. If all are alike, give --register-width.`,

@@ -34,11 +34,12 @@ function bytesOfRange(row: Row, [first, last]: number[], options: TableOptions):
 }
 
 /** Gathers rows into registers. A row without an address belongs to the register above it. */
-export function groupRows({ roles, rows }: Table, options: TableOptions, notes: Notes): RowGroup[] {
+export function groupRows({ roles, hasBits, rows }: Table, options: TableOptions, notes: Notes): RowGroup[] {
   const addresses = rows.flatMap((row) => (row.address && !asideOf(row) ? [row.address] : []));
   if (addresses.length === 0) throw new UsageError('The table has no row with an address.');
   const radix = options.radix ?? statedRadix(addresses[0]!) ?? (addresses.some(isBareHex) ? 'hex' : undefined);
-  const hasBits = roles.has('bits') || roles.has('lsb');
+  // Without a field column, the names on a register's rows are those of its fields.
+  const namesField = !roles.has('field') && hasBits;
 
   const groups = new Map<string, RowGroup>();
   let group: RowGroup | undefined;
@@ -58,8 +59,6 @@ export function groupRows({ roles, rows }: Table, options: TableOptions, notes: 
     if (!isBlank(row.address)) {
       const ends = parseAddresses(row.address!, radix);
       const isUnused = isNamed && isReserved(row.register) && (!row.field || isReserved(row.field));
-      // Without a field column, the names on a register's rows are those of its fields.
-      const namesField = !roles.has('field') && hasBits;
       const name = !isNamed && group?.address === ends[0] ? group?.name : row.register;
       const key = `${ends[0]} ${namesField ? '' : (name?.text.toLowerCase() ?? '')}`;
       const bytes = isUnused ? undefined : bytesOfRange(row, ends, options);
@@ -67,10 +66,10 @@ export function groupRows({ roles, rows }: Table, options: TableOptions, notes: 
       groups.set(key, group);
     } else if (!group) {
       throw rowError(row.number, 'it has no address, and there is no register above it. Give it one.');
-    } else if (isNamed && row.register!.text !== group.name?.text && (roles.has('field') || !hasBits)) {
+    } else if (isNamed && row.register!.text !== group.name?.text && !namesField) {
       throw cellError(row.register!, 'is a new register without an address. Give it one.');
     }
-    if (!roles.has('field') && hasBits && (row.bits ?? row.lsb)) row = { ...row, field: row.register };
+    if (namesField && (row.bits ?? row.lsb)) row = { ...row, field: row.register };
     group.rows.push(row);
   }
   return [...groups.values()];

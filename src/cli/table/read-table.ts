@@ -6,7 +6,7 @@ import { headerScore, rolesOf } from './header';
 import { rowError, type Cell, type Notes, type Role, type Row, type Table } from './table';
 
 /** The most rows in a table, empty ones included. */
-export const MAX_ROWS = 50_000;
+const MAX_ROWS = 50_000;
 
 const DELIMITERS = ['\t', ',', ';', '|'];
 const HEADER_WITHIN = 100;
@@ -126,5 +126,6 @@ export function readTable(text: string, notes: Notes): Table {
     });
     if (Object.keys(row).length > 1) rows.push(row);
   });
-  return { roles: new Set(roles.filter((role) => role !== undefined)), rows };
+  const used = new Set(roles.filter((role) => role !== undefined));
+  return { roles: used, hasBits: used.has('bits') || used.has('lsb'), rows };
 }

@@ -22,8 +22,8 @@ export interface TableRegister {
   readonly label: string;
   /** In bytes. */
   readonly width: number;
-  /** Whether the table accounts for all its bits, or states its width. */
-  readonly isWidthCertain: boolean;
+  /** Whether the table or a flag gives the width; otherwise it follows from the bits listed. */
+  readonly isWidthStated: boolean;
   readonly reset: bigint | undefined;
   readonly description: string | undefined;
   readonly fields: readonly TableField[];
@@ -169,7 +169,7 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
     address: group.address,
     label: isFieldsName ? '' : label,
     width: bits / 8,
-    isWidthCertain: !!stated,
+    isWidthStated: !!stated,
     reset,
     description: own?.row.description?.text,
     fields,
@@ -180,7 +180,7 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
 export function readRegisters(table: Table, options: TableOptions, notes: Notes): TableRegister[] {
   checkBitsAreNotWidths(table);
   const widths = table.rows.flatMap(({ width }) => (width && /^\d+$/.test(width.text) ? [Number(width.text)] : []));
-  const hasBits = table.roles.has('bits') || table.roles.has('lsb');
+  const { hasBits } = table;
   const widthUnit = widths.every((width) => width % 8 === 0)
     ? 'bit'
     : !hasBits && widths.every((width) => width <= 4)

@@ -56,8 +56,8 @@ export function resolveReset(
 
   const misfit = known.find(({ values, span }) => !values.some((value) => fits(value, sizeOf(span!))));
   const differing = known.find(({ cell }) => cell.text !== first.cell.text);
-  // A register's value stands once, on the first of its rows, or else padded and the same on every row.
-  const isOnceOnTop = entries.length === 1 && register.rows > 1;
+  // A register's value stands once among its rows, or else padded and the same on every row.
+  const isGivenOnce = entries.length === 1 && register.rows > 1;
   const isPaddedThroughout = !differing && /^0x0.|^0.+h$/i.test(first.cell.text);
   const asRegister = (): bigint => {
     if (differing)
@@ -73,7 +73,7 @@ export function resolveReset(
   };
   if (resetPer) return resetPer === 'field' ? asFields() : asRegister();
   if (misfit) return differing ? asFields() : asRegister();
-  if (!(isOnceOnTop || isPaddedThroughout) || asFields() === asRegister()) return asFields();
+  if (!(isGivenOnce || isPaddedThroughout) || asFields() === asRegister()) return asFields();
   const choices = `the field's (making the register ${hex(asFields())}) or the whole register's`;
   throw cellError(first.cell, `could be ${choices}. Give --reset-per field or --reset-per register.`);
 }

@@ -31,6 +31,8 @@ export type Row = { readonly number: number } & Partial<Record<Role, Cell>>;
 /** The rows under a header. */
 export interface Table {
   readonly roles: ReadonlySet<Role>;
+  /** Whether some column gives bits: a range, or its ends. */
+  readonly hasBits: boolean;
   readonly rows: readonly Row[];
 }
 
