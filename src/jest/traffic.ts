@@ -20,7 +20,7 @@ export interface Traffic {
 }
 
 /** Stands for a flag that a write left alone. */
-export const UNTOUCHED = Symbol('untouched');
+const UNTOUCHED = Symbol('untouched');
 
 const SHOWN = 40;
 

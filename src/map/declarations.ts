@@ -66,7 +66,7 @@ export type AnyClass = abstract new (...args: never) => object;
 const KEY = Symbol('chipreg.declaration');
 
 /** The declaration held by a class, or by the metadata object that standard decorators get in its place. */
-export function declarationOf(holder: object): ClassDeclaration {
+function declarationOf(holder: object): ClassDeclaration {
   let declaration = Reflect.getOwnMetadata(KEY, holder) as ClassDeclaration | undefined;
   if (!declaration) {
     declaration = { properties: new Map(), chips: [], sealed: false };

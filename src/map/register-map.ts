@@ -97,7 +97,7 @@ export function describeLayout(layout: Layout): RegisterMap {
     const cellsOfParts = field.parts.map((part) => part.register.cells);
     return freeze({
       ...{ name: field.name, property, kind, access, effects: freeze([...effects]), overlay, hasCodec },
-      ...{ description, unit, invert, signed, bigint, scale, offset, values: values && freeze(structuredCopy(values)) },
+      ...{ description, unit, invert, signed, bigint, scale, offset, values: values && freeze(shallowCopy(values)) },
       validWhen: freeze(field.conditions.map(({ field: { name }, value }) => freeze({ field: name, value }))),
       parts: freeze(field.parts.map(describePart)),
       decode(given: readonly Uint8Array[]): unknown {
@@ -132,6 +132,6 @@ export function describeLayout(layout: Layout): RegisterMap {
 }
 
 /** Freezing must not reach the user's own object. */
-function structuredCopy<T extends object>(values: T): T {
+function shallowCopy<T extends object>(values: T): T {
   return Object.assign(Array.isArray(values) ? [] : {}, values);
 }

@@ -31,9 +31,7 @@ const wordBytes = (word: number): Uint8Array => Uint8Array.of(word & 0xff, word 
 
 function received(buffer: Buffer, moved: number, length: number): Uint8Array {
   checkMoved(moved, length);
-  const bytes = new Uint8Array(length);
-  for (let i = 0; i < length; i++) bytes[i] = buffer[i]!;
-  return bytes;
+  return new Uint8Array(buffer);
 }
 
 /** One buffer for each length, shared by synchronous reads: making one costs a tenth of a fast transfer. */
