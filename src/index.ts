@@ -46,5 +46,5 @@ export {
 } from './errors';
 export type { ChipOptions } from './map/chip-options';
 export type { ByteBehaviour } from './map/layout';
-export { register, type RegisterHandle, type RegisterOptions, type RegisterRef } from './map/register';
-export type { FieldInfo, FieldPart, RegisterInfo, RegisterMap } from './map/register-map';
+export { register, type RegisterHandle, type RegisterOptions, type RegisterRef } from './map/register-handle';
+export type { FieldInfo, FieldPart, RegisterInfo, RegisterMap } from './map/describe-layout';

@@ -1,4 +1,4 @@
-import type { RegisterRef } from '../map/register';
+import type { RegisterRef } from '../map/register-handle';
 import { fieldDecorator } from './dialects';
 import type { FieldDecorator, FieldOptions } from './types';
 

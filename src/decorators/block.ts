@@ -1,5 +1,5 @@
 import type { BlockCodec } from '../codecs/codec';
-import type { RegisterRef } from '../map/register';
+import type { RegisterRef } from '../map/register-handle';
 import { isRecord } from '../util/checks';
 import { fieldDecorator } from './dialects';
 import type { FieldDecorator, FieldOptions } from './types';

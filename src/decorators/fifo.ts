@@ -1,5 +1,5 @@
 import type { FifoPort } from '../device/fifo-port';
-import type { RegisterRef } from '../map/register';
+import type { RegisterRef } from '../map/register-handle';
 import { fieldDecorator } from './dialects';
 import type { FieldDecorator, FieldOptions } from './types';
 

@@ -1,6 +1,6 @@
 import { DefinitionError } from '../errors';
 import type { AnyClass } from '../map/declarations';
-import { describeLayout, type RegisterMap } from '../map/register-map';
+import { describeLayout, type RegisterMap } from '../map/describe-layout';
 import { show } from '../util/format';
 import { Device, type DeviceClass } from './device';
 import { prepareClass } from './driver-class';

@@ -1,17 +1,17 @@
 import { checkBus, type AnyBus } from '../bus/bus';
 import { DefinitionError, ValueError } from '../errors';
-import type { RegisterRef } from '../map/register';
+import type { RegisterRef } from '../map/register-handle';
 import { checkChipAddress, copyBytes, isRecord } from '../util/checks';
 import { show } from '../util/format';
 import { prepareClass } from './driver-class';
 import { runExclusive } from './exclusive';
 import type { FieldArray } from './field-array';
 import { guardPlainFields } from './properties';
-import type { ReadPlan } from './read-plan';
-import { SESSION, Session, sessionOf } from './session';
-import type { Transfer } from './transfers';
+import type { ReadPlan } from './plan/read-plan';
+import { SESSION, Session, sessionOf } from './run/session';
+import type { Transfer } from './plan/transfers';
 import { waitFor, type WaitOptions } from './wait-for';
-import type { WritePlan } from './write-plan';
+import type { WritePlan } from './plan/write-plan';
 
 /** A property of `D`, or one element of a repeated property, such as `'channels[3]'`. */
 export type FieldName<D> = (keyof D & string) | `${keyof D & string}[${number}]`;

@@ -1,7 +1,7 @@
 import { DefinitionError } from '../errors';
 import { buildLayout } from '../map/build-layout';
 import { lineageOf, type AnyClass } from '../map/declarations';
-import { Plans } from './plans';
+import { Plans } from './plan/plans';
 import { accessorsFor } from './properties';
 
 /** A driver class, checked and ready for instances. */

@@ -1,6 +1,6 @@
 import { AccessError, ChipError } from '../errors';
 import type { Hazard } from '../map/layout';
-import type { FieldInfo, RegisterInfo, RegisterMap } from '../map/register-map';
+import type { FieldInfo, RegisterInfo, RegisterMap } from '../map/describe-layout';
 import { show } from '../util/format';
 import { describeDevice } from './describe-device';
 import type { Device, DeviceClass } from './device';

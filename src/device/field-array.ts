@@ -1,7 +1,7 @@
 import { ValueError } from '../errors';
 import type { Target } from '../map/layout';
 import { isIntegerIn } from '../util/checks';
-import type { Session } from './session';
+import type { Session } from './run/session';
 
 /**
  * The type of a `@Repeat` property. An index reads or writes that element alone, and a bad index is a `ValueError`.

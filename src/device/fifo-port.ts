@@ -2,8 +2,8 @@ import { AccessError } from '../errors';
 import { contextOf } from '../map/field-values';
 import type { Field } from '../map/layout';
 import { copyBytes } from '../util/checks';
-import type { Session } from './session';
-import type { Transfer } from './transfers';
+import type { Session } from './run/session';
+import type { Transfer } from './plan/transfers';
 
 /**
  * The type of a `@Fifo` property. Every transaction goes to the same address, without a burst flag, and has at most

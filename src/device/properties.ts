@@ -1,11 +1,11 @@
 import { DefinitionError } from '../errors';
 import type { Target } from '../map/layout';
 import { show } from '../util/format';
-import { readDirect, type Direct } from './direct';
+import { readDirect, type Direct } from './plan/direct';
 import { createFieldArray } from './field-array';
 import { createFifoPort } from './fifo-port';
-import type { PlanNode, Plans } from './plans';
-import { sessionOf, type Session } from './session';
+import type { PlanNode, Plans } from './plan/plans';
+import { sessionOf, type Session } from './run/session';
 
 /** A getter and a setter. */
 export interface Accessors {

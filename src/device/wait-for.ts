@@ -4,8 +4,8 @@ import { contextOf, encodeField } from '../map/field-values';
 import type { Field } from '../map/layout';
 import { checkOptions, isRecord, type Expectation } from '../util/checks';
 import { show } from '../util/format';
-import type { ReadPlan } from './read-plan';
-import type { Session } from './session';
+import type { ReadPlan } from './plan/read-plan';
+import type { Session } from './run/session';
 
 /** Options of `waitFor`. */
 export interface WaitOptions {

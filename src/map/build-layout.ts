@@ -3,7 +3,7 @@ import { mergeChipOptions, type ChipOptions, type ChipSettings } from './chip-op
 import { lineageOf, type AnyClass, type PropertyDeclaration } from './declarations';
 import { draftProperty, elementsOf, type Draft, type DraftPart } from './drafts';
 import { placeOf, type Field, type FieldTraits, type Layout, type Part, type Register, type Target } from './layout';
-import { gatherRegisters, registerKey, type DraftRegister } from './registers';
+import { gatherRegisters, registerKey, type DraftRegister } from './gather-registers';
 import { checkAddresses } from './rules/addresses';
 import { checkBlockWidths } from './rules/block-widths';
 import { resolveCondition } from './rules/conditions';

@@ -2,7 +2,7 @@ import { cutIntoPieces, insert, type Piece } from '../codecs/pieces';
 import { DefinitionError } from '../errors';
 import type { ChipSettings } from './chip-options';
 import { placeOf, type Cell, type Field, type Register } from './layout';
-import type { DraftRegister } from './registers';
+import type { DraftRegister } from './gather-registers';
 
 type OpenCell = { -readonly [K in keyof Cell]: Cell[K] };
 

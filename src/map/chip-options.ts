@@ -2,7 +2,7 @@ import { DEFAULT_FRAMING, type Framing } from '../bus/bus';
 import type { ByteOrder } from '../codecs/codec';
 import { checkChipAddress, checkOptions, definedEntries, expects, type Expectation } from '../util/checks';
 import { MAX_BYTES } from './limits';
-import type { RegisterRef } from './register';
+import type { RegisterRef } from './register-handle';
 
 /** What a datasheet says of a chip as a whole. A subclass inherits each option that it does not set. */
 export interface ChipOptions {

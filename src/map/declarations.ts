@@ -2,7 +2,7 @@ import 'reflect-metadata';
 import type { BlockCodec, Codec } from '../codecs/codec';
 import { DefinitionError } from '../errors';
 import type { ChipOptions } from './chip-options';
-import type { RegisterRef } from './register';
+import type { RegisterRef } from './register-handle';
 
 // Node 20 lacks Symbol.metadata, and without it tsc gives standard decorators no link to their class.
 // esbuild and SWC fall back to this same symbol.

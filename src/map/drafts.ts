@@ -6,7 +6,7 @@ import type { BitRange, PropertyDeclaration, Shape } from './declarations';
 import { conversionOfBit, conversionOfBits } from './field-conversion';
 import type { FieldTraits, Register } from './layout';
 import { MAX_BYTES, MAX_FIELDS } from './limits';
-import { toHandle, type RegisterHandle } from './register';
+import { toHandle, type RegisterHandle } from './register-handle';
 import { resolveModifiers } from './rules/modifiers';
 
 /** A field's bits in a register whose width is not yet known. */

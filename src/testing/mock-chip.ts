@@ -11,7 +11,7 @@ import {
 } from '../index';
 import { copyBytes, integerValue } from '../util/checks';
 import { list, show } from '../util/format';
-import { ChipMemory, finishTriggers, readSlot, writeSlot, type Slot } from './chip-memory';
+import { ChipMemory, finishTriggers, readSlot, writeSlot, type Slot } from './simulated-registers';
 import { createFields, type MockFields } from './mock-fields';
 import { SimulatedFifo, type MockFifo } from './mock-fifo';
 

@@ -1,6 +1,6 @@
 import { ValueError, type Device, type FieldInfo, type FifoPort, type RegisterMap } from '../index';
 import { show } from '../util/format';
-import type { ChipMemory } from './chip-memory';
+import type { ChipMemory } from './simulated-registers';
 import type { MockFifo } from './mock-fifo';
 
 /** The fields of the driver `D` from the chip's side: all of them can be read and set. */

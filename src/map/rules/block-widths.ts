@@ -2,7 +2,7 @@ import { DefinitionError } from '../../errors';
 import { hex } from '../../util/format';
 import type { ChipSettings } from '../chip-options';
 import { placeOf } from '../layout';
-import type { DraftRegister } from '../registers';
+import type { DraftRegister } from '../gather-registers';
 
 /** Rule: bits at a block's address make clear whether they count in its first byte or across all of it. */
 export function checkBlockWidths(registers: readonly DraftRegister[], chip: ChipSettings, device: string): void {

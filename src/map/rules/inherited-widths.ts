@@ -1,6 +1,6 @@
 import { DefinitionError } from '../../errors';
 import { count } from '../../util/format';
-import type { DraftRegister } from '../registers';
+import type { DraftRegister } from '../gather-registers';
 
 /** Rule: a subclass keeps each inherited register's width. Another width would move the inherited fields' bits. */
 export function checkInheritedWidths(

@@ -3,7 +3,7 @@ import { count, hex, show } from '../util/format';
 import type { ChipSettings } from './chip-options';
 import type { DraftPart } from './drafts';
 import { placeOf, type Register } from './layout';
-import type { RegisterOptions } from './register';
+import type { RegisterOptions } from './register-handle';
 
 /** A register before it has cells, with what the checks need to know of its declaration. */
 export interface DraftRegister extends Omit<Register, 'cells'> {

@@ -1,12 +1,12 @@
-import { insert, type Raw } from '../codecs/pieces';
-import { AccessError, ValueError } from '../errors';
-import { contextOf, decodeField, encodeAssignment, type Owner } from '../map/field-values';
-import type { Field, Target } from '../map/layout';
-import { show } from '../util/format';
-import type { Memory } from './memory';
-import { isLatched, type Guard, type ReadPlan } from './read-plan';
+import { insert, type Raw } from '../../codecs/pieces';
+import { AccessError, ValueError } from '../../errors';
+import { contextOf, decodeField, encodeAssignment, type Owner } from '../../map/field-values';
+import type { Field, Target } from '../../map/layout';
+import { show } from '../../util/format';
+import type { Memory } from '../state/beliefs';
+import { isLatched, type Guard, type ReadPlan } from '../plan/read-plan';
 import { snapshotBuilder } from './snapshot';
-import type { WritePlan } from './write-plan';
+import type { WritePlan } from '../plan/write-plan';
 
 /** Checked bits, and the field that they are for. */
 export type Assignment = readonly [field: Field, raw: Raw];

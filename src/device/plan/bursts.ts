@@ -1,4 +1,4 @@
-import { placeOf, type Cell, type Layout } from '../map/layout';
+import { placeOf, type Cell, type Layout } from '../../map/layout';
 import { cellsAt, toTransfers, type Span, type Transfer } from './transfers';
 
 /** A span, and how early the caller named it. */

@@ -1,12 +1,12 @@
-import { AccessError, ValueError } from '../errors';
-import type { Owner } from '../map/field-values';
-import { placeOf, type Cell, type Layout } from '../map/layout';
-import { MAX_BYTES } from '../map/limits';
-import { toHandle, type RegisterRef } from '../map/register';
-import { unreachable } from '../map/rules/addresses';
-import { canSelect } from '../map/rules/pages';
-import { isIntegerIn } from '../util/checks';
-import { count, hex, messageOf, show } from '../util/format';
+import { AccessError, ValueError } from '../../errors';
+import type { Owner } from '../../map/field-values';
+import { placeOf, type Cell, type Layout } from '../../map/layout';
+import { MAX_BYTES } from '../../map/limits';
+import { toHandle, type RegisterRef } from '../../map/register-handle';
+import { unreachable } from '../../map/rules/addresses';
+import { canSelect } from '../../map/rules/pages';
+import { isIntegerIn } from '../../util/checks';
+import { count, hex, messageOf, show } from '../../util/format';
 import { cellsAt, toTransfers, type Transfer } from './transfers';
 
 /** Plans transfers of raw bytes, mapped onto the declared cells so that caches and shadows stay true. */

@@ -1,10 +1,10 @@
-import { AccessError } from '../errors';
-import { contextOf, type Owner } from '../map/field-values';
-import type { Condition, Field, Layout, Register, Target } from '../map/layout';
-import { list } from '../util/format';
+import { AccessError } from '../../errors';
+import { contextOf, type Owner } from '../../map/field-values';
+import type { Condition, Field, Layout, Register, Target } from '../../map/layout';
+import { list } from '../../util/format';
 import { planTransfers } from './bursts';
 import { planDirect, type Direct } from './direct';
-import type { SnapshotBuilder } from './snapshot';
+import type { SnapshotBuilder } from '../run/snapshot';
 import type { Transfer } from './transfers';
 
 /** Brings some registers into a device's image. */

@@ -7,12 +7,12 @@ import {
   type AsyncBus,
   type Bus,
   type Framing,
-} from '../bus/bus';
-import { toBusError } from '../bus/faults';
-import { checkReply, refusePromise } from '../bus/replies';
-import { BusError } from '../errors';
-import type { Owner } from '../map/field-values';
-import type { Transfer } from './transfers';
+} from '../../bus/bus';
+import { toBusError } from '../../bus/faults';
+import { checkReply, refusePromise } from '../../bus/replies';
+import { BusError } from '../../errors';
+import type { Owner } from '../../map/field-values';
+import type { Transfer } from '../plan/transfers';
 
 /** A device's calls on its bus: framed, checked, and with errors that say where they happened. */
 export class Link implements Owner {

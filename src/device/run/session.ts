@@ -1,20 +1,20 @@
-import type { AnyBus } from '../bus/bus';
-import { inFlightError } from '../bus/faults';
-import { insert } from '../codecs/pieces';
-import { BusError } from '../errors';
-import { encodeAssignment, type Owner } from '../map/field-values';
+import type { AnyBus } from '../../bus/bus';
+import { inFlightError } from '../../bus/faults';
+import { insert } from '../../codecs/pieces';
+import { BusError } from '../../errors';
+import { encodeAssignment, type Owner } from '../../map/field-values';
 import { AsyncRunner } from './async-runner';
-import { lockOf, type ChipLock } from './chip-lock';
-import { writeDirect } from './direct';
+import { lockOf, type ChipLock } from '../state/physical-chip';
+import { writeDirect } from '../plan/direct';
 import { Link } from './link';
-import { Memory } from './memory';
-import type { Plans } from './plans';
-import type { ReadPlan } from './read-plan';
+import { Memory } from '../state/beliefs';
+import type { Plans } from '../plan/plans';
+import type { ReadPlan } from '../plan/read-plan';
 import type { Runner } from './runner';
 import { SyncRunner } from './sync-runner';
-import type { Transfer } from './transfers';
+import type { Transfer } from '../plan/transfers';
 import { encodeAll, snapshotOfReply, takeSnapshot, takeValue, type Assignment } from './values';
-import type { WritePlan } from './write-plan';
+import type { WritePlan } from '../plan/write-plan';
 
 /** The key of a device's session. A `#private` member would not be reachable through a device's proxy. */
 export const SESSION = Symbol('chipreg.session');

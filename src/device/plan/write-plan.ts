@@ -1,7 +1,7 @@
-import { coveredBits } from '../codecs/pieces';
-import type { Owner } from '../map/field-values';
-import type { Field, Layout, Register, Target } from '../map/layout';
-import { list } from '../util/format';
+import { coveredBits } from '../../codecs/pieces';
+import type { Owner } from '../../map/field-values';
+import type { Field, Layout, Register, Target } from '../../map/layout';
+import { list } from '../../util/format';
 import { planDirect, type Direct } from './direct';
 import { checkAccess, guardsOf, planFetch, planFieldFetch, type Fetch, type Guard } from './read-plan';
 import { toTransfers, type Transfer } from './transfers';

@@ -1,5 +1,5 @@
-import type { AnyBus } from '../bus/bus';
-import { SerialQueue } from '../util/serial-queue';
+import type { AnyBus } from '../../bus/bus';
+import { SerialQueue } from '../../util/serial-queue';
 
 /** What all the devices on one physical chip share. */
 export interface ChipLock {

@@ -1,7 +1,7 @@
-import { AccessError } from '../errors';
-import type { Owner } from '../map/field-values';
-import type { Layout, Target } from '../map/layout';
-import { list, show } from '../util/format';
+import { AccessError } from '../../errors';
+import type { Owner } from '../../map/field-values';
+import type { Layout, Target } from '../../map/layout';
+import { list, show } from '../../util/format';
 import { RawPlanner } from './raw-plan';
 import { planRead, type ReadPlan } from './read-plan';
 import { planSteps, planWrite, type WritePlan, type WriteStep } from './write-plan';

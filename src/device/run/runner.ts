@@ -1,10 +1,10 @@
-import { insert } from '../codecs/pieces';
+import { insert } from '../../codecs/pieces';
 import type { Link } from './link';
-import type { Memory } from './memory';
-import type { Plans } from './plans';
-import type { Fetch } from './read-plan';
-import type { Transfer } from './transfers';
-import type { WritePlan, WriteStep } from './write-plan';
+import type { Memory } from '../state/beliefs';
+import type { Plans } from '../plan/plans';
+import type { Fetch } from '../plan/read-plan';
+import type { Transfer } from '../plan/transfers';
+import type { WritePlan, WriteStep } from '../plan/write-plan';
 
 /**
  * Carries out plans. Every decision lives in the plans and in {@link Memory}; the two runners differ only in waiting.

@@ -1,4 +1,4 @@
-import { placeOf, type Cell, type Layout } from '../map/layout';
+import { placeOf, type Cell, type Layout } from '../../map/layout';
 
 /** Consecutive bytes of the chip: a register, a part of one, or a burst over several. */
 export interface Span {

@@ -2,10 +2,10 @@
  * The common case: one transfer, and no page, cache, shadow, latch or condition. It needs neither a runner nor the
  * device's memory, so its fields' pieces point straight into the bytes on the wire.
  */
-import { insert, type Raw } from '../codecs/pieces';
-import { decodeField } from '../map/field-values';
-import type { Field } from '../map/layout';
-import type { Link } from './link';
+import { insert, type Raw } from '../../codecs/pieces';
+import { decodeField } from '../../map/field-values';
+import type { Field } from '../../map/layout';
+import type { Link } from '../run/link';
 import type { Transfer } from './transfers';
 
 /** Some fields, placed in the bytes of one transfer. */

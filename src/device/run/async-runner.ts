@@ -1,8 +1,8 @@
-import type { Fetch } from './read-plan';
+import type { Fetch } from '../plan/read-plan';
 import { Runner } from './runner';
-import type { Transfer } from './transfers';
+import type { Transfer } from '../plan/transfers';
 import { checkWriteGuards } from './values';
-import type { WritePlan, WriteStep } from './write-plan';
+import type { WritePlan, WriteStep } from '../plan/write-plan';
 
 /** Carries out plans on a bus's asynchronous methods. Keep it in step with the synchronous runner. */
 export class AsyncRunner extends Runner {

@@ -1,10 +1,10 @@
-import { extractNumber } from '../codecs/pieces';
-import type { Layout, Register } from '../map/layout';
-import { planTransfers } from './bursts';
-import type { ChipLock } from './chip-lock';
-import type { Fetch } from './read-plan';
-import type { Transfer } from './transfers';
-import type { WriteTransfer } from './write-plan';
+import { extractNumber } from '../../codecs/pieces';
+import type { Layout, Register } from '../../map/layout';
+import { planTransfers } from '../plan/bursts';
+import type { ChipLock } from './physical-chip';
+import type { Fetch } from '../plan/read-plan';
+import type { Transfer } from '../plan/transfers';
+import type { WriteTransfer } from '../plan/write-plan';
 
 /** What one device knows of its chip. Each array has a byte for each cell of the layout. */
 export class Memory {
