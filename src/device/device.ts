@@ -125,7 +125,7 @@ export class Device {
    * Jobs may nest. Access from outside any job is not held back.
    */
   exclusive<T>(job: () => T | PromiseLike<T>): Promise<T> {
-    return runExclusive(sessionOf(this).lock.sequences, job);
+    return runExclusive(sessionOf(this).chip.sequences, job);
   }
 
   /** Reads raw bytes from the chip, in wire order. `length` defaults to the register's width. */

@@ -16,7 +16,7 @@ function blankCell(index: number): OpenCell {
     writeZeroToClear: 0,
     selfClearing: 0,
     clearOnRead: 0,
-    kept: 0xff,
+    preserved: 0xff,
     shadowed: 0,
     latching: 0,
     cached: false,
@@ -87,7 +87,7 @@ export class CellTable {
       }
       const neutral = cell.writeOneToClear | cell.writeZeroToClear | cell.selfClearing | cell.clearOnRead;
       cell.shadowed = cell.writeOnly & ~neutral;
-      cell.kept = 0xff & ~neutral & ~cell.writeOnly;
+      cell.preserved = 0xff & ~neutral & ~cell.writeOnly;
     }
   }
 

@@ -24,7 +24,7 @@ export function registerKey({ kind, handle, msb }: DraftPart): string {
   return `${kind} ${placeOf(handle.page, handle.address)} ${kind === 'block' ? msb : ''}`;
 }
 
-function absorb(group: Group, part: DraftPart, field: string, device: string): void {
+function mergeOptions(group: Group, part: DraftPart, field: string, device: string): void {
   const { handle } = part;
   for (const option of ['width', 'byteOrder', 'reset', 'cache'] as const) {
     const [known, given] = [group.options[option], handle[option]];
@@ -87,7 +87,7 @@ export function gatherRegisters(
       const key = registerKey(part);
       const group = groups.get(key) ?? { highest: part, field: name, options: {} };
       groups.set(key, group);
-      absorb(group, part, name, device);
+      mergeOptions(group, part, name, device);
     }
   }
   return new Map(Array.from(groups, ([key, group]) => [key, finish(group, chip, device)]));

@@ -23,7 +23,7 @@ export interface Cell extends ByteBehaviour {
   /** Its place in a device's memory images. */
   readonly index: number;
   /** Bits that a neighbour's write must read first, and send back. */
-  readonly kept: number;
+  readonly preserved: number;
   /** Bits that a neighbour's write takes from the last write. */
   readonly shadowed: number;
   /** Clear-on-read flags, to remember. */

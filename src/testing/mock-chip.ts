@@ -11,7 +11,7 @@ import {
 } from '../index';
 import { copyBytes, integerValue } from '../util/checks';
 import { list, show } from '../util/format';
-import { ChipMemory, finishTriggers, readSlot, writeSlot, type Slot } from './simulated-registers';
+import { SimulatedRegisters, finishTriggers, readSlot, writeSlot, type Slot } from './simulated-registers';
 import { createFields, type MockFields } from './mock-fields';
 import { SimulatedFifo, type MockFifo } from './mock-fifo';
 
@@ -51,7 +51,7 @@ interface Hook {
 
 /** A {@link MockChip}, with the bus's side too. */
 export class SimulatedChip {
-  private readonly memory: ChipMemory;
+  private readonly memory: SimulatedRegisters;
   private readonly fieldView: object | undefined;
   private readonly readHooks = new Set<Hook>();
   private readonly writeHooks = new Set<Hook>();
@@ -63,7 +63,7 @@ export class SimulatedChip {
     readonly address: number,
     readonly map: RegisterMap | undefined,
   ) {
-    this.memory = new ChipMemory(map);
+    this.memory = new SimulatedRegisters(map);
     this.fieldView = map && createFields(map, this.memory, (field) => this.fifo(field.name));
   }
 

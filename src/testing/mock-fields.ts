@@ -1,6 +1,6 @@
 import { ValueError, type Device, type FieldInfo, type FifoPort, type RegisterMap } from '../index';
 import { show } from '../util/format';
-import type { ChipMemory } from './simulated-registers';
+import type { SimulatedRegisters } from './simulated-registers';
 import type { MockFifo } from './mock-fifo';
 
 /** The fields of the driver `D` from the chip's side: all of them can be read and set. */
@@ -11,7 +11,11 @@ export type MockFields<D extends Device> = {
 };
 
 /** Builds a mock chip's `fields`. The object is sealed, so that a misspelt name fails. */
-export function createFields(map: RegisterMap, memory: ChipMemory, fifoOf: (field: FieldInfo) => MockFifo): object {
+export function createFields(
+  map: RegisterMap,
+  memory: SimulatedRegisters,
+  fifoOf: (field: FieldInfo) => MockFifo,
+): object {
   const accessorsOf = (field: FieldInfo): PropertyDescriptor => ({
     get: () => memory.getField(field),
     set: (value: unknown) => memory.setField(field, value),

@@ -22,7 +22,7 @@ const slotWith = (behaviour: ByteBehaviour): Slot => ({ value: behaviour.reset, 
 const keyOf = (page: number | undefined, address: number): number => ((page ?? -1) + 1) * 2 ** 20 + address;
 
 /** The bytes of a simulated chip, laid out as its register map says; without a map, a flat memory. */
-export class ChipMemory {
+export class SimulatedRegisters {
   private readonly declared = new Map<number, Slot[]>();
   private readonly undeclared = new Map<number, Slot[]>();
   private readonly byByte: boolean;

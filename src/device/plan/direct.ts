@@ -1,6 +1,6 @@
 /**
  * The common case: one transfer, and no page, cache, shadow, latch or condition. It needs neither a runner nor the
- * device's memory, so its fields' pieces point straight into the bytes on the wire.
+ * device's beliefs, so its fields' pieces point straight into the bytes on the wire.
  */
 import { insert, type Raw } from '../../codecs/pieces';
 import { decodeField } from '../../map/field-values';
@@ -17,7 +17,8 @@ export interface Direct {
 /** The direct form of an access to some fields, if it has one. */
 export function planDirect(transfers: readonly Transfer[], fields: readonly Field[]): Direct | undefined {
   const [transfer] = transfers;
-  if (!transfer || transfers.length > 1 || transfer.page !== undefined || transfer.pageBytes > 0) return undefined;
+  if (!transfer || transfers.length > 1 || transfer.page !== undefined || transfer.pageSelectBytes > 0)
+    return undefined;
   if (transfer.cells.some((cell) => cell.cached || cell.latching || cell.shadowed)) return undefined;
   const offsets = new Map(transfer.cells.map(({ index }, offset) => [index, offset]));
   if (
@@ -44,7 +45,8 @@ export function writeDirect({ transfer, fields }: Direct, raw: Raw, mustRead: bo
   const { cells } = transfer;
   const old = mustRead ? link.read(transfer, name) : undefined;
   const data = new Uint8Array(cells.length);
-  for (let i = 0; i < cells.length; i++) data[i] = (old ? old[i]! & cells[i]!.kept : 0) | cells[i]!.writeZeroToClear;
+  for (let i = 0; i < cells.length; i++)
+    data[i] = (old ? old[i]! & cells[i]!.preserved : 0) | cells[i]!.writeZeroToClear;
   insert(pieces, raw, data);
   link.write(transfer, data, name);
 }

@@ -56,7 +56,7 @@ export function planFieldFetch(layout: Layout, label: string, fields: readonly F
   const needs = fields.flatMap(({ parts }) =>
     parts.map(({ register, pieces }): [Register, boolean] => [
       register,
-      useCache && pieces.every(({ index, mask, shift }) => ((mask << shift) & ~layout.cells[index]!.kept) === 0),
+      useCache && pieces.every(({ index, mask, shift }) => ((mask << shift) & ~layout.cells[index]!.preserved) === 0),
     ]),
   );
   return planFetch(layout, label, needs);

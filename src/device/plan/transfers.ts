@@ -12,7 +12,7 @@ export interface Transfer extends Span {
   /** Whether it is on a FIFO, whose address must not advance. */
   readonly isPort: boolean;
   /** How many bytes of the page selection it covers. */
-  readonly pageBytes: number;
+  readonly pageSelectBytes: number;
 }
 
 /** Cuts a span into transfers of at most `maxTransfer` bytes. */
@@ -23,8 +23,8 @@ export function toTransfers(layout: Layout, { page, address, cells }: Span, isPo
   // At least one, even without data: a bare pointer is a command on some chips.
   for (let start = 0; start === 0 || start < cells.length; start += size) {
     const chunk = cells.slice(start, start + size);
-    const pageBytes = selector.filter(({ index }) => chunk.includes(layout.cells[index]!)).length;
-    transfers.push({ page, address: isPort ? address : address + start, cells: chunk, isPort, pageBytes });
+    const pageSelectBytes = selector.filter(({ index }) => chunk.includes(layout.cells[index]!)).length;
+    transfers.push({ page, address: isPort ? address : address + start, cells: chunk, isPort, pageSelectBytes });
   }
   return transfers;
 }

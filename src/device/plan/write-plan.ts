@@ -39,7 +39,7 @@ interface Pending {
   readonly names: Set<string>;
   readonly assigned: Map<number, number>;
   /** Registers that hold other parts of the same fields. */
-  readonly companions: Set<Register>;
+  readonly registersOfSameValues: Set<Register>;
 }
 
 /** Plans one write for each register that the fields touch, in the order first named. */
@@ -47,10 +47,14 @@ export function planSteps(layout: Layout, fields: readonly Field[]): WriteStep[]
   const pending = new Map<Register, Pending>();
   for (const { name, parts } of fields) {
     for (const { register, pieces } of parts) {
-      const entry: Pending = pending.get(register) ?? { names: new Set(), assigned: new Map(), companions: new Set() };
+      const entry: Pending = pending.get(register) ?? {
+        names: new Set(),
+        assigned: new Map(),
+        registersOfSameValues: new Set(),
+      };
       pending.set(register, entry);
       entry.names.add(name);
-      for (const part of parts) entry.companions.add(part.register);
+      for (const part of parts) entry.registersOfSameValues.add(part.register);
       for (const [index, bits] of coveredBits(pieces))
         entry.assigned.set(index, (entry.assigned.get(index) ?? 0) | bits);
     }
@@ -58,13 +62,13 @@ export function planSteps(layout: Layout, fields: readonly Field[]): WriteStep[]
   const assignedIn = (register: Register, index: number): number => pending.get(register)!.assigned.get(index) ?? 0;
   const unread = new Set(
     [...pending.keys()].filter((register) =>
-      register.cells.some(({ kept, index }) => kept & ~assignedIn(register, index)),
+      register.cells.some(({ preserved, index }) => preserved & ~assignedIn(register, index)),
     ),
   );
-  return Array.from(pending, ([register, { names, companions }]) => {
+  return Array.from(pending, ([register, { names, registersOfSameValues }]) => {
     const label = list(names);
     // All of a split value's reads precede its first write, so that a failed read cannot leave half a value.
-    const needs = [...companions]
+    const needs = [...registersOfSameValues]
       .filter((other) => unread.delete(other))
       .map((other): [Register, boolean] => [other, true]);
     const transfers = toTransfers(layout, register).map((transfer) => ({

@@ -7,12 +7,12 @@ import type { WritePlan, WriteStep } from '../plan/write-plan';
 /** Carries out plans on a bus's asynchronous methods. Keep it in step with the synchronous runner. */
 export class AsyncRunner extends Runner {
   async fetch(fetch: Fetch): Promise<void> {
-    for (const transfer of this.memory.transfersFor(fetch)) await this.receive(transfer, fetch.label);
+    for (const transfer of this.beliefs.transfersFor(fetch)) await this.receive(transfer, fetch.label);
   }
 
   async write(plan: WritePlan, staged: Uint8Array): Promise<void> {
     if (plan.guardFetch) await this.fetch(plan.guardFetch);
-    checkWriteGuards(plan, staged, this.memory, this.link);
+    checkWriteGuards(plan, staged, this.beliefs, this.link);
     for (const step of plan.steps) await this.step(step, staged);
   }
 
@@ -36,25 +36,25 @@ export class AsyncRunner extends Runner {
   private async step({ fetch, transfers, label }: WriteStep, staged: Uint8Array): Promise<void> {
     if (fetch) await this.fetch(fetch);
     for (const transfer of transfers)
-      await this.send(transfer, this.memory.compose(transfer, staged), transfers, label);
+      await this.send(transfer, this.beliefs.compose(transfer, staged), transfers, label);
   }
 
   private async receive(transfer: Transfer, label: string): Promise<Uint8Array> {
-    if (this.memory.needsPage(transfer.page)) await this.step(...this.selection(transfer.page, label));
+    if (this.beliefs.needsPage(transfer.page)) await this.step(...this.selection(transfer.page, label));
     const bytes = await this.link.readAsync(transfer, label);
-    this.memory.absorb(transfer, bytes);
+    this.beliefs.learnFromRead(transfer, bytes);
     return bytes;
   }
 
   private async send(transfer: Transfer, data: Uint8Array, whole: readonly Transfer[], label: string): Promise<void> {
     try {
-      if (this.memory.needsPage(transfer.page)) await this.step(...this.selection(transfer.page, label));
-      this.memory.beginWrite(transfer, data);
+      if (this.beliefs.needsPage(transfer.page)) await this.step(...this.selection(transfer.page, label));
+      this.beliefs.beginWrite(transfer, data);
       await this.link.writeAsync(transfer, data, label);
     } catch (error) {
-      this.memory.failWrite(whole);
+      this.beliefs.failWrite(whole);
       throw error;
     }
-    this.memory.commitWrite(transfer);
+    this.beliefs.commitWrite(transfer);
   }
 }

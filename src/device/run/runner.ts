@@ -1,13 +1,13 @@
 import { insert } from '../../codecs/pieces';
 import type { Link } from './link';
-import type { Memory } from '../state/beliefs';
+import type { Beliefs } from '../state/beliefs';
 import type { Plans } from '../plan/plans';
 import type { Fetch } from '../plan/read-plan';
 import type { Transfer } from '../plan/transfers';
 import type { WritePlan, WriteStep } from '../plan/write-plan';
 
 /**
- * Carries out plans. Every decision lives in the plans and in {@link Memory}; the two runners differ only in waiting.
+ * Carries out plans. Every decision lives in the plans and in {@link Beliefs}; the two runners differ only in waiting.
  * They are not one generator, since a generator costs more than the rest of a property access.
  */
 export abstract class Runner {
@@ -15,7 +15,7 @@ export abstract class Runner {
 
   constructor(
     protected readonly plans: Plans,
-    protected readonly memory: Memory,
+    protected readonly beliefs: Beliefs,
     protected readonly link: Link,
   ) {}
 

@@ -4,10 +4,10 @@ import { insert } from '../../codecs/pieces';
 import { BusError } from '../../errors';
 import { encodeAssignment, type Owner } from '../../map/field-values';
 import { AsyncRunner } from './async-runner';
-import { lockOf, type ChipLock } from '../state/physical-chip';
+import { physicalChipAt, type PhysicalChip } from '../state/physical-chip';
 import { writeDirect } from '../plan/direct';
 import { Link } from './link';
-import { Memory } from '../state/beliefs';
+import { Beliefs } from '../state/beliefs';
 import type { Plans } from '../plan/plans';
 import type { ReadPlan } from '../plan/read-plan';
 import type { Runner } from './runner';
@@ -33,10 +33,10 @@ function fetchThen<T>(runner: Runner, plan: ReadPlan, take: () => T): T | Promis
 /** One device's state, and the rule for taking turns: queue what is asynchronous, refuse what would cut into it. */
 export class Session {
   readonly owner: Owner;
-  readonly lock: ChipLock;
+  readonly chip: PhysicalChip;
   /** The objects behind repeated and FIFO properties, by name. */
   readonly views = new Map<string, object>();
-  private readonly memory: Memory;
+  private readonly beliefs: Beliefs;
   readonly link: Link;
   private readonly sync: SyncRunner;
   /** Serves the async methods; it is the synchronous runner on a bus that has no others. */
@@ -49,12 +49,12 @@ export class Session {
     address: number,
   ) {
     const { layout } = plans;
-    this.lock = lockOf(bus, address);
-    this.memory = new Memory(layout, this.lock);
+    this.chip = physicalChipAt(bus, address);
+    this.beliefs = new Beliefs(layout, this.chip);
     this.link = new Link(bus, layout.chip, layout.name, address);
     this.owner = this.link.owner;
-    this.sync = new SyncRunner(plans, this.memory, this.link);
-    this.queued = this.link.canAsync ? new AsyncRunner(plans, this.memory, this.link) : this.sync;
+    this.sync = new SyncRunner(plans, this.beliefs, this.link);
+    this.queued = this.link.canAsync ? new AsyncRunner(plans, this.beliefs, this.link) : this.sync;
     this.staged = new Uint8Array(layout.cells.length);
   }
 
@@ -62,7 +62,7 @@ export class Session {
   get(plan: ReadPlan): unknown {
     this.checkIdle(plan.fetch.label, plan.fetch.transfers);
     this.sync.fetch(plan.fetch);
-    return takeValue(plan, this.memory, this.owner);
+    return takeValue(plan, this.beliefs, this.owner);
   }
 
   /** Writes a plan's only target, which is no list. */
@@ -81,7 +81,7 @@ export class Session {
     if (direct)
       return snapshotOfReply(plan, direct.fields, this.link.read(direct.transfer, plan.fetch.label), this.owner);
     this.sync.fetch(plan.fetch);
-    return takeSnapshot(plan, this.memory, this.owner);
+    return takeSnapshot(plan, this.beliefs, this.owner);
   }
 
   write(plan: WritePlan, values: readonly unknown[]): void {
@@ -101,39 +101,39 @@ export class Session {
   }
 
   readAsync(plan: ReadPlan): Promise<Record<string, unknown>> {
-    return this.lock.transfers.run(() =>
-      fetchThen(this.queued, plan, () => takeSnapshot(plan, this.memory, this.owner)),
+    return this.chip.transfers.run(() =>
+      fetchThen(this.queued, plan, () => takeSnapshot(plan, this.beliefs, this.owner)),
     );
   }
 
   writeAsync(plan: WritePlan, values: readonly unknown[]): Promise<void> {
     const assignments = encodeAll(plan, values, this.owner);
-    return this.lock.transfers.run(() => this.queued.write(plan, this.stage(assignments)));
+    return this.chip.transfers.run(() => this.queued.write(plan, this.stage(assignments)));
   }
 
   readRawAsync(transfers: readonly Transfer[], label = ''): Promise<Uint8Array> {
-    return this.lock.transfers.run(() => this.queued.readRaw(transfers, label));
+    return this.chip.transfers.run(() => this.queued.readRaw(transfers, label));
   }
 
   writeRawAsync(transfers: readonly Transfer[], bytes: Uint8Array, label = ''): Promise<void> {
-    return this.lock.transfers.run(() => this.queued.writeRaw(transfers, bytes, label));
+    return this.chip.transfers.run(() => this.queued.writeRaw(transfers, bytes, label));
   }
 
   /** One read of `waitFor`: synchronous where the bus allows, so that waiting never makes the chip busy. */
   poll(plan: ReadPlan, signal: AbortSignal | undefined): Promise<unknown> {
-    return this.lock.transfers.run(() =>
+    return this.chip.transfers.run(() =>
       fetchThen(this.link.isReadyForSync() ? this.sync : this.queued, plan, () => {
         // Nobody would receive the value, so a clear-on-read flag stays remembered.
         signal?.throwIfAborted();
-        return takeValue(plan, this.memory, this.owner);
+        return takeValue(plan, this.beliefs, this.owner);
       }),
     );
   }
 
   /** Forgetting in the middle of a read-modify-write would be undone by it, so it is repeated once that has ended. */
   forget(): void {
-    this.memory.forgetAll();
-    if (this.lock.transfers.busy) void this.lock.transfers.run(() => this.memory.forgetAll());
+    this.beliefs.forgetAll();
+    if (this.chip.transfers.busy) void this.chip.transfers.run(() => this.beliefs.forgetAll());
   }
 
   private stage(assignments: readonly Assignment[]): Uint8Array {
@@ -143,7 +143,7 @@ export class Session {
 
   /** Whether synchronous access is possible now. */
   isIdle(): boolean {
-    return this.link.canSync === true && this.lock.transfers.busy === false;
+    return this.link.canSync === true && this.chip.transfers.busy === false;
   }
 
   private checkIdle(label: string, transfers: readonly Transfer[]): void {

@@ -7,13 +7,13 @@ import type { WritePlan, WriteStep } from '../plan/write-plan';
 /** Carries out plans on a bus's synchronous methods. Keep it in step with the asynchronous runner. */
 export class SyncRunner extends Runner {
   fetch(fetch: Fetch): void {
-    const transfers = this.memory.transfersFor(fetch);
+    const transfers = this.beliefs.transfersFor(fetch);
     for (let i = 0; i < transfers.length; i++) this.receive(transfers[i]!, fetch.label);
   }
 
   write(plan: WritePlan, staged: Uint8Array): void {
     if (plan.guardFetch) this.fetch(plan.guardFetch);
-    if (plan.guards.length > 0) checkWriteGuards(plan, staged, this.memory, this.link);
+    if (plan.guards.length > 0) checkWriteGuards(plan, staged, this.beliefs, this.link);
     for (let i = 0; i < plan.steps.length; i++) this.step(plan.steps[i]!, staged);
   }
 
@@ -36,26 +36,26 @@ export class SyncRunner extends Runner {
   private step({ fetch, transfers, label }: WriteStep, staged: Uint8Array): void {
     if (fetch) this.fetch(fetch);
     for (let i = 0; i < transfers.length; i++) {
-      this.send(transfers[i]!, this.memory.compose(transfers[i]!, staged), transfers, label);
+      this.send(transfers[i]!, this.beliefs.compose(transfers[i]!, staged), transfers, label);
     }
   }
 
   private receive(transfer: Transfer, label: string): Uint8Array {
-    if (this.memory.needsPage(transfer.page)) this.step(...this.selection(transfer.page, label));
+    if (this.beliefs.needsPage(transfer.page)) this.step(...this.selection(transfer.page, label));
     const bytes = this.link.read(transfer, label);
-    this.memory.absorb(transfer, bytes);
+    this.beliefs.learnFromRead(transfer, bytes);
     return bytes;
   }
 
   private send(transfer: Transfer, data: Uint8Array, whole: readonly Transfer[], label: string): void {
     try {
-      if (this.memory.needsPage(transfer.page)) this.step(...this.selection(transfer.page, label));
-      this.memory.beginWrite(transfer, data);
+      if (this.beliefs.needsPage(transfer.page)) this.step(...this.selection(transfer.page, label));
+      this.beliefs.beginWrite(transfer, data);
       this.link.write(transfer, data, label);
     } catch (error) {
-      this.memory.failWrite(whole);
+      this.beliefs.failWrite(whole);
       throw error;
     }
-    this.memory.commitWrite(transfer);
+    this.beliefs.commitWrite(transfer);
   }
 }

@@ -3,7 +3,7 @@ import { AccessError, ValueError } from '../../errors';
 import { contextOf, decodeField, encodeAssignment, type Owner } from '../../map/field-values';
 import type { Field, Target } from '../../map/layout';
 import { show } from '../../util/format';
-import type { Memory } from '../state/beliefs';
+import type { Beliefs } from '../state/beliefs';
 import { isLatched, type Guard, type ReadPlan } from '../plan/read-plan';
 import { snapshotBuilder } from './snapshot';
 import type { WritePlan } from '../plan/write-plan';
@@ -17,36 +17,38 @@ function checkGuard({ field, value, dependent }: Guard, actual: unknown, owner: 
   throw new AccessError(message, contextOf(dependent, owner));
 }
 
-function valueOf(field: Field, plan: ReadPlan, memory: Memory, owner: Owner): unknown {
-  return decodeField(field, plan.latched.length > 0 && isLatched(field) ? memory.latches : memory.image, owner);
+function valueOf(field: Field, plan: ReadPlan, beliefs: Beliefs, owner: Owner): unknown {
+  return decodeField(field, plan.latched.length > 0 && isLatched(field) ? beliefs.latches : beliefs.image, owner);
 }
 
-function valueOfTarget({ fields, isList }: Target, plan: ReadPlan, memory: Memory, owner: Owner): unknown {
-  return isList ? fields.map((field) => valueOf(field, plan, memory, owner)) : valueOf(fields[0]!, plan, memory, owner);
+function valueOfTarget({ fields, isList }: Target, plan: ReadPlan, beliefs: Beliefs, owner: Owner): unknown {
+  return isList
+    ? fields.map((field) => valueOf(field, plan, beliefs, owner))
+    : valueOf(fields[0]!, plan, beliefs, owner);
 }
 
-function checkGuards(plan: ReadPlan, memory: Memory, owner: Owner): void {
-  for (const guard of plan.guards) checkGuard(guard, decodeField(guard.field, memory.image, owner), owner);
+function checkGuards(plan: ReadPlan, beliefs: Beliefs, owner: Owner): void {
+  for (const guard of plan.guards) checkGuard(guard, decodeField(guard.field, beliefs.image, owner), owner);
 }
 
 /** Runs only after every value is decoded, so that a read that fails loses no flag. */
-function useUpLatches(plan: ReadPlan, memory: Memory): void {
-  for (const { pieces } of plan.latched) insert(pieces, 0, memory.latches);
+function useUpLatches(plan: ReadPlan, beliefs: Beliefs): void {
+  for (const { pieces } of plan.latched) insert(pieces, 0, beliefs.latches);
 }
 
 /** The value of a fetched plan's only target. */
-export function takeValue(plan: ReadPlan, memory: Memory, owner: Owner): unknown {
-  if (plan.guards.length > 0) checkGuards(plan, memory, owner);
-  const value = valueOfTarget(plan.targets[0]!, plan, memory, owner);
-  if (plan.latched.length > 0) useUpLatches(plan, memory);
+export function takeValue(plan: ReadPlan, beliefs: Beliefs, owner: Owner): unknown {
+  if (plan.guards.length > 0) checkGuards(plan, beliefs, owner);
+  const value = valueOfTarget(plan.targets[0]!, plan, beliefs, owner);
+  if (plan.latched.length > 0) useUpLatches(plan, beliefs);
   return value;
 }
 
 /** The values of a fetched plan, by name. */
-export function takeSnapshot(plan: ReadPlan, memory: Memory, owner: Owner): Record<string, unknown> {
-  checkGuards(plan, memory, owner);
-  const values = plan.targets.map((target) => valueOfTarget(target, plan, memory, owner));
-  useUpLatches(plan, memory);
+export function takeSnapshot(plan: ReadPlan, beliefs: Beliefs, owner: Owner): Record<string, unknown> {
+  checkGuards(plan, beliefs, owner);
+  const values = plan.targets.map((target) => valueOfTarget(target, plan, beliefs, owner));
+  useUpLatches(plan, beliefs);
   return named(plan, values);
 }
 
@@ -89,8 +91,8 @@ function listOf(value: unknown): unknown[] | undefined {
 }
 
 /** Checks the conditions of a write. */
-export function checkWriteGuards(plan: WritePlan, staged: Uint8Array, memory: Memory, owner: Owner): void {
+export function checkWriteGuards(plan: WritePlan, staged: Uint8Array, beliefs: Beliefs, owner: Owner): void {
   for (const guard of plan.guards) {
-    checkGuard(guard, decodeField(guard.field, guard.isAssigned ? staged : memory.image, owner), owner);
+    checkGuard(guard, decodeField(guard.field, guard.isAssigned ? staged : beliefs.image, owner), owner);
   }
 }

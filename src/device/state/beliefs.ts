@@ -1,13 +1,13 @@
 import { extractNumber } from '../../codecs/pieces';
 import type { Layout, Register } from '../../map/layout';
 import { planTransfers } from '../plan/bursts';
-import type { ChipLock } from './physical-chip';
+import type { PhysicalChip } from './physical-chip';
 import type { Fetch } from '../plan/read-plan';
 import type { Transfer } from '../plan/transfers';
 import type { WriteTransfer } from '../plan/write-plan';
 
 /** What one device knows of its chip. Each array has a byte for each cell of the layout. */
-export class Memory {
+export class Beliefs {
   /** The last bytes seen. Trusted beyond one operation only where a cell is cached and `known`. */
   readonly image: Uint8Array;
   /** Clear-on-read flags that were seen set, and not yet reported. */
@@ -21,7 +21,7 @@ export class Memory {
 
   constructor(
     private readonly layout: Layout,
-    private readonly lock: ChipLock,
+    private readonly chip: PhysicalChip,
   ) {
     const bytes = (): Uint8Array => new Uint8Array(layout.cells.length);
     [this.image, this.latches, this.known, this.shadow, this.outgoing] = [bytes(), bytes(), bytes(), bytes(), bytes()];
@@ -37,7 +37,7 @@ export class Memory {
 
   /** Whether a transfer on this page needs a selection first. */
   needsPage(page: number | undefined): page is number {
-    return page !== undefined && (page !== this.page || this.lock.pageOwner !== this);
+    return page !== undefined && (page !== this.page || this.chip.pageOwner !== this);
   }
 
   /** What a fetch must read now, given the cache and the current page. */
@@ -50,7 +50,7 @@ export class Memory {
   }
 
   /** Takes in the bytes of a read. */
-  absorb({ cells }: Transfer, bytes: Uint8Array): void {
+  learnFromRead({ cells }: Transfer, bytes: Uint8Array): void {
     for (let i = 0; i < cells.length; i++) {
       const { index, latching, cached } = cells[i]!;
       this.image[index] = bytes[i]!;
@@ -63,24 +63,24 @@ export class Memory {
   compose({ cells, assigned }: WriteTransfer, staged: Uint8Array): Uint8Array {
     const data = new Uint8Array(cells.length);
     for (let i = 0; i < cells.length; i++) {
-      const { index, kept, shadowed, writeZeroToClear } = cells[i]!;
-      const rest = (this.image[index]! & kept) | (this.shadow[index]! & shadowed) | writeZeroToClear;
+      const { index, preserved, shadowed, writeZeroToClear } = cells[i]!;
+      const rest = (this.image[index]! & preserved) | (this.shadow[index]! & shadowed) | writeZeroToClear;
       data[i] = (staged[index]! & assigned[i]!) | (rest & ~assigned[i]!);
     }
     return data;
   }
 
   /** Notes a write that is about to go out. Until it succeeds, the page that it may change is unknown. */
-  beginWrite({ cells, pageBytes }: Transfer, data: Uint8Array): void {
+  beginWrite({ cells, pageSelectBytes }: Transfer, data: Uint8Array): void {
     for (let i = 0; i < cells.length; i++) this.outgoing[cells[i]!.index] = data[i]!;
-    if (pageBytes > 0) {
+    if (pageSelectBytes > 0) {
       this.page = undefined;
-      this.lock.pageOwner = this;
+      this.chip.pageOwner = this;
     }
   }
 
   /** Takes in a write that succeeded. */
-  commitWrite({ cells, pageBytes }: Transfer): void {
+  commitWrite({ cells, pageSelectBytes }: Transfer): void {
     for (let i = 0; i < cells.length; i++) {
       const { index, readOnly, cached, latching, writeOneToClear, writeZeroToClear } = cells[i]!;
       const sent = this.outgoing[index]!;
@@ -90,9 +90,9 @@ export class Memory {
       if (cached && readOnly === 0) this.known[index] = 1;
       if (latching) this.latches[index]! &= ~((sent & writeOneToClear) | (~sent & writeZeroToClear));
     }
-    if (pageBytes === 0) return;
+    if (pageSelectBytes === 0) return;
     const selector = this.layout.pageSelect!.pieces;
-    if (pageBytes === selector.length) this.page = extractNumber(selector, this.outgoing);
+    if (pageSelectBytes === selector.length) this.page = extractNumber(selector, this.outgoing);
   }
 
   /** Drops the cache of a register whose write failed: the chip may hold the old bytes, the new, or a mix. */

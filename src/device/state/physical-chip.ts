@@ -2,7 +2,7 @@ import type { AnyBus } from '../../bus/bus';
 import { SerialQueue } from '../../util/serial-queue';
 
 /** What all the devices on one physical chip share. */
-export interface ChipLock {
+export interface PhysicalChip {
   /** Asynchronous reads and writes. */
   readonly transfers: SerialQueue;
   /** `exclusive` jobs. */
@@ -11,10 +11,10 @@ export interface ChipLock {
   pageOwner: object | undefined;
 }
 
-const locks = new WeakMap<object, ChipLock[]>();
+const locks = new WeakMap<object, PhysicalChip[]>();
 
 /** The lock of a chip, the same through every wrapper of its bus. */
-export function lockOf(bus: AnyBus, address: number): ChipLock {
+export function physicalChipAt(bus: AnyBus, address: number): PhysicalChip {
   const identity = bus.identity ?? bus;
   const byAddress = locks.get(identity) ?? [];
   locks.set(identity, byAddress);
