@@ -15,10 +15,13 @@ export { Bits, type BitsOptions } from './decorators/bits';
 export { Block } from './decorators/block';
 export { Chip } from './decorators/chip';
 export { Fifo } from './decorators/fifo';
+export { ValidWhen, WritableWhen } from './decorators/guards';
 export {
   ClearOnRead,
   Overlay,
+  ReadHasEffect,
   ReadOnly,
+  ResetsChip,
   SelfClearing,
   WriteOneToClear,
   WriteOnly,
@@ -27,7 +30,6 @@ export {
 export { Repeat } from './decorators/repeat';
 export { Split } from './decorators/split';
 export type { FieldDecorator, FieldOptions, ModifierDecorator } from './decorators/types';
-export { ValidWhen } from './decorators/valid-when';
 export { describeDevice } from './device/describe-device';
 export { Device, type DeviceClass, type FieldName, type FieldValue, type FieldValues } from './device/device';
 export { dumpDevice, type FieldDump, type RegisterDump } from './device/dump-device';

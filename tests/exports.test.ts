@@ -5,8 +5,8 @@ import { ROOT } from './support/workspace';
 
 const EXPORTS = {
   index: {
-    values: `AccessError Bit Bits Block BusError Chip ChipError ClearOnRead DefinitionError Device Fifo I2cBus Overlay ReadOnly
-      Repeat SelfClearing SpiBus Split TimeoutError ValidWhen ValueError WriteOneToClear WriteOnly WriteZeroToClear bcd
+    values: `AccessError Bit Bits Block BusError Chip ChipError ClearOnRead DefinitionError Device Fifo I2cBus Overlay ReadHasEffect ReadOnly
+      Repeat ResetsChip SelfClearing SpiBus Split TimeoutError ValidWhen ValueError WritableWhen WriteOneToClear WriteOnly WriteZeroToClear bcd
       bcdAlarm bcdDateTime describeDevice dumpDevice register signMagnitude struct withRetry withTrace wrapBus`,
     types: `Alarm AlarmOptions AnyBus AsyncBus BitOptions BitsOptions BlockCodec Bus BusErrorKind BusRequest ByteBehaviour
       ByteOrder ChipOptions Codec DateTimeOptions DeviceClass ErrorContext FieldArray FieldDecorator FieldDump FieldInfo

@@ -13,7 +13,8 @@ export const CLOCK_PARTS = {
   year: { min: 0, max: 99, digits: 0xff },
 } as const;
 
-const TWELVE_HOUR = 0x40;
+/** The bit of the hours that marks 12-hour mode, on clocks that have it there. */
+export const TWELVE_HOUR = 0x40;
 const AFTERNOON = 0x20;
 
 /** Reads one part of a time from its byte. */

@@ -13,6 +13,8 @@ export interface Codec<T> {
 export interface BlockCodec<T> {
   /** The block's length in bytes, if the codec knows it. */
   readonly length?: number;
+  /** A mask for each byte, in wire order. A write preserves the other bits, and other fields may have them. */
+  readonly ownedBits?: readonly number[];
   /** Turns bytes in wire order into a value. `byteOrder` is the register's. */
   decode(bytes: Uint8Array, byteOrder?: ByteOrder): T;
   /** Turns a value into exactly the block's bytes, in wire order. */
@@ -20,4 +22,4 @@ export interface BlockCodec<T> {
 }
 
 /** A block codec that knows its length and works both ways. */
-export type SizedCodec<T> = Required<BlockCodec<T>>;
+export type SizedCodec<T> = Required<Omit<BlockCodec<T>, 'ownedBits'>> & Pick<BlockCodec<T>, 'ownedBits'>;

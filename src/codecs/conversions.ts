@@ -2,6 +2,7 @@ import { ValueError } from '../errors';
 import { copyBytes, isIntegerIn } from '../util/checks';
 import { count, list, show } from '../util/format';
 import type { BlockCodec, ByteOrder, Codec } from './codec';
+import { decimalScale } from './decimal-scale';
 import { extractBigint, extractBytes, extractNumber, type Piece, type Raw } from './pieces';
 
 /** Turns a field's raw bits into its value and back. Both directions throw on what does not fit. */
@@ -9,6 +10,8 @@ export interface Conversion<R extends Raw = Raw> {
   extract(pieces: readonly Piece[], image: Uint8Array): R;
   decode(raw: R): unknown;
   encode(value: unknown): R;
+  /** The distance between two values, where a write rounds. */
+  readonly step?: number;
 }
 
 function refuse(value: unknown, wanted: string): never {
@@ -68,9 +71,11 @@ export function scaledConversion(
   const [min, max] = codec ? [-Infinity, Infinity] : rangeOf(bits, signed);
   const ends = [min, max].map((end) => Number((end * scale + offset).toPrecision(15))).sort((a, b) => a - b);
   const wanted = codec ? 'a finite number' : `a number from ${ends.join(' to ')}`;
+  const toValue = decimalScale(scale, offset);
   return {
+    step: Math.abs(scale),
     extract: extractNumber,
-    decode: (raw) => (steps.decode(raw) as number) * scale + offset,
+    decode: (raw) => toValue(steps.decode(raw) as number),
     encode(value) {
       const nearest = Number.isFinite(value) ? Math.round(((value as number) - offset) / scale) : NaN;
       return nearest >= min && nearest <= max ? steps.encode(nearest) : refuse(value, wanted);

@@ -3,8 +3,10 @@ import { ValueError } from '../errors';
 import { checkOptions, expects } from '../util/checks';
 import { show } from '../util/format';
 import { bcd } from './bcd';
-import { readClockPart, readHour } from './clock-digits';
+import { CLOCK_PARTS, readClockPart, readHour, TWELVE_HOUR } from './clock-digits';
 import type { SizedCodec } from './codec';
+
+const WEEKDAY_DIGIT = 0x07;
 
 /** The layout of a clock's seven time bytes. The defaults are the DS3231's. */
 export interface DateTimeOptions {
@@ -15,18 +17,29 @@ export interface DateTimeOptions {
   readonly weekdayFirst?: boolean;
   /** The number stored for Sunday: 1 (DS3231) or 0 (PCF8523). */
   readonly weekdayStart?: 0 | 1;
+  /** A write preserves the flags among the digits. It still clears the 12-hour bit, since it stores 24-hour time. */
+  readonly keepFlags?: boolean;
+}
+
+function digitsOf(weekdayFirst: boolean): readonly number[] {
+  const { second, minute, hour, day, month, year } = CLOCK_PARTS;
+  const days = weekdayFirst ? [WEEKDAY_DIGIT, day.digits] : [day.digits, WEEKDAY_DIGIT];
+  const hours = hour.digits | (weekdayFirst ? TWELVE_HOUR : 0);
+  return Object.freeze([second.digits, minute.digits, hours, ...days, month.digits, year.digits]);
 }
 
 /**
  * A real-time clock's time as a `Date` in UTC, from 2000 to 2099.
  *
- * A write drops milliseconds, stores 24-hour time, and clears every flag that shares the seven bytes.
+ * A write drops milliseconds, stores 24-hour time, and without `keepFlags` clears every flag in the seven bytes.
  */
 export function bcdDateTime(options: DateTimeOptions = {}): SizedCodec<Date> {
-  checkOptions('bcdDateTime', options, { weekdayFirst: expects.boolean, weekdayStart: expects.oneOf(0, 1) });
+  const known = { weekdayFirst: expects.boolean, weekdayStart: expects.oneOf(0, 1), keepFlags: expects.boolean };
+  checkOptions('bcdDateTime', options, known);
   const { weekdayFirst = true, weekdayStart = 1 } = options;
   return Object.freeze({
     length: 7,
+    ...(options.keepFlags && { ownedBits: digitsOf(weekdayFirst) }),
     decode(bytes: Uint8Array): Date {
       if (bytes.length !== 7) throw new ValueError(`A time has 7 bytes, not ${bytes.length}.`);
       const year = 2000 + readClockPart('year', bytes[6]!);

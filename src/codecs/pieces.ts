@@ -9,7 +9,7 @@ export interface Piece {
   readonly index: number;
   /** The position of the run's lowest bit in that byte. */
   readonly shift: number;
-  /** As many ones as the run has bits, unshifted. */
+  /** As many ones as the run has bits, unshifted. For a byte of a block it may be any mask. */
   readonly mask: number;
 }
 
@@ -61,7 +61,7 @@ export function insert(pieces: readonly Piece[], raw: Raw, image: Uint8Array): v
       bits = Number(raw & BigInt(mask));
       raw /= BigInt(mask + 1);
     } else {
-      bits = raw[i]!;
+      bits = raw[i]! & mask;
     }
     image[index] = (image[index]! & ~(mask << shift)) | (bits << shift);
   }

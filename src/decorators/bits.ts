@@ -1,4 +1,5 @@
 import type { Codec } from '../codecs/codec';
+import type { ScaleBy } from '../map/declarations';
 import type { RegisterRef } from '../map/register-handle';
 import { fieldDecorator } from './dialects';
 import type { FieldDecorator, FieldOptions } from './types';
@@ -22,6 +23,16 @@ export interface BitsOptions extends FieldOptions {
   readonly values?: Readonly<Record<string, number>> | readonly (string | number | boolean | null | undefined)[];
   /** Converts the raw bits. `scale` and `offset` apply after a codec that gives numbers. */
   readonly codec?: Codec<unknown>;
+  /** The least that may be written, in the field's own units. Reads are not limited. */
+  readonly min?: number | bigint;
+  /** The most that may be written. */
+  readonly max?: number | bigint;
+}
+
+/** {@link BitsOptions}, with a scale that may follow another field. */
+export interface NumberOptions extends Omit<BitsOptions, 'scale'> {
+  /** The value is `raw * scale + offset`. `{ by: 'range', table: { 2: 0.001, 4: 0.002 } }` follows another field. */
+  readonly scale?: number | ScaleBy;
 }
 
 /** The property type that the options `O` give. */
@@ -36,10 +47,10 @@ export type BitsValue<O> = O extends { values: readonly (infer Entry)[] }
         : number;
 
 /** Inference lets unknown keys through, so they are ruled out by name. */
-export type Exact<O> = O & { [Key in Exclude<keyof O, keyof BitsOptions>]: never };
+export type Exact<O, Known = NumberOptions> = O & { [Key in Exclude<keyof O, keyof Known>]: never };
 
 /** Bits `lsb` to `msb` of a register, both included. Bit 0 is the least significant bit of the assembled register. */
-export function Bits<const O extends BitsOptions = object>(
+export function Bits<const O extends NumberOptions = object>(
   register: RegisterRef,
   lsb: number,
   msb: number,

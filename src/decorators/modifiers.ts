@@ -33,3 +33,15 @@ export const ClearOnRead: ModifierDecorator = modifier('clearOnRead');
 
 /** The field may share bits with others. Without it, an overlap is a `DefinitionError`. */
 export const Overlay: ModifierDecorator = modifier('overlay');
+
+/**
+ * Assigning the field (`true`, on a `@Bit`) resets the chip, even if that write fails. Every instance then drops its
+ * cache, and starts its write-only bits from `reset` again. A neighbour's write leaves the field inactive.
+ */
+export const ResetsChip: ModifierDecorator = modifier('resetsChip');
+
+/**
+ * Reading the register does something, such as releasing an interrupt pin, but leaves the value. Dumps and bursts
+ * leave the register alone, and the field never comes from the cache.
+ */
+export const ReadHasEffect: ModifierDecorator = modifier('readHasEffect');

@@ -1,13 +1,23 @@
+import { settleCells } from './cell-behaviour';
 import { CellTable, piecesOf } from './cells';
 import { mergeChipOptions, type ChipOptions, type ChipSettings } from './chip-options';
 import { lineageOf, type AnyClass, type PropertyDeclaration } from './declarations';
 import { draftProperty, elementsOf, type Draft, type DraftPart } from './drafts';
-import { placeOf, type Field, type FieldTraits, type Layout, type Part, type Register, type Target } from './layout';
+import {
+  placeOf,
+  type Condition,
+  type Field,
+  type FieldTraits,
+  type Layout,
+  type Part,
+  type Register,
+  type Target,
+} from './layout';
 import { gatherRegisters, registerKey, type DraftRegister } from './gather-registers';
 import { checkAddresses } from './rules/addresses';
 import { checkBlockWidths } from './rules/block-widths';
-import { resolveCondition } from './rules/conditions';
-import { checkInheritedWidths } from './rules/inherited-widths';
+import { FieldReferences } from './rules/conditions';
+import { checkInheritedRegisters, inheritPages } from './rules/inheritance';
 import { checkOverlaps } from './rules/overlaps';
 import { checkPages } from './rules/pages';
 import { checkMapBytes, checkSize } from './rules/size';
@@ -40,7 +50,9 @@ function mergeLineage(target: AnyClass, device: string): Merged {
     if (merged && declarations.every(({ chips, properties }) => chips.length + properties.size === 0)) continue;
     for (const { chips, properties } of declarations) {
       layers.push(...chips);
-      for (const [name, property] of properties) byName.set(name, draftProperty(property, device));
+      for (const [name, property] of properties) {
+        byName.set(name, inheritPages(draftProperty(property, device), byName.get(name)));
+      }
     }
     const { settings: chip, pageSelect: selection } = mergeChipOptions(layers, device);
     const pageSelect = selection && draftPageSelect(selection, device);
@@ -48,10 +60,11 @@ function mergeLineage(target: AnyClass, device: string): Merged {
     checkSize(drafts, device);
     const registers = gatherRegisters(
       (pageSelect ? [...drafts, pageSelect] : drafts).flatMap(elementsOf),
+      merged?.registers,
       chip,
       device,
     );
-    if (merged) checkInheritedWidths(merged.registers, registers, device);
+    if (merged) checkInheritedRegisters(merged.registers, registers, device);
     merged = { chip, drafts, pageSelect, registers };
   }
   return merged!;
@@ -63,14 +76,38 @@ function buildFields(draft: Draft, registers: ReadonlyMap<string, Register>): Fi
     const register = registers.get(registerKey(part))!;
     // A block's bytes stay in wire order; its codec applies the byte order.
     const pieces = piecesOf(register.kind === 'bits' ? register : { ...register, byteOrder: 'big' }, lsb, msb);
-    return { register, lsb, msb, pieces };
+    const { ownedBits } = draft;
+    const ownedPieces = ownedBits ? pieces.map((piece, i) => ({ ...piece, mask: ownedBits[i]! })) : pieces;
+    return { register, lsb, msb, pieces, ownedPieces };
   };
   let traits: FieldTraits | undefined;
   return elementsOf(draft).map(({ name, parts: drafted }) => {
     const parts = drafted.map(toPart);
     traits ??= { ...draft.traits, conversion: draft.convert(parts[0]!.register) };
-    return { name, traits, parts, pieces: parts.flatMap((part) => part.pieces), conditions: [] };
+    const pieces = parts.flatMap((part) => part.pieces);
+    const ownedPieces = draft.ownedBits ? parts[0]!.ownedPieces : pieces;
+    const bitCount = parts.reduce((sum, { lsb, msb }) => sum + msb - lsb + 1, 0);
+    return { name, traits, parts, pieces, ownedPieces, bitCount, validWhen: [], writableWhen: [], scaledBy: undefined };
   });
+}
+
+/** Gives each field its guards and its scale, which name other fields and so come last. */
+function linkFields(drafts: readonly Draft[], targets: ReadonlyMap<string, Target>, device: string): void {
+  const references = new FieldReferences(targets, device);
+  for (const { declaration, traits } of drafts) {
+    const { name, conditions } = declaration;
+    const { scale } = traits.options;
+    if (conditions.length === 0 && typeof scale !== 'object') continue;
+    const resolve = (kind: string, decorator: string): Condition[] =>
+      conditions.filter((entry) => entry.kind === kind).map((entry) => references.condition(decorator, entry, name));
+    const { fields } = targets.get(name)!;
+    const links = {
+      validWhen: resolve('valid', '@ValidWhen'),
+      writableWhen: resolve('writable', '@WritableWhen'),
+      scaledBy: typeof scale === 'object' ? references.scale(scale, fields[0]!) : undefined,
+    };
+    for (const field of fields) Object.assign(field, links);
+  }
 }
 
 /** Checks what a class and its ancestors declare, and turns it into a register map. */
@@ -96,11 +133,9 @@ export function buildLayout(target: AnyClass): Layout {
     if (draft.repeat) targets.set(name, { name, fields: elements, isList: true });
     return elements;
   });
-  for (const { name, conditions } of drafts.map((draft) => draft.declaration)) {
-    const resolved = conditions.map((condition) => resolveCondition(condition, targets, { device, field: name }));
-    for (const field of targets.get(name)!.fields) field.conditions.push(...resolved);
-  }
-  table.settle(registers, fields);
+  linkFields(drafts, targets, device);
+  table.applyResets(registers);
+  settleCells(table.cells, registers, fields);
 
   const { cells, places } = table;
   const selector = pageSelect && buildFields(pageSelect, placed)[0];

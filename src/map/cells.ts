@@ -1,14 +1,21 @@
 import { cutIntoPieces, insert, type Piece } from '../codecs/pieces';
 import { DefinitionError } from '../errors';
+import { placesReached, type BytePlace } from './addressing';
 import type { ChipSettings } from './chip-options';
-import { placeOf, type Cell, type Field, type Register } from './layout';
 import type { DraftRegister } from './gather-registers';
+import { placeOf, type Cell, type Register } from './layout';
 
-type OpenCell = { -readonly [K in keyof Cell]: Cell[K] };
+/** A cell while the layout is being built. */
+export type OpenCell = { -readonly [K in keyof Cell]: Cell[K] };
 
-function blankCell(index: number): OpenCell {
+const UNGUARDED: Cell['guarded'] = [];
+
+function blankCell(index: number, page: number | undefined, { address, offset }: BytePlace): OpenCell {
   return {
     index,
+    page,
+    address,
+    offset,
     reset: 0,
     readOnly: 0,
     writeOnly: 0,
@@ -18,8 +25,17 @@ function blankCell(index: number): OpenCell {
     clearOnRead: 0,
     preserved: 0xff,
     shadowed: 0,
-    latching: 0,
+    idle: 0,
+    volatile: 0,
+    remembered: 0,
+    acknowledgedByOne: 0,
+    acknowledgedByZero: 0,
+    resetsWhenSet: 0,
+    resetsWhenClear: 0,
+    resetsOnWrite: false,
+    guarded: UNGUARDED,
     cached: false,
+    isOrdered: false,
     hazard: undefined,
   };
 }
@@ -29,9 +45,9 @@ export function piecesOf({ cells, width, byteOrder }: Register, lsb: number, msb
   return cutIntoPieces(lsb, msb, (byte) => cells[byteOrder === 'big' ? width - 1 - byte : byte]!.index);
 }
 
-/** The bytes of a chip: hands them out to registers, then works out how each one behaves. */
+/** The bytes of a chip, handed out to registers. */
 export class CellTable {
-  readonly cells: OpenCell[] = [blankCell(0)];
+  readonly cells: OpenCell[] = [blankCell(0, undefined, { address: -1, offset: 0 })];
   readonly places = new Map<number, Cell[]>();
 
   constructor(
@@ -41,73 +57,12 @@ export class CellTable {
 
   /** Gives a register its cells, shared with any register that it overlaps. */
   place(draft: DraftRegister): Register {
-    const { page, address, width } = draft;
-    const cells = Array.from({ length: width }, (_, i) =>
-      this.chip.addressing === 'byte'
-        ? this.cellAt(placeOf(page, address + i), 0)
-        : this.cellAt(placeOf(page, address), i),
-    );
+    const cells = placesReached(this.chip, draft.address, draft.width).map((place) => this.cellAt(draft.page, place));
     return { ...draft, cells };
   }
 
-  /** Fills in each cell's masks from the fields that cover it. */
-  settle(registers: readonly Register[], fields: readonly Field[]): void {
-    this.applyResets(registers);
-    this.applyAccess(fields);
-    const hasFields = new Set<Register>();
-    const isRead = new Set<Register>();
-    for (const { traits, parts, pieces } of fields) {
-      for (const { register } of parts) {
-        hasFields.add(register);
-        if (traits.access !== 'write-only') isRead.add(register);
-      }
-      for (const effect of traits.effects) {
-        for (const { index, mask, shift } of pieces) {
-          this.cells[index]![effect] |= mask << shift;
-          if (effect === 'clearOnRead' && traits.kind === 'bit') this.cells[index]!.latching |= mask << shift;
-        }
-      }
-    }
-
-    const readable = new Uint8Array(this.cells.length);
-    readable[0] = 1;
-    for (const register of registers) {
-      const clearsOnRead = register.cells.some((cell) => cell.clearOnRead);
-      for (const cell of register.cells as OpenCell[]) {
-        if (isRead.has(register) || !hasFields.has(register)) readable[cell.index] = 1;
-        if (register.kind === 'fifo') cell.hazard = 'fifo';
-        else if (clearsOnRead && hasFields.has(register)) cell.hazard ??= this.hazardOf(register, cell);
-        cell.cached ||= register.cache;
-      }
-    }
-    for (const cell of this.cells) {
-      if (!readable[cell.index]) {
-        cell.writeOnly = 0xff;
-        cell.hazard ??= 'write-only';
-      }
-      const neutral = cell.writeOneToClear | cell.writeZeroToClear | cell.selfClearing | cell.clearOnRead;
-      cell.shadowed = cell.writeOnly & ~neutral;
-      cell.preserved = 0xff & ~neutral & ~cell.writeOnly;
-    }
-  }
-
-  /** Reading any byte of a register of bits may clear its flags; a block merely spans the bytes that do. */
-  private hazardOf(register: Register, cell: Cell): Cell['hazard'] {
-    return register.kind === 'bits' || cell.clearOnRead ? 'clear-on-read' : undefined;
-  }
-
-  private cellAt(place: number, offset: number): Cell {
-    const cells = this.places.get(place) ?? [];
-    this.places.set(place, cells);
-    if (offset === cells.length) {
-      const cell = blankCell(this.cells.length);
-      this.cells.push(cell);
-      cells.push(cell);
-    }
-    return cells[offset]!;
-  }
-
-  private applyResets(registers: readonly Register[]): void {
+  /** Gives each cell the reset value that its registers declare. */
+  applyResets(registers: readonly Register[]): void {
     const image = new Uint8Array(this.cells.length);
     const declared = new Set<Cell>();
     for (const register of registers) {
@@ -124,24 +79,15 @@ export class CellTable {
     }
   }
 
-  /** An overlay is only a view: where it disagrees with the field under it about access, that field is right. */
-  private applyAccess(fields: readonly Field[]): void {
-    const bitsWhere = (test: (traits: Field['traits']) => boolean): Uint8Array => {
-      const bits = new Uint8Array(this.cells.length);
-      for (const { traits, pieces } of fields) {
-        if (test(traits)) for (const { index, mask, shift } of pieces) bits[index]! |= mask << shift;
-      }
-      return bits;
-    };
-    const plain = bitsWhere(({ access, overlay }) => access === 'read-write' && !overlay);
-    const readOnly = bitsWhere(({ access }) => access === 'read-only');
-    const writeOnly = bitsWhere(({ access }) => access === 'write-only');
-    const underlying = bitsWhere(({ overlay }) => !overlay);
-    const viewed = bitsWhere(({ access }) => access === 'read-write');
-    for (const cell of this.cells) {
-      const writable = plain[cell.index]! | (viewed[cell.index]! & ~underlying[cell.index]!);
-      cell.readOnly = readOnly[cell.index]! & ~writable;
-      cell.writeOnly = writeOnly[cell.index]! & ~plain[cell.index]!;
+  private cellAt(page: number | undefined, place: BytePlace): Cell {
+    const key = placeOf(page, place.address);
+    const cells = this.places.get(key) ?? [];
+    this.places.set(key, cells);
+    if (place.offset === cells.length) {
+      const cell = blankCell(this.cells.length, page, place);
+      this.cells.push(cell);
+      cells.push(cell);
     }
+    return cells[place.offset]!;
   }
 }

@@ -1,5 +1,6 @@
 import { DEFAULT_FRAMING, type Framing } from '../bus/bus';
 import type { ByteOrder } from '../codecs/codec';
+import { DefinitionError } from '../errors';
 import { checkChipAddress, checkOptions, definedEntries, expects, type Expectation } from '../util/checks';
 import { MAX_BYTES } from './limits';
 import type { RegisterRef } from './register-handle';
@@ -19,6 +20,11 @@ export interface ChipOptions {
   readonly addressing?: 'register' | 'byte';
   /** The most data bytes in one transaction. */
   readonly maxTransfer?: number;
+  /**
+   * The pointer advances on writes too, so neighbours that one call writes go in one transfer, in address order.
+   * It needs `addressing: 'byte'`.
+   */
+  readonly burstWrites?: boolean;
   /** Bytes in the register pointer, high byte first. Default 1. */
   readonly addressWidth?: 0 | 1 | 2;
   /** The bits that select a page. */
@@ -36,6 +42,7 @@ export interface ChipSettings extends Framing {
   readonly registerWidth?: number;
   readonly addressing: 'register' | 'byte';
   readonly maxTransfer?: number;
+  readonly burstWrites?: boolean;
 }
 
 const BYTE = expects.integer(0, 0xff);
@@ -46,6 +53,7 @@ const OPTIONS: Record<keyof ChipOptions, Expectation> = {
   registerWidth: expects.integer(1, MAX_BYTES),
   addressing: expects.oneOf('register', 'byte'),
   maxTransfer: expects.integer(1, MAX_BYTES),
+  burstWrites: expects.boolean,
   addressWidth: expects.oneOf(0, 1, 2),
   pageSelect: expects.record,
   i2c: expects.record,
@@ -81,6 +89,10 @@ export function mergeChipOptions(
       i2c: Object.freeze({ ...merged.i2c, ...definedEntries(layer.i2c) }),
       spi: Object.freeze({ ...merged.spi, ...definedEntries(layer.spi) }),
     };
+  }
+  if (merged.burstWrites && merged.addressing === 'register') {
+    const message = "burstWrites joins neighbours, which needs their addresses to name bytes. Add addressing: 'byte'.";
+    throw new DefinitionError(message, { device });
   }
   const { pageSelect, ...settings } = merged;
   return { settings: Object.freeze(settings), pageSelect };

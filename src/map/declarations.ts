@@ -11,6 +11,12 @@ import type { RegisterRef } from './register-handle';
 /** Some bits of one register. */
 export type BitRange = readonly [register: RegisterRef, lsb: number, msb: number];
 
+/** A scale that follows another field: `table` has the scale for each of that field's values. */
+export interface ScaleBy {
+  readonly by: string;
+  readonly table: Readonly<Record<string, number>>;
+}
+
 /** Every option that a field decorator may be given. Which ones go together is checked with the field. */
 export interface AnyFieldOptions {
   readonly description?: string;
@@ -18,10 +24,13 @@ export interface AnyFieldOptions {
   readonly invert?: boolean;
   readonly signed?: boolean;
   readonly bigint?: boolean;
-  readonly scale?: number;
+  readonly scale?: number | ScaleBy;
   readonly offset?: number;
   readonly values?: Readonly<Record<string, number>> | readonly unknown[];
   readonly codec?: Codec<unknown>;
+  readonly min?: number | bigint;
+  readonly max?: number | bigint;
+  readonly order?: 'low-first';
 }
 
 /** What a field decorator said, unchecked. */
@@ -40,15 +49,15 @@ export type Shape = { readonly options: AnyFieldOptions } & (
 export type Effect = 'writeOneToClear' | 'writeZeroToClear' | 'selfClearing' | 'clearOnRead';
 
 /** The decorators without arguments. */
-export type Modifier = 'readOnly' | 'writeOnly' | 'overlay' | Effect;
+export type Modifier = 'readOnly' | 'writeOnly' | 'overlay' | 'resetsChip' | 'readHasEffect' | Effect;
 
 /** Everything that the decorators on one property said, unchecked. */
 export interface PropertyDeclaration {
   readonly name: string;
   readonly shapes: Shape[];
   readonly modifiers: Set<Modifier>;
-  readonly repeats: { readonly count: number; readonly stride: number }[];
-  readonly conditions: { readonly field: string; readonly value: unknown }[];
+  readonly repeats: { readonly count: number; readonly stride: number | { readonly bits: number } }[];
+  readonly conditions: { readonly kind: 'valid' | 'writable'; readonly field: string; readonly value: unknown }[];
   /** `false` for an `accessor`; a plain field may turn into an own property of the instance. */
   plain: boolean;
 }

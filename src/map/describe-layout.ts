@@ -3,8 +3,8 @@ import { coveredBits, insert } from '../codecs/pieces';
 import { ValueError } from '../errors';
 import type { ChipSettings } from './chip-options';
 import type { AnyFieldOptions, Effect } from './declarations';
-import { contextOf, decodeField, encodeField } from './field-values';
-import type { Access, ByteBehaviour, Field, Hazard, Layout, Part, Register } from './layout';
+import { contextOf, conversionAt, decodeField, encodeField } from './field-values';
+import type { Access, ByteBehaviour, Condition, Field, Hazard, Layout, Part, Register } from './layout';
 
 /** A register in a {@link RegisterMap}. */
 export interface RegisterInfo {
@@ -17,6 +17,8 @@ export interface RegisterInfo {
   readonly byteOrder: ByteOrder;
   readonly reset: number | bigint | undefined;
   readonly cache: boolean;
+  /** From `@ReadHasEffect`. Its `hazard` is then `'clear-on-read'`. */
+  readonly readHasEffect: boolean;
   /** Why it is never read unasked; `undefined` if it is safe to read. */
   readonly hazard: Hazard | undefined;
   /** How each byte behaves, in wire order. */
@@ -28,12 +30,12 @@ export interface FieldPart {
   readonly register: RegisterInfo;
   readonly lsb: number;
   readonly msb: number;
-  /** The same bits as a mask for each of the register's bytes, in wire order. */
+  /** The same bits as a mask for each of the register's bytes, in wire order; of a block, those it owns. */
   readonly mask: readonly number[];
 }
 
 /** A field in a {@link RegisterMap}. Each element of a `@Repeat` is one. */
-export interface FieldInfo extends Omit<AnyFieldOptions, 'codec'> {
+export interface FieldInfo extends Omit<AnyFieldOptions, 'codec' | 'scale'> {
   /** `gain`, or `channels[3]`. */
   readonly name: string;
   /** `gain`, or `channels`. */
@@ -43,14 +45,25 @@ export interface FieldInfo extends Omit<AnyFieldOptions, 'codec'> {
   readonly effects: readonly Effect[];
   readonly overlay: boolean;
   readonly hasCodec: boolean;
+  readonly resetsChip: boolean;
+  readonly readHasEffect: boolean;
+  /** A fixed scale. */
+  readonly scale?: number;
+  /** A scale that follows another field. */
+  readonly scaleBy?: { readonly field: string; readonly table: Readonly<Record<string, number>> };
   /** From `@ValidWhen`. */
   readonly validWhen: readonly { readonly field: string; readonly value: unknown }[];
+  /** From `@WritableWhen`. */
+  readonly writableWhen: readonly { readonly field: string; readonly value: unknown }[];
   /** Most significant first. */
   readonly parts: readonly FieldPart[];
-  /** The value in these bytes: those of each part's register, in wire order. Causes no traffic. */
-  decode(registers: readonly Uint8Array[]): unknown;
+  /**
+   * The value in these bytes: those of each part's register, in wire order. Causes no traffic.
+   * `by` is the value of the field that the scale follows, if it follows one.
+   */
+  decode(registers: readonly Uint8Array[], by?: unknown): unknown;
   /** The bytes of each part's register while the chip holds this value, with all other bits 0. Causes no traffic. */
-  encode(value: unknown): Uint8Array[];
+  encode(value: unknown, by?: unknown): Uint8Array[];
 }
 
 /** Everything that a driver class declares, inherited fields included. Frozen. */
@@ -70,13 +83,29 @@ export interface RegisterMap {
 const { freeze } = Object;
 
 function describeRegister(register: Register): RegisterInfo {
-  const { address, page, name, description, width, byteOrder, reset, cache, cells } = register;
+  const { address, page, name, description, width, byteOrder, reset, cache, readHasEffect, cells } = register;
   const bytes = cells.map(
     ({ reset, readOnly, writeOnly, writeOneToClear, writeZeroToClear, selfClearing, clearOnRead }) =>
       freeze({ reset, readOnly, writeOnly, writeOneToClear, writeZeroToClear, selfClearing, clearOnRead }),
   );
   const hazard = cells.find((cell) => cell.hazard)?.hazard;
-  return freeze({ address, page, name, description, width, byteOrder, reset, cache, hazard, bytes: freeze(bytes) });
+  return freeze({
+    address,
+    page,
+    name,
+    description,
+    width,
+    byteOrder,
+    reset,
+    cache,
+    readHasEffect,
+    hazard,
+    bytes: freeze(bytes),
+  });
+}
+
+function describeConditions(conditions: readonly Condition[]): FieldInfo['validWhen'] {
+  return freeze(conditions.map(({ field, value }) => freeze({ field: field.name, value })));
 }
 
 /** Builds the public description of a layout. */
@@ -85,22 +114,27 @@ export function describeLayout(layout: Layout): RegisterMap {
   const registers = new Map(layout.registers.map((register) => [register, describeRegister(register)]));
   const scratch = new Uint8Array(layout.cells.length);
 
-  function describePart({ register, lsb, msb, pieces }: Part): FieldPart {
-    const covered = coveredBits(pieces);
+  function describePart({ register, lsb, msb, ownedPieces }: Part): FieldPart {
+    const covered = coveredBits(ownedPieces);
     const mask = freeze(register.cells.map((cell) => covered.get(cell.index) ?? 0));
     return freeze({ register: registers.get(register)!, lsb, msb, mask });
   }
 
   function describeField(field: Field): FieldInfo {
-    const { property, kind, access, effects, overlay, hasCodec, options } = field.traits;
-    const { description, unit, invert, signed, bigint, scale, offset, values } = options;
+    const { property, kind, access, effects, overlay, hasCodec, resetsChip, readHasEffect, options } = field.traits;
+    const { description, unit, invert, signed, bigint, scale, offset, values, min, max, order } = options;
     const cellsOfParts = field.parts.map((part) => part.register.cells);
     return freeze({
       ...{ name: field.name, property, kind, access, effects: freeze([...effects]), overlay, hasCodec },
-      ...{ description, unit, invert, signed, bigint, scale, offset, values: values && freeze(shallowCopy(values)) },
-      validWhen: freeze(field.conditions.map(({ field: { name }, value }) => freeze({ field: name, value }))),
+      ...{ description, unit, invert, signed, bigint, offset, values: values && freeze(shallowCopy(values)) },
+      ...{ resetsChip, readHasEffect, min, max, order },
+      ...(typeof scale === 'object'
+        ? { scale: undefined, scaleBy: freeze({ field: scale.by, table: freeze({ ...scale.table }) }) }
+        : { scale }),
+      validWhen: describeConditions(field.validWhen),
+      writableWhen: describeConditions(field.writableWhen),
       parts: freeze(field.parts.map(describePart)),
-      decode(given: readonly Uint8Array[]): unknown {
+      decode(given: readonly Uint8Array[], by?: unknown): unknown {
         cellsOfParts.forEach((cells, part) => {
           const bytes = given[part];
           if (bytes?.length !== cells.length) {
@@ -111,12 +145,12 @@ export function describeLayout(layout: Layout): RegisterMap {
           }
           cells.forEach((cell, i) => (scratch[cell.index] = bytes[i]!));
         });
-        return decodeField(field, scratch, owner);
+        return decodeField(field, scratch, owner, conversionAt(field, by, owner));
       },
-      encode(value: unknown): Uint8Array[] {
-        const raw = encodeField(field, value, owner);
+      encode(value: unknown, by?: unknown): Uint8Array[] {
+        const raw = encodeField(field, value, owner, conversionAt(field, by, owner));
         for (const cell of cellsOfParts.flat()) scratch[cell.index] = 0;
-        insert(field.pieces, raw, scratch);
+        insert(field.ownedPieces, raw, scratch);
         return cellsOfParts.map((cells) => Uint8Array.from(cells, (cell) => scratch[cell.index]!));
       },
     });

@@ -1,6 +1,6 @@
 import { blockConversion, type Conversion } from '../codecs/conversions';
 import { DefinitionError } from '../errors';
-import { checkOptions, checkSetting, expects, isRecord } from '../util/checks';
+import { checkOptions, checkSetting, expects, isBytes, isRecord } from '../util/checks';
 import { messageOf, show } from '../util/format';
 import type { BitRange, PropertyDeclaration, Shape } from './declarations';
 import { conversionOfBit, conversionOfBits } from './field-conversion';
@@ -15,6 +15,8 @@ export interface DraftPart {
   readonly handle: RegisterHandle;
   readonly lsb: number;
   readonly msb: number;
+  /** Whether the register's byte order changes the value. */
+  readonly usesByteOrder: boolean;
 }
 
 /** A property that has been checked on its own. */
@@ -25,7 +27,16 @@ export interface Draft {
   readonly convert: (register: Register) => Conversion;
   /** Those of the first element. */
   readonly parts: readonly DraftPart[];
-  readonly repeat: { readonly count: number; readonly stride: number } | undefined;
+  /** From a block's codec. */
+  readonly ownedBits?: readonly number[];
+  readonly repeat: Repetition | undefined;
+}
+
+/** How many elements a property has, and how far apart they are. */
+interface Repetition {
+  readonly count: number;
+  readonly addresses: number;
+  readonly bits: number;
 }
 
 const BIT_NUMBER = expects.integer(0, MAX_BYTES * 8 - 1);
@@ -43,10 +54,10 @@ function draftRange(range: BitRange): DraftPart {
   checkSetting('A bit number', lsb, BIT_NUMBER);
   checkSetting('A bit number', msb, BIT_NUMBER);
   if (msb < lsb) throw new DefinitionError(`msb ${msb} is below lsb ${lsb}. The low bit goes first: ${msb}, ${lsb}.`);
-  return { kind: 'bits', handle, lsb, msb };
+  return { kind: 'bits', handle, lsb, msb, usesByteOrder: true };
 }
 
-function draftShape(shape: Shape): Pick<Draft, 'parts' | 'convert'> {
+function draftShape(shape: Shape): Pick<Draft, 'parts' | 'convert' | 'ownedBits'> {
   if ('ranges' in shape) {
     if (!Array.isArray(shape.ranges) || shape.ranges.length === 0) {
       throw new DefinitionError('@Split needs a list of [register, lsb, msb] parts, most significant first.');
@@ -69,10 +80,34 @@ function draftShape(shape: Shape): Pick<Draft, 'parts' | 'convert'> {
   if (codec?.length !== undefined && codec.length !== length) {
     throw new DefinitionError(`The codec takes ${codec.length} bytes, not ${length}. Leave the length out.`);
   }
+  const ownedBits = codec?.ownedBits;
+  if (ownedBits !== undefined && !(isBytes(ownedBits) && ownedBits.length === length && ownedBits.some(Boolean))) {
+    throw new DefinitionError(`ownedBits must be ${length} masks from 0 to 255, not all 0. It is ${show(ownedBits)}.`);
+  }
+  const handle = toHandle(shape.register);
   return {
-    parts: [{ kind: shape.kind, handle: toHandle(shape.register), lsb: 0, msb: length! * 8 - 1 }],
+    ownedBits,
+    parts: [{ kind: shape.kind, handle, lsb: 0, msb: length! * 8 - 1, usesByteOrder: codec !== undefined }],
     convert: (register) => blockConversion(length!, register.byteOrder, codec),
   };
+}
+
+function draftRepetition(
+  { count, stride }: PropertyDeclaration['repeats'][0],
+  parts: readonly DraftPart[],
+): Repetition {
+  checkSetting('The count of @Repeat', count, expects.integer(1, MAX_FIELDS));
+  if (!isRecord(stride)) {
+    checkSetting('The stride of @Repeat', stride, { ...STRIDE, text: `${STRIDE.text}, or { bits }` });
+    return { count, addresses: stride, bits: 0 };
+  }
+  checkOptions('@Repeat', stride, { bits: expects.anything });
+  checkSetting('bits of @Repeat', stride.bits, STRIDE);
+  for (const { kind, lsb, msb } of parts) {
+    if (kind !== 'bits') throw new DefinitionError('Only bits repeat within a register. Give a stride in addresses.');
+    for (const bit of [lsb, msb]) checkSetting("The last element's bit", bit + (count - 1) * stride.bits, BIT_NUMBER);
+  }
+  return { count, addresses: 0, bits: stride.bits };
 }
 
 function draft(declaration: PropertyDeclaration): Draft {
@@ -81,17 +116,13 @@ function draft(declaration: PropertyDeclaration): Draft {
   if (!shape || shapes.length > 1) {
     throw new DefinitionError(`Give it exactly one of @Bit, @Bits, @Split, @Block and @Fifo; it has ${shapes.length}.`);
   }
-  const [repeat] = repeats;
   if (repeats.length > 1) throw new DefinitionError('It has @Repeat twice. Declare each row as its own property.');
-  if (repeat) {
-    checkSetting('The count of @Repeat', repeat.count, expects.integer(1, MAX_FIELDS));
-    checkSetting('The stride of @Repeat', repeat.stride, STRIDE);
-  }
-  const { parts, convert } = draftShape(shape);
+  const drafted = draftShape(shape);
+  const repeat = repeats[0] && draftRepetition(repeats[0], drafted.parts);
   const { kind, options } = shape;
   const hasCodec = (shape.kind === 'block' ? shape.codec : options.codec) !== undefined;
   const traits = { property: declaration.name, kind, options, hasCodec, ...resolveModifiers(declaration, shape) };
-  return { declaration, traits, convert, parts, repeat };
+  return { declaration, traits, repeat, ...drafted };
 }
 
 /** Checks all that can be checked of one property alone. */
@@ -104,14 +135,27 @@ export function draftProperty(declaration: PropertyDeclaration, device: string):
   }
 }
 
-/** The name and parts of each element of a property. */
-export function elementsOf({ traits, parts, repeat }: Draft): { name: string; parts: readonly DraftPart[] }[] {
-  if (!repeat) return [{ name: traits.property, parts }];
-  return Array.from({ length: repeat.count }, (_, i) => ({
+/** One element of a property; all of it, if it does not repeat. */
+export interface DraftElement {
+  readonly name: string;
+  readonly traits: Draft['traits'];
+  readonly parts: readonly DraftPart[];
+}
+
+/** The elements of a property. */
+export function elementsOf({ traits, parts, repeat }: Draft): DraftElement[] {
+  if (!repeat) return [{ name: traits.property, traits, parts }];
+  const { count, addresses, bits } = repeat;
+  return Array.from({ length: count }, (_, i) => ({
     name: `${traits.property}[${i}]`,
-    parts: parts.map(({ handle, ...part }) => ({
+    traits,
+    parts: parts.map(({ handle, lsb, msb, ...part }) => ({
       ...part,
-      handle: { ...handle, address: handle.address + i * repeat.stride, name: handle.name && `${handle.name}[${i}]` },
+      lsb: lsb + i * bits,
+      msb: msb + i * bits,
+      handle: bits
+        ? handle
+        : { ...handle, address: handle.address + i * addresses, name: handle.name && `${handle.name}[${i}]` },
     })),
   }));
 }

@@ -1,14 +1,16 @@
 import { DefinitionError } from '../errors';
+import { definedEntries } from '../util/checks';
 import { count, hex, show } from '../util/format';
 import type { ChipSettings } from './chip-options';
-import type { DraftPart } from './drafts';
+import type { DraftElement, DraftPart } from './drafts';
 import { placeOf, type Register } from './layout';
 import type { RegisterOptions } from './register-handle';
 
 /** A register before it has cells, with what the checks need to know of its declaration. */
 export interface DraftRegister extends Omit<Register, 'cells'> {
-  /** The width that its handles state, if any does. */
-  readonly statedWidth: number | undefined;
+  /** What its handles state, here or in a base class. */
+  readonly stated: RegisterOptions;
+  readonly usesByteOrder: boolean;
   /** The field that reaches highest into it, to name in errors. */
   readonly field: string;
 }
@@ -16,6 +18,8 @@ export interface DraftRegister extends Omit<Register, 'cells'> {
 interface Group {
   highest: DraftPart;
   field: string;
+  readHasEffect: boolean;
+  usesByteOrder: boolean;
   readonly options: { -readonly [K in keyof RegisterOptions]: RegisterOptions[K] };
 }
 
@@ -40,7 +44,14 @@ function mergeOptions(group: Group, part: DraftPart, field: string, device: stri
   if (part.msb > group.highest.msb) Object.assign(group, { highest: part, field });
 }
 
-function finish({ highest, field, options }: Group, chip: ChipSettings, device: string): DraftRegister {
+function finish(
+  group: Group,
+  inherited: RegisterOptions | undefined,
+  chip: ChipSettings,
+  device: string,
+): DraftRegister {
+  const { highest, field, readHasEffect, usesByteOrder } = group;
+  const options = inherited ? { ...inherited, ...definedEntries(group.options) } : group.options;
   const { kind, handle, msb } = highest;
   const context = { device, field, register: handle.address };
   const needed = (msb >> 3) + 1;
@@ -70,25 +81,36 @@ function finish({ highest, field, options }: Group, chip: ChipSettings, device: 
     description: options.description,
     reset: options.reset,
     cache: options.cache ?? false,
-    statedWidth: options.width,
+    readHasEffect,
+    stated: options,
+    usesByteOrder,
     field,
   };
 }
 
-/** Gathers the parts of all fields into registers, by {@link registerKey}, and settles each one's width. */
+/** Gathers the parts of all fields into registers, by {@link registerKey}, and settles each one's options. */
 export function gatherRegisters(
-  elements: Iterable<{ name: string; parts: readonly DraftPart[] }>,
+  elements: Iterable<DraftElement>,
+  inherited: ReadonlyMap<string, DraftRegister> | undefined,
   chip: ChipSettings,
   device: string,
 ): Map<string, DraftRegister> {
   const groups = new Map<string, Group>();
-  for (const { name, parts } of elements) {
+  for (const { name, traits, parts } of elements) {
     for (const part of parts) {
       const key = registerKey(part);
-      const group = groups.get(key) ?? { highest: part, field: name, options: {} };
+      const group = groups.get(key) ?? {
+        highest: part,
+        field: name,
+        readHasEffect: false,
+        usesByteOrder: false,
+        options: {},
+      };
       groups.set(key, group);
       mergeOptions(group, part, name, device);
+      group.readHasEffect ||= traits.readHasEffect;
+      group.usesByteOrder ||= part.usesByteOrder;
     }
   }
-  return new Map(Array.from(groups, ([key, group]) => [key, finish(group, chip, device)]));
+  return new Map(Array.from(groups, ([key, group]) => [key, finish(group, inherited?.get(key)?.stated, chip, device)]));
 }

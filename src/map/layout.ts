@@ -1,6 +1,8 @@
 import type { ByteOrder } from '../codecs/codec';
 import type { Conversion } from '../codecs/conversions';
+import type { Limits } from '../codecs/limits';
 import type { Piece } from '../codecs/pieces';
+import type { BytePlace } from './addressing';
 import type { ChipSettings } from './chip-options';
 import type { AnyFieldOptions, Effect, Shape } from './declarations';
 
@@ -19,16 +21,32 @@ export interface ByteBehaviour {
 }
 
 /** One byte of the chip. Registers that overlap share their cells, and so their cache, shadows and flags. */
-export interface Cell extends ByteBehaviour {
+export interface Cell extends ByteBehaviour, BytePlace {
   /** Its place in a device's memory images. */
   readonly index: number;
+  readonly page: number | undefined;
   /** Bits that a neighbour's write must read first, and send back. */
   readonly preserved: number;
   /** Bits that a neighbour's write takes from the last write. */
   readonly shadowed: number;
-  /** Clear-on-read flags, to remember. */
-  readonly latching: number;
+  /** Bits that a neighbour's write sends as 1, since a 0 would do something. */
+  readonly idle: number;
+  /** Bits that the chip may change by itself, and that the cache therefore never serves. */
+  readonly volatile: number;
+  /** Clear-on-read flags that are remembered from any read. */
+  readonly remembered: number;
+  /** Flags that a written 1, or a written 0, acknowledges, overlays included. */
+  readonly acknowledgedByOne: number;
+  readonly acknowledgedByZero: number;
+  /** The writes to this byte that reset the chip. */
+  readonly resetsWhenSet: number;
+  readonly resetsWhenClear: number;
+  readonly resetsOnWrite: boolean;
+  /** The fields here that have a guard. */
+  readonly guarded: readonly { readonly bits: number; readonly field: Field }[];
   readonly cached: boolean;
+  /** Whether it is part of a value that must be read in order, so that no burst may merely pass over it. */
+  readonly isOrdered: boolean;
   /** Why the byte must not be read unasked, if it must not. */
   readonly hazard: Hazard | undefined;
 }
@@ -47,6 +65,7 @@ export interface Register {
   readonly description: string | undefined;
   readonly reset: number | bigint | undefined;
   readonly cache: boolean;
+  readonly readHasEffect: boolean;
   /** In wire order. */
   readonly cells: readonly Cell[];
 }
@@ -57,6 +76,7 @@ export interface Part {
   readonly lsb: number;
   readonly msb: number;
   readonly pieces: readonly Piece[];
+  readonly ownedPieces: readonly Piece[];
 }
 
 /** Which ways a field can be used. */
@@ -69,6 +89,11 @@ export interface FieldTraits {
   readonly access: Access;
   readonly effects: readonly Effect[];
   readonly overlay: boolean;
+  readonly resetsChip: boolean;
+  readonly readHasEffect: boolean;
+  /** The bit that acknowledges the flag, if a write clears it. */
+  readonly acknowledgement: 0 | 1 | undefined;
+  readonly limits: Limits | undefined;
   readonly hasCodec: boolean;
   readonly options: AnyFieldOptions;
   readonly conversion: Conversion;
@@ -81,8 +106,18 @@ export interface Field {
   readonly traits: FieldTraits;
   readonly parts: readonly Part[];
   readonly pieces: readonly Piece[];
-  /** From `@ValidWhen`. */
-  readonly conditions: Condition[];
+  /** What a write of the field assigns: its pieces, less the bits that a block's codec leaves to others. */
+  readonly ownedPieces: readonly Piece[];
+  readonly bitCount: number;
+  readonly validWhen: readonly Condition[];
+  readonly writableWhen: readonly Condition[];
+  readonly scaledBy: ScaleTable | undefined;
+}
+
+/** The field that a scale follows, and the conversion for each of its values, as text. */
+export interface ScaleTable {
+  readonly field: Field;
+  readonly conversions: ReadonlyMap<string, Conversion>;
 }
 
 /** A field and the value that it must hold. */
@@ -122,4 +157,9 @@ export function placeOf(page: number | undefined, address: number): number {
 /** The address in a key from {@link placeOf}. */
 export function addressAt(place: number): number {
   return place % 0x20000;
+}
+
+/** The cells at an address as seen from a page, which include those that are on every page. */
+export function cellsAt({ places }: Layout, page: number | undefined, address: number): readonly Cell[] | undefined {
+  return places.get(placeOf(page, address)) ?? places.get(placeOf(undefined, address));
 }

@@ -13,6 +13,8 @@ export const DECORATORS = {
   selfClearing: 'SelfClearing',
   clearOnRead: 'ClearOnRead',
   overlay: 'Overlay',
+  resetsChip: 'ResetsChip',
+  readHasEffect: 'ReadHasEffect',
 } as const satisfies Record<Modifier, string>;
 
 const LINE = 116;

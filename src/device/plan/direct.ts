@@ -19,11 +19,9 @@ export function planDirect(transfers: readonly Transfer[], fields: readonly Fiel
   const [transfer] = transfers;
   if (!transfer || transfers.length > 1 || transfer.page !== undefined || transfer.pageSelectBytes > 0)
     return undefined;
-  if (transfer.cells.some((cell) => cell.cached || cell.latching || cell.shadowed)) return undefined;
+  if (transfer.cells.some((cell) => cell.cached || cell.remembered || cell.shadowed)) return undefined;
   const offsets = new Map(transfer.cells.map(({ index }, offset) => [index, offset]));
-  if (
-    fields.some(({ conditions, pieces }) => conditions.length > 0 || pieces.some(({ index }) => !offsets.has(index)))
-  ) {
+  if (fields.some(({ validWhen, pieces }) => validWhen.length > 0 || pieces.some(({ index }) => !offsets.has(index)))) {
     return undefined;
   }
   const place = (field: Field): Field => ({

@@ -66,7 +66,7 @@ export function planFieldFetch(layout: Layout, label: string, fields: readonly F
 export function guardsOf(fields: readonly Field[]): Guard[] {
   const guards = new Map<Condition, Guard>();
   for (const dependent of fields) {
-    for (const condition of dependent.conditions)
+    for (const condition of dependent.validWhen)
       if (!guards.has(condition)) guards.set(condition, { ...condition, dependent });
   }
   return [...guards.values()];

@@ -52,10 +52,10 @@ export class Beliefs {
   /** Takes in the bytes of a read. */
   learnFromRead({ cells }: Transfer, bytes: Uint8Array): void {
     for (let i = 0; i < cells.length; i++) {
-      const { index, latching, cached } = cells[i]!;
+      const { index, remembered, cached } = cells[i]!;
       this.image[index] = bytes[i]!;
       if (cached) this.known[index] = 1;
-      if (latching) this.latches[index]! |= bytes[i]! & latching;
+      if (remembered) this.latches[index]! |= bytes[i]! & remembered;
     }
   }
 
@@ -82,13 +82,13 @@ export class Beliefs {
   /** Takes in a write that succeeded. */
   commitWrite({ cells, pageSelectBytes }: Transfer): void {
     for (let i = 0; i < cells.length; i++) {
-      const { index, readOnly, cached, latching, writeOneToClear, writeZeroToClear } = cells[i]!;
+      const { index, readOnly, cached, remembered, writeOneToClear, writeZeroToClear } = cells[i]!;
       const sent = this.outgoing[index]!;
       this.shadow[index] = sent;
       this.image[index] = (sent & ~readOnly) | (this.image[index]! & readOnly);
       // A write says nothing of read-only bits.
       if (cached && readOnly === 0) this.known[index] = 1;
-      if (latching) this.latches[index]! &= ~((sent & writeOneToClear) | (~sent & writeZeroToClear));
+      if (remembered) this.latches[index]! &= ~((sent & writeOneToClear) | (~sent & writeZeroToClear));
     }
     if (pageSelectBytes === 0) return;
     const selector = this.layout.pageSelect!.pieces;

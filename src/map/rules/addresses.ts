@@ -1,5 +1,6 @@
 import { DefinitionError } from '../../errors';
 import { count, hex } from '../../util/format';
+import { addressesTaken } from '../addressing';
 import type { ChipSettings } from '../chip-options';
 
 /** Why `length` bytes at an address cannot be reached on this chip, with the fix; `undefined` if they can. */
@@ -10,7 +11,7 @@ export function unreachable(
   advances: boolean,
 ): string | undefined {
   const { addressWidth, addressing, maxTransfer = Infinity } = chip;
-  const last = addressing === 'byte' && advances ? address + Math.max(length, 1) - 1 : address;
+  const last = advances ? address + addressesTaken(chip, length) - 1 : address;
   if (address < 0) return `The address ${address} is negative. Check the stride.`;
   if (last >= 256 ** addressWidth) {
     return addressWidth === 0

@@ -7,10 +7,10 @@ import type { DraftRegister } from '../gather-registers';
 /** Rule: bits at a block's address make clear whether they count in its first byte or across all of it. */
 export function checkBlockWidths(registers: readonly DraftRegister[], chip: ChipSettings, device: string): void {
   if (chip.registerWidth !== undefined) return;
-  const inferred = registers.filter(({ kind, statedWidth }) => kind === 'bits' && statedWidth === undefined);
+  const inferred = registers.filter(({ kind, stated }) => kind === 'bits' && stated.width === undefined);
   const inferredAt = new Map(inferred.map((register) => [placeOf(register.page, register.address), register]));
   for (const block of registers) {
-    if (block.kind !== 'block' || (chip.addressing === 'byte' && block.statedWidth === undefined)) continue;
+    if (block.kind !== 'block' || (chip.addressing === 'byte' && block.stated.width === undefined)) continue;
     const bits = inferredAt.get(placeOf(block.page, block.address));
     if (!bits || bits.width === block.width) continue;
     throw new DefinitionError(

@@ -1,27 +1,74 @@
+import { scaledConversion, type Conversion } from '../../codecs/conversions';
 import { DefinitionError } from '../../errors';
-import { messageOf, printable } from '../../util/format';
-import type { Condition, Target } from '../layout';
+import { messageOf, printable, show } from '../../util/format';
+import type { ScaleBy } from '../declarations';
+import type { Condition, Field, ScaleTable, Target } from '../layout';
 
-/** Rule: `@ValidWhen` names a plain, readable field and a value that it can hold. Returns the resolved condition. */
-export function resolveCondition(
-  declared: { field: string; value: unknown },
-  targets: ReadonlyMap<string, Target>,
-  context: { device: string; field: string },
-): Condition {
-  const refuse = (reason: string): never => {
-    throw new DefinitionError(`@ValidWhen names ${printable(String(declared.field))}, ${reason}`, context);
-  };
-  const target = targets.get(declared.field);
-  const field = target?.fields[0];
-  if (!field || target.isList || field.traits.property === context.field)
-    return refuse('which is no other field of this class.');
-  const { access, effects, kind, conversion } = field.traits;
-  if (access === 'write-only' || effects.includes('clearOnRead') || kind === 'block' || kind === 'fifo') {
-    refuse('which is no plain readable value. Name a @Bit, @Bits or @Split field that is safe to read.');
+type Refuse = (reason: string) => never;
+
+/** Rule: guards and scales name a plain, readable field, and values that it can hold. */
+export class FieldReferences {
+  /** Equal conditions are one object, so that having checked one is having checked the other. */
+  private readonly conditions = new Map<Field, Map<unknown, Condition>>();
+
+  constructor(
+    private readonly targets: ReadonlyMap<string, Target>,
+    private readonly device: string,
+  ) {}
+
+  /** Resolves a guard of the property `dependant`. */
+  condition(decorator: string, declared: { field: string; value: unknown }, dependant: string): Condition {
+    const [field, refuse] = this.find(decorator, declared.field, dependant);
+    const { conversion } = field.traits;
+    let value: unknown;
+    try {
+      value = conversion.decode(conversion.encode(declared.value));
+    } catch (error) {
+      refuse(`but ${messageOf(error)}`);
+    }
+    const known = this.conditions.get(field) ?? new Map<unknown, Condition>();
+    if (!known.has(value)) this.conditions.set(field, known.set(value, { field, value }));
+    return known.get(value)!;
   }
-  try {
-    return { field, value: conversion.decode(conversion.encode(declared.value)) };
-  } catch (error) {
-    return refuse(`but ${messageOf(error)}`);
+
+  /** Resolves the scale of a field that follows another. */
+  scale({ by, table }: ScaleBy, { traits, bitCount }: Field): ScaleTable {
+    const [field, refuse] = this.find('scale.by', by, traits.property);
+    const conversions = new Map<string, Conversion>();
+    for (const [key, scale] of Object.entries(table)) {
+      if (!canHold(field, key)) refuse(`which is never ${show(key)}. Key the table by its values, not its raw bits.`);
+      conversions.set(key, scaledConversion(bitCount, { ...traits.options, scale }));
+    }
+    return { field, conversions };
   }
+
+  private find(user: string, name: string, dependant: string): [Field, Refuse] {
+    const refuse: Refuse = (reason) => {
+      const context = { device: this.device, field: dependant };
+      throw new DefinitionError(`${user} names ${printable(String(name))}, ${reason}`, context);
+    };
+    const target = this.targets.get(name);
+    const field = target?.fields[0];
+    if (!field || target.isList || field.traits.property === dependant) {
+      refuse('which is no other field of this class.');
+    }
+    const { access, effects, kind, options } = field.traits;
+    const hasEffect = effects.includes('clearOnRead') || field.parts.some(({ register }) => register.readHasEffect);
+    if (access === 'write-only' || hasEffect || kind === 'block' || kind === 'fifo') {
+      refuse('which is no plain readable value. Name a @Bit, @Bits or @Split field that is safe to read.');
+    }
+    if (typeof options.scale === 'object') refuse('whose own scale follows a field. Name one with a fixed scale.');
+    return [field, refuse];
+  }
+}
+
+/** Whether some value of a field has this text, as an object's key. */
+function canHold({ traits: { conversion } }: Field, key: string): boolean {
+  return [key, Number(key), key === 'true', /^-?\d+$/.test(key) && BigInt(key)].some((value) => {
+    try {
+      return String(conversion.decode(conversion.encode(value))) === key;
+    } catch {
+      return false;
+    }
+  });
 }

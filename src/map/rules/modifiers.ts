@@ -6,7 +6,9 @@ const EFFECTS: readonly Effect[] = ['writeOneToClear', 'writeZeroToClear', 'self
 
 const CLASHES: readonly (readonly [Modifier, ...Modifier[]])[] = [
   ['readOnly', 'writeOnly', 'writeOneToClear', 'writeZeroToClear', 'selfClearing'],
-  ['writeOnly', 'clearOnRead'],
+  ['writeOnly', 'clearOnRead', 'readHasEffect'],
+  ['resetsChip', 'readOnly', 'writeOneToClear', 'writeZeroToClear', 'clearOnRead'],
+  ['readHasEffect', 'clearOnRead'],
   ['writeOneToClear', 'writeZeroToClear', 'selfClearing'],
   ['selfClearing', 'writeZeroToClear', 'clearOnRead'],
 ];
@@ -17,7 +19,7 @@ const decoratorOf = (modifier: Modifier): string => `@${modifier[0]!.toUpperCase
 export function resolveModifiers(
   { modifiers, repeats, conditions }: PropertyDeclaration,
   shape: Shape,
-): Pick<FieldTraits, 'access' | 'effects' | 'overlay'> {
+): Pick<FieldTraits, 'access' | 'effects' | 'overlay' | 'resetsChip' | 'readHasEffect' | 'acknowledgement' | 'limits'> {
   for (const [modifier, ...others] of CLASHES) {
     const other = modifiers.has(modifier) && others.find((candidate) => modifiers.has(candidate));
     if (other) throw new DefinitionError(`${decoratorOf(modifier)} contradicts ${decoratorOf(other)}. Remove one.`);
@@ -30,7 +32,11 @@ export function resolveModifiers(
   if (effects[0] && shape.options.invert) {
     throw new DefinitionError(`${decoratorOf(effects[0])} speaks of the raw bit, so it cannot go with \`invert\`.`);
   }
-  if (shape.kind === 'fifo' && effects.length + repeats.length + conditions.length > 0) {
+  const [resetsChip, readHasEffect] = [modifiers.has('resetsChip'), modifiers.has('readHasEffect')];
+  if (
+    shape.kind === 'fifo' &&
+    (effects.length + repeats.length + conditions.length > 0 || resetsChip || readHasEffect)
+  ) {
     throw new DefinitionError('@Fifo takes only @ReadOnly, @WriteOnly and @Overlay. Remove the other decorators.');
   }
   const lacksEncode = shape.kind === 'block' && shape.codec !== undefined && !shape.codec.encode;
@@ -39,5 +45,17 @@ export function resolveModifiers(
   }
   const readOnly = modifiers.has('readOnly') || lacksEncode || (modifiers.has('clearOnRead') && !acknowledged);
   const access = readOnly ? 'read-only' : modifiers.has('writeOnly') ? 'write-only' : 'read-write';
-  return { access, effects, overlay: modifiers.has('overlay') };
+  const { min, max } = shape.options;
+  const limits = (min ?? max) === undefined ? undefined : { min, max };
+  const ofWrites =
+    (limits && '`min` or `max`') ??
+    (resetsChip ? '@ResetsChip' : conditions.some(({ kind }) => kind === 'writable') && '@WritableWhen');
+  if (readOnly && ofWrites) {
+    throw new DefinitionError(`${ofWrites} is about writes, and the field is read-only. Remove one.`);
+  }
+  if (resetsChip && repeats.length > 0) {
+    throw new DefinitionError('@ResetsChip resets the whole chip, so it cannot go with @Repeat. Remove one.');
+  }
+  const acknowledgement = acknowledged && (acknowledged === 'writeOneToClear' ? 1 : 0);
+  return { access, effects, overlay: modifiers.has('overlay'), resetsChip, readHasEffect, acknowledgement, limits };
 }

@@ -7,16 +7,16 @@ export function checkOverlaps({ fields, cells, chip, name: device }: Layout): vo
   const taken = new Uint8Array(cells.length);
   for (const field of fields) {
     const own = new Map<number, number>();
-    for (const { register, pieces } of field.parts) {
+    for (const { register, ownedPieces } of field.parts) {
       const context = { device, field: field.name, register: register.address };
-      for (const { index, mask, shift } of pieces) {
+      for (const { index, mask, shift } of ownedPieces) {
         const bits = mask << shift;
         if (own.get(index)! & bits) throw new DefinitionError('Two of its parts overlap. Check their bits.', context);
         own.set(index, (own.get(index) ?? 0) | bits);
         if (field.traits.overlay) continue;
         if (taken[index]! & bits) {
           const holds = (other: Field): boolean =>
-            !other.traits.overlay && !!(coveredBits(other.pieces).get(index)! & bits);
+            !other.traits.overlay && !!(coveredBits(other.ownedPieces).get(index)! & bits);
           const other = fields.find(holds)!;
           const spills = chip.addressing === 'byte' && other.parts.every((part) => part.register !== register);
           const hint = spills ? " With addressing 'byte', a wide register also takes the addresses after it." : '';

@@ -1,0 +1,19 @@
+import { modifierDecorator } from './dialects';
+import type { ModifierDecorator } from './types';
+
+/**
+ * The field's bits mean what is declared only while another field holds this value, such as a mode or an overflow
+ * flag. Each access reads that field too, and is an `AccessError` if it differs. A call that assigns both writes the
+ * other field first.
+ */
+export function ValidWhen(field: string, value: boolean | number | bigint | string): ModifierDecorator {
+  return modifierDecorator((property) => property.conditions.push({ kind: 'valid', field, value }));
+}
+
+/**
+ * The chip takes a write to the field only while another field holds this value. Reads are free. A call may assign
+ * both: the other field is written first if it gets this value, and last if it loses it.
+ */
+export function WritableWhen(field: string, value: boolean | number | bigint | string): ModifierDecorator {
+  return modifierDecorator((property) => property.conditions.push({ kind: 'writable', field, value }));
+}
