@@ -35,6 +35,7 @@ export { Device, type DeviceClass, type FieldName, type FieldValue, type FieldVa
 export { dumpDevice, type FieldDump, type RegisterDump } from './device/dump-device';
 export type { FieldArray } from './device/field-array';
 export type { FifoPort } from './device/fifo-port';
+export { switchedBus } from './device/switched-bus';
 export type { WaitOptions } from './device/wait-for';
 export {
   AccessError,

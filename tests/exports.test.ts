@@ -7,7 +7,7 @@ const EXPORTS = {
   index: {
     values: `AccessError Bit Bits Block BusError Chip ChipError ClearOnRead DefinitionError Device Fifo I2cBus Overlay ReadHasEffect ReadOnly
       Repeat ResetsChip SelfClearing SpiBus Split TimeoutError ValidWhen ValueError WritableWhen WriteOneToClear WriteOnly WriteZeroToClear bcd
-      bcdAlarm bcdDateTime describeDevice dumpDevice register signMagnitude struct withRetry withTrace wrapBus`,
+      bcdAlarm bcdDateTime describeDevice dumpDevice register signMagnitude struct switchedBus withRetry withTrace wrapBus`,
     types: `Alarm AlarmOptions AnyBus AsyncBus BitOptions BitsOptions BlockCodec Bus BusErrorKind BusRequest ByteBehaviour
       ByteOrder ChipOptions Codec DateTimeOptions DeviceClass ErrorContext FieldArray FieldDecorator FieldDump FieldInfo
       FieldName FieldOptions FieldPart FieldValue FieldValues FifoPort Framing I2cHandle I2cOptions Interceptor

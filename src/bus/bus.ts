@@ -40,6 +40,8 @@ export interface BusTraits {
   readonly addressless?: boolean;
   /** Buses with the same identity reach the same chips and share their queues. Defaults to the bus itself. */
   readonly identity?: object;
+  /** `true` if a synchronous transfer may start while an asynchronous one is in flight, and each stays whole. */
+  readonly concurrent?: boolean;
   /** Whether traffic to other chips rules out a synchronous transfer now, as behind a switch. `waitFor` then queues. */
   isBusy?(): boolean;
 }
@@ -69,8 +71,19 @@ export type AnyBus = Bus | AsyncBus;
  */
 export const READ_LENT = Symbol('chipreg.readLent');
 
-/** A bus that may have a {@link READ_LENT} method. */
-export type LendingBus = Bus & AsyncBus & { readonly [READ_LENT]?: Bus['read'] };
+/** The key of a shipped transport's faster `readAsync`, likewise. It calls back, which spares each layer a promise. */
+export const READ_THEN = Symbol('chipreg.readThen');
+
+/** Receives the bytes of a read, or else why it failed. */
+export type ReadDone = (error: unknown, bytes?: Uint8Array) => void;
+
+/** A bus that may have the faster reads. */
+export interface FastBus extends Bus {
+  readAsync: AsyncBus['readAsync'];
+  writeAsync: AsyncBus['writeAsync'];
+  readonly [READ_LENT]?: Bus['read'];
+  readonly [READ_THEN]?: (address: number, register: number, length: number, done: ReadDone) => void;
+}
 
 /** One finished transfer. */
 export interface Transaction {

@@ -11,6 +11,8 @@ export function identityOf(path: string): object {
 
 /** A transport whose transfers depend on a chip's framing. Used directly, it applies the default framing. */
 export abstract class FramedBus implements Bus {
+  /** The kernel runs one transfer at a time, so a synchronous one may start beside an asynchronous one. */
+  readonly concurrent = true;
   #plain: (Bus & AsyncBus) | undefined;
 
   /** A view of this bus that applies a chip's framing. */

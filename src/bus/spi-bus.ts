@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { checkOptions, checkSetting, copyBytes, expects } from '../util/checks';
 import { SerialQueue } from '../util/serial-queue';
 import { DEFAULT_FRAMING, type AsyncBus, type Bus, type Framing } from './bus';
-import { closedError, inFlightError, toBusError } from './faults';
+import { closedError, toBusError } from './faults';
 import { FramedBus, identityOf } from './framed-bus';
 import { loadNative } from './native';
 import { checkMessageLength, pointerBytes } from './pointer';
@@ -131,7 +131,6 @@ export class SpiBus extends FramedBus {
 
   #run(transfer: Transfer): Buffer {
     if (this.#closed) throw closedError(this.#path);
-    if (this.#queue.busy) throw inFlightError();
     try {
       this.#handle.transferSync([transfer]);
     } catch (error) {

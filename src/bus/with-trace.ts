@@ -3,7 +3,7 @@ import { messageOf } from '../util/format';
 import type { AnyBus, Transaction } from './bus';
 import { toBusError } from './faults';
 import { checkReply } from './replies';
-import { wrapBus, type BusRequest, type Wrapped } from './wrap-bus';
+import { wrapConcurrently, type BusRequest, type Wrapped } from './wrap-bus';
 
 /**
  * Tells a listener of each transfer when it ends, failed ones included. The listener gets its own copy of the bytes.
@@ -28,7 +28,7 @@ export function withTrace<B extends AnyBus>(bus: B, listener: (transaction: Tran
     throw error;
   }
 
-  return wrapBus(bus, {
+  return wrapConcurrently(bus, {
     sync(request, send) {
       try {
         return succeed(request, send());

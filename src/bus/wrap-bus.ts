@@ -14,7 +14,10 @@ export interface Interceptor {
 /** A wrapper of the bus `B`: it has the transfers that `B` has. */
 export type Wrapped<B extends AnyBus> = B extends Bus ? (B extends AsyncBus ? Bus & AsyncBus : Bus) : AsyncBus;
 
-/** Builds a wrapper that keeps the bus's framing, identity, and synchronous and asynchronous transfers. */
+/**
+ * Builds a wrapper that keeps the bus's framing, identity, and synchronous and asynchronous transfers. It is not
+ * `concurrent`, since the interceptor may have state that two transfers at once would upset.
+ */
 export function wrapBus<B extends AnyBus>(bus: B, interceptor: Interceptor): Wrapped<B> {
   checkBus(bus);
   const inner: AnyBus = bus;
@@ -45,4 +48,10 @@ export function wrapBus<B extends AnyBus>(bus: B, interceptor: Interceptor): Wra
   if (inner.forChip) wrapper.forChip = (framing) => wrapBus(inner.forChip!(framing), interceptor);
   if (inner.isBusy) wrapper.isBusy = () => inner.isBusy!();
   return wrapper as Wrapped<B>;
+}
+
+/** {@link wrapBus}, for an interceptor that transfers may pass through at the same time. */
+export function wrapConcurrently<B extends AnyBus>(bus: B, interceptor: Interceptor): Wrapped<B> {
+  const wrapper = wrapBus(bus, interceptor);
+  return bus.concurrent ? Object.assign(wrapper, { concurrent: true }) : wrapper;
 }

@@ -1,11 +1,13 @@
 import { DefinitionError } from '../errors';
 import type { AnyClass } from '../map/declarations';
 import { describeLayout, type RegisterMap } from '../map/describe-layout';
+import type { Layout } from '../map/layout';
 import { show } from '../util/format';
 import { Device, type DeviceClass } from './device';
 import { prepareClass } from './driver-class';
 
 const maps = new WeakMap<DeviceClass, RegisterMap>();
+const layouts = new WeakMap<RegisterMap, Layout>();
 
 /** Refuses a class that does not extend `Device`. */
 export function checkDeviceClass(target: unknown, field?: string): void {
@@ -22,6 +24,14 @@ export function checkDeviceClass(target: unknown, field?: string): void {
 export function describeDevice(driver: DeviceClass): RegisterMap {
   checkDeviceClass(driver);
   let map = maps.get(driver);
-  if (!map) maps.set(driver, (map = describeLayout(prepareClass(driver, Device).plans.layout)));
+  if (map) return map;
+  const { layout } = prepareClass(driver, Device).plans;
+  maps.set(driver, (map = describeLayout(layout)));
+  layouts.set(map, layout);
   return map;
+}
+
+/** The layout that a map describes. Their registers, and their fields, are in the same order. */
+export function layoutOf(map: RegisterMap): Layout {
+  return layouts.get(map)!;
 }

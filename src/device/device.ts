@@ -9,7 +9,7 @@ import type { FieldArray } from './field-array';
 import { guardPlainFields } from './properties';
 import type { ReadPlan } from './plan/read-plan';
 import { SESSION, Session, sessionOf } from './run/session';
-import type { Transfer } from './plan/transfers';
+import type { RawPlan } from './plan/raw-plan';
 import { waitFor, type WaitOptions } from './wait-for';
 import type { WritePlan } from './plan/write-plan';
 
@@ -32,7 +32,7 @@ export type DeviceClass<D extends Device = Device> = abstract new (...args: neve
 
 function readPlan(device: object, names: readonly string[]): ReadPlan {
   const { plans, owner } = sessionOf(device);
-  return plans.read(plans.find(names), owner);
+  return plans.find(names, owner).read(owner);
 }
 
 function writePlan(device: object, values: unknown): [WritePlan, unknown[]] {
@@ -43,18 +43,19 @@ function writePlan(device: object, values: unknown): [WritePlan, unknown[]] {
       value: values,
     });
   }
-  return [plans.write(plans.find(Object.keys(values)), owner), Object.values(values)];
+  return [plans.find(Object.keys(values), owner).write(owner), Object.values(values)];
 }
 
-function rawReadPlan(device: object, register: RegisterRef, length: number | undefined): Transfer[] {
+function rawReadPlan(device: object, register: RegisterRef, length: number | undefined): RawPlan {
   const { plans, owner } = sessionOf(device);
-  return plans.raw.plan(register, length, 1, owner);
+  return plans.raw.plan({ op: 'read', register, length, minimum: 1 }, owner);
 }
 
-function rawWritePlan(device: object, register: RegisterRef, bytes: unknown): [Transfer[], Uint8Array] {
+function rawWritePlan(device: object, register: RegisterRef, bytes: unknown): [RawPlan, Uint8Array] {
   const { plans, owner } = sessionOf(device);
   const data = copyBytes(bytes, owner);
-  return [plans.raw.plan(register, data.length, plans.layout.chip.addressWidth === 0 ? 1 : 0, owner), data];
+  const minimum = plans.layout.chip.addressWidth === 0 ? 1 : 0;
+  return [plans.raw.plan({ op: 'write', register, length: data.length, minimum }, owner), data];
 }
 
 /**
@@ -91,14 +92,19 @@ export class Device {
     return sessionOf(this).read(readPlan(this, names)) as FieldValues<this, K>;
   }
 
-  /** Checks every value, then writes each register once, in the order first named. */
+  /** Checks every value, then writes each register once, in the order first named as far as guards allow. */
   writeFields<K extends FieldName<this>>(values: FieldValues<this, K>): void {
     sessionOf(this).write(...writePlan(this, values));
   }
 
   /** {@link Device.readFields}, off the event loop and queued per chip. */
-  async readFieldsAsync<K extends FieldName<this>>(...names: (K & NoMember<K>)[]): Promise<FieldValues<this, K>> {
-    return (await sessionOf(this).readAsync(readPlan(this, names))) as FieldValues<this, K>;
+  readFieldsAsync<K extends FieldName<this>>(...names: (K & NoMember<K>)[]): Promise<FieldValues<this, K>> {
+    // Not an async method, which would cost a second promise.
+    try {
+      return sessionOf(this).readAsync(readPlan(this, names)) as Promise<FieldValues<this, K>>;
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   /** {@link Device.writeFields}, off the event loop and queued per chip. */
@@ -116,7 +122,7 @@ export class Device {
     options: WaitOptions = {},
   ): Promise<FieldValue<this, K>> {
     const session = sessionOf(this);
-    const plan = session.plans.liveRead(session.plans.find([field]), session.owner);
+    const plan = session.plans.find([field], session.owner).liveRead(session.owner);
     return (await waitFor(session, plan, wanted, options)) as FieldValue<this, K>;
   }
 
@@ -125,7 +131,7 @@ export class Device {
    * Jobs may nest. Access from outside any job is not held back.
    */
   exclusive<T>(job: () => T | PromiseLike<T>): Promise<T> {
-    return runExclusive(sessionOf(this).chip.sequences, job);
+    return runExclusive(sessionOf(this).chip.jobs, job);
   }
 
   /** Reads raw bytes from the chip, in wire order. `length` defaults to the register's width. */
@@ -148,9 +154,9 @@ export class Device {
     await sessionOf(this).writeRawAsync(...rawWritePlan(this, register, bytes));
   }
 
-  /** Forgets cached registers, write-only shadows and the page. Call it after the chip was reset. */
+  /** Forgets cached registers, write-only shadows and the page. Call it after a reset that was no `@ResetsChip` write. */
   invalidateCache(): void {
-    sessionOf(this).forget();
+    sessionOf(this).beliefs.invalidate();
   }
 }
 

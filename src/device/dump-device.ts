@@ -1,9 +1,12 @@
-import { AccessError, ChipError } from '../errors';
-import type { Hazard } from '../map/layout';
-import type { FieldInfo, RegisterInfo, RegisterMap } from '../map/describe-layout';
-import { show } from '../util/format';
-import { describeDevice } from './describe-device';
+import { ChipError } from '../errors';
+import { decodeField } from '../map/field-values';
+import { checkGuard, guardsOf, inputsOf } from '../map/guards';
+import type { Field, Hazard, Register } from '../map/layout';
+import type { RegisterInfo, RegisterMap } from '../map/describe-layout';
+import { groupBy } from '../util/group-by';
+import { describeDevice, layoutOf } from './describe-device';
 import type { Device, DeviceClass } from './device';
+import { isLowFirst } from './plan/read-transfers';
 
 /** A field in a dump. It has one of `value`, `skipped` and `error`. */
 export interface FieldDump {
@@ -38,40 +41,60 @@ function attempt<T>(action: () => T): T | { error: ChipError } {
   }
 }
 
+/** The registers in address order, except that those of a `low-first` value go together, lowest part first. */
+function readingOrder(registers: readonly Register[], fields: readonly Field[]): Set<Register> {
+  const ordered = new Map<Register, Register[]>();
+  for (const { parts } of fields.filter(isLowFirst)) {
+    const lowFirst = parts.map(({ register }) => register).reverse();
+    for (const register of lowFirst) ordered.set(register, lowFirst);
+  }
+  return new Set(registers.flatMap((register) => ordered.get(register) ?? register));
+}
+
 /** Decodes a whole map from whatever `read` gives for each register. A `ChipError` is reported in its place. */
 export function dumpMap(map: RegisterMap, read: (register: RegisterInfo) => Reading): RegisterDump[] {
-  const readings = new Map(map.registers.map((register) => [register, attempt(() => read(register)) as Reading]));
-  const byName = new Map(map.fields.map((field) => [field.name, field]));
+  const { registers, fields, cells } = layoutOf(map);
+  const described = new Map(registers.map((register, i) => [register, map.registers[i]!]));
+  const readings = new Map<Register, Reading>();
+  for (const register of readingOrder(registers, fields)) {
+    readings.set(
+      register,
+      attempt(() => read(described.get(register)!)),
+    );
+  }
+  const owner = { device: map.name };
+  const image = new Uint8Array(cells.length);
 
-  function outcomeOf(field: FieldInfo, isCondition = false): Omit<FieldDump, 'name'> {
-    if (field.access === 'write-only') return { skipped: 'write-only' };
-    const parts = field.parts.map(({ register }) => readings.get(register)!);
-    const missing = parts.find(({ bytes }) => !bytes);
-    if (missing) return missing;
-    for (const condition of isCondition ? [] : field.validWhen) {
-      const actual = outcomeOf(byName.get(condition.field)!, true);
-      if (!('value' in actual)) return actual;
-      if (actual.value === condition.value) continue;
-      const message = `It is valid only while ${condition.field} is ${show(condition.value)}.`;
-      return { error: new AccessError(message, { device: map.name, field: field.name }) };
+  function outcomeOf(field: Field): Omit<FieldDump, 'name'> {
+    if (field.traits.access === 'write-only') return { skipped: 'write-only' };
+    const guards = guardsOf([field], 'read');
+    const needed = [field, ...inputsOf([field], guards)].flatMap(({ parts }) => parts.map(({ register }) => register));
+    const missing = needed.find((register) => !readings.get(register)!.bytes);
+    if (missing) return readings.get(missing)!;
+    for (const register of needed.reverse()) {
+      register.cells.forEach(({ index }, i) => (image[index] = readings.get(register)!.bytes![i]!));
     }
-    return attempt(() => ({ value: field.decode(parts.map(({ bytes }) => bytes!)) }));
+    return attempt(() => {
+      for (const guard of guards) checkGuard(guard, image, owner);
+      return { value: decodeField(field, image, owner) };
+    });
   }
 
-  const fieldsIn = new Map(map.registers.map((register): [RegisterInfo, FieldDump[]] => [register, []]));
-  for (const field of map.fields) {
-    const { name, unit } = field;
-    fieldsIn.get(field.parts[0]!.register)!.push({ name, ...(unit && { unit }), ...outcomeOf(field) });
-  }
-  return map.registers.map((register) => {
+  const fieldsIn = groupBy(fields, ({ parts }) => parts[0]!.register);
+  return registers.map((register) => {
     const { address, page, name } = register;
-    return { address, page, name, ...readings.get(register), fields: fieldsIn.get(register)! };
+    const dumped = (fieldsIn.get(register) ?? []).map((field): FieldDump => {
+      const { unit } = field.traits.options;
+      return { name: field.name, ...(unit && { unit }), ...outcomeOf(field) };
+    });
+    return { address, page, name, ...readings.get(register), fields: dumped };
   });
 }
 
 /**
  * Reads each register that is safe to read, past the cache and in a transaction of its own, and decodes its fields.
- * Write-only, clear-on-read and FIFO registers are skipped. A failure is reported in its place, and the dump goes on.
+ * Write-only and FIFO registers are skipped, and those whose read has an effect.
+ * A failure is reported in its place, and the dump goes on.
  */
 export function dumpDevice(device: Device): RegisterDump[] {
   return dumpMap(describeDevice(device.constructor as DeviceClass), ({ address, page, width, hazard }) =>

@@ -1,6 +1,7 @@
 import { ValueError } from '../errors';
 import type { Target } from '../map/layout';
 import { isIntegerIn } from '../util/checks';
+import type { NamedPlans } from './plan/plans';
 import type { Session } from './run/session';
 
 /**
@@ -24,18 +25,17 @@ export function createFieldArray(session: Session, { name, fields }: Target): Fi
       field: name,
       value: key,
     });
-  const elementAt = (key: string | symbol): string[] => {
+  const elementAt = (key: string | symbol): NamedPlans => {
     if (!isIndex(key) || !isIntegerIn(Number(key), 0, length - 1)) throw outOfRange(key);
-    return [fields[Number(key)]!.name];
+    return plans.find([fields[Number(key)]!.name], owner);
   };
-  const all = (): unknown[] => session.get(plans.read(plans.find([name]), owner)) as unknown[];
+  const all = (): unknown[] => session.get(plans.find([name], owner).read(owner)) as unknown[];
   const base = Object.defineProperty({ length }, Symbol.iterator, { value: () => all().values() });
 
   return new Proxy(base as FieldArray<unknown>, {
-    get: (target, key): unknown =>
-      isIndex(key) ? session.get(plans.read(plans.find(elementAt(key)), owner)) : Reflect.get(target, key),
+    get: (target, key): unknown => (isIndex(key) ? session.get(elementAt(key).read(owner)) : Reflect.get(target, key)),
     set(_, key, value) {
-      session.set(plans.write(plans.find(elementAt(key)), owner), value);
+      session.set(elementAt(key).write(owner), value);
       return true;
     },
   });

@@ -3,7 +3,7 @@ import { contextOf } from '../map/field-values';
 import type { Field } from '../map/layout';
 import { copyBytes } from '../util/checks';
 import type { Session } from './run/session';
-import type { Transfer } from './plan/transfers';
+import type { RawPlan } from './plan/raw-plan';
 
 /**
  * The type of a `@Fifo` property. Every transaction goes to the same address, without a burst flag, and has at most
@@ -25,19 +25,26 @@ export function createFifoPort(session: Session, field: Field): FifoPort {
   const { address, page } = field.parts[0]!.register;
   const context = contextOf(field, session.owner);
 
-  function plan(length: number, forbidden: 'read-only' | 'write-only'): Transfer[] {
+  const label = field.name;
+
+  function plan(op: 'read' | 'write', length: number): RawPlan {
+    const forbidden = op === 'read' ? 'write-only' : 'read-only';
     if (field.traits.access === forbidden) throw new AccessError(`This FIFO is ${forbidden}.`, context);
-    return length === 0 ? [] : session.plans.raw.plan({ address, page }, length ?? NaN, 0, context);
+    if (length === 0) return { label, transfers: [], flagGuards: undefined, footprint: undefined };
+    return session.plans.raw.plan(
+      { op, register: { address, page }, length: length ?? NaN, minimum: 0, label },
+      context,
+    );
   }
-  function writing(bytes: unknown): [Transfer[], Uint8Array, string] {
+  function writing(bytes: unknown): [RawPlan, Uint8Array] {
     const data = copyBytes(bytes, context);
-    return [plan(data.length, 'read-only'), data, field.name];
+    return [plan('write', data.length), data];
   }
 
   const port: FifoPort = {
-    read: (length) => session.readRaw(plan(length, 'write-only'), field.name),
+    read: (length) => session.readRaw(plan('read', length)),
     write: (bytes) => session.writeRaw(...writing(bytes)),
-    readAsync: async (length) => session.readRawAsync(plan(length, 'write-only'), field.name),
+    readAsync: async (length) => session.readRawAsync(plan('read', length)),
     writeAsync: async (bytes) => session.writeRawAsync(...writing(bytes)),
   };
   return port;

@@ -1,10 +1,9 @@
 import { DefinitionError } from '../errors';
 import type { Target } from '../map/layout';
 import { show } from '../util/format';
-import { readDirect, type Direct } from './plan/direct';
 import { createFieldArray } from './field-array';
 import { createFifoPort } from './fifo-port';
-import type { PlanNode, Plans } from './plan/plans';
+import type { NamedPlans, Plans } from './plan/plans';
 import { sessionOf, type Session } from './run/session';
 
 /** A getter and a setter. */
@@ -38,16 +37,15 @@ function viewOf(session: Session, target: Target): object {
 export function accessorsFor(name: string, check?: (device: object) => void): Accessors {
   // The plans of the class that used the property last, which is nearly always the next one too.
   let plans: Plans | undefined;
-  let node: PlanNode;
+  let own: NamedPlans;
   let target: Target;
   let isView: boolean;
-  let direct: Direct | undefined;
   function bind(device: object): void {
     check?.(device);
-    ({ plans } = sessionOf(device));
-    direct = undefined;
-    node = plans.find([name]);
-    target = plans.layout.targets.get(name)!;
+    const session = sessionOf(device);
+    ({ plans } = session);
+    own = plans.find([name], session.owner);
+    target = own.targets[0]!;
     isView = target.isList || target.fields[0]!.traits.kind === 'fifo';
   }
 
@@ -57,17 +55,13 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
       // Tools that walk a prototype, such as Jest's automatic mocks, get here without an instance.
       if (session === undefined) return undefined;
       if (session.plans !== plans) bind(this);
-      if (direct !== undefined && session.isIdle()) return readDirect(direct, session.link);
-      if (isView) return viewOf(session, target);
-      const plan = session.plans.read(node, session.owner);
-      ({ direct } = plan);
-      return session.get(plan);
+      return isView ? viewOf(session, target) : session.get(own.read(session.owner));
     },
     set(value) {
       if (value === UNINITIALISED) return;
       const session = sessionOf(this);
       if (session.plans !== plans) bind(this);
-      const plan = session.plans.write(node, session.owner);
+      const plan = own.write(session.owner);
       if (isView) session.write(plan, [value]);
       else session.set(plan, value);
     },

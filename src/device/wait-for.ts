@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import { TimeoutError } from '../errors';
-import { contextOf, encodeField } from '../map/field-values';
-import type { Field } from '../map/layout';
-import { checkOptions, isRecord, type Expectation } from '../util/checks';
-import { show } from '../util/format';
+import { BUS_ERROR_KINDS, BusError, TimeoutError, type BusErrorKind } from '../errors';
+import { checkUnscaled, contextOf, conversionIn, encodeField, type Owner } from '../map/field-values';
+import type { Field, Target } from '../map/layout';
+import { checkOptions, expects, isRecord, type Expectation } from '../util/checks';
+import { list, show } from '../util/format';
+import { MAX_PAUSE_MS } from '../util/pause';
 import type { ReadPlan } from './plan/read-plan';
 import type { Session } from './run/session';
 
@@ -13,19 +14,22 @@ export interface WaitOptions {
   readonly timeoutMs?: number;
   /** The pause between reads. Default 1. */
   readonly intervalMs?: number;
+  /** How long it is known to take: the pause after the first read, in place of `intervalMs`. */
+  readonly expectedMs?: number;
+  /** Faults that count as "not yet", such as `['no-ack']` while the chip restarts. */
+  readonly ignoreFaults?: readonly BusErrorKind[];
   /** Ends the wait, which then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
 }
 
-const upTo = (max: number): Expectation => ({
-  text: `a number from 0 to ${max}`,
-  test: (value) => typeof value === 'number' && value >= 0 && value <= max,
-});
-
 const OPTIONS: Record<keyof WaitOptions, Expectation> = {
-  timeoutMs: upTo(Infinity),
-  // setTimeout turns a longer delay into 1 ms.
-  intervalMs: upTo(2 ** 31 - 1),
+  timeoutMs: expects.upTo(Infinity),
+  intervalMs: expects.upTo(MAX_PAUSE_MS),
+  expectedMs: expects.upTo(MAX_PAUSE_MS),
+  ignoreFaults: {
+    text: `a list of some of ${list(BUS_ERROR_KINDS)}`,
+    test: (value) => Array.isArray(value) && value.every((kind) => BUS_ERROR_KINDS.includes(kind as BusErrorKind)),
+  },
   signal: { text: 'an AbortSignal', test: (value) => isRecord(value) && typeof value.throwIfAborted === 'function' },
 };
 
@@ -47,11 +51,30 @@ function abortable<T>(
 }
 
 /** The value as the chip would report it: rounded to a step, and refused at once if it can never occur. */
-function asReported(field: Field, value: unknown, session: Session): unknown {
-  const { kind, access, hasCodec, conversion } = field.traits;
+function asReported(field: Field, value: unknown, image: Uint8Array | undefined, owner: Owner): unknown {
+  const { kind, access, hasCodec } = field.traits;
   // A read-only block's codec may be unable to encode.
   if (kind === 'block' && access === 'read-only' && hasCodec) return value;
-  return conversion.decode(encodeField(field, value, session.owner));
+  if (field.scaledBy && !image) return checkUnscaled(field, value, owner);
+  const conversion = conversionIn(field, image!, owner);
+  return conversion.decode(encodeField(field, value, owner, conversion));
+}
+
+/** Gives, for the chip as an image shows it, the test of a value. */
+function testFor(
+  { fields, isList }: Target,
+  wanted: unknown,
+  owner: Owner,
+): (image: Uint8Array) => (value: unknown) => unknown {
+  if (typeof wanted === 'function') return () => wanted as (value: unknown) => unknown;
+  const entries = wanted as ArrayLike<unknown> | undefined;
+  const expectedIn = (image?: Uint8Array): unknown[] =>
+    fields.map((field, i) => asReported(field, isList ? entries?.[i] : wanted, image, owner));
+  const fixed = expectedIn();
+  return (image) => {
+    const expected = fields[0]!.scaledBy ? expectedIn(image) : fixed;
+    return (value) => isDeepStrictEqual(isList ? value : [value], expected);
+  };
 }
 
 /** Polls a plan's only target until it matches. */
@@ -61,31 +84,35 @@ export async function waitFor(
   wanted: unknown,
   options: WaitOptions,
 ): Promise<unknown> {
-  const { name, fields, isList } = plan.targets[0]!;
-  const context = { ...contextOf(fields[0]!, session.owner), field: name };
+  const target = plan.targets[0]!;
+  const context = { ...contextOf(target.fields[0]!, session.owner), field: target.name };
   checkOptions('waitFor', options, OPTIONS, context);
-  const { timeoutMs = 1000, intervalMs = 1, signal } = options;
-  let matches = wanted as (value: unknown) => unknown;
-  if (typeof wanted !== 'function') {
-    const entries = wanted as ArrayLike<unknown> | undefined;
-    const expected = fields.map((field, i) => asReported(field, isList ? entries?.[i] : wanted, session));
-    matches = (value) => isDeepStrictEqual(isList ? value : [value], expected);
-  }
+  const { timeoutMs = 1000, intervalMs = 1, expectedMs = intervalMs, ignoreFaults = [], signal } = options;
+  const testIn = testFor(target, wanted, session.owner);
 
   // The globals, not node:timers/promises, so that Jest's fake timers apply.
   const deadline = performance.now() + timeoutMs;
-  for (;;) {
+  let lastValue: unknown;
+  for (let pauseMs = expectedMs; ; pauseMs = intervalMs) {
     // Taken before the read: a process that stalled past the deadline still looks once more.
     const isLast = performance.now() >= deadline;
-    const value = await abortable(signal, (resolve, reject) => void session.poll(plan, signal).then(resolve, reject));
-    if (matches(value)) return value;
+    const outcome = await abortable<BusError | [unknown, (value: unknown) => unknown]>(signal, (resolve, reject) => {
+      session
+        .poll(plan, signal, (value, image) => resolve([value, testIn(image)]))
+        .catch((error) =>
+          (error instanceof BusError && ignoreFaults.includes(error.kind) ? resolve : reject)(error as BusError),
+        );
+    });
+    const fault = outcome instanceof BusError ? outcome : undefined;
+    if (!(outcome instanceof BusError) && outcome[1]((lastValue = outcome[0]))) return lastValue;
     if (isLast) {
       const goal = typeof wanted === 'function' ? 'meet the condition' : `become ${show(wanted)}`;
-      const message = `It did not ${goal} within ${timeoutMs} ms; it is ${show(value)}. Check the chip, or raise timeoutMs.`;
-      throw new TimeoutError(message, { ...context, lastValue: value });
+      const state = fault ? `the last read failed (${fault.kind})` : `it is ${show(lastValue)}`;
+      const message = `It did not ${goal} within ${timeoutMs} ms; ${state}. Check the chip, or raise timeoutMs.`;
+      throw new TimeoutError(message, { ...context, lastValue, cause: fault });
     }
     await abortable<void>(signal, (resolve) => {
-      const timer = setTimeout(resolve, Math.max(0, Math.min(intervalMs, Math.ceil(deadline - performance.now()))));
+      const timer = setTimeout(resolve, Math.max(0, Math.min(pauseMs, Math.ceil(deadline - performance.now()))));
       return () => clearTimeout(timer);
     });
   }

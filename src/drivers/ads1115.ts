@@ -9,6 +9,8 @@ const CHANNELS: readonly Ads1115Channel[] = ['0-1', '0-3', '1-3', '2-3', 0, 1, 2
 const RATES = [8, 16, 32, 64, 128, 250, 475, 860] as const;
 
 const VOLTS_PER_STEP_AT_GAIN_1 = 4.096 / 32768;
+/** The data rate may be 10 % low. */
+const SLOWEST_CLOCK = 1 / 0.9;
 
 /** ADS1115 16-bit analogue-to-digital converter. */
 @Chip({ address: 0x48, registerWidth: 2 })
@@ -49,11 +51,11 @@ export class Ads1115 extends Device {
       throw new ValueError(message, { device: this.constructor.name, field: 'channel', value: channel });
     }
     return this.exclusive(async () => {
-      const { gain, ready } = await this.readFieldsAsync('gain', 'ready');
+      const { gain, rate, ready } = await this.readFieldsAsync('gain', 'rate', 'ready');
       // A busy chip ignores the start and finishes with its old settings, so that first result is thrown away.
       for (let conversions = ready ? 1 : 2; conversions > 0; conversions--) {
         await this.writeFieldsAsync({ channel, gain, continuous: false, start: true });
-        await this.waitFor('ready', true, wait);
+        await this.waitFor('ready', true, { expectedMs: Math.ceil((1000 / rate) * SLOWEST_CLOCK), ...wait });
       }
       const { conversion } = await this.readFieldsAsync('conversion');
       return (conversion * VOLTS_PER_STEP_AT_GAIN_1) / gain;

@@ -1,5 +1,5 @@
 import { AccessError, Bit, Bits, Block, Chip, ClearOnRead, Device, Fifo, ReadOnly, register } from '../index';
-import { SelfClearing, struct, ValueError, type FifoPort } from '../index';
+import { ResetsChip, SelfClearing, struct, ValueError, type FifoPort } from '../index';
 
 /** A value for each axis. */
 export interface Vector3 {
@@ -78,8 +78,8 @@ export class Mpu6050 extends Device {
   @Bit(USER_CTRL, 6) fifoEnabled!: boolean;
   /** Set it, with the FIFO off, to empty the FIFO. */
   @SelfClearing @Bit(USER_CTRL, 2) fifoReset!: boolean;
-  /** Set it to reset the chip; then call `invalidateCache`, and wait 100 ms. */
-  @SelfClearing @Bit(PWR_MGMT_1, 7) deviceReset!: boolean;
+  /** Set it to reset the chip; then wait 100 ms. */
+  @ResetsChip @SelfClearing @Bit(PWR_MGMT_1, 7) deviceReset!: boolean;
   /** The chip is asleep, and its data stands still. */
   @Bit(PWR_MGMT_1, 6) sleep!: boolean;
   /** The code of the clock: 0 is the internal oscillator, 1 the steadier X gyroscope. */

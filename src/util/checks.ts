@@ -54,6 +54,10 @@ export const expects = {
     text: `an integer from ${min} to ${max}`,
     test: (value) => isIntegerIn(value, min, max),
   }),
+  upTo: (max: number): Expectation => ({
+    text: `a number from 0 to ${max}`,
+    test: (value) => typeof value === 'number' && value >= 0 && value <= max,
+  }),
   oneOf: (...choices: readonly unknown[]): Expectation => ({
     text: `one of ${choices.map(show).join(', ')}`,
     test: (value) => choices.includes(value),

@@ -1,43 +1,76 @@
+import { AsyncResource } from 'node:async_hooks';
 import { isThenable } from './checks';
 
-/** Runs jobs one at a time, in order. A job that fails rejects its own promise and nothing else. */
-export class SerialQueue {
+interface Waiting<Tag> {
+  readonly tag: Tag | undefined;
+  readonly start: () => void;
+  /** A job runs in its caller's async context, not in that of the job before it. */
+  readonly context: AsyncResource;
+}
+
+/** Runs jobs one at a time, in order. A job may carry a tag, which tells others what is under way. */
+export class SerialQueue<Tag = never> {
   /** Whether a job is running. */
   busy = false;
-  /** Each entry starts one job and tells whether that job is still running. */
-  private readonly waiting: (() => boolean)[] = [];
+  private tag: Tag | undefined;
+  private readonly waiting: Waiting<Tag>[] = [];
+  private isAdvancing = false;
 
-  /** Runs the job in its turn; at once if the queue is idle. A job that returns no promise never holds the queue. */
-  run<T>(job: () => T | PromiseLike<T>): Promise<T> {
-    return new Promise<T>((resolve, reject) => {
-      this.waiting.push(() => {
-        try {
-          const result = job();
-          if (!isThenable(result)) {
-            resolve(result);
-            return false;
-          }
-          // The queue moves on before the caller resumes, so that the caller finds it idle.
-          const settle = (): void => {
-            this.advance();
-            resolve(result);
-          };
-          result.then(settle, settle);
-          return true;
-        } catch (error) {
-          reject(error);
-          return false;
-        }
-      });
-      if (!this.busy) this.advance();
-    });
+  /** Whether the running job or a waiting one has such a tag. */
+  has(test: (tag: Tag | undefined) => boolean): boolean {
+    return this.busy && (test(this.tag) || this.waiting.some(({ tag }) => test(tag)));
   }
 
-  private advance(): void {
-    this.busy = true;
-    for (let start = this.waiting.shift(); start; start = this.waiting.shift()) {
-      if (start()) return;
+  /** Calls `start` in its turn; at once if the queue is idle. It must not throw, and must lead to one `release`. */
+  take(start: () => void, tag?: Tag): void {
+    if (this.busy || this.isAdvancing) {
+      this.waiting.push({ tag, start, context: new AsyncResource('chipreg') });
+      return;
     }
+    this.busy = true;
+    this.tag = tag;
+    start();
+  }
+
+  /** Ends the running job's turn. */
+  release(): void {
     this.busy = false;
+    if (this.isAdvancing || this.waiting.length === 0) return;
+    // A loop, so that a long line of jobs that end at once does not overflow the stack.
+    this.isAdvancing = true;
+    while (!this.busy && this.waiting.length > 0) {
+      const { tag, start, context } = this.waiting.shift()!;
+      this.busy = true;
+      this.tag = tag;
+      context.runInAsyncScope(start);
+    }
+    this.isAdvancing = false;
+  }
+
+  /**
+   * Runs a job in its turn. One that fails rejects its own promise and nothing else, and one that returns no promise
+   * never holds the queue. The queue moves on before the caller resumes, so that the caller finds it idle.
+   */
+  run<T>(job: () => T | PromiseLike<T>, tag?: Tag): Promise<T> {
+    return new Promise<T>((resolve, reject) => {
+      const succeed = (value: T): void => {
+        this.release();
+        resolve(value);
+      };
+      const fail = (error: unknown): void => {
+        this.release();
+        reject(error);
+      };
+      this.take(() => {
+        let result;
+        try {
+          result = job();
+        } catch (error) {
+          return fail(error);
+        }
+        if (isThenable(result)) result.then(succeed, fail);
+        else succeed(result);
+      }, tag);
+    });
   }
 }

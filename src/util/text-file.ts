@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { ValueError } from '../errors';
 import { printable } from './format';
+import { block } from './pause';
 
 const CHUNK = 65_536;
 
@@ -31,7 +32,7 @@ function readWaiting(fd: number, chunk: Buffer): number {
       return readSync(fd, chunk);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+      block(10);
     }
   }
 }

@@ -1,5 +1,6 @@
 import { BusError } from '../../errors';
 import { count } from '../../util/format';
+import type { ReadDone } from '../bus';
 import type { Capabilities, Done, Handle } from './handle';
 
 /** One I2C transaction, start to stop, in both of i2c-bus's styles. `sent` is written, then `length` bytes are read. */
@@ -15,9 +16,12 @@ function later(start: (done: Done) => void): Promise<number> {
   return new Promise((resolve, reject) => start((error, result) => (error ? reject(error) : resolve(result ?? 0))));
 }
 
+function shortTransfer(moved: number, length: number): BusError {
+  return new BusError('short-transfer', `The adapter moved ${moved} of ${count(length, 'byte')}. Check the wiring.`);
+}
+
 function checkMoved(moved: number, length: number): void {
-  if (moved === length) return;
-  throw new BusError('short-transfer', `The adapter moved ${moved} of ${count(length, 'byte')}. Check the wiring.`);
+  if (moved !== length) throw shortTransfer(moved, length);
 }
 
 function oneByte(byte: number): Uint8Array {
@@ -43,6 +47,22 @@ export function readLent(handle: Handle, address: number, command: number, lengt
   if (length === 1) buffer[0] = handle.readByteSync(address, command);
   else checkMoved(handle.readI2cBlockSync(address, command, length, buffer), length);
   return buffer;
+}
+
+/** An SMBus read of up to 32 bytes that calls back. It does not throw. */
+export function readThen(handle: Handle, address: number, command: number, length: number, done: ReadDone): void {
+  try {
+    if (length === 1) {
+      handle.readByte(address, command, (error, byte) => (error ? done(error) : done(undefined, oneByte(byte!))));
+      return;
+    }
+    const buffer = Buffer.allocUnsafe(length);
+    handle.readI2cBlock(address, command, length, buffer, (error, moved) =>
+      error || moved !== length ? done(error ?? shortTransfer(moved ?? 0, length)) : done(undefined, buffer),
+    );
+  } catch (error) {
+    done(error);
+  }
 }
 
 const receiveByte: Call = {

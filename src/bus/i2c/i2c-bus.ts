@@ -1,14 +1,14 @@
 import { BusError, DefinitionError, ValueError } from '../../errors';
 import { checkChipAddress, checkOptions, checkSetting, copyBytes, expects } from '../../util/checks';
 import { hex, show } from '../../util/format';
-import { DEFAULT_FRAMING, READ_LENT, type AsyncBus, type LendingBus, type Bus, type Framing } from '../bus';
+import { DEFAULT_FRAMING, READ_LENT, READ_THEN, type AsyncBus, type FastBus, type Bus, type Framing } from '../bus';
 import { FramedBus, identityOf } from '../framed-bus';
 import { closedError, inFlightError, isOwnedAddress, toBusError } from '../faults';
 import { loadNative } from '../native';
 import { checkMessageLength, pointerBytes } from '../pointer';
-import { chooseRead, chooseWrite, chooseWriteRead, readLent, SMBUS_BLOCK, type Call } from './calls';
+import { chooseRead, chooseWrite, chooseWriteRead, readLent, readThen, SMBUS_BLOCK, type Call } from './calls';
 import { borrow, type Capabilities, type Handle } from './handle';
-import { Lane } from './lane';
+import { Lane, type Port } from './lane';
 
 /** Options of {@link I2cBus.open}. */
 export interface I2cOptions {
@@ -78,13 +78,13 @@ export class I2cBus extends FramedBus {
     const pointerTo = (register: number, length: number): number[] =>
       pointerBytes(register, addressWidth, length > 1 ? i2c.burstFlag : 0);
 
-    const reading = (lane: Lane, register: number, length: number): Exchange => {
+    const reading = (port: Port, register: number, length: number): Exchange => {
       checkMessageLength(length, MAX_MESSAGE);
       const sent = pointerTo(register, length);
       if (addressWidth > 0 && i2c.repeatedStart) {
         return {
           before: undefined,
-          call: chooseWriteRead(this.#can, addressWidth, length, lane.combined),
+          call: chooseWriteRead(this.#can, addressWidth, length, port.combined),
           sent,
           length,
         };
@@ -104,26 +104,40 @@ export class I2cBus extends FramedBus {
       addressWidth === 1 && i2c.repeatedStart && this.#can.smbusReadByte && this.#can.smbusReadI2cBlock;
     const { burstFlag } = i2c;
 
-    const view: LendingBus = {
+    const view: FastBus = {
       identity: this.identity,
       [READ_LENT]: (address, register, length) => {
         const lane = lanes[address];
-        if (!isSmbusRead || lane === undefined || lane.queue.busy || length > SMBUS_BLOCK)
+        if (!isSmbusRead || lane === undefined || lane.rulesOut(false) || length > SMBUS_BLOCK)
           return view.read(address, register, length);
         try {
-          return readLent(lane.handle, address, length > 1 ? register | burstFlag : register, length);
+          return readLent(lane.sync.handle, address, length > 1 ? register | burstFlag : register, length);
         } catch (error) {
-          throw this.#fail(lane, error);
+          throw this.#fail(lane.sync, error);
         }
+      },
+      [READ_THEN]: (address, register, length, done) => {
+        const lane = lanes[address];
+        if (!isSmbusRead || lane === undefined || lane.queue.busy || length > SMBUS_BLOCK) {
+          view.readAsync(address, register, length).then((bytes) => done(undefined, bytes), done);
+          return;
+        }
+        lane.queue.take(() =>
+          readThen(lane.async.handle, address, length > 1 ? register | burstFlag : register, length, (error, bytes) => {
+            const failure = bytes ? undefined : this.#fail(lane.async, error);
+            lane.queue.release();
+            done(failure, bytes);
+          }),
+        );
       },
       read: (address, register, length) => {
         const lane = this.#lane(address);
-        return this.#run(lane, address, reading(lane, register, length)) as Uint8Array;
+        return this.#run(lane, address, reading(lane.sync, register, length)) as Uint8Array;
       },
       write: (address, register, data) => void this.#run(this.#lane(address), address, writing(register, data)),
       readAsync: async (address, register, length) => {
         const lane = this.#lane(address);
-        return (await this.#runAsync(lane, address, reading(lane, register, length))) as Uint8Array;
+        return (await this.#runAsync(lane, address, reading(lane.async, register, length))) as Uint8Array;
       },
       writeAsync: async (address, register, data) =>
         void (await this.#runAsync(this.#lane(address), address, writing(register, data))),
@@ -170,7 +184,10 @@ export class I2cBus extends FramedBus {
   close(): void {
     if (this.#closed) return;
     this.#closed = true;
-    for (const lane of this.#lanes.splice(0)) void lane?.queue.run(() => lane.release());
+    for (const lane of this.#lanes.splice(0)) {
+      lane?.sync.release();
+      void lane?.queue.run(() => lane.async.release());
+    }
   }
 
   #lane(address: number): Lane {
@@ -179,18 +196,18 @@ export class I2cBus extends FramedBus {
     return (this.#lanes[address] ??= new Lane(this.#handle));
   }
 
-  #fail(lane: Lane, error: unknown): BusError {
-    lane.release();
+  #fail(port: Port, error: unknown): BusError {
+    port.release();
     return toBusError(error, this.#path);
   }
 
   #run(lane: Lane, address: number, { before, call, sent, length }: Exchange): Uint8Array | void {
-    if (lane.queue.busy) throw inFlightError();
+    if (lane.rulesOut(before !== undefined)) throw inFlightError();
     try {
-      before?.sync(lane.handle, address, sent, 0);
-      return call.sync(lane.handle, address, sent, length);
+      before?.sync(lane.sync.handle, address, sent, 0);
+      return call.sync(lane.sync.handle, address, sent, length);
     } catch (error) {
-      throw this.#fail(lane, error);
+      throw this.#fail(lane.sync, error);
     }
   }
 
@@ -198,11 +215,11 @@ export class I2cBus extends FramedBus {
     return lane.queue.run(async () => {
       if (this.#closed) throw closedError(this.#path);
       try {
-        if (before) await before.async(lane.handle, address, sent, 0);
-        return await call.async(lane.handle, address, sent, length);
+        if (before) await before.async(lane.async.handle, address, sent, 0);
+        return await call.async(lane.async.handle, address, sent, length);
       } catch (error) {
-        throw this.#fail(lane, error);
+        throw this.#fail(lane.async, error);
       }
-    });
+    }, before !== undefined);
   }
 }

@@ -2,14 +2,10 @@ import { SerialQueue } from '../../util/serial-queue';
 import { CombinedCall } from './combined';
 import { isolate, type Handle } from './handle';
 
-/**
- * The file descriptors and the queue of one address. One call runs at a time, which keeps a pointer write and its
- * read together, and keeps a second call off a descriptor that i2c-bus has stored but not yet bound.
- */
-export class Lane {
+/** File descriptors for one address, opened on first use. */
+export class Port {
   readonly handle: Handle;
   readonly combined = new CombinedCall();
-  readonly queue = new SerialQueue();
 
   constructor(shared: Handle) {
     this.handle = isolate(shared);
@@ -19,5 +15,26 @@ export class Lane {
   release(): void {
     this.combined.close();
     this.handle.closeSync();
+  }
+}
+
+/**
+ * The way to one address. Asynchronous calls run one at a time, on descriptors of their own, since i2c-bus stores a
+ * descriptor before it has bound it. The kernel keeps a synchronous call and an asynchronous one apart.
+ */
+export class Lane {
+  readonly sync: Port;
+  readonly async: Port;
+  /** A job is tagged if it has a stop between its pointer and its read, which nothing may come between. */
+  readonly queue = new SerialQueue<boolean>();
+
+  constructor(shared: Handle) {
+    this.sync = new Port(shared);
+    this.async = new Port(shared);
+  }
+
+  /** Whether a synchronous call would cut into an asynchronous one, or be cut into by it. */
+  rulesOut(hasStop: boolean): boolean {
+    return this.queue.busy && this.queue.has((other) => hasStop || other === true);
   }
 }

@@ -1,48 +1,66 @@
-import { placeOf, type Cell, type Layout } from '../../map/layout';
-import { cellsAt, toTransfers, type Span, type Transfer } from './transfers';
+/** Joins the registers of a read into bursts, on a chip whose neighbours merge. */
+import type { Cell, Layout, Register } from '../../map/layout';
+import { cutBetweenValues } from './cuts';
+import { cellAt, spanOf, stretchOf, type Span, type Stretch } from './transfers';
+
+/** A stretch that one transfer must cover, and how early the caller named it. */
+interface Wanted extends Stretch {
+  readonly rank: number;
+  /** Whether it is a piece of something too long for one transfer. */
+  readonly isPiece?: boolean;
+}
 
 /** A span, and how early the caller named it. */
-interface Wanted extends Span {
+export interface RankedSpan extends Span {
   readonly rank: number;
 }
 
-const endOf = (span: Span): number => span.address + span.cells.length;
-
-/** Joins spans that share bytes, so that no byte is read twice. They come sorted by page and address. */
-function joinOverlaps(sorted: readonly Wanted[], byByte: boolean): Wanted[] {
-  const joined: { page: number | undefined; address: number; cells: Cell[]; rank: number }[] = [];
-  for (const { page, address, cells, rank } of sorted) {
-    const last = joined.at(-1);
-    if (last && last.page === page && (byByte ? address < endOf(last) : address === last.address)) {
-      for (const cell of cells.slice(endOf(last) - address)) last.cells.push(cell);
-      last.rank = Math.min(last.rank, rank);
-    } else {
-      joined.push({ page, address, cells: [...cells], rank });
-    }
-  }
-  return joined;
+/** Whether a burst may pass over a byte that nobody asked for. */
+export function mayPassOver(cell: Cell | undefined): boolean {
+  return cell !== undefined && cell.hazard === undefined && !cell.isOrdered;
 }
 
-/** Whether one burst may cover both spans, at no more cost than two reads. */
-function canBridge(layout: Layout, left: Span, right: Span, overhead: number): boolean {
-  if (left.page !== right.page || right.address - endOf(left) > overhead) return false;
-  for (let address = endOf(left); address < right.address; address++) {
-    const cell = cellsAt(layout, left.page, address)?.[0];
-    if (!cell || cell.hazard) return false;
-  }
+/** Whether a test holds for each cell of a stretch. */
+export function allCells(
+  layout: Layout,
+  page: number | undefined,
+  { start, end }: Stretch,
+  test: (cell: Cell | undefined) => boolean,
+): boolean {
+  for (let position = start; position < end; position++) if (!test(cellAt(layout, page, position))) return false;
   return true;
 }
 
-/** Groups a run of bridgeable spans into the cheapest bursts that fit `limit`. No span is torn that fits by itself. */
+/** Joins stretches that share bytes, so that no byte is read twice unless the whole is too long for one transfer. */
+function joinOverlaps(wanted: Wanted[], limit: number, mayRepeat: (shared: Stretch) => boolean): Wanted[] {
+  const groups: { start: number; end: number; rank: number; members: Wanted[] }[] = [];
+  for (const member of wanted.sort((a, b) => a.start - b.start)) {
+    const last = groups.at(-1);
+    if (last && member.start < last.end) {
+      last.end = Math.max(last.end, member.end);
+      last.rank = Math.min(last.rank, member.rank);
+      last.members.push(member);
+    } else {
+      groups.push({ ...member, members: [member] });
+    }
+  }
+  return groups.flatMap(({ members, ...group }): Wanted[] =>
+    group.end - group.start <= limit
+      ? [group]
+      : cutBetweenValues(group, limit, members, mayRepeat).map((piece) => ({ ...group, ...piece, isPiece: true })),
+  );
+}
+
+/** Groups a run of bridgeable stretches into the cheapest bursts that fit `limit`. */
 function cheapestBursts(run: readonly Wanted[], limit: number, overhead: number): Wanted[][] {
-  if (endOf(run.at(-1)!) - run[0]!.address <= limit) return [[...run]];
-  // best[n] covers the first n spans; its last burst starts at span `from`.
+  if (run.at(-1)!.end - run[0]!.start <= limit) return [[...run]];
+  // best[n] covers the first n stretches; its last burst starts at stretch `from`.
   const best = [{ cost: 0, from: 0 }];
   for (let n = 1; n <= run.length; n++) {
     let choice = { cost: Infinity, from: 0 };
     for (let from = n - 1; from >= 0; from--) {
-      const length = endOf(run[n - 1]!) - run[from]!.address;
-      if (length > limit && from < n - 1) break;
+      const length = run[n - 1]!.end - run[from]!.start;
+      if (length > limit) break;
       // The small extra makes fewer transactions win a tie in bytes.
       const cost = best[from]!.cost + length + overhead + 2 ** -20;
       if (cost < choice.cost) choice = { cost, from };
@@ -54,35 +72,37 @@ function cheapestBursts(run: readonly Wanted[], limit: number, overhead: number)
   return bursts.reverse();
 }
 
-function mergeBursts(layout: Layout, spans: readonly Wanted[]): Wanted[] {
+/** The spans that read some registers of one page in the fewest wire bytes, with each of `values` whole in one. */
+export function planBursts(
+  layout: Layout,
+  ranks: ReadonlyMap<Register, number>,
+  values: readonly Stretch[],
+): RankedSpan[] {
+  const { maxTransfer: limit = Infinity, addressWidth } = layout.chip;
+  const { page } = ranks.keys().next().value!;
   // Besides its data, a read sends the chip's address twice and the pointer.
-  const overhead = 2 + layout.chip.addressWidth;
+  const overhead = 2 + addressWidth;
+  const wanted = [
+    ...Array.from(ranks, ([{ cells }, rank]) => ({ ...stretchOf(layout, cells), rank })),
+    ...values.map((value) => ({ ...value, rank: Infinity })),
+  ];
+  const mayRepeat = (shared: Stretch): boolean => allCells(layout, page, shared, (cell) => !cell!.hazard);
+  const canBridge = (left: Wanted, right: Wanted): boolean =>
+    !left.isPiece &&
+    !right.isPiece &&
+    right.start - left.end <= overhead &&
+    allCells(layout, page, { start: left.end, end: right.start }, mayPassOver);
+
   const runs: Wanted[][] = [];
-  for (const span of spans) {
+  for (const stretch of joinOverlaps(wanted, limit, mayRepeat)) {
     const run = runs.at(-1);
-    if (run && canBridge(layout, run.at(-1)!, span, overhead)) run.push(span);
-    else runs.push([span]);
+    if (run && canBridge(run.at(-1)!, stretch)) run.push(stretch);
+    else runs.push([stretch]);
   }
   return runs
-    .flatMap((run) => cheapestBursts(run, layout.chip.maxTransfer ?? Infinity, overhead))
-    .map((burst) => {
-      const { page, address } = burst[0]!;
-      const length = endOf(burst.at(-1)!) - address;
-      const cells = Array.from({ length }, (_, i) => cellsAt(layout, page, address + i)![0]!);
-      return { page, address, cells, rank: burst.reduce((rank, span) => Math.min(rank, span.rank), Infinity) };
-    });
-}
-
-/** The transfers that read these spans in the fewest wire bytes: page by page, and otherwise in the order given. */
-export function planTransfers(layout: Layout, spans: readonly Span[]): Transfer[] {
-  const byByte = layout.chip.addressing === 'byte';
-  const sorted = spans
-    .map(({ page, address, cells }, rank) => ({ page, address, cells, rank }))
-    .sort((a, b) => placeOf(a.page, a.address) - placeOf(b.page, b.address));
-  const joined = joinOverlaps(sorted, byByte);
-  const pageRank = new Map<number | undefined, number>();
-  for (const { page } of spans) if (!pageRank.has(page)) pageRank.set(page, pageRank.size);
-  return (byByte ? mergeBursts(layout, joined) : joined)
-    .sort((a, b) => pageRank.get(a.page)! - pageRank.get(b.page)! || a.rank - b.rank)
-    .flatMap((span) => toTransfers(layout, span));
+    .flatMap((run) => cheapestBursts(run, limit, overhead))
+    .map((burst) => ({
+      ...spanOf(layout, page, { start: burst[0]!.start, end: burst.at(-1)!.end }),
+      rank: burst.reduce((rank, stretch) => Math.min(rank, stretch.rank), Infinity),
+    }));
 }

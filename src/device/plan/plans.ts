@@ -4,90 +4,100 @@ import type { Layout, Target } from '../../map/layout';
 import { list, show } from '../../util/format';
 import { RawPlanner } from './raw-plan';
 import { planRead, type ReadPlan } from './read-plan';
-import { planSteps, planWrite, type WritePlan, type WriteStep } from './write-plan';
+import { orderWrites } from './write-order';
+import { planWrite, type WritePlan } from './write-plan';
+import { planSteps, type WriteStep } from './write-steps';
 
-/** The plans for one list of names, and the way to each longer list. */
-export interface PlanNode {
-  readonly names: readonly string[];
-  /** The last of the names. */
-  readonly name: string;
-  next: Map<string, PlanNode> | undefined;
-  /** The child taken last. A loop asks for the same names each time, and this spares it the map. */
-  recent: PlanNode | undefined;
-  read: ReadPlan | undefined;
-  liveRead: ReadPlan | undefined;
-  write: WritePlan | undefined;
+/** The plans for one list of names, each made on first use. */
+export class NamedPlans {
+  private cachedRead: ReadPlan | undefined;
+  private uncachedRead: ReadPlan | undefined;
+  private writing: WritePlan | undefined;
+
+  constructor(
+    private readonly layout: Layout,
+    readonly names: readonly string[],
+    readonly targets: readonly Target[],
+  ) {}
+
+  read(owner: Owner): ReadPlan {
+    return (this.cachedRead ??= planRead(this.layout, this.targets, true, owner));
+  }
+
+  /** A read that never uses the cache. */
+  liveRead(owner: Owner): ReadPlan {
+    return (this.uncachedRead ??= planRead(this.layout, this.targets, false, owner));
+  }
+
+  write(owner: Owner): WritePlan {
+    return (this.writing ??= planWrite(this.layout, this.targets, owner));
+  }
 }
 
-/** Lists of names made up at run time could grow the tree without end, so past this many nodes it starts over. */
-const MAX_NODES = 50_000;
+/**
+ * Lists of names made up at run time could grow the cache without end, so it starts over once its plans are this
+ * large. A plan's size is its registers, and an eighth for each of their bytes; that comes to a few megabytes.
+ */
+const MAX_SIZE = 2000;
 
-const emptyNode = (name = ''): PlanNode => ({
-  names: [],
-  name,
-  next: undefined,
-  recent: undefined,
-  read: undefined,
-  liveRead: undefined,
-  write: undefined,
-});
+function sizeOf(targets: readonly Target[]): number {
+  const parts = targets.flatMap(({ fields }) => fields).flatMap((field) => field.parts);
+  return [...new Set(parts.map(({ register }) => register))].reduce(
+    (sum, { width }) => sum + 1 + width / 8,
+    1 + parts.length / 8,
+  );
+}
 
-/** A class's plans. Each is worked out on first use, and shared by all instances. */
+function isSame(a: readonly string[], b: readonly string[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
+/** A class's plans, shared by all its instances. */
 export class Plans {
   /** The write that changes the page. */
   readonly pageStep: WriteStep | undefined;
-  private root = emptyNode();
-  private nodes = 0;
+  private readonly byNames = new Map<string, NamedPlans>();
+  /** The list that last started with each name. A loop asks for the same ones, and this spares it building a key. */
+  private readonly recent = new Map<string | undefined, NamedPlans>();
+  private size = 0;
   private rawPlanner: RawPlanner | undefined;
 
   constructor(readonly layout: Layout) {
-    this.pageStep = layout.pageSelect && planSteps(layout, [layout.pageSelect])[0];
+    const { pageSelect } = layout;
+    this.pageStep = pageSelect && planSteps(layout, orderWrites(layout, [pageSelect], new Map())!)[0];
   }
 
   get raw(): RawPlanner {
     return (this.rawPlanner ??= new RawPlanner(this.layout));
   }
 
-  /** The node of a list of names, found without building a key. */
-  find(names: readonly string[]): PlanNode {
-    if (this.nodes > MAX_NODES) [this.root, this.nodes] = [emptyNode(), 0];
-    let node = this.root;
-    for (let i = 0; i < names.length; i++) {
-      const name = names[i]!;
-      node = node.recent !== undefined && node.recent.name === name ? node.recent : this.childOf(node, name);
+  /** The plans for a list of names. */
+  find(names: readonly string[], owner: Owner): NamedPlans {
+    const recent = this.recent.get(names[0]);
+    if (recent !== undefined && isSame(recent.names, names)) return recent;
+    const targets = names.map((name) => this.targetNamed(name, owner));
+    const key = JSON.stringify(names);
+    let plans = this.byNames.get(key);
+    if (!plans) {
+      // One large plan beside the usual ones must not empty the cache each time.
+      if (this.size > MAX_SIZE + 4 * this.layout.cells.length) {
+        this.byNames.clear();
+        this.recent.clear();
+        this.size = 0;
+      }
+      this.size += sizeOf(targets);
+      this.byNames.set(key, (plans = new NamedPlans(this.layout, [...names], targets)));
     }
-    if (node.names.length !== names.length) Object.assign(node, { names: [...names] });
-    return node;
+    this.recent.set(names[0], plans);
+    return plans;
   }
 
-  read(node: PlanNode, owner: Owner): ReadPlan {
-    return (node.read ??= planRead(this.layout, this.targetsOf(node, owner), true, owner));
-  }
-
-  /** A read that never uses the cache. */
-  liveRead(node: PlanNode, owner: Owner): ReadPlan {
-    return (node.liveRead ??= planRead(this.layout, this.targetsOf(node, owner), false, owner));
-  }
-
-  write(node: PlanNode, owner: Owner): WritePlan {
-    return (node.write ??= planWrite(this.layout, this.targetsOf(node, owner), owner));
-  }
-
-  private childOf(parent: PlanNode, name: string): PlanNode {
-    let child = parent.next?.get(name);
-    if (!child) {
-      (parent.next ??= new Map()).set(name, (child = emptyNode(name)));
-      this.nodes++;
-    }
-    return (parent.recent = child);
-  }
-
-  private targetsOf({ names }: PlanNode, owner: Owner): Target[] {
-    return names.map((name) => {
-      const target = this.layout.targets.get(name);
-      if (target) return target;
-      const known = new Set(this.layout.fields.map(({ traits }) => traits.property));
-      throw new AccessError(`There is no field ${show(name)}. The fields are: ${list(known) || 'none'}.`, owner);
-    });
+  private targetNamed(name: string, owner: Owner): Target {
+    const target = this.layout.targets.get(name);
+    if (target) return target;
+    const known = new Set(this.layout.fields.map(({ traits }) => traits.property));
+    throw new AccessError(`There is no field ${show(name)}. The fields are: ${list(known) || 'none'}.`, owner);
   }
 }

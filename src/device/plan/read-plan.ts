@@ -1,29 +1,17 @@
 import { AccessError } from '../../errors';
 import { contextOf, type Owner } from '../../map/field-values';
-import type { Condition, Field, Layout, Register, Target } from '../../map/layout';
+import { guardsOf, inputsOf, type Guard } from '../../map/guards';
+import type { Field, Layout, Target } from '../../map/layout';
 import { list } from '../../util/format';
-import { planTransfers } from './bursts';
-import { planDirect, type Direct } from './direct';
-import type { SnapshotBuilder } from '../run/snapshot';
+import { isRemembered, planFieldFetch, registersOf, type Fetch } from './fetch';
+import { footprintOf, type Footprint } from './footprint';
+import { isLowFirst } from './read-transfers';
 import type { Transfer } from './transfers';
 
-/** Brings some registers into a device's image. */
-export interface Fetch {
-  /** The fields that it serves, for errors. */
-  readonly label: string;
-  /** Registers that are always read. */
-  readonly live: readonly Register[];
-  /** Registers that are read only while the cache lacks them. */
-  readonly cached: readonly Register[];
-  /** What to read once the cache has all of `cached`. */
-  readonly transfers: readonly Transfer[];
-  /** Whether those are on more than one page. */
-  readonly changesPage: boolean;
-}
-
-/** A condition from `@ValidWhen`, and the field that depends on it. */
-export interface Guard extends Condition {
-  readonly dependent: Field;
+/** A read whose one reply is all there is to it: no page, cache, flag or guard. Its fields point into that reply. */
+export interface DirectRead {
+  readonly transfer: Transfer;
+  readonly fields: readonly Field[];
 }
 
 /** Reads some fields. */
@@ -32,44 +20,9 @@ export interface ReadPlan {
   readonly fetch: Fetch;
   readonly guards: readonly Guard[];
   /** Clear-on-read flags, whose memory this read uses up. */
-  readonly latched: readonly Field[];
-  /** Present if one transfer's reply is all there is to the read. */
-  readonly direct: Direct | undefined;
-  /** Made when the plan first serves `readFields`; a property's getter has no use for it. */
-  toSnapshot: SnapshotBuilder | undefined;
-}
-
-/** Plans to fetch registers, each paired with whether the cache may serve it. */
-export function planFetch(layout: Layout, label: string, needs: Iterable<[Register, boolean]>): Fetch {
-  const mayBeCached = new Map<Register, boolean>();
-  for (const [register, allowed] of needs) {
-    mayBeCached.set(register, allowed && (mayBeCached.get(register) ?? register.cells.every((cell) => cell.cached)));
-  }
-  const live = [...mayBeCached.keys()].filter((register) => !mayBeCached.get(register));
-  const cached = [...mayBeCached.keys()].filter((register) => mayBeCached.get(register));
-  const changesPage = new Set(live.map(({ page }) => page).filter((page) => page !== undefined)).size > 1;
-  return { label, live, cached, transfers: planTransfers(layout, live), changesPage };
-}
-
-/** Plans to fetch the registers of some fields. Bits that the chip changes by itself never come from the cache. */
-export function planFieldFetch(layout: Layout, label: string, fields: readonly Field[], useCache: boolean): Fetch {
-  const needs = fields.flatMap(({ parts }) =>
-    parts.map(({ register, pieces }): [Register, boolean] => [
-      register,
-      useCache && pieces.every(({ index, mask, shift }) => ((mask << shift) & ~layout.cells[index]!.preserved) === 0),
-    ]),
-  );
-  return planFetch(layout, label, needs);
-}
-
-/** The conditions that some fields depend on, each once. */
-export function guardsOf(fields: readonly Field[]): Guard[] {
-  const guards = new Map<Condition, Guard>();
-  for (const dependent of fields) {
-    for (const condition of dependent.validWhen)
-      if (!guards.has(condition)) guards.set(condition, { ...condition, dependent });
-  }
-  return [...guards.values()];
+  readonly flags: readonly Field[];
+  readonly direct: DirectRead | undefined;
+  readonly footprint: Footprint | undefined;
 }
 
 /** Refuses a field that cannot be read or written as a value. */
@@ -83,24 +36,32 @@ export function checkAccess(field: Field, use: 'read' | 'write', owner: Owner): 
   if (reason) throw new AccessError(reason, contextOf(field, owner));
 }
 
+function planDirect({ transfers, cached }: Fetch, fields: readonly Field[]): DirectRead | undefined {
+  const [transfer] = transfers;
+  if (!transfer || transfers.length > 1 || cached.length > 0 || transfer.page !== undefined) return undefined;
+  if (transfer.cells.some((cell) => cell.cached || cell.remembered)) return undefined;
+  const offsets = new Map(transfer.cells.map(({ index }, offset) => [index, offset]));
+  const place = (field: Field): Field => ({
+    ...field,
+    pieces: field.pieces.map((piece) => ({ ...piece, index: offsets.get(piece.index)! })),
+  });
+  return { transfer, fields: fields.map(place) };
+}
+
 /** Plans a read, or refuses it. */
 export function planRead(layout: Layout, targets: readonly Target[], useCache: boolean, owner: Owner): ReadPlan {
   const fields = targets.flatMap((target) => target.fields);
   for (const field of fields) checkAccess(field, 'read', owner);
-  const guards = guardsOf(fields);
-  const label = list(targets.map(({ name }) => name));
-  const fetch = planFieldFetch(layout, label, [...guards.map(({ field }) => field), ...fields], useCache);
+  const guards = guardsOf(fields, 'read');
+  const inputs = inputsOf(fields, guards);
+  const fetch = planFieldFetch(layout, list(targets.map(({ name }) => name)), [...inputs, ...fields], useCache);
+  const isSimple = inputs.length === 0 && !targets.some(({ isList }) => isList);
   return {
     targets,
     fetch,
-    direct: targets.some(({ isList }) => isList) ? undefined : planDirect(fetch.transfers, fields),
     guards,
-    latched: fields.filter(isLatched),
-    toSnapshot: undefined,
+    flags: fields.filter(isRemembered),
+    direct: isSimple ? planDirect(fetch, fields) : undefined,
+    footprint: fetch.wholes.values.some(isLowFirst) ? undefined : footprintOf(layout, registersOf(fetch), []),
   };
-}
-
-/** Whether a field is a flag that is remembered from any read of its register. */
-export function isLatched({ traits }: Field): boolean {
-  return traits.kind === 'bit' && traits.effects.includes('clearOnRead');
 }

@@ -1,4 +1,5 @@
-import { placeOf, type Cell, type Layout } from '../../map/layout';
+import { addressesTaken, bytesPerAddress } from '../../map/addressing';
+import { cellsAt, type Cell, type Layout } from '../../map/layout';
 
 /** Consecutive bytes of the chip: a register, a part of one, or a burst over several. */
 export interface Span {
@@ -9,27 +10,50 @@ export interface Span {
 
 /** One bus transaction. */
 export interface Transfer extends Span {
+  /** How many addresses it may reach. */
+  readonly extent: number;
   /** Whether it is on a FIFO, whose address must not advance. */
   readonly isPort: boolean;
-  /** How many bytes of the page selection it covers. */
-  readonly pageSelectBytes: number;
+  /** Whether it runs past its register, on a chip that does not say where such bytes go. */
+  readonly overruns: boolean;
+  /** Whether a cache, a shadow, a remembered flag or a reset has to follow it. */
+  readonly movesState: boolean;
 }
 
-/** Cuts a span into transfers of at most `maxTransfer` bytes. */
-export function toTransfers(layout: Layout, { page, address, cells }: Span, isPort = false): Transfer[] {
-  const size = layout.chip.maxTransfer ?? Math.max(cells.length, 1);
-  const selector = layout.pageSelect?.pieces ?? [];
-  const transfers: Transfer[] = [];
-  // At least one, even without data: a bare pointer is a command on some chips.
-  for (let start = 0; start === 0 || start < cells.length; start += size) {
-    const chunk = cells.slice(start, start + size);
-    const pageSelectBytes = selector.filter(({ index }) => chunk.includes(layout.cells[index]!)).length;
-    transfers.push({ page, address: isPort ? address : address + start, cells: chunk, isPort, pageSelectBytes });
-  }
-  return transfers;
+/** A stretch of a chip whose neighbours merge, in bytes from address 0. `end` is the first byte beyond it. */
+export interface Stretch {
+  readonly start: number;
+  readonly end: number;
 }
 
-/** The cells at an address as seen from a page, which include those that are on every page. */
-export function cellsAt(layout: Layout, page: number | undefined, address: number): readonly Cell[] | undefined {
-  return layout.places.get(placeOf(page, address)) ?? layout.places.get(placeOf(undefined, address));
+/** Whether writing a byte can reset the chip. `bits` are those that are assigned. */
+export function mayReset(cell: Cell, bits = 0xff): boolean {
+  return cell.resetsOnWrite || ((cell.resetsWhenSet | cell.resetsWhenClear) & bits) !== 0;
+}
+
+/** The transfer of a span. */
+export function toTransfer(layout: Layout, { page, address, cells }: Span, special?: Partial<Transfer>): Transfer {
+  const extent = cells.length === 0 ? 0 : addressesTaken(layout.chip, cells.length);
+  const movesState = cells.some((cell) => cell.cached || cell.shadowed || cell.remembered || mayReset(cell));
+  return { page, address, cells, extent, isPort: false, overruns: false, movesState, ...special };
+}
+
+/** The stretch from the first of some cells to the last. */
+export function stretchOf(layout: Layout, cells: Iterable<Cell>): Stretch {
+  const unit = bytesPerAddress(layout.chip)!;
+  let [first, last] = [Infinity, -Infinity];
+  for (const { address } of cells) [first, last] = [Math.min(first, address), Math.max(last, address)];
+  return { start: first * unit, end: (last + 1) * unit };
+}
+
+/** The cell at a position in a stretch, if it is declared. */
+export function cellAt(layout: Layout, page: number | undefined, position: number): Cell | undefined {
+  const unit = bytesPerAddress(layout.chip)!;
+  return cellsAt(layout, page, Math.floor(position / unit))?.[position % unit];
+}
+
+/** The span of a stretch. */
+export function spanOf(layout: Layout, page: number | undefined, { start, end }: Stretch): Span {
+  const cells = Array.from({ length: end - start }, (_, i) => cellAt(layout, page, start + i) ?? layout.cells[0]!);
+  return { page, address: start / bytesPerAddress(layout.chip)!, cells };
 }

@@ -1,96 +1,106 @@
-import { coveredBits } from '../../codecs/pieces';
+import { AccessError } from '../../errors';
 import type { Owner } from '../../map/field-values';
-import type { Field, Layout, Register, Target } from '../../map/layout';
+import { guardsOf, inputsOf, type Guard } from '../../map/guards';
+import type { Field, Layout, Target } from '../../map/layout';
 import { list } from '../../util/format';
-import { planDirect, type Direct } from './direct';
-import { checkAccess, guardsOf, planFetch, planFieldFetch, type Fetch, type Guard } from './read-plan';
-import { toTransfers, type Transfer } from './transfers';
+import { guardedFlagsIn, planFieldFetch, registersOf, type Fetch } from './fetch';
+import { footprintOf, type Footprint } from './footprint';
+import { checkAccess } from './read-plan';
+import { isLowFirst } from './read-transfers';
+import { mayReset } from './transfers';
+import { assign, orderWrites } from './write-order';
+import { planSteps, type WriteStep } from './write-steps';
 
-/** One transaction of a write. */
-export interface WriteTransfer extends Transfer {
-  /** For each byte, the bits that the caller gives. */
-  readonly assigned: readonly number[];
-}
-
-/** Writes one register. */
-export interface WriteStep {
-  /** Its fields, for errors. */
-  readonly label: string;
-  /** What to read first, if some bit must be preserved. */
+/** The fields that a write depends on: guards, and those that scales follow. */
+export interface WriteInputs {
+  readonly fields: readonly Field[];
+  readonly guards: readonly Guard[];
+  /** Those whose value after the call does not depend on the one before. */
+  readonly replaced: ReadonlySet<Field>;
+  /** Reads the others. */
   readonly fetch: Fetch | undefined;
-  readonly transfers: readonly WriteTransfer[];
-}
-
-/** A condition of a write. One whose field the write itself assigns counts with the new value. */
-export interface WriteGuard extends Guard {
-  readonly isAssigned: boolean;
+  /** Reads the replaced ones, for a call whose order depends on what they were. */
+  readonly fetchReplaced: Fetch | undefined;
+  /** The steps of the last call, and what it did to the guards. A loop mostly does the same each time. */
+  last: { readonly key: string; readonly steps: readonly WriteStep[] } | undefined;
 }
 
 /** Writes some fields. */
-export interface WritePlan {
+export type WritePlan = {
   readonly targets: readonly Target[];
-  readonly guards: readonly WriteGuard[];
-  readonly guardFetch: Fetch | undefined;
-  readonly steps: readonly WriteStep[];
-  readonly direct: Direct | undefined;
+  /** In the order named. */
+  readonly fields: readonly Field[];
+  /** Indices into `fields`, widest first, so that of two that overlap the narrower wins, or else the last named. */
+  readonly stagingOrder: readonly number[];
+  /** All the bits that the caller gives, by cell. */
+  readonly assigned: ReadonlyMap<number, number>;
+  readonly label: string;
+  readonly footprint: Footprint | undefined;
+} & (
+  | { readonly inputs: undefined; readonly steps: readonly WriteStep[] }
+  | { readonly inputs: WriteInputs; readonly steps: undefined }
+);
+
+function planInputs(
+  layout: Layout,
+  fields: readonly Field[],
+  assigned: ReadonlyMap<number, number>,
+): WriteInputs | undefined {
+  const guards = guardsOf(fields, 'write');
+  const inputs = inputsOf(fields, guards);
+  if (inputs.length === 0) return undefined;
+  const isReplaced = (input: Field): boolean =>
+    input.pieces.every(({ index, mask, shift }) => {
+      const { readOnly, writeOneToClear, writeZeroToClear } = layout.cells[index]!;
+      // An overlay may send a flag the bit that leaves it as it is; assigning the flag itself always clears it.
+      const unsure = readOnly | (fields.includes(input) ? 0 : writeOneToClear | writeZeroToClear);
+      return ((mask << shift) & (unsure | ~(assigned.get(index) ?? 0))) === 0;
+    });
+  const replaced = new Set(inputs.filter(isReplaced));
+  const dependants = fields.filter((field) => field.scaledBy || field.validWhen.length + field.writableWhen.length > 0);
+  const label = list(dependants.map(({ name }) => name));
+  const fetchOf = (some: Field[]): Fetch | undefined =>
+    some.length > 0 ? planFieldFetch(layout, label, some) : undefined;
+  const fetch = fetchOf(inputs.filter((input) => !replaced.has(input)));
+  return { fields: inputs, guards, replaced, fetch, fetchReplaced: fetchOf([...replaced]), last: undefined };
 }
 
-interface Pending {
-  readonly names: Set<string>;
-  readonly assigned: Map<number, number>;
-  /** Registers that hold other parts of the same fields. */
-  readonly registersOfSameValues: Set<Register>;
-}
-
-/** Plans one write for each register that the fields touch, in the order first named. */
-export function planSteps(layout: Layout, fields: readonly Field[]): WriteStep[] {
-  const pending = new Map<Register, Pending>();
-  for (const { name, parts } of fields) {
-    for (const { register, pieces } of parts) {
-      const entry: Pending = pending.get(register) ?? {
-        names: new Set(),
-        assigned: new Map(),
-        registersOfSameValues: new Set(),
-      };
-      pending.set(register, entry);
-      entry.names.add(name);
-      for (const part of parts) entry.registersOfSameValues.add(part.register);
-      for (const [index, bits] of coveredBits(pieces))
-        entry.assigned.set(index, (entry.assigned.get(index) ?? 0) | bits);
-    }
-  }
-  const assignedIn = (register: Register, index: number): number => pending.get(register)!.assigned.get(index) ?? 0;
-  const unread = new Set(
-    [...pending.keys()].filter((register) =>
-      register.cells.some(({ preserved, index }) => preserved & ~assignedIn(register, index)),
-    ),
+function footprintOfWrite(
+  layout: Layout,
+  plan: Pick<WritePlan, 'fields' | 'assigned' | 'inputs'>,
+): Footprint | undefined {
+  const { fields, assigned, inputs } = plan;
+  const resets = [...assigned].some(([index, bits]) => mayReset(layout.cells[index]!, bits));
+  if (resets || [...fields, ...(inputs?.fields ?? [])].some(isLowFirst)) return undefined;
+  const written = [...new Set(fields.flatMap(({ parts }) => parts.map(({ register }) => register)))];
+  const preserving = written.filter(({ cells }) =>
+    cells.some(({ index, preserved }) => preserved & ~(assigned.get(index) ?? 0)),
   );
-  return Array.from(pending, ([register, { names, registersOfSameValues }]) => {
-    const label = list(names);
-    // All of a split value's reads precede its first write, so that a failed read cannot leave half a value.
-    const needs = [...registersOfSameValues]
-      .filter((other) => unread.delete(other))
-      .map((other): [Register, boolean] => [other, true]);
-    const transfers = toTransfers(layout, register).map((transfer) => ({
-      ...transfer,
-      assigned: transfer.cells.map(({ index }) => assignedIn(register, index)),
-    }));
-    return { label, fetch: needs.length > 0 ? planFetch(layout, label, needs) : undefined, transfers };
-  });
+  const flagGuards = guardedFlagsIn(preserving.flatMap(({ cells }) => cells)).flatMap(({ validWhen }) =>
+    validWhen.flatMap(({ field }) => field.parts.map(({ register }) => register)),
+  );
+  const read = [...preserving, ...flagGuards, ...registersOf(inputs?.fetch), ...registersOf(inputs?.fetchReplaced)];
+  return footprintOf(layout, read, written);
 }
 
 /** Plans a write, or refuses it. */
 export function planWrite(layout: Layout, targets: readonly Target[], owner: Owner): WritePlan {
   const fields = targets.flatMap((target) => target.fields);
-  for (const field of fields) checkAccess(field, 'write', owner);
-  const guards = guardsOf(fields).map((guard) => ({ ...guard, isAssigned: fields.includes(guard.field) }));
-  const toRead = guards.filter(({ isAssigned }) => !isAssigned).map(({ field }) => field);
-  const label = list(guards.map(({ dependent }) => dependent.name));
-  const guardFetch = toRead.length > 0 ? planFieldFetch(layout, label, toRead, true) : undefined;
-  const steps = planSteps(layout, fields);
-  const direct = planDirect(
-    steps.flatMap(({ transfers }) => transfers),
-    fields,
-  );
-  return { targets, guards, guardFetch, steps, direct };
+  const assigned = new Map<number, number>();
+  for (const field of fields) {
+    checkAccess(field, 'write', owner);
+    assign(assigned, field);
+  }
+  const inputs = planInputs(layout, fields, assigned);
+  const label = list(targets.map(({ name }) => name));
+  const stagingOrder = fields.map((_, i) => i).sort((a, b) => fields[b]!.bitCount - fields[a]!.bitCount);
+  const footprint = footprintOfWrite(layout, { fields, assigned, inputs });
+  if (inputs) return { targets, fields, stagingOrder, assigned, label, footprint, inputs, steps: undefined };
+  const writes = orderWrites(layout, fields, new Map());
+  if (!writes) {
+    const message =
+      'Each of these low-first values needs a register of the other written first. Write them one by one.';
+    throw new AccessError(message, { ...owner, field: label });
+  }
+  return { targets, fields, stagingOrder, assigned, label, footprint, inputs, steps: planSteps(layout, writes) };
 }

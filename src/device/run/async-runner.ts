@@ -1,60 +1,84 @@
-import type { Fetch } from '../plan/read-plan';
-import { Runner } from './runner';
+import { sendPreparedAsync } from '../../bus/retries';
+import type { Fetch } from '../plan/fetch';
+import type { RawPlan } from '../plan/raw-plan';
+import type { ReadPlan } from '../plan/read-plan';
 import type { Transfer } from '../plan/transfers';
-import { checkWriteGuards } from './values';
-import type { WritePlan, WriteStep } from '../plan/write-plan';
+import type { WritePlan } from '../plan/write-plan';
+import type { WriteStep } from '../plan/write-steps';
+import { stage, type Assignments } from './assignments';
+import { Runner } from './runner';
 
 /** Carries out plans on a bus's asynchronous methods. Keep it in step with the synchronous runner. */
 export class AsyncRunner extends Runner {
-  async fetch(fetch: Fetch): Promise<void> {
-    for (const transfer of this.beliefs.transfersFor(fetch)) await this.receive(transfer, fetch.label);
+  async read<T>(plan: ReadPlan, take: (since: number) => T): Promise<T> {
+    const since = this.chip.now();
+    await this.fetch(plan.fetch);
+    return take(since);
   }
 
-  async write(plan: WritePlan, staged: Uint8Array): Promise<void> {
-    if (plan.guardFetch) await this.fetch(plan.guardFetch);
-    checkWriteGuards(plan, staged, this.beliefs, this.link);
-    for (const step of plan.steps) await this.step(step, staged);
-  }
-
-  async readRaw(transfers: readonly Transfer[], label: string): Promise<Uint8Array> {
-    const bytes = this.roomFor(transfers);
-    let at = 0;
-    for (const transfer of transfers) {
-      bytes.set(await this.receive(transfer, label), at);
-      at += transfer.cells.length;
+  async write(plan: WritePlan, assignments: Assignments): Promise<void> {
+    let { steps } = plan;
+    if (plan.inputs === undefined) {
+      stage(plan, assignments, this.staged);
+    } else {
+      if (plan.inputs.fetch) await this.fetch(plan.inputs.fetch);
+      steps = this.guardedSteps(plan, assignments, false);
+      if (!steps) await this.fetch(plan.inputs.fetchReplaced!);
+      steps ??= this.guardedSteps(plan, assignments, true);
     }
-    return bytes;
+    for (const step of steps!) await this.step(step, this.staged);
   }
 
-  async writeRaw(transfers: readonly Transfer[], bytes: Uint8Array, label: string): Promise<void> {
-    let at = 0;
-    for (const transfer of transfers) {
-      await this.send(transfer, bytes.slice(at, (at += transfer.cells.length)), transfers, label);
+  async readRaw(plan: RawPlan): Promise<Uint8Array> {
+    if (plan.flagGuards) await this.fetch(plan.flagGuards);
+    const replies = [];
+    for (const transfer of plan.transfers) replies.push(new Uint8Array(await this.receive(transfer, plan.label)));
+    return this.gather(plan, replies);
+  }
+
+  async writeRaw(plan: RawPlan, bytes: Uint8Array): Promise<void> {
+    for (const [transfer, data] of this.shareOut(plan, bytes)) await this.send(transfer, data, plan);
+  }
+
+  private async fetch(fetch: Fetch): Promise<void> {
+    const { cachesEndedAt } = this.chip;
+    for (const transfer of this.transfersFor(fetch)) await this.receive(transfer, fetch.label);
+    if (this.chip.cachesEndedAt !== cachesEndedAt) {
+      for (const transfer of this.transfersToRenew(fetch)) await this.receive(transfer, fetch.label);
     }
+    this.beliefs.judgeFlags(fetch.guardedFlags, this.image);
   }
 
-  private async step({ fetch, transfers, label }: WriteStep, staged: Uint8Array): Promise<void> {
-    if (fetch) await this.fetch(fetch);
-    for (const transfer of transfers)
-      await this.send(transfer, this.beliefs.compose(transfer, staged), transfers, label);
+  private async step(step: WriteStep, staged: Uint8Array): Promise<void> {
+    if (step.fetch) await this.fetch(step.fetch);
+    for (const transfer of step.transfers) await this.send(transfer, this.compose(transfer, staged), step);
   }
 
-  private async receive(transfer: Transfer, label: string): Promise<Uint8Array> {
-    if (this.beliefs.needsPage(transfer.page)) await this.step(...this.selection(transfer.page, label));
-    const bytes = await this.link.readAsync(transfer, label);
-    this.beliefs.learnFromRead(transfer, bytes);
-    return bytes;
+  private receive(transfer: Transfer, label: string): Promise<Uint8Array> {
+    return this.onPage(transfer.page, label, async () => {
+      const since = this.chip.now();
+      return this.received(transfer, await this.link.readAsync(transfer, label), since);
+    });
   }
 
-  private async send(transfer: Transfer, data: Uint8Array, whole: readonly Transfer[], label: string): Promise<void> {
-    try {
-      if (this.beliefs.needsPage(transfer.page)) await this.step(...this.selection(transfer.page, label));
-      this.beliefs.beginWrite(transfer, data);
-      await this.link.writeAsync(transfer, data, label);
-    } catch (error) {
-      this.beliefs.failWrite(whole);
-      throw error;
-    }
-    this.beliefs.commitWrite(transfer);
+  private send(transfer: Transfer, data: Uint8Array, { transfers, label }: WriteStep | RawPlan): Promise<void> {
+    return this.onPage(transfer.page, label, async () => {
+      const since = this.chip.now();
+      try {
+        await this.link.writeAsync(transfer, data.slice(), label);
+      } catch (error) {
+        this.beliefs.learnFromFailedWrite(transfer, data, transfers);
+        throw error;
+      }
+      this.beliefs.learnFromWrite(transfer, data, since);
+    });
+  }
+
+  private onPage<T>(page: number | undefined, label: string, send: () => Promise<T>): Promise<T> {
+    if (page === undefined) return send();
+    const prepare = async (): Promise<void> => {
+      if (this.beliefs.needsPage(page)) await this.step(...this.selection(page, label));
+    };
+    return sendPreparedAsync({ endpoint: this.chip.endpoint, prepare, send });
   }
 }

@@ -1,46 +1,178 @@
-import { insert } from '../../codecs/pieces';
-import type { Link } from './link';
-import type { Beliefs } from '../state/beliefs';
+import { insert, type Raw } from '../../codecs/pieces';
+import { decodeField } from '../../map/field-values';
+import { checkGuard } from '../../map/guards';
+import type { Field, Layout } from '../../map/layout';
+import { isRemembered, type Fetch } from '../plan/fetch';
+import { foreseeInputs, planGuardedSteps, type GuardedPlan } from '../plan/guarded-write';
 import type { Plans } from '../plan/plans';
-import type { Fetch } from '../plan/read-plan';
+import type { RawPlan } from '../plan/raw-plan';
+import type { ReadPlan } from '../plan/read-plan';
+import { planReadTransfers, type ReadTransfer } from '../plan/read-transfers';
 import type { Transfer } from '../plan/transfers';
-import type { WritePlan, WriteStep } from '../plan/write-plan';
+import type { WritePlan } from '../plan/write-plan';
+import type { WriteStep, WriteTransfer } from '../plan/write-steps';
+import type { Beliefs } from '../state/beliefs';
+import type { PhysicalChip } from '../state/physical-chip';
+import { stage, type Assignments } from './assignments';
+import type { Link } from './link';
 
 /**
- * Carries out plans. Every decision lives in the plans and in {@link Beliefs}; the two runners differ only in waiting.
- * They are not one generator, since a generator costs more than the rest of a property access.
+ * All that the two runners share, which is everything but waiting. They are not one generator, since a generator costs
+ * more than the rest of a property access. Each has images of its own, so that both can be under way at once.
  */
 export abstract class Runner {
-  private pageImage: Uint8Array | undefined;
+  protected readonly layout: Layout;
+  protected readonly chip: PhysicalChip;
+  /** The bytes that the current access has fetched or written, by cell. */
+  readonly image: Uint8Array;
+  /** The bits that the current access assigns. */
+  protected readonly staged: Uint8Array;
+  private readonly settled = new Map<Field, Raw>();
+  private foreseen: Uint8Array | undefined;
+  private stagedPage: Uint8Array | undefined;
 
   constructor(
-    protected readonly plans: Plans,
+    private readonly plans: Plans,
     protected readonly beliefs: Beliefs,
     protected readonly link: Link,
-  ) {}
-
-  /** Brings a fetch's registers into the memory's image. */
-  abstract fetch(fetch: Fetch): void | Promise<void>;
-
-  /** Writes the bits that a plan assigns, taking them from `staged`. */
-  abstract write(plan: WritePlan, staged: Uint8Array): void | Promise<void>;
-
-  /** Reads raw bytes. */
-  abstract readRaw(transfers: readonly Transfer[], label: string): Uint8Array | Promise<Uint8Array>;
-
-  /** Writes raw bytes. */
-  abstract writeRaw(transfers: readonly Transfer[], bytes: Uint8Array, label: string): void | Promise<void>;
-
-  /** The step and the staged bits that select a page. It runs inside another write, so it stages on its own. */
-  protected selection(page: number, label: string): [WriteStep, Uint8Array] {
-    const { layout, pageStep } = this.plans;
-    this.pageImage ??= new Uint8Array(layout.cells.length);
-    insert(layout.pageSelect!.pieces, page, this.pageImage);
-    return [{ ...pageStep!, label, fetch: pageStep!.fetch && { ...pageStep!.fetch, label } }, this.pageImage];
+  ) {
+    this.layout = plans.layout;
+    this.chip = beliefs.chip;
+    this.image = new Uint8Array(this.layout.cells.length);
+    this.staged = new Uint8Array(this.layout.cells.length);
   }
 
-  /** An array for all the bytes of some transfers. */
-  protected roomFor(transfers: readonly Transfer[]): Uint8Array {
-    return new Uint8Array(transfers.reduce((length, { cells }) => length + cells.length, 0));
+  /** Fetches a plan's registers, then calls `take`, which may use {@link Runner.takeValues}. */
+  abstract read<T>(plan: ReadPlan, take: (since: number) => T): T | Promise<T>;
+
+  abstract write(plan: WritePlan, assignments: Assignments): void | Promise<void>;
+
+  abstract readRaw(plan: RawPlan): Uint8Array | Promise<Uint8Array>;
+
+  abstract writeRaw(plan: RawPlan, bytes: Uint8Array): void | Promise<void>;
+
+  /** The value of each target of a read that began at `since`. One that a guard refuses leaves nothing in the cache. */
+  takeValues(plan: ReadPlan, since: number): unknown[] {
+    if (plan.guards.length > 0) this.checkGuards(plan, since);
+    const values = plan.targets.map(({ fields, isList }) =>
+      isList ? fields.map((field) => this.valueOf(field)) : this.valueOf(fields[0]!),
+    );
+    // Only after every value is decoded, so that a read that fails loses no flag.
+    for (const { pieces } of plan.flags) insert(pieces, 0, this.beliefs.flags);
+    return values;
+  }
+
+  /** Starts a fetch: fills the image from the cache, and returns what is left to read. */
+  protected transfersFor(fetch: Fetch): readonly ReadTransfer[] {
+    if (this.settled.size > 0) this.settled.clear();
+    if (fetch.cached.length === 0 && !fetch.mayStartOnAnyPage) return fetch.transfers;
+    const missing = this.missingFromCache(fetch);
+    const transfers =
+      missing.length > 0 ? planReadTransfers(this.layout, [...missing, ...fetch.live], fetch.wholes) : fetch.transfers;
+    if (!fetch.mayStartOnAnyPage) return transfers;
+    return transfers.toSorted(
+      (a, b) => Number(this.beliefs.needsPage(a.page)) - Number(this.beliefs.needsPage(b.page)),
+    );
+  }
+
+  /** What to read after a fetch during which the cache ended, as when a retry hid a brown-out. */
+  protected transfersToRenew(fetch: Fetch): readonly ReadTransfer[] {
+    return planReadTransfers(this.layout, this.missingFromCache(fetch), fetch.wholes);
+  }
+
+  /** Takes in the bytes of a read that began at `since`. */
+  protected received(transfer: Transfer | ReadTransfer, bytes: Uint8Array, since: number): Uint8Array {
+    const { cells, settles } = transfer as Partial<ReadTransfer> & Transfer;
+    for (let i = 0; i < cells.length; i++) this.image[cells[i]!.index] = bytes[i]!;
+    if (transfer.movesState) this.beliefs.learnFromRead(transfer, bytes, since);
+    if (settles !== undefined && settles.length > 0) {
+      for (const field of settles) this.settled.set(field, field.traits.conversion.extract(field.pieces, this.image));
+    }
+    return bytes;
+  }
+
+  /** Stages a write that has inputs, once they are fetched, and returns its steps; see {@link planGuardedSteps}. */
+  protected guardedSteps(
+    plan: GuardedPlan,
+    assignments: Assignments,
+    knowsReplaced: boolean,
+  ): readonly WriteStep[] | undefined {
+    const { layout, staged, link } = this;
+    const images = { before: this.image, after: (this.foreseen ??= new Uint8Array(staged.length)), staged };
+    stage(plan, assignments, staged);
+    foreseeInputs(layout, plan, images);
+    const steps = planGuardedSteps(layout, plan, images, knowsReplaced, link);
+    stage(plan, assignments, staged, { image: images.after, owner: link });
+    return steps;
+  }
+
+  /** The bytes of a write: assigned bits from `staged`, the rest preserved, shadowed or idle. */
+  protected compose({ cells, assigned, movesState }: WriteTransfer, staged: Uint8Array): Uint8Array {
+    const shadows = movesState ? this.beliefs.shadows() : this.image;
+    const data = new Uint8Array(cells.length);
+    for (let i = 0; i < cells.length; i++) {
+      const { index, preserved, shadowed, idle } = cells[i]!;
+      const rest = (this.image[index]! & preserved) | (shadows[index]! & shadowed) | idle;
+      // A later write of the same call may share this byte.
+      this.image[index] = data[i] = (staged[index]! & assigned[i]!) | (rest & ~assigned[i]!);
+    }
+    return data;
+  }
+
+  /** Whether anything has to learn from a write, and so needs its bytes after the bus has had them. */
+  protected isFollowed({ movesState, overruns }: Transfer): boolean {
+    return movesState || overruns || this.chip.followsWrites;
+  }
+
+  /** The step and the staged bits that select a page. It runs inside another access, so it stages on its own. */
+  protected selection(page: number, label: string): [WriteStep, Uint8Array] {
+    const step = this.plans.pageStep!;
+    this.stagedPage ??= new Uint8Array(this.layout.cells.length);
+    insert(this.layout.pageSelect!.pieces, page, this.stagedPage);
+    return [{ ...step, label, fetch: step.fetch && { ...step.fetch, label } }, this.stagedPage];
+  }
+
+  /** The bytes of each transfer of a raw write. */
+  protected shareOut({ transfers }: RawPlan, bytes: Uint8Array): [Transfer, Uint8Array][] {
+    let at = 0;
+    return transfers.map((transfer) => [transfer, bytes.slice(at, (at += transfer.cells.length))]);
+  }
+
+  /** The bytes of a raw read, from those of its transfers. */
+  protected gather({ flagGuards }: RawPlan, replies: readonly Uint8Array[]): Uint8Array {
+    if (flagGuards) this.beliefs.judgeFlags(flagGuards.guardedFlags, this.image);
+    const bytes = new Uint8Array(replies.reduce((length, reply) => length + reply.length, 0));
+    replies.reduce((at, reply) => (bytes.set(reply, at), at + reply.length), 0);
+    return bytes;
+  }
+
+  private missingFromCache({ cached }: Fetch): Fetch['live'] {
+    return cached.filter((need) => !this.beliefs.cache!.recall(need, this.image)).map(({ register }) => register);
+  }
+
+  private checkGuards({ guards }: ReadPlan, since: number): void {
+    const { cache } = this.beliefs;
+    try {
+      for (const guard of guards) checkGuard(guard, this.imageFor(guard.condition.field), this.link);
+    } catch (error) {
+      cache?.dropSince(since);
+      throw error;
+    }
+    if (!cache) return;
+    const conditions = [...new Set(guards.map(({ condition }) => condition))];
+    for (const { dependant } of guards) {
+      for (const { register } of dependant.parts) cache.confirm(register.cells, conditions, since);
+    }
+  }
+
+  private valueOf(field: Field): unknown {
+    return decodeField(field, isRemembered(field) ? this.beliefs.flags : this.imageFor(field), this.link);
+  }
+
+  /** The image, with a field's bits as its own transfer gave them. */
+  private imageFor(field: Field): Uint8Array {
+    const raw = this.settled.size > 0 ? this.settled.get(field) : undefined;
+    if (raw !== undefined) insert(field.pieces, raw, this.image);
+    return this.image;
   }
 }

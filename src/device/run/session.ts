@@ -1,20 +1,19 @@
 import type { AnyBus } from '../../bus/bus';
 import { inFlightError } from '../../bus/faults';
-import { insert } from '../../codecs/pieces';
 import { BusError } from '../../errors';
-import { encodeAssignment, type Owner } from '../../map/field-values';
-import { AsyncRunner } from './async-runner';
-import { physicalChipAt, type PhysicalChip } from '../state/physical-chip';
-import { writeDirect } from '../plan/direct';
-import { Link } from './link';
-import { Beliefs } from '../state/beliefs';
+import { decodeField, type Owner } from '../../map/field-values';
+import { clash, type Footprint } from '../plan/footprint';
 import type { Plans } from '../plan/plans';
-import type { ReadPlan } from '../plan/read-plan';
+import type { RawPlan } from '../plan/raw-plan';
+import type { DirectRead, ReadPlan } from '../plan/read-plan';
+import type { WritePlan } from '../plan/write-plan';
+import { Beliefs } from '../state/beliefs';
+import { physicalChipAt, type PhysicalChip } from '../state/physical-chip';
+import { encodeAll, encodeOne } from './assignments';
+import { AsyncRunner } from './async-runner';
+import { Link } from './link';
 import type { Runner } from './runner';
 import { SyncRunner } from './sync-runner';
-import type { Transfer } from '../plan/transfers';
-import { encodeAll, snapshotOfReply, takeSnapshot, takeValue, type Assignment } from './values';
-import type { WritePlan } from '../plan/write-plan';
 
 /** The key of a device's session. A `#private` member would not be reachable through a device's proxy. */
 export const SESSION = Symbol('chipreg.session');
@@ -24,132 +23,169 @@ export function sessionOf(device: object): Session {
   return (device as { [SESSION]: Session })[SESSION];
 }
 
-/** Stays synchronous with the synchronous runner, so that such a job never holds its chip's queue. */
-function fetchThen<T>(runner: Runner, plan: ReadPlan, take: () => T): T | Promise<T> {
-  const fetching = runner.fetch(plan.fetch);
-  return fetching ? fetching.then(take) : take();
+type Snapshot = Record<string, unknown>;
+type AnyPlan = ReadPlan | WritePlan | RawPlan;
+
+function toSnapshot({ targets }: ReadPlan, values: readonly unknown[]): Snapshot {
+  const snapshot: Snapshot = {};
+  for (let i = 0; i < targets.length; i++) snapshot[targets[i]!.name] = values[i];
+  return snapshot;
 }
 
-/** One device's state, and the rule for taking turns: queue what is asynchronous, refuse what would cut into it. */
+function snapshotOfReply({ fields }: DirectRead, reply: Uint8Array, owner: Owner): Snapshot {
+  const snapshot: Snapshot = {};
+  for (let i = 0; i < fields.length; i++) snapshot[fields[i]!.name] = decodeField(fields[i]!, reply, owner);
+  return snapshot;
+}
+
+/** What an error says of an access that never started. */
+function placeOf(plan: AnyPlan): [label: string, register: number | undefined] {
+  if ('transfers' in plan) return [plan.label, plan.transfers[0]?.address];
+  const label = 'fetch' in plan ? plan.fetch.label : plan.label;
+  return [label, plan.targets[0]?.fields[0]!.parts[0]!.register.address];
+}
+
+/** One device's parts, and the rule for taking turns: queue what is asynchronous, refuse what would cut into it. */
 export class Session {
   readonly owner: Owner;
   readonly chip: PhysicalChip;
+  readonly beliefs: Beliefs;
+  readonly link: Link;
   /** The objects behind repeated and FIFO properties, by name. */
   readonly views = new Map<string, object>();
-  private readonly beliefs: Beliefs;
-  readonly link: Link;
-  private readonly sync: SyncRunner;
+  readonly sync: SyncRunner;
   /** Serves the async methods; it is the synchronous runner on a bus that has no others. */
-  private readonly queued: Runner;
-  private readonly staged: Uint8Array;
+  readonly queued: Runner;
 
   constructor(
     readonly plans: Plans,
-    bus: AnyBus,
-    address: number,
+    readonly bus: AnyBus,
+    readonly address: number,
   ) {
-    const { layout } = plans;
     this.chip = physicalChipAt(bus, address);
-    this.beliefs = new Beliefs(layout, this.chip);
-    this.link = new Link(bus, layout.chip, layout.name, address);
+    this.beliefs = new Beliefs(plans.layout, this.chip);
+    this.link = new Link(bus, plans.layout, address, this.chip);
     this.owner = this.link.owner;
     this.sync = new SyncRunner(plans, this.beliefs, this.link);
     this.queued = this.link.canAsync ? new AsyncRunner(plans, this.beliefs, this.link) : this.sync;
-    this.staged = new Uint8Array(layout.cells.length);
   }
 
   /** Reads a plan's only target. */
   get(plan: ReadPlan): unknown {
-    this.checkIdle(plan.fetch.label, plan.fetch.transfers);
-    this.sync.fetch(plan.fetch);
-    return takeValue(plan, this.beliefs, this.owner);
+    this.checkTurn(plan);
+    const { direct } = plan;
+    if (direct === undefined) return this.readValues(plan)[0];
+    return decodeField(direct.fields[0]!, this.link.read(direct.transfer, plan.fetch.label), this.owner);
   }
 
   /** Writes a plan's only target, which is no list. */
   set(plan: WritePlan, value: unknown): void {
-    const field = plan.targets[0]!.fields[0]!;
-    const raw = encodeAssignment(field, value, this.owner);
-    this.checkIdle(field.name, plan.steps[0]!.transfers);
-    if (plan.direct) return writeDirect(plan.direct, raw, plan.steps[0]!.fetch !== undefined, this.link);
-    insert(field.pieces, raw, this.staged);
-    this.sync.write(plan, this.staged);
+    const raw = encodeOne(plan.fields[0]!, value, this.owner);
+    this.checkTurn(plan);
+    this.sync.write(plan, [raw]);
   }
 
-  read(plan: ReadPlan): Record<string, unknown> {
-    this.checkIdle(plan.fetch.label, plan.fetch.transfers);
+  read(plan: ReadPlan): Snapshot {
+    this.checkTurn(plan);
     const { direct } = plan;
-    if (direct)
-      return snapshotOfReply(plan, direct.fields, this.link.read(direct.transfer, plan.fetch.label), this.owner);
-    this.sync.fetch(plan.fetch);
-    return takeSnapshot(plan, this.beliefs, this.owner);
+    if (direct === undefined) return toSnapshot(plan, this.readValues(plan));
+    return snapshotOfReply(direct, this.link.read(direct.transfer, plan.fetch.label), this.owner);
   }
 
   write(plan: WritePlan, values: readonly unknown[]): void {
     const assignments = encodeAll(plan, values, this.owner);
-    this.checkIdle(plan.steps[0]?.label ?? '', plan.steps[0]?.transfers ?? []);
-    this.sync.write(plan, this.stage(assignments));
+    this.checkTurn(plan);
+    this.sync.write(plan, assignments);
   }
 
-  readRaw(transfers: readonly Transfer[], label = ''): Uint8Array {
-    this.checkIdle(label, transfers);
-    return this.sync.readRaw(transfers, label);
+  readRaw(plan: RawPlan): Uint8Array {
+    this.checkTurn(plan);
+    return this.sync.readRaw(plan);
   }
 
-  writeRaw(transfers: readonly Transfer[], bytes: Uint8Array, label = ''): void {
-    this.checkIdle(label, transfers);
-    this.sync.writeRaw(transfers, bytes, label);
+  writeRaw(plan: RawPlan, bytes: Uint8Array): void {
+    this.checkTurn(plan);
+    this.sync.writeRaw(plan, bytes);
   }
 
-  readAsync(plan: ReadPlan): Promise<Record<string, unknown>> {
-    return this.chip.transfers.run(() =>
-      fetchThen(this.queued, plan, () => takeSnapshot(plan, this.beliefs, this.owner)),
-    );
+  readAsync(plan: ReadPlan): Promise<Snapshot> {
+    if (plan.direct !== undefined && this.link.canCallBack) return this.readDirectAsync(plan, plan.direct);
+    const { queued } = this;
+    return this.enqueue(plan, () => queued.read(plan, (since) => toSnapshot(plan, queued.takeValues(plan, since))));
   }
 
   writeAsync(plan: WritePlan, values: readonly unknown[]): Promise<void> {
     const assignments = encodeAll(plan, values, this.owner);
-    return this.chip.transfers.run(() => this.queued.write(plan, this.stage(assignments)));
+    return this.enqueue(plan, () => this.queued.write(plan, assignments));
   }
 
-  readRawAsync(transfers: readonly Transfer[], label = ''): Promise<Uint8Array> {
-    return this.chip.transfers.run(() => this.queued.readRaw(transfers, label));
+  readRawAsync(plan: RawPlan): Promise<Uint8Array> {
+    return this.enqueue(plan, () => this.queued.readRaw(plan));
   }
 
-  writeRawAsync(transfers: readonly Transfer[], bytes: Uint8Array, label = ''): Promise<void> {
-    return this.chip.transfers.run(() => this.queued.writeRaw(transfers, bytes, label));
+  writeRawAsync(plan: RawPlan, bytes: Uint8Array): Promise<void> {
+    return this.enqueue(plan, () => this.queued.writeRaw(plan, bytes));
   }
 
-  /** One read of `waitFor`: synchronous where the bus allows, so that waiting never makes the chip busy. */
-  poll(plan: ReadPlan, signal: AbortSignal | undefined): Promise<unknown> {
-    return this.chip.transfers.run(() =>
-      fetchThen(this.link.isReadyForSync() ? this.sync : this.queued, plan, () => {
-        // Nobody would receive the value, so a clear-on-read flag stays remembered.
+  /**
+   * One read of `waitFor`: synchronous where the bus allows, so that waiting never makes the chip busy. The value uses
+   * up a clear-on-read flag, so `deliver` gets it in the same tick, and it is not taken once the signal has aborted.
+   */
+  poll(
+    plan: ReadPlan,
+    signal: AbortSignal | undefined,
+    deliver: (value: unknown, image: Uint8Array) => void,
+  ): Promise<void> {
+    return this.enqueue(plan, () => {
+      signal?.throwIfAborted();
+      const runner = this.link.isReadyForSync() ? this.sync : this.queued;
+      return runner.read(plan, (since) => {
         signal?.throwIfAborted();
-        return takeValue(plan, this.beliefs, this.owner);
-      }),
-    );
+        deliver(runner.takeValues(plan, since)[0], runner.image);
+      });
+    });
   }
 
-  /** Forgetting in the middle of a read-modify-write would be undone by it, so it is repeated once that has ended. */
-  forget(): void {
-    this.beliefs.forgetAll();
-    if (this.chip.transfers.busy) void this.chip.transfers.run(() => this.beliefs.forgetAll());
+  private readValues(plan: ReadPlan): unknown[] {
+    return this.sync.read(plan, (since) => this.sync.takeValues(plan, since));
   }
 
-  private stage(assignments: readonly Assignment[]): Uint8Array {
-    for (const [field, raw] of assignments) insert(field.pieces, raw, this.staged);
-    return this.staged;
+  /** Makes one promise in all, since each costs about as much as the rest of the access. */
+  private readDirectAsync(plan: ReadPlan, direct: DirectRead): Promise<Snapshot> {
+    const { accesses } = this.chip;
+    return new Promise((resolve, reject) => {
+      const finish = (error: unknown, reply?: Uint8Array): void => {
+        try {
+          if (reply) resolve(snapshotOfReply(direct, reply, this.owner));
+          else reject(error);
+        } catch (refusal) {
+          reject(refusal);
+        }
+        accesses.release();
+      };
+      accesses.take(() => this.link.readThen(direct.transfer, plan.fetch.label, finish), this.footprintOf(plan));
+    });
   }
 
-  /** Whether synchronous access is possible now. */
-  isIdle(): boolean {
-    return this.link.canSync === true && this.chip.transfers.busy === false;
+  private enqueue<T>(plan: AnyPlan, job: () => T | Promise<T>): Promise<T> {
+    return this.chip.accesses.run(job, this.footprintOf(plan));
   }
 
-  private checkIdle(label: string, transfers: readonly Transfer[]): void {
-    if (this.isIdle()) return;
+  /** An access is plain only on a bus that keeps each transfer whole beside another. */
+  private footprintOf({ footprint }: AnyPlan): Footprint | undefined {
+    const { isConcurrent, separatesReads } = this.link;
+    return isConcurrent && !(separatesReads && footprint?.reads) ? footprint : undefined;
+  }
+
+  private checkTurn(plan: AnyPlan): void {
+    if (this.link.canSync === false || this.chip.accesses.busy === true) this.checkBesideOthers(plan);
+  }
+
+  private checkBesideOthers(plan: AnyPlan): void {
+    const own = this.footprintOf(plan);
+    if (this.link.canSync && !this.chip.accesses.has((other) => clash(own, other))) return;
     const asyncOnly = 'This bus is asynchronous only. Use readFieldsAsync, writeFieldsAsync or waitFor.';
     const error = this.link.canSync ? inFlightError() : new BusError('unsupported', asyncOnly);
-    throw this.link.locate(error, label, transfers[0]?.address);
+    throw this.link.locate(error, ...placeOf(plan));
   }
 }

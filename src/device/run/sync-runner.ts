@@ -1,61 +1,92 @@
-import type { Fetch } from '../plan/read-plan';
-import { Runner } from './runner';
+import { sendPrepared } from '../../bus/retries';
+import type { Fetch } from '../plan/fetch';
+import type { RawPlan } from '../plan/raw-plan';
+import type { ReadPlan } from '../plan/read-plan';
 import type { Transfer } from '../plan/transfers';
-import { checkWriteGuards } from './values';
-import type { WritePlan, WriteStep } from '../plan/write-plan';
+import type { WritePlan } from '../plan/write-plan';
+import type { WriteStep } from '../plan/write-steps';
+import { stage, type Assignments } from './assignments';
+import { Runner } from './runner';
 
 /** Carries out plans on a bus's synchronous methods. Keep it in step with the asynchronous runner. */
 export class SyncRunner extends Runner {
-  fetch(fetch: Fetch): void {
-    const transfers = this.beliefs.transfersFor(fetch);
+  read<T>(plan: ReadPlan, take: (since: number) => T): T {
+    const since = this.chip.now();
+    this.fetch(plan.fetch);
+    return take(since);
+  }
+
+  write(plan: WritePlan, assignments: Assignments): void {
+    let { steps } = plan;
+    if (plan.inputs === undefined) {
+      stage(plan, assignments, this.staged);
+    } else {
+      if (plan.inputs.fetch) this.fetch(plan.inputs.fetch);
+      steps = this.guardedSteps(plan, assignments, false);
+      if (!steps) this.fetch(plan.inputs.fetchReplaced!);
+      steps ??= this.guardedSteps(plan, assignments, true);
+    }
+    for (let i = 0; i < steps!.length; i++) this.step(steps![i]!, this.staged);
+  }
+
+  readRaw(plan: RawPlan): Uint8Array {
+    if (plan.flagGuards) this.fetch(plan.flagGuards);
+    const replies = plan.transfers.map((transfer) => new Uint8Array(this.receive(transfer, plan.label)));
+    return this.gather(plan, replies);
+  }
+
+  writeRaw(plan: RawPlan, bytes: Uint8Array): void {
+    for (const [transfer, data] of this.shareOut(plan, bytes)) this.send(transfer, data, plan);
+  }
+
+  private fetch(fetch: Fetch): void {
+    const { cachesEndedAt } = this.chip;
+    const transfers = this.transfersFor(fetch);
     for (let i = 0; i < transfers.length; i++) this.receive(transfers[i]!, fetch.label);
-  }
-
-  write(plan: WritePlan, staged: Uint8Array): void {
-    if (plan.guardFetch) this.fetch(plan.guardFetch);
-    if (plan.guards.length > 0) checkWriteGuards(plan, staged, this.beliefs, this.link);
-    for (let i = 0; i < plan.steps.length; i++) this.step(plan.steps[i]!, staged);
-  }
-
-  readRaw(transfers: readonly Transfer[], label: string): Uint8Array {
-    const bytes = this.roomFor(transfers);
-    let at = 0;
-    for (const transfer of transfers) {
-      bytes.set(this.receive(transfer, label), at);
-      at += transfer.cells.length;
+    if (this.chip.cachesEndedAt !== cachesEndedAt) {
+      for (const transfer of this.transfersToRenew(fetch)) this.receive(transfer, fetch.label);
     }
-    return bytes;
+    if (fetch.guardedFlags.length > 0) this.beliefs.judgeFlags(fetch.guardedFlags, this.image);
   }
 
-  writeRaw(transfers: readonly Transfer[], bytes: Uint8Array, label: string): void {
-    let at = 0;
-    for (const transfer of transfers)
-      this.send(transfer, bytes.slice(at, (at += transfer.cells.length)), transfers, label);
-  }
-
-  private step({ fetch, transfers, label }: WriteStep, staged: Uint8Array): void {
-    if (fetch) this.fetch(fetch);
-    for (let i = 0; i < transfers.length; i++) {
-      this.send(transfers[i]!, this.beliefs.compose(transfers[i]!, staged), transfers, label);
-    }
+  private step(step: WriteStep, staged: Uint8Array): void {
+    const { fetch, transfers } = step;
+    if (fetch !== undefined) this.fetch(fetch);
+    for (let i = 0; i < transfers.length; i++) this.send(transfers[i]!, this.compose(transfers[i]!, staged), step);
   }
 
   private receive(transfer: Transfer, label: string): Uint8Array {
-    if (this.beliefs.needsPage(transfer.page)) this.step(...this.selection(transfer.page, label));
-    const bytes = this.link.read(transfer, label);
-    this.beliefs.learnFromRead(transfer, bytes);
-    return bytes;
+    if (transfer.page === undefined) return this.receiveHere(transfer, label);
+    return this.onPage(transfer.page, label, () => this.receiveHere(transfer, label));
   }
 
-  private send(transfer: Transfer, data: Uint8Array, whole: readonly Transfer[], label: string): void {
+  private send(transfer: Transfer, data: Uint8Array, whole: WriteStep | RawPlan): void {
+    if (transfer.page !== undefined)
+      this.onPage(transfer.page, whole.label, () => this.sendHere(transfer, data, whole));
+    else if (this.isFollowed(transfer)) this.sendHere(transfer, data, whole);
+    else this.link.write(transfer, data, whole.label);
+  }
+
+  private onPage<T>(page: number, label: string, send: () => T): T {
+    const prepare = (): void => {
+      if (this.beliefs.needsPage(page)) this.step(...this.selection(page, label));
+    };
+    return sendPrepared({ endpoint: this.chip.endpoint, prepare, send });
+  }
+
+  private receiveHere(transfer: Transfer, label: string): Uint8Array {
+    const since = this.chip.now();
+    return this.received(transfer, this.link.read(transfer, label), since);
+  }
+
+  private sendHere(transfer: Transfer, data: Uint8Array, { transfers, label }: WriteStep | RawPlan): void {
+    const since = this.chip.now();
     try {
-      if (this.beliefs.needsPage(transfer.page)) this.step(...this.selection(transfer.page, label));
-      this.beliefs.beginWrite(transfer, data);
-      this.link.write(transfer, data, label);
+      this.link.write(transfer, data.slice(), label);
     } catch (error) {
-      this.beliefs.failWrite(whole);
+      this.beliefs.learnFromFailedWrite(transfer, data, transfers);
       throw error;
     }
-    this.beliefs.commitWrite(transfer);
+    this.beliefs.learnFromWrite(transfer, data, since);
   }
 }

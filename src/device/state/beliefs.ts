@@ -1,106 +1,122 @@
-import { extractNumber } from '../../codecs/pieces';
-import type { Layout, Register } from '../../map/layout';
-import { planTransfers } from '../plan/bursts';
-import type { PhysicalChip } from './physical-chip';
-import type { Fetch } from '../plan/read-plan';
+/**
+ * What one instance believes of its chip, and what ends each belief:
+ *
+ * | Event               | Page, selection | Cache                                    | Shadows           | Flags |
+ * | ------------------- | --------------- | ---------------------------------------- | ----------------- | ----- |
+ * | A transfer fails    | forgotten       | a write's register; after `no-ack`, all  | kept              | kept  |
+ * | `@ResetsChip`       | forgotten       | dropped                                  | back to `reset`   | kept  |
+ * | `invalidateCache()` | forgotten       | dropped                                  | back to `reset`   | kept  |
+ *
+ * The first two reach every instance, through the {@link PhysicalChip}.
+ */
+import { holds } from '../../map/guards';
+import type { Field, Layout } from '../../map/layout';
+import { resetsWith } from '../plan/guarded-write';
 import type { Transfer } from '../plan/transfers';
-import type { WriteTransfer } from '../plan/write-plan';
+import type { WriteTransfer } from '../plan/write-steps';
+import type { PhysicalChip } from './physical-chip';
+import { RegisterCache } from './register-cache';
+import type { Selection } from './selection';
 
-/** What one device knows of its chip. Each array has a byte for each cell of the layout. */
+/** One instance's cache, write-only shadows and remembered flags. Each array has a byte for each cell of the layout. */
 export class Beliefs {
-  /** The last bytes seen. Trusted beyond one operation only where a cell is cached and `known`. */
-  readonly image: Uint8Array;
+  readonly cache: RegisterCache | undefined;
   /** Clear-on-read flags that were seen set, and not yet reported. */
-  readonly latches: Uint8Array;
-  private readonly known: Uint8Array;
-  /** The last bytes written successfully. */
-  private readonly shadow: Uint8Array;
-  /** The bytes being written. A copy, since the bus may overwrite what it is given. */
-  private readonly outgoing: Uint8Array;
-  private page: number | undefined;
+  readonly flags: Uint8Array;
+  /** Guarded flags that were seen set, until it is known whether their guards held. */
+  private readonly unjudgedFlags: Uint8Array;
+  /** The last bytes written successfully, as of `shadowsFrom`. */
+  private readonly written: Uint8Array;
+  private shadowsFrom = -1;
+  private invalidatedAt = 0;
+  private readonly page: Selection | undefined;
+  private readonly writer: number;
 
   constructor(
     private readonly layout: Layout,
-    private readonly chip: PhysicalChip,
+    readonly chip: PhysicalChip,
   ) {
     const bytes = (): Uint8Array => new Uint8Array(layout.cells.length);
-    [this.image, this.latches, this.known, this.shadow, this.outgoing] = [bytes(), bytes(), bytes(), bytes(), bytes()];
-    this.forgetAll();
+    [this.flags, this.unjudgedFlags, this.written] = [bytes(), bytes(), bytes()];
+    const hasCache = layout.registers.some(({ cache }) => cache);
+    this.writer = chip.join(hasCache);
+    this.cache = hasCache ? new RegisterCache(layout, chip, this.writer) : undefined;
+    this.page = layout.pageSelect && chip.selectionOf(layout, layout.pageSelect);
   }
 
   /** Forgets cache, shadows and page. Flags stay: they were real events. */
-  forgetAll(): void {
-    this.known.fill(0);
-    for (const { index, reset } of this.layout.cells) this.shadow[index] = reset;
-    this.page = undefined;
+  invalidate(): void {
+    this.invalidatedAt = this.chip.now();
+    this.cache?.clear();
+    this.chip.forgetSelections();
   }
 
   /** Whether a transfer on this page needs a selection first. */
-  needsPage(page: number | undefined): page is number {
-    return page !== undefined && (page !== this.page || this.chip.pageOwner !== this);
+  needsPage(page: number | undefined): boolean {
+    return page !== undefined && page !== this.page!.value;
   }
 
-  /** What a fetch must read now, given the cache and the current page. */
-  transfersFor(fetch: Fetch): readonly Transfer[] {
-    if (fetch.cached.length === 0 && !fetch.changesPage) return fetch.transfers;
-    const missing = fetch.cached.filter((register) => !this.has(register));
-    if (missing.length === 0 && !fetch.changesPage) return fetch.transfers;
-    const transfers = missing.length > 0 ? planTransfers(this.layout, [...missing, ...fetch.live]) : fetch.transfers;
-    return transfers.toSorted((a, b) => Number(this.needsPage(a.page)) - Number(this.needsPage(b.page)));
+  /** What write-only bits hold: the last bytes written, else the reset values. */
+  shadows(): Uint8Array {
+    const endedAt = Math.max(this.invalidatedAt, this.chip.resetAt);
+    if (this.shadowsFrom < endedAt) {
+      for (const { index, reset } of this.layout.cells) this.written[index] = reset;
+      this.shadowsFrom = endedAt;
+    }
+    return this.written;
   }
 
-  /** Takes in the bytes of a read. */
-  learnFromRead({ cells }: Transfer, bytes: Uint8Array): void {
+  /** Takes in the bytes of a read that began at `since`. */
+  learnFromRead({ cells, overruns }: Transfer, bytes: Uint8Array, since: number): void {
     for (let i = 0; i < cells.length; i++) {
-      const { index, remembered, cached } = cells[i]!;
-      this.image[index] = bytes[i]!;
-      if (cached) this.known[index] = 1;
-      if (remembered) this.latches[index]! |= bytes[i]! & remembered;
+      const cell = cells[i]!;
+      if (cell.cached && !overruns) this.cache!.learnRead(cell, bytes[i]!, since);
+      const seen = bytes[i]! & cell.remembered;
+      if (seen === 0) continue;
+      const isGuarded = ({ traits, validWhen }: Field): boolean => traits.kind === 'bit' && validWhen.length > 0;
+      const guarded = cell.guarded.reduce((all, { bits, field }) => (isGuarded(field) ? all | bits : all), 0);
+      this.flags[cell.index]! |= seen & ~guarded;
+      this.unjudgedFlags[cell.index]! |= seen & guarded;
     }
   }
 
-  /** The bytes of a write: assigned bits from `staged`, the rest preserved, shadowed or neutral. */
-  compose({ cells, assigned }: WriteTransfer, staged: Uint8Array): Uint8Array {
-    const data = new Uint8Array(cells.length);
-    for (let i = 0; i < cells.length; i++) {
-      const { index, preserved, shadowed, writeZeroToClear } = cells[i]!;
-      const rest = (this.image[index]! & preserved) | (this.shadow[index]! & shadowed) | writeZeroToClear;
-      data[i] = (staged[index]! & assigned[i]!) | (rest & ~assigned[i]!);
+  /** Remembers the guarded flags that were seen set, if their guards hold in an image. */
+  judgeFlags(fields: readonly Field[], image: Uint8Array): void {
+    for (const { validWhen, pieces } of fields) {
+      const { index, shift } = pieces[0]!;
+      if (validWhen.every((condition) => holds(condition, image))) {
+        this.flags[index]! |= this.unjudgedFlags[index]! & (1 << shift);
+      }
     }
-    return data;
+    for (const { pieces } of fields) this.unjudgedFlags[pieces[0]!.index]! &= ~(1 << pieces[0]!.shift);
   }
 
-  /** Notes a write that is about to go out. Until it succeeds, the page that it may change is unknown. */
-  beginWrite({ cells, pageSelectBytes }: Transfer, data: Uint8Array): void {
-    for (let i = 0; i < cells.length; i++) this.outgoing[cells[i]!.index] = data[i]!;
-    if (pageSelectBytes > 0) {
-      this.page = undefined;
-      this.chip.pageOwner = this;
-    }
+  /** Takes in a write that began at `since`, and succeeded. */
+  learnFromWrite(transfer: Transfer | WriteTransfer, data: Uint8Array, since: number): void {
+    if (this.chip.followsWrites || transfer.overruns) this.chip.noteWrite(transfer, data, this.writer, since);
+    if (!transfer.movesState) return;
+    const { assigned, conditions = [] } = transfer as Partial<WriteTransfer>;
+    const shadows = this.shadows();
+    transfer.cells.forEach((cell, i) => {
+      const byte = data[i]!;
+      // A write that was in flight when the shadows ended must not bring them back.
+      if (since > this.shadowsFrom) shadows[cell.index] = byte;
+      if (cell.cached && !transfer.overruns)
+        this.cache!.learnWrite(cell, byte, assigned?.[i] ?? 0xff, conditions, since);
+      this.flags[cell.index]! &= ~((byte & cell.acknowledgedByOne) | (~byte & cell.acknowledgedByZero));
+    });
+    this.followReset(transfer, data);
   }
 
-  /** Takes in a write that succeeded. */
-  commitWrite({ cells, pageSelectBytes }: Transfer): void {
-    for (let i = 0; i < cells.length; i++) {
-      const { index, readOnly, cached, remembered, writeOneToClear, writeZeroToClear } = cells[i]!;
-      const sent = this.outgoing[index]!;
-      this.shadow[index] = sent;
-      this.image[index] = (sent & ~readOnly) | (this.image[index]! & readOnly);
-      // A write says nothing of read-only bits.
-      if (cached && readOnly === 0) this.known[index] = 1;
-      if (remembered) this.latches[index]! &= ~((sent & writeOneToClear) | (~sent & writeZeroToClear));
-    }
-    if (pageSelectBytes === 0) return;
-    const selector = this.layout.pageSelect!.pieces;
-    if (pageSelectBytes === selector.length) this.page = extractNumber(selector, this.outgoing);
+  /** Takes in a write that failed: the chip may hold the old bytes, the new, or a mix, in all of `whole`. */
+  learnFromFailedWrite(transfer: Transfer, data: Uint8Array, whole: readonly Transfer[]): void {
+    this.chip.noteWrite(transfer, undefined, this.writer, 0);
+    for (const { cells } of whole) for (const cell of cells) if (cell.cached) this.cache!.drop(cell);
+    // A chip that resets at once may not acknowledge the byte that reset it.
+    this.followReset(transfer, data);
   }
 
-  /** Drops the cache of a register whose write failed: the chip may hold the old bytes, the new, or a mix. */
-  failWrite(transfers: readonly Transfer[]): void {
-    for (const { cells } of transfers) for (const { index } of cells) this.known[index] = 0;
-  }
-
-  private has({ cells }: Register): boolean {
-    return cells.every(({ index }) => this.known[index]);
+  private followReset({ cells }: Transfer, data: Uint8Array): void {
+    if (cells.some((cell, i) => resetsWith(cell, data[i]!))) this.chip.noteReset();
   }
 }

@@ -1,0 +1,49 @@
+/** Where a stretch that is too long for one transfer is cut. A value that fits one transfer is never cut in two. */
+import type { Field, Layout } from '../../map/layout';
+import { stretchOf, type Stretch } from './transfers';
+
+/** The stretch that a field's value needs in one transfer: its whole registers if they fit, else its own bytes. */
+export function stretchOfValue(layout: Layout, { parts, pieces }: Field, limit: number): Stretch {
+  const whole = stretchOf(
+    layout,
+    parts.flatMap(({ register }) => register.cells),
+  );
+  if (whole.end - whole.start <= limit) return whole;
+  return stretchOf(
+    layout,
+    pieces.map(({ index }) => layout.cells[index]!),
+  );
+}
+
+/**
+ * Cuts a stretch into pieces of at most `limit` bytes, between the `values` in it. Where values that share bytes form a
+ * chain longer than that, two pieces overlap if `mayRepeat` allows it, so that each value is whole in one of them.
+ */
+export function cutBetweenValues(
+  whole: Stretch,
+  limit: number,
+  values: readonly Stretch[],
+  mayRepeat: (shared: Stretch) => boolean = () => false,
+): Stretch[] {
+  const fitting = values.filter(({ start, end }) => end - start <= limit);
+  fitting.sort((a, b) => a.start - b.start || b.end - a.end);
+  const pieces: Stretch[] = [];
+  for (let start = whole.start, first = 0; start < whole.end;) {
+    const furthest = Math.min(start + limit, whole.end);
+    while (first < fitting.length && fitting[first]!.start < start) first++;
+    // `reach` is where the values so far end, and `gap` the last place that lies inside none of them.
+    let [reach, gap, next] = [start, start, furthest];
+    for (let i = first; i < fitting.length && fitting[i]!.start < next; i++) {
+      const value = fitting[i]!;
+      if (value.start >= reach) gap = value.start;
+      if (value.end > furthest) next = value.start;
+      else reach = Math.max(reach, value.end);
+    }
+    let end = next;
+    if (next < furthest && gap > start) end = next = gap;
+    else if (reach > next) [end, next] = [reach, mayRepeat({ start: next, end: reach }) ? next : reach];
+    pieces.push({ start, end });
+    start = next;
+  }
+  return pieces;
+}

@@ -1,0 +1,50 @@
+/** Tells whether a synchronous access may go through while an asynchronous one is under way. */
+import type { Layout } from '../../map/layout';
+import { toTransfer, type Span, type Transfer } from './transfers';
+
+interface Range {
+  readonly from: number;
+  to: number;
+  /** Whether it is written, or read with an effect. */
+  readonly changes: boolean;
+}
+
+/** The addresses of a plain access: one that involves no page, reset, FIFO or order that another could upset. */
+export interface Footprint {
+  readonly ranges: readonly Range[];
+  readonly reads: boolean;
+}
+
+/** The footprint of an access, or `undefined` if a page or a FIFO makes it more than plain. */
+export function footprintOf(
+  layout: Layout,
+  reads: readonly (Span | Transfer)[],
+  writes: readonly (Span | Transfer)[],
+): Footprint | undefined {
+  const selector = new Set(layout.pageSelect?.pieces.map(({ index }) => index));
+  const all: Range[] = [];
+  for (const [spans, isWrite] of [
+    [reads, false],
+    [writes, true],
+  ] as const) {
+    for (const span of spans) {
+      const { page, address, cells, extent, isPort } = 'extent' in span ? span : toTransfer(layout, span);
+      if (page !== undefined || isPort || (isWrite && cells.length === 0)) return undefined;
+      if (isWrite && cells.some(({ index }) => selector.has(index))) return undefined;
+      all.push({ from: address, to: address + extent, changes: isWrite || cells.some(({ hazard }) => hazard) });
+    }
+  }
+  const ranges: Range[] = [];
+  for (const range of all.sort((a, b) => a.from - b.from)) {
+    const last = ranges.at(-1);
+    if (last?.changes === range.changes && range.from <= last.to) last.to = Math.max(last.to, range.to);
+    else ranges.push(range);
+  }
+  return { ranges, reads: reads.length > 0 };
+}
+
+/** Whether two accesses must not overlap in time. One without a footprint clashes with all. */
+export function clash(a: Footprint | undefined, b: Footprint | undefined): boolean {
+  if (!a || !b) return true;
+  return a.ranges.some((x) => b.ranges.some((y) => (x.changes || y.changes) && x.from < y.to && y.from < x.to));
+}

@@ -1,0 +1,127 @@
+/**
+ * Which registers a call writes, and in what order. That is the order first named, except that a guard that the call
+ * makes true goes before its dependants, one that it ends after them, and a `low-first` value from its lowest part up.
+ */
+import type { Guard } from '../../map/guards';
+import type { Field, Layout, Register } from '../../map/layout';
+import { groupBy } from '../../util/group-by';
+import { isLowFirst } from './read-transfers';
+
+/** What a call does to a guard: makes it true, ends it, or leaves it true. */
+export type GuardChange = 'made' | 'ended' | 'none';
+
+/** One write of one register. */
+export interface RegisterWrite {
+  readonly register: Register;
+  readonly fields: Set<Field>;
+  /** The bits that the caller gives, by cell. */
+  readonly assigned: Map<number, number>;
+  /** The writes that must come before it, and why. */
+  readonly after: Map<RegisterWrite, GuardChange | 'low-first'>;
+  /** The writes that it may not share a transfer with. */
+  readonly apart: Set<RegisterWrite>;
+}
+
+/** Whether some assigned bits include any of a field's. */
+export function assignsPartOf(assigned: ReadonlyMap<number, number>, { pieces }: Field): boolean {
+  return pieces.some(({ index, mask, shift }) => (assigned.get(index) ?? 0) & (mask << shift));
+}
+
+/** Adds a field's pieces to some assigned bits. */
+export function assign(assigned: Map<number, number>, { ownedPieces }: Pick<Field, 'ownedPieces'>): void {
+  for (const { index, mask, shift } of ownedPieces) assigned.set(index, (assigned.get(index) ?? 0) | (mask << shift));
+}
+
+/** Whether a chip may judge a write by the guard's old bits, although that very write brings new ones. */
+export function locksOwnRegister({ kind, condition, dependant }: Guard): boolean {
+  const shared = condition.field.parts.some(({ register }) =>
+    dependant.parts.some((part) => part.register === register),
+  );
+  return kind === 'writable' && shared;
+}
+
+/** One write for each register, in the order first named. The bits of each of `locks` get a write of their own. */
+function gatherWrites(fields: readonly Field[], locks: readonly Field[]): RegisterWrite[] {
+  const writes: RegisterWrite[] = [];
+  const known = new Map<Field | undefined, Map<Register, RegisterWrite>>();
+  for (const field of fields) {
+    const bits = new Map<number, number>();
+    if (locks.length > 0) assign(bits, field);
+    const lock = locks.find((candidate) => assignsPartOf(bits, candidate));
+    const byRegister = known.get(lock) ?? new Map<Register, RegisterWrite>();
+    known.set(lock, byRegister);
+    let lower: RegisterWrite | undefined;
+    for (const part of isLowFirst(field) ? field.parts.toReversed() : field.parts) {
+      const { register } = part;
+      let write = byRegister.get(register);
+      if (!write) {
+        write = { register, fields: new Set(), assigned: new Map(), after: new Map(), apart: new Set() };
+        byRegister.set(register, write);
+        writes.push(write);
+      }
+      const isFirstPartHere = !write.fields.has(field);
+      write.fields.add(field);
+      assign(write.assigned, part);
+      if (lower && isFirstPartHere && isLowFirst(field)) write.after.set(lower, 'low-first');
+      if (isFirstPartHere) lower = write;
+    }
+  }
+  return writes;
+}
+
+function constrain(layout: Layout, writes: readonly RegisterWrite[], changes: ReadonlyMap<Guard, GuardChange>): void {
+  const pairs = writes.flatMap((write) => [...write.register.cells, ...write.fields].map((key) => ({ key, write })));
+  const index = groupBy(pairs, ({ key }) => key);
+  for (const [{ condition, dependant }, change] of changes) {
+    const holders = condition.field.pieces.flatMap((piece) => index.get(layout.cells[piece.index]!) ?? []);
+    for (const { write: guard } of holders) {
+      for (const { write } of index.get(dependant)!) {
+        if (write === guard) continue;
+        write.apart.add(guard);
+        guard.apart.add(write);
+        if (!assignsPartOf(guard.assigned, condition.field)) continue;
+        if (change === 'made') write.after.set(guard, change);
+        if (change === 'ended') guard.after.set(write, change);
+      }
+    }
+  }
+}
+
+/** Moves as little as it can: what must go earlier goes just before the write that needs it, an ended guard just after. */
+function sort(named: readonly RegisterWrite[]): RegisterWrite[] | undefined {
+  const wished = new Set<RegisterWrite>();
+  const seen = new Set<RegisterWrite>();
+  const wish = (write: RegisterWrite): void => {
+    if (seen.has(write)) return;
+    seen.add(write);
+    for (const [earlier, reason] of write.after) if (reason !== 'ended') wish(earlier);
+    wished.add(write);
+  };
+  named.forEach(wish);
+
+  const sorted = new Set<RegisterWrite>();
+  const waitingFor = new Map<RegisterWrite, RegisterWrite[]>();
+  const place = (write: RegisterWrite): void => {
+    const missing = [...write.after.keys()].findLast((earlier) => !sorted.has(earlier));
+    if (missing) {
+      waitingFor.set(missing, [...(waitingFor.get(missing) ?? []), write]);
+    } else {
+      sorted.add(write);
+      waitingFor.get(write)?.forEach(place);
+    }
+  };
+  wished.forEach(place);
+  return sorted.size === named.length ? [...sorted] : undefined;
+}
+
+/** The writes of some fields in order, or `undefined` if no order meets the constraints. */
+export function orderWrites(
+  layout: Layout,
+  fields: readonly Field[],
+  changes: ReadonlyMap<Guard, GuardChange>,
+): RegisterWrite[] | undefined {
+  const locking = [...changes].filter(([guard, change]) => change !== 'none' && locksOwnRegister(guard));
+  const writes = gatherWrites(fields, [...new Set(locking.map(([{ condition }]) => condition.field))]);
+  if (changes.size > 0) constrain(layout, writes, changes);
+  return sort(writes);
+}

@@ -1,0 +1,47 @@
+/**
+ * Joins neighbours into runs, on a chip with `burstWrites`. A run goes where its first-named register would. It never
+ * joins a guard to its dependant, passes a write that must come before it, or crosses a register that can reset the chip.
+ */
+import { placeOf, type Layout } from '../../map/layout';
+import { addressesTaken } from '../../map/addressing';
+import { groupBy } from '../../util/group-by';
+import { mayReset } from './transfers';
+import type { RegisterWrite } from './write-order';
+
+/** Whether a write assigns bits that can reset the chip. */
+export function assignsReset({ register, assigned }: RegisterWrite): boolean {
+  return register.cells.some((cell) => mayReset(cell, assigned.get(cell.index) ?? 0));
+}
+
+/** The runs of some ordered writes, each in address order. */
+export function joinIntoRuns(layout: Layout, writes: readonly RegisterWrite[]): RegisterWrite[][] {
+  if (!layout.chip.burstWrites) return writes.map((write) => [write]);
+  const startOf = ({ register }: RegisterWrite): number => placeOf(register.page, register.address);
+  const endOf = (write: RegisterWrite): number => startOf(write) + addressesTaken(layout.chip, write.register.width);
+  const joinable = new Set(writes.filter(({ register }) => !register.cells.some((cell) => mayReset(cell))));
+  const [starting, ending] = [groupBy(joinable, startOf), groupBy(joinable, endOf)];
+  let resets = 0;
+  const resetsBefore = new Map(writes.map((write) => [write, (resets += Number(assignsReset(write)))]));
+
+  const runs: RegisterWrite[][] = [];
+  const placed = new Set<RegisterWrite>();
+  for (const first of writes) {
+    if (placed.has(first)) continue;
+    const members = new Set([first]);
+    const grow = (neighboursOf: (end: RegisterWrite) => RegisterWrite[] | undefined, isUpward: boolean): void => {
+      const mayJoin = (write: RegisterWrite): boolean =>
+        !placed.has(write) &&
+        resetsBefore.get(write) === resetsBefore.get(first) &&
+        [...write.apart].every((other) => !members.has(other)) &&
+        [...write.after.keys()].every((earlier) => placed.has(earlier) || (isUpward && members.has(earlier)));
+      for (let end = neighboursOf(first)?.find(mayJoin); end; end = neighboursOf(end)?.find(mayJoin)) members.add(end);
+    };
+    if (joinable.has(first)) {
+      grow((write) => ending.get(startOf(write)), false);
+      grow((write) => starting.get(endOf(write)), true);
+    }
+    for (const member of members) placed.add(member);
+    runs.push([...members].sort((a, b) => startOf(a) - startOf(b)));
+  }
+  return runs;
+}

@@ -1,0 +1,110 @@
+/** Turns ordered writes into reads and transfers. All reads that a value needs come before the first write to any of it. */
+import { bytesPerAddress } from '../../map/addressing';
+import { guardsOf } from '../../map/guards';
+import type { Condition, Field, Layout } from '../../map/layout';
+import { list } from '../../util/format';
+import { cutBetweenValues, stretchOfValue } from './cuts';
+import { conditionsOn, planFetch, type Fetch, type Need } from './fetch';
+import { spanOf, stretchOf, toTransfer, type Span, type Transfer } from './transfers';
+import type { RegisterWrite } from './write-order';
+import { assignsReset, joinIntoRuns } from './write-runs';
+
+/** One transaction of a write. */
+export interface WriteTransfer extends Transfer {
+  /** For each byte, the bits that the caller gives. */
+  readonly assigned: readonly number[];
+  /** The guards that are known to hold when it is sent. */
+  readonly conditions: readonly Condition[];
+}
+
+/** Writes one register, or one run of neighbours. */
+export interface WriteStep {
+  /** Its fields, for errors. */
+  readonly label: string;
+  /** What to read first, if some bit must be preserved. */
+  readonly fetch: Fetch | undefined;
+  readonly transfers: readonly WriteTransfer[];
+}
+
+type Run = readonly RegisterWrite[];
+
+const fieldsOf = (run: Run): Field[] => [...new Set(run.flatMap(({ fields }) => [...fields]))];
+
+function needsOfRun(run: Run): Need[] {
+  return run.flatMap(({ register, assigned }) => {
+    const bits = register.cells.map(({ index, preserved }) => preserved & ~(assigned.get(index) ?? 0));
+    if (!bits.some(Boolean)) return [];
+    return [{ register, cachedUnder: register.cells.flatMap((cell, i) => conditionsOn(cell, bits[i]!)) }];
+  });
+}
+
+/** For each run, the runs that hold other parts of its values, and of theirs in turn, in order. */
+function linkByValues(runs: readonly Run[]): Run[][] {
+  const leaders = runs.map((_, i) => i);
+  const leaderOf = (i: number): number => {
+    while (leaders[i] !== i) i = leaders[i] = leaders[leaders[i]!]!;
+    return i;
+  };
+  const firstRun = new Map<Field, number>();
+  runs.forEach((run, i) => {
+    for (const field of fieldsOf(run)) {
+      if (firstRun.has(field)) leaders[leaderOf(i)] = leaderOf(firstRun.get(field)!);
+      else firstRun.set(field, i);
+    }
+  });
+  const linked = runs.map((): Run[] => []);
+  runs.forEach((run, i) => linked[leaderOf(i)]!.push(run));
+  return runs.map((_, i) => linked[leaderOf(i)]!);
+}
+
+function spansOf(layout: Layout, run: Run): Span[] {
+  const { page } = run[0]!.register;
+  if (bytesPerAddress(layout.chip) === undefined) return [run[0]!.register];
+  const limit = layout.chip.maxTransfer ?? Infinity;
+  const registers = run.map(({ register }) => stretchOf(layout, register.cells));
+  const whole = { start: registers[0]!.start, end: registers.at(-1)!.end };
+  if (whole.end - whole.start <= limit) return [spanOf(layout, page, whole)];
+  const values = fieldsOf(run)
+    .map((field) => stretchOfValue(layout, field, limit))
+    .filter(({ start, end }) => start >= whole.start && end <= whole.end);
+  return cutBetweenValues(whole, limit, [...registers, ...values]).map((piece) => spanOf(layout, page, piece));
+}
+
+function transfersOf(layout: Layout, run: Run): WriteTransfer[] {
+  const assigned = new Map(run.flatMap((write) => [...write.assigned]));
+  const conditions = [...new Set(guardsOf(fieldsOf(run), 'write').map(({ condition }) => condition))];
+  return spansOf(layout, run).map((span) => ({
+    ...toTransfer(layout, span),
+    assigned: span.cells.map(({ index }) => assigned.get(index) ?? 0),
+    conditions,
+  }));
+}
+
+/** The steps that carry out some writes in order. */
+export function planSteps(layout: Layout, writes: readonly RegisterWrite[]): WriteStep[] {
+  const runs = joinIntoRuns(layout, writes);
+  const linked = linkByValues(runs);
+  let resets = 0;
+  const resetsBefore = new Map(
+    runs.map((run) => [run as Run, (resets += +run.some(assignsReset)) - +run.some(assignsReset)]),
+  );
+  const written = new Set<RegisterWrite>();
+
+  return runs.map((run, i) => {
+    // What a register holds before a reset, or before its guard is made true, is not what is to be preserved.
+    const canReadNow = (other: Run): boolean =>
+      other === run ||
+      (resetsBefore.get(other) === resetsBefore.get(run) &&
+        other.every(({ after }) => [...after].every(([earlier, reason]) => reason !== 'made' || written.has(earlier))));
+    const unread = linked[i]!.splice(0);
+    const toRead = unread.filter(canReadNow).map(needsOfRun);
+    for (const other of unread) if (!canReadNow(other)) linked[i]!.push(other);
+    for (const write of run) written.add(write);
+
+    const label = list(fieldsOf(run).map(({ name }) => name));
+    const neighbours = toRead.map((needs) => needs.map(({ register }) => register)).filter(({ length }) => length > 1);
+    const needs = toRead.flat();
+    const fetch = needs.length > 0 ? planFetch(layout, label, needs, { values: [], neighbours }) : undefined;
+    return { label, fetch, transfers: transfersOf(layout, run) };
+  });
+}

@@ -1,0 +1,40 @@
+import { extractNumber, type Piece } from '../../codecs/pieces';
+import { bytesPerAddress } from '../../map/addressing';
+import type { Field, Layout } from '../../map/layout';
+import type { Transfer } from '../plan/transfers';
+
+/**
+ * What some bits that route later transfers hold: a page, or a switch's channel. It is followed by address and bytes,
+ * so that a write counts whichever class sent it.
+ */
+export class Selection {
+  /** `undefined` while it is unknown. */
+  value: number | undefined;
+  /** The same for every class that declares these bits. */
+  readonly key: string;
+  private readonly first: number;
+  private readonly last: number;
+  private readonly unit: number | undefined;
+  /** They count bytes from the start of `first`. */
+  private readonly pieces: readonly Piece[];
+
+  constructor({ chip, cells }: Layout, { pieces }: Field) {
+    const addresses = pieces.map(({ index }) => cells[index]!.address);
+    [this.first, this.last] = [Math.min(...addresses), Math.max(...addresses)];
+    this.unit = bytesPerAddress(chip);
+    this.pieces = pieces.map((piece) => {
+      const { address, offset } = cells[piece.index]!;
+      return { ...piece, index: (address - this.first) * (this.unit ?? 0) + offset };
+    });
+    this.key = JSON.stringify([this.first, this.pieces]);
+  }
+
+  /** Takes in a write. Without `data`, nothing is known of what it left behind. */
+  follow({ address, extent, overruns }: Transfer, data: Uint8Array | undefined): void {
+    if (address > this.last || address + extent <= this.first) return;
+    const skipped = address === this.first ? 0 : (this.first - address) * (this.unit ?? NaN);
+    const bytes = skipped >= 0 && !overruns ? data?.subarray(skipped) : undefined;
+    const isWhole = bytes && this.pieces.every(({ index }) => index < bytes.length);
+    this.value = isWhole ? extractNumber(this.pieces, bytes) : undefined;
+  }
+}

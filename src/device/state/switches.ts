@@ -1,0 +1,62 @@
+/** What is known of the switches on one bus: which channel of each has reached which address, and who is passing now. */
+import type { AnyBus } from '../../bus/bus';
+import type { Selection } from './selection';
+
+/** The bus behind one setting of a switch. It is that bus's identity too. */
+export interface Channel {
+  /** The addresses that have answered there. */
+  readonly reached: Set<number>;
+}
+
+/** One physical switch. `Owner` is whatever the caller needs to write to it. */
+export class Switch<Owner> {
+  private readonly channels = new Map<number, Channel>();
+  /** The addresses of all transfers so far, answered or not. */
+  private readonly tried = new Set<number>();
+  /** The transfers through it that are under way or waiting. */
+  readonly passing = new Set<Promise<unknown>>();
+
+  constructor(
+    readonly selection: Selection,
+    readonly owner: Owner,
+    /** All switches on its bus, itself included. */
+    private readonly all: ReadonlyMap<Selection, Switch<Owner>>,
+  ) {}
+
+  channel(value: number): Channel {
+    if (!this.channels.has(value)) this.channels.set(value, { reached: new Set() });
+    return this.channels.get(value)!;
+  }
+
+  /** The transfers that one to this address must wait for: through this switch, or one whose chips share an address. */
+  trafficBefore(address?: number): Promise<unknown>[] {
+    if (address !== undefined) this.tried.add(address);
+    const isRival = (other: Switch<Owner>): boolean =>
+      other === this || [...this.tried].some((at) => other.tried.has(at));
+    return [...this.all.values()].flatMap((other) =>
+      other.passing.size > 0 && isRival(other) ? [...other.passing] : [],
+    );
+  }
+
+  /** The other switches that may be connecting a chip at this address. */
+  othersReaching(address: number): Switch<Owner>[] {
+    return [...this.all.values()].filter((other) => other !== this && other.mayReach(address));
+  }
+
+  private mayReach(address: number): boolean {
+    const selected = this.selection.value;
+    const mayBeOn = (value: number): boolean => selected === undefined || (selected & value) === value;
+    return [...this.channels].some(([value, { reached }]) => reached.has(address) && mayBeOn(value));
+  }
+}
+
+const switchesByBus = new WeakMap<object, Map<Selection, Switch<unknown>>>();
+
+/** The switch that makes a selection on a bus. */
+export function switchOf<Owner>(bus: AnyBus, selection: Selection, owner: Owner): Switch<Owner> {
+  const identity = bus.identity ?? bus;
+  const all = switchesByBus.get(identity) ?? new Map<Selection, Switch<unknown>>();
+  switchesByBus.set(identity, all);
+  if (!all.has(selection)) all.set(selection, new Switch(selection, owner, all));
+  return all.get(selection) as Switch<Owner>;
+}

@@ -1,0 +1,180 @@
+/**
+ * Routes transfers through a switch. Nothing comes between a selection and its transfer: both hold the switch's own
+ * queue of accesses, which no `exclusive` job does, and switches whose chips share an address take turns.
+ */
+import type { AsyncBus, Bus } from '../bus/bus';
+import { toBusError } from '../bus/faults';
+import { endpointOf, sendPrepared, sendPreparedAsync, type Endpoint } from '../bus/retries';
+import { wrapBus } from '../bus/wrap-bus';
+import { BusError, DefinitionError, ValueError } from '../errors';
+import { contextOf } from '../map/field-values';
+import { isIntegerIn } from '../util/checks';
+import { show } from '../util/format';
+import type { Device, FieldName } from './device';
+import type { NamedPlans, Plans } from './plan/plans';
+import { Session, sessionOf } from './run/session';
+import { switchOf, type Channel, type Switch } from './state/switches';
+
+/** What it takes to write a switch's selection. */
+interface Selector {
+  readonly plans: Plans;
+  readonly address: number;
+  readonly field: NamedPlans;
+}
+
+/** When a transfer through each instance of a switch last succeeded. Until one has, and after a fault, it selects. */
+const succeededAt = new WeakMap<Session, number>();
+
+class Route {
+  /** Other switches are written through this one's bus, since theirs may have been closed. */
+  private readonly others = new Map<Switch<Selector>, Session>();
+  private readonly channel: Channel;
+  readonly bus: Bus & AsyncBus;
+
+  constructor(
+    private readonly session: Session,
+    private readonly own: Switch<Selector>,
+    private readonly field: NamedPlans,
+    private readonly value: number,
+  ) {
+    this.channel = own.channel(value);
+    const wrapped = wrapBus(session.bus as Bus & AsyncBus, {
+      sync: ({ address }, send) => this.pass(address, send),
+      async: async ({ address }, send) => this.passAsync(address, send),
+    });
+    // An identity of its own, since the same address on another channel is another chip.
+    this.bus = { ...wrapped, identity: this.channel, isBusy: () => this.isBusy() || !!session.bus.isBusy?.() };
+  }
+
+  private pass<T>(address: number, send: () => T): T {
+    this.checkAddress(address);
+    if (this.isBusy(address)) {
+      throw new BusError('busy', 'An asynchronous transfer through the switch is in flight. Await it first.');
+    }
+    const { session, field, value } = this;
+    return sendPrepared({
+      ...this.endpoints(address),
+      prepare: () => {
+        for (const [other, plans] of this.toDisconnect(address)) other.write(plans.write(other.owner), [0]);
+        if (this.needsLook()) this.own.selection.value = session.get(field.liveRead(session.owner)) as number;
+        if (this.needsSelecting()) session.write(field.write(session.owner), [value]);
+      },
+      send: () => {
+        try {
+          return this.succeed(address, send());
+        } catch (error) {
+          return this.fail(error);
+        }
+      },
+    });
+  }
+
+  private passAsync<T>(address: number, send: () => Promise<T>): Promise<T> {
+    this.checkAddress(address);
+    const { session, field, value, own } = this;
+    const { queued, owner } = session;
+    const prepare = async (): Promise<void> => {
+      for (const [other, plans] of this.toDisconnect(address)) await other.writeAsync(plans.write(other.owner), [0]);
+      if (this.needsLook()) {
+        const plan = field.liveRead(owner);
+        own.selection.value = (await queued.read(plan, (since) => queued.takeValues(plan, since)[0])) as number;
+      }
+      if (this.needsSelecting()) await queued.write(field.write(owner), [value]);
+    };
+    const start = (): Promise<T> =>
+      session.chip.accesses.run(() =>
+        sendPreparedAsync({
+          ...this.endpoints(address),
+          prepare,
+          send: () => send().then((result) => this.succeed(address, result), this.fail),
+        }),
+      );
+    const earlier = own.trafficBefore(address);
+    const passage: Promise<T> = (earlier.length > 0 ? Promise.allSettled(earlier).then(start) : start()).finally(() =>
+      own.passing.delete(passage),
+    );
+    own.passing.add(passage);
+    return passage;
+  }
+
+  private endpoints(address: number): { endpoint: Endpoint; seenAs: Endpoint } {
+    return { endpoint: endpointOf(this.session.bus, address), seenAs: endpointOf(this.bus, address) };
+  }
+
+  private isBusy(address?: number): boolean {
+    return this.own.trafficBefore(address).length > 0 || this.session.chip.accesses.busy;
+  }
+
+  private toDisconnect(address: number): [Session, NamedPlans][] {
+    return this.own.othersReaching(address).map((other) => {
+      const { plans, address: at, field } = other.owner;
+      if (!this.others.has(other)) this.others.set(other, new Session(plans, this.session.bus, at));
+      return [this.others.get(other)!, field];
+    });
+  }
+
+  private isTrusted(): boolean {
+    return (succeededAt.get(this.session) ?? 0) > this.session.chip.faultAt;
+  }
+
+  /** After `invalidateCache`, the switch is asked what it holds. */
+  private needsLook(): boolean {
+    const isReadable = this.field.targets[0]!.fields[0]!.traits.access !== 'write-only';
+    return this.own.selection.value === undefined && isReadable && this.isTrusted();
+  }
+
+  private needsSelecting(): boolean {
+    return !this.isTrusted() || this.own.selection.value !== this.value;
+  }
+
+  private succeed<T>(address: number, result: T): T {
+    this.channel.reached.add(address);
+    succeededAt.set(this.session, this.session.chip.now());
+    return result;
+  }
+
+  /** A chip that does not answer may be behind a switch that was reset. */
+  private readonly fail = (error: unknown): never => {
+    this.session.chip.noteFault(toBusError(error).kind);
+    throw error;
+  };
+
+  /** The switch itself answers on every channel, and would take a chip's bytes as a channel selection. */
+  private checkAddress(address: number): void {
+    if (address !== this.session.address) return;
+    throw new BusError('unsupported', "A chip behind the switch has the switch's own address. Move one of them.");
+  }
+}
+
+/**
+ * The bus behind one channel of a switch. Each transfer on it first gives `field` this `value`, if it has not got it,
+ * and first disconnects another switch on the same bus whose channel has reached the same address.
+ *
+ * @param field - A plain `@Bits` field of `device`, in which 0 disconnects every channel.
+ */
+export function switchedBus<D extends Device>(device: D, field: FieldName<D>, value: number): Bus & AsyncBus {
+  const session = sessionOf(device);
+  const { plans, owner, address } = session;
+  const named = plans.find([field], owner);
+  const { fields, inputs } = named.write(owner);
+  const selector = fields[0]!;
+  const { kind, options, effects } = selector.traits;
+  const isRaw = !(
+    options.values ??
+    options.codec ??
+    options.scale ??
+    options.offset ??
+    options.signed ??
+    options.bigint
+  );
+  if (fields.length > 1 || inputs || kind !== 'bits' || !isRaw || effects.length > 0 || selector.bitCount > 31) {
+    throw new DefinitionError('It cannot select a channel. Name a plain @Bits field.', contextOf(selector, owner));
+  }
+  const max = 2 ** selector.bitCount - 1;
+  if (!isIntegerIn(value, 1, max)) {
+    const message = `${show(value)} selects no channel. Give an integer from 1 to ${max}.`;
+    throw new ValueError(message, { ...contextOf(selector, owner), value });
+  }
+  const selection = session.chip.selectionOf(plans.layout, selector);
+  return new Route(session, switchOf(session.bus, selection, { plans, address, field: named }), named, value).bus;
+}
