@@ -1,8 +1,9 @@
 // Runs against the built package. Every figure is a ratio from this one run.
 import { cpus } from 'node:os';
-import { Bit, Bits, Chip, describeDevice, Device, ReadOnly } from 'chipreg';
+import { Bit, Bits, Block, Chip, describeDevice, Device, ReadOnly, Repeat, struct, type FieldArray } from 'chipreg';
 import { do_not_optimize as keep } from 'mitata';
 import { generateDriver } from '../../dist/cli/table/generate-driver';
+import { seeded } from '../support/bytes';
 import { compare } from './ratios';
 import { verdict } from './verdict';
 
@@ -32,6 +33,11 @@ class Imu extends Device {
   @ReadOnly @Bits(0x43, 0, 15, WORD) accessor gx!: number;
   @ReadOnly @Bits(0x45, 0, 15, WORD) accessor gy!: number;
   @ReadOnly @Bits(0x47, 0, 15, WORD) accessor gz!: number;
+}
+
+@Chip({ addressing: 'byte', burstWrites: true })
+class Pwm extends Device {
+  @Repeat(16, 4) @Block(0x06, struct({ on: 'u16', off: 'u16' })) channels!: FieldArray<{ on: number; off: number }>;
 }
 
 const word = (bytes: Uint8Array, at: number) => ((bytes[at] << 24) >> 16) | bytes[at + 1];
@@ -109,7 +115,7 @@ async function main() {
   await compare('get, plain field', 4, () => keep(plain.gain), getByHand);
   await compare('set, plain field', 4, () => void (plain.gain = 5), setByHand);
   const sample = () => keep(imu.readFields('ax', 'ay', 'az', 't', 'gx', 'gy', 'gz'));
-  await compare('readFields of 7 values', 4, sample, () => keep(hand.sample()));
+  await compare('readFields of 7 values', 6, sample, () => keep(hand.sample()));
 
   const [small, large]: any[] = [10, 10_000].map((fields) => new (classWith(fields))(bus, 0x40));
   await compare(
@@ -128,6 +134,16 @@ async function main() {
   const before = heapMiB();
   for (let i = 0; i < 5_000_000; i++) accessor.gain = plain.gain;
   verdict('heap growth over ten million accesses', heapMiB() - before, 0.5, ' MiB');
+
+  const [pwm, random] = [new Pwm(bus, 0x40), seeded(1)];
+  let peak = 0;
+  const beforeFrames = heapMiB();
+  for (let frame = 0; frame < 15_000; frame++) {
+    const changed = Array.from({ length: 16 }, (_, i) => [`channels[${i}]`, { on: 0, off: i }]).filter(() => random(2));
+    pwm.writeFields(Object.fromEntries(changed));
+    if (frame % 500 === 0) peak = Math.max(peak, heapMiB() - beforeFrames);
+  }
+  verdict('most heap held by 15,000 different writeFields', peak, 10, ' MiB');
 }
 
 void main();

@@ -88,7 +88,7 @@ test('closing lets the transfer in flight finish, and refuses the rest', async (
   const { handle, state } = fakeHandle();
   const bus = new I2cBus(handle);
   const pending = [bus.readAsync(0x40, 0, 1), bus.readAsync(0x40, 1, 1)];
-  expect(thrownBy(() => bus.read(0x40, 0, 1)).kind).toBe('busy');
+  expect(bus.read(0x40, 0, 1)).toEqual(bytes('01'));
   bus[Symbol.dispose]();
   expect(await Promise.allSettled(pending)).toMatchObject([{ value: bytes('01') }, { reason: { kind: 'closed' } }]);
   expect([thrownBy(() => bus.read(0x40, 0, 1)).kind, state.open]).toEqual(['closed', 0]);

@@ -189,9 +189,15 @@ async function run(seed: number) {
   }
 
   async function writeSome(chosen: ChipField[], wanted: Map<ChipBit, number>) {
+    const narrowest = new Map<ChipBit, number>();
     const entries = chosen.map(({ name, kind, bits }) => {
       const raw = kind === 'sc' ? 1 : FLAGS.includes(kind) ? 0 : random(2 ** bits.length);
-      bits.forEach((bit, i) => wanted.set(bit, kind === 'sc' ? 0 : (raw >> i) & 1));
+      bits.forEach((bit, i) => {
+        // Of two fields that overlap the narrower wins, or else the last named.
+        if (bits.length > (narrowest.get(bit) ?? Infinity)) return;
+        narrowest.set(bit, bits.length);
+        wanted.set(bit, kind === 'sc' ? 0 : (raw >> i) & 1);
+      });
       return [name, FLAGS.includes(kind) ? raw === 1 : raw] as const;
     });
     for (const bit of allBits) if (!wanted.has(bit) && random(4) === 0) racing.add(bit);

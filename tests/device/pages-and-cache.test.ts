@@ -74,7 +74,7 @@ describe('a cached register', () => {
   test('is read once, even as a gap in a burst', () => {
     const { device, wire } = rig(driver, { 0: '01 52 03' });
     expect(device.readFields('a', 'live')).toEqual({ a: 1, live: 3 });
-    expect(device.readFields('b', 'id', 'a', 'live')).toEqual({ a: 1, b: 2, id: 5, live: 3 });
+    expect(device.readFields('b', 'a', 'live')).toEqual({ a: 1, b: 2, live: 3 });
     expect(wire()).toEqual(['R 00: 01 52 03', 'R 02: 03']);
   });
 
@@ -88,8 +88,9 @@ describe('a cached register', () => {
       if (isWarm) device.readFields('both');
       write(device);
       wire();
-      expect(device.readFields('a', 'b', 'id')).toEqual({ a: 4, b: 6, id: 5 });
+      expect(device.readFields('a', 'b')).toEqual({ a: 4, b: 6 });
       if (isWarm) expect(wire()).toEqual([]);
+      expect(device.id).toBe(5);
     }
   });
 

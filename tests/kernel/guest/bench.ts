@@ -42,3 +42,26 @@ verdict('2-byte accessor against readI2cBlockSync', word.ratio, 1.1, 'x', word.d
 // The proxy behind a plain field costs a fixed time, which a bus without wire time does not hide.
 const proxied = compare(() => plain.gain, bareByte);
 console.log(`For comparison, a 1-byte plain field: ${proxied.ratio.toFixed(2)}x, ${proxied.detail}`);
+
+async function timeAsync(job: () => Promise<unknown>) {
+  wire();
+  const start = performance.now();
+  for (let i = 0; i < 100; i++) await job();
+  return (performance.now() - start) * 10;
+}
+
+async function compareAsync(name: string, limit: number, ours: () => Promise<number>) {
+  const promised = handle.promisifiedBus();
+  const rounds: number[][] = [];
+  for (let i = 0; i < 500; i++) rounds.push([await ours(), await timeAsync(() => promised.readByte(0x20, 0x10))]);
+  const [a, b] = rounds.slice(200).sort(([a, b], [c, d]) => a / b - c / d)[150];
+  verdict(name, a / b, limit, 'x', `${a.toFixed(1)} µs against ${b.toFixed(1)} µs`);
+}
+
+async function main() {
+  const ours = () => timeAsync(() => sensor.readFieldsAsync('gain'));
+  await compareAsync("readFieldsAsync against i2c-bus's promise", 1.15, ours);
+  await compareAsync('the same inside exclusive', 1.5, () => sensor.exclusive(ours));
+}
+
+void main();

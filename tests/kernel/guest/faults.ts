@@ -14,15 +14,8 @@ const WHOLE = ['S 20 W 7f Sr 20 R f0 P', 'S 20 W 7f f2 P', 'S 20 W 10 Sr 20 R a0
 for (const style of ['', 'Async']) {
   test(`a fault at each message of a page change and a read-modify-write (${style || 'sync'})`, () =>
     onBus(1, async (bus) => {
-      // The transaction that each of the six messages belongs to, and the one that a second try must start from.
-      for (const [message, [failed, resumed]] of [
-        [0, 0],
-        [0, 0],
-        [1, 0],
-        [2, 2],
-        [2, 2],
-        [3, 2],
-      ].entries()) {
+      // The transaction that each of the six messages belongs to.
+      for (const [message, failed] of [0, 0, 1, 2, 2, 3].entries()) {
         load(0x20, '7f f0', '10 a0');
         const device = new Paged(bus);
         const write = async () => device[`writeFields${style}`]({ low: 5 });
@@ -31,7 +24,8 @@ for (const style of ['', 'Async']) {
         const traffic = wire();
         equal([traffic.slice(0, -1), traffic.at(-1)!.endsWith('FAULT P')], [WHOLE.slice(0, failed), true]);
         await write();
-        equal(wire(), WHOLE.slice(resumed));
+        // A missing acknowledge may be a brown-out, so the second try trusts neither page nor cache.
+        equal(wire(), WHOLE.with(0, `S 20 W 7f Sr 20 R ${failed < 2 ? 'f0' : 'f2'} P`));
       }
       equal([peek(0x20, '7f', 1), peek(0x20, '10', 1)], ['f2', 'a5']);
     }));
