@@ -15,10 +15,14 @@ const layers = {
   testing: ['util'],
   jest: ['util', 'testing'],
 };
+// The test kit keeps its own account of what transfers do to bits; it shares only where their bytes land.
+const shared = { testing: 'map/addressing' };
 const folders = [...Object.keys(layers), 'cli'];
 const layerRules = Object.entries(layers).map(([folder, allowed]) => {
   const forbidden = folders.filter((other) => other !== folder && !allowed.includes(other));
-  const pattern = { regex: `^(\\.\\./)+(${forbidden.join('|')})(/|$)`, message: 'See docs/architecture.md.' };
+  const exception = folder in shared ? `(?!${shared[folder]}$)` : '';
+  const regex = `^(\\.\\./)+${exception}(${forbidden.join('|')})(/|$)`;
+  const pattern = { regex, message: 'See docs/architecture.md.' };
   return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] } };
 });
 

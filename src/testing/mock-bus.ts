@@ -10,6 +10,7 @@ import {
 } from '../index';
 import { checkChipAddress, checkOptions, checkSetting, copyBytes, expects, integerValue } from '../util/checks';
 import { hex, list } from '../util/format';
+import { statesDuring } from './chip-states';
 import { SimulatedChip, type MockChip } from './mock-chip';
 import { SimulatedBus } from './simulated-bus';
 
@@ -36,17 +37,11 @@ interface Fault extends FaultOptions {
 type Entry = { -readonly [K in keyof Transaction]: Transaction[K] };
 
 const chipsByBus = new WeakMap<MockBus, Map<number, SimulatedChip>>();
-const pages = new WeakMap<Transaction, number>();
 
 /** The chips on a bus, by address. */
 export function chipsOn(bus: MockBus): Map<number, SimulatedChip> {
   if (!chipsByBus.has(bus)) chipsByBus.set(bus, new Map());
   return chipsByBus.get(bus)!;
-}
-
-/** The page that was selected during a logged transaction. Kept aside, so that log entries stay simple to compare. */
-export function pageDuring(transaction: Transaction): number | undefined {
-  return pages.get(transaction);
 }
 
 /** A bus of simulated chips, with a log of its traffic. An address without a chip gives `no-ack`. */
@@ -59,7 +54,7 @@ export class MockBus extends SimulatedBus {
 
   /**
    * Puts a chip on the bus. With a class it acts as the register map says: reset values, widths, pages, read-only
-   * bits, flags and FIFOs. Without one it is a flat memory of zero bytes.
+   * bits, flags, FIFOs, resets and write guards. Without one it is a flat memory of zero bytes.
    */
   attach<D extends Device = Device>(address: number, driver?: DeviceClass<D>): MockChip<D> {
     checkChipAddress(address);
@@ -115,10 +110,8 @@ export class MockBus extends SimulatedBus {
   #serve(entry: Entry, serve: (chip: SimulatedChip) => void): void {
     integerValue('The register', entry.register, 0, 0xffff);
     const chip = chipsOn(this).get(entry.address);
-    if (this.logging) {
-      this.transactions.push(entry);
-      if (chip?.page !== undefined) pages.set(entry, chip.page);
-    }
+    const page = chip?.page;
+    if (this.logging) this.transactions.push(entry);
     try {
       const kind = this.#takeFault(entry);
       if (kind) throw new BusError(kind, `The test injected a fault: ${kind}.`);
@@ -133,6 +126,9 @@ export class MockBus extends SimulatedBus {
     } catch (error) {
       entry.fault = error instanceof BusError ? error.kind : 'io';
       throw error;
+    } finally {
+      const state = chip?.noteState(page);
+      if (state && this.logging) statesDuring.set(entry, state);
     }
   }
 

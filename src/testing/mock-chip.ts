@@ -11,9 +11,12 @@ import {
 } from '../index';
 import { copyBytes, integerValue } from '../util/checks';
 import { list, show } from '../util/format';
-import { SimulatedRegisters, finishTriggers, readSlot, writeSlot, type Slot } from './simulated-registers';
+import type { ChipState } from './chip-states';
+import { checkFits } from './field-checks';
 import { createFields, type MockFields } from './mock-fields';
 import { SimulatedFifo, type MockFifo } from './mock-fifo';
+import { SimulatedRegisters } from './simulated-registers';
+import { readSlot, type Slot } from './slot';
 
 /** A register, or the name of a field in it. */
 export type Place<D> = RegisterRef | FieldName<D>;
@@ -31,7 +34,10 @@ export interface MockChip<D extends Device = Device> {
   get(register: Place<D>, length?: number): Uint8Array;
   /** Calls a hook before each read that covers a register. Returns a function that removes the hook. */
   onRead(register: Place<D>, hook: () => unknown): () => void;
-  /** Calls a hook after each write that covers a register, with the bytes from there on. Returns its remover. */
+  /**
+   * Calls a hook after each write that covers a register, with the bytes from there on. Returns its remover. The hook
+   * runs before triggers end and before a `@ResetsChip` write resets the chip; what it sets outlasts both.
+   */
   onWrite(register: Place<D>, hook: (data: Uint8Array) => unknown): () => void;
   /** Gives a field the next of these values at each read of its register. The last one stays. */
   queue<K extends FieldName<D>>(field: K, values: readonly FieldValue<D, K>[]): void;
@@ -51,6 +57,8 @@ interface Hook {
 
 /** A {@link MockChip}, with the bus's side too. */
 export class SimulatedChip {
+  /** The state during the latest transaction, if the chip has pages or a `scale.by`. */
+  latestState: ChipState | undefined;
   private readonly memory: SimulatedRegisters;
   private readonly fieldView: object | undefined;
   private readonly readHooks = new Set<Hook>();
@@ -84,7 +92,7 @@ export class SimulatedChip {
 
   set(place: RegisterRef | string, bytes: unknown): void {
     const data = copyBytes(bytes);
-    this.slotsAt(this.resolve(place), data.length).forEach((slot, i) => (slot.value = slot.written = data[i]!));
+    this.memory.setBytes(this.slotsAt(this.resolve(place), data.length), data);
   }
 
   get(place: RegisterRef | string, length?: number): Uint8Array {
@@ -106,8 +114,8 @@ export class SimulatedChip {
     // Checked now, so that a bad value fails on the test's own line.
     const steps = values.map((value) => {
       if (!field) return this.set.bind(this, place, copyBytes(value));
-      field.encode(value);
-      return () => this.memory.setField(field, value);
+      checkFits(field, value);
+      return () => this.memory.setFields([field], [value]);
     });
     const { page, address } = this.resolve(place);
     const key = field?.name ?? `${page} ${address}`;
@@ -133,13 +141,27 @@ export class SimulatedChip {
     return fifo ? fifo.take(length) : Uint8Array.from(slots, readSlot);
   }
 
-  /** Takes a write from the bus. Hooks see self-clearing bits still set. */
+  /** Takes a write from the bus. Hooks see self-clearing bits still set, and the chip not yet reset. */
   serveWrite(address: number, data: Uint8Array): void {
     const { slots, fifo } = this.reach(address, Math.max(data.length, 1));
-    if (fifo) fifo.put(data);
-    else data.forEach((byte, i) => writeSlot(slots[i]!, byte));
-    this.runHooks(this.writeHooks, slots, data);
-    slots.forEach(finishTriggers);
+    if (fifo) {
+      fifo.put(data);
+      return this.runHooks(this.writeHooks, slots, data);
+    }
+    const write = this.memory.write(slots, data);
+    const emptiers = write.resets ? Array.from(this.fifos.values(), (other) => other.clearLater()) : [];
+    try {
+      this.runHooks(this.writeHooks, slots, data);
+    } finally {
+      write.finish();
+      for (const empty of emptiers) empty();
+    }
+  }
+
+  /** Notes the state at the end of a transaction that began on `page`. */
+  noteState(page: number | undefined): ChipState | undefined {
+    const { scales } = this.memory;
+    return (this.latestState = page === undefined && !scales ? undefined : { page, scales });
   }
 
   private reach(address: number, length: number): { slots: Slot[]; fifo: SimulatedFifo | undefined } {

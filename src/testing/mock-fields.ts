@@ -1,5 +1,5 @@
-import { ValueError, type Device, type FieldInfo, type FifoPort, type RegisterMap } from '../index';
-import { show } from '../util/format';
+import type { Device, FieldInfo, FifoPort, RegisterMap } from '../index';
+import { checkList } from './field-checks';
 import type { SimulatedRegisters } from './simulated-registers';
 import type { MockFifo } from './mock-fifo';
 
@@ -18,7 +18,7 @@ export function createFields(
 ): object {
   const accessorsOf = (field: FieldInfo): PropertyDescriptor => ({
     get: () => memory.getField(field),
-    set: (value: unknown) => memory.setField(field, value),
+    set: (value: unknown) => memory.setFields([field], [value]),
     enumerable: true,
   });
   const byProperty = new Map<string, FieldInfo[]>();
@@ -37,16 +37,7 @@ export function createFields(
     const view: unknown[] = [];
     elements.forEach((field, i) => Object.defineProperty(view, i, accessorsOf(field)));
     Object.seal(view);
-    const set = (value: ArrayLike<unknown> | undefined): void => {
-      if (value?.length !== elements.length) {
-        throw new ValueError(`Give ${elements.length} values, not ${show(value)}.`, {
-          device: map.name,
-          field: property,
-          value,
-        });
-      }
-      elements.forEach((field, i) => memory.setField(field, value[i]));
-    };
+    const set = (value: unknown): void => memory.setFields(elements, checkList(map, elements, value));
     Object.defineProperty(fields, property, { get: () => view, set, enumerable: true });
   }
   return Object.seal(fields);

@@ -42,6 +42,15 @@ export class SimulatedFifo implements MockFifo {
     for (const byte of bytes) this.received.push(byte);
   }
 
+  /** Returns a function that clears the FIFO but for the bytes pushed in the meantime. */
+  clearLater(): () => void {
+    const { waiting, length } = this;
+    return () => {
+      waiting.splice(0, length);
+      this.received = [];
+    };
+  }
+
   clear(): void {
     [this.waiting, this.received] = [[], []];
   }

@@ -1,5 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { withTrace, type AnyBus, type AsyncBus, type Bus, type Transaction } from '../index';
+import { statesDuring } from './chip-states';
+import { chipsOn, MockBus } from './mock-bus';
 import { formatRecording, toRecording, type Recording } from './recording';
 
 /**
@@ -19,12 +21,18 @@ export class RecordingBus implements Bus, AsyncBus {
   declare readonly writeAsync: AsyncBus['writeAsync'];
   /** The wrapped bus's. */
   declare readonly addressless?: boolean;
+  /** The wrapped bus's. */
+  declare readonly concurrent?: boolean;
 
   constructor(bus: AnyBus) {
-    Object.assign(
-      this,
-      withTrace(bus, (transaction) => this.transactions.push(transaction)),
-    );
+    const traced = withTrace(bus, (transaction) => {
+      this.transactions.push(transaction);
+      // A mock knows its page even where it was selected before the recording began, or by a way around it.
+      const { identity } = traced;
+      const state = identity instanceof MockBus && chipsOn(identity).get(transaction.address)?.latestState;
+      if (state) statesDuring.set(transaction, state);
+    });
+    Object.assign(this, traced);
   }
 
   /** The recording, which is also what `JSON.stringify` gives. */

@@ -1,5 +1,6 @@
-import { BusError, ValueError, type Transaction } from '../index';
-import { count, hex, hexBytes, show } from '../util/format';
+import { BusError, type Transaction } from '../index';
+import { copyBytes } from '../util/checks';
+import { count, hex, hexBytes } from '../util/format';
 import { decodeMarked, readLimited } from '../util/text-file';
 import { MAX_RECORDING_MIB, parseRecording, parseStep, type Recording, type ScriptStep } from './recording';
 import { SimulatedBus } from './simulated-bus';
@@ -42,8 +43,7 @@ export class ScriptedBus extends SimulatedBus {
 
   /** Checks the bytes against the next step. */
   write(address: number, register: number, data: Uint8Array): void {
-    if (typeof data?.length !== 'number') throw new ValueError(`${show(data)} is not bytes.`, { value: data });
-    this.#take({ op: 'write', address, register, data });
+    this.#take({ op: 'write', address, register, data: copyBytes(data) });
   }
 
   /** Throws unless every step was played and nothing else came, even if the driver swallowed the mismatch. */

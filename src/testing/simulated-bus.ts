@@ -2,6 +2,9 @@ import type { AsyncBus, Bus } from '../index';
 
 /** A bus without hardware. Its asynchronous transfers take a microtask and no timer, so fake timers do not stall them. */
 export abstract class SimulatedBus implements Bus {
+  /** Each transfer is one step, so a synchronous one may come while asynchronous ones are in flight. */
+  readonly concurrent: boolean = true;
+
   /** Returns exactly `length` bytes from a register. */
   abstract read(address: number, register: number, length: number): Uint8Array;
 

@@ -1,42 +1,53 @@
-import type { ByteBehaviour, FieldInfo, RegisterInfo, RegisterMap } from '../index';
+// A write has three steps: its bytes land, the test's hooks run, and then triggers end and a reset takes place.
+// The last step spares every bit that a hook set, so that a hook describes the chip as the driver will find it.
+import { ValueError, type FieldInfo, type RegisterInfo, type RegisterMap } from '../index';
+import { placesReached } from '../map/addressing';
+import { resetFieldsOf, resetsIn } from './resets';
+import { createSlot, finishTriggers, merge, resetSlot, writeSlot, type Slot } from './slot';
+import { WriteGuards } from './write-guards';
 
-/** One byte of a simulated chip. */
-export interface Slot {
-  value: number;
-  /** The last byte sent to it, which write-only bits keep apart from what a read gives. */
-  written: number;
-  readonly behaviour: ByteBehaviour;
+/** A write whose bytes have landed. */
+export interface LandedWrite {
+  /** Whether it resets the chip. */
+  readonly resets: boolean;
+  /** Ends its triggers, and carries out its reset. */
+  finish(): void;
 }
 
-const PLAIN: ByteBehaviour = {
-  reset: 0,
-  readOnly: 0,
-  writeOnly: 0,
-  writeOneToClear: 0,
-  writeZeroToClear: 0,
-  selfClearing: 0,
-  clearOnRead: 0,
-};
+/** Bits that the test set, by byte. */
+type Spared = Map<Slot, number>;
 
-const slotWith = (behaviour: ByteBehaviour): Slot => ({ value: behaviour.reset, written: behaviour.reset, behaviour });
+const FLAT = { addressing: 'byte', registerWidth: undefined } as const;
+
 const keyOf = (page: number | undefined, address: number): number => ((page ?? -1) + 1) * 2 ** 20 + address;
 
 /** The bytes of a simulated chip, laid out as its register map says; without a map, a flat memory. */
 export class SimulatedRegisters {
   private readonly declared = new Map<number, Slot[]>();
   private readonly undeclared = new Map<number, Slot[]>();
-  private readonly byByte: boolean;
+  private readonly fields: ReadonlyMap<string, FieldInfo>;
+  private readonly scaleFields: ReadonlySet<string>;
+  private readonly guards: WriteGuards;
+  /** One for each unfinished write; a hook may itself write. */
+  private readonly spared = new Set<Spared>();
 
   constructor(private readonly map: RegisterMap | undefined) {
-    this.byByte = !map || map.chip.addressing === 'byte';
-    for (const { page, address, bytes } of map?.registers ?? []) {
-      bytes.forEach((behaviour, i) => {
-        const key = keyOf(page, this.byByte ? address + i : address);
-        const slots = this.declared.get(key) ?? [];
-        this.declared.set(key, slots);
-        slots[this.byByte ? 0 : i] ??= slotWith(behaviour);
+    const { chip = FLAT, registers = [], fields = [] } = map ?? {};
+    for (const { page, address: start, bytes } of registers) {
+      placesReached(chip, start, bytes.length).forEach(({ address, offset }, i) => {
+        const slots = this.declared.get(keyOf(page, address)) ?? [];
+        this.declared.set(keyOf(page, address), slots);
+        slots[offset] ??= createSlot(bytes[i]);
       });
     }
+    this.fields = new Map(fields.map((field) => [field.name, field]));
+    this.scaleFields = new Set(fields.flatMap(({ scaleBy }) => scaleBy?.field ?? []));
+    this.guards = new WriteGuards(
+      fields,
+      (register) => this.slotsOf(register),
+      (name, value) => this.validValue(name) === value,
+    );
+    this.reset();
   }
 
   /** The selected page, if the chip has pages. */
@@ -44,16 +55,19 @@ export class SimulatedRegisters {
     return this.map?.pageSelect && (this.getField(this.map.pageSelect) as number);
   }
 
+  /** The value of each field that a `scale.by` names, if there is such a field. */
+  get scales(): ReadonlyMap<string, unknown> | undefined {
+    if (this.scaleFields.size === 0) return undefined;
+    return new Map(Array.from(this.scaleFields, (name) => [name, this.validValue(name)]));
+  }
+
   /** The bytes that a transfer reaches. One that is longer than its register runs on into the next. */
-  locate(page: number | undefined, address: number, length: number): Slot[] {
-    const reached: Slot[] = [];
-    for (let at = address; reached.length < length; at++) {
-      const left = length - reached.length;
-      const slots = this.declared.get(keyOf(page, at)) ?? this.declared.get(keyOf(undefined, at));
-      const width = this.byByte ? 1 : (this.map?.chip.registerWidth ?? left);
-      for (const slot of (slots ?? this.grow(keyOf(page, at), width)).slice(0, left)) reached.push(slot);
-    }
-    return reached;
+  locate(page: number | undefined, start: number, length: number): Slot[] {
+    const declaredAt = (address: number): Slot[] | undefined =>
+      this.declared.get(keyOf(page, address)) ?? this.declared.get(keyOf(undefined, address));
+    return placesReached(this.map?.chip ?? FLAT, start, length, (address) => declaredAt(address)?.length).map(
+      ({ address, offset }) => declaredAt(address)?.[offset] ?? this.undeclaredAt(keyOf(page, address), offset),
+    );
   }
 
   /** The width of the register at an address; 1 if nothing says otherwise. */
@@ -66,25 +80,93 @@ export class SimulatedRegisters {
     const side = field.access === 'write-only' ? 'written' : 'value';
     return field.decode(
       field.parts.map(({ register }) => Uint8Array.from(this.slotsOf(register), (slot) => slot[side])),
+      this.scaleOf(field),
     );
   }
 
-  setField(field: FieldInfo, value: unknown): void {
-    const isWriteOnly = field.access === 'write-only';
-    field.encode(value).forEach((bytes, part) => {
-      const { register, mask } = field.parts[part]!;
-      this.slotsOf(register).forEach((slot, i) => {
-        const merge = (old: number, bits: number): number => (old & ~bits) | (bytes[i]! & bits);
-        if (isWriteOnly) slot.written = merge(slot.written, mask[i]!);
-        slot.value = merge(slot.value, mask[i]! & ~(isWriteOnly ? slot.behaviour.readOnly : 0));
+  /** Sets fields from the test's side: all of them, or none if a value does not fit. */
+  setFields(fields: readonly FieldInfo[], values: readonly unknown[]): void {
+    const encoded = fields.map((field, i) => field.encode(values[i], this.scaleOf(field)));
+    fields.forEach((field, at) => {
+      const isWriteOnly = field.access === 'write-only';
+      this.eachByte(field, encoded[at]!, (slot, byte, mask) => {
+        if (isWriteOnly) slot.written = merge(slot.written, byte, mask);
+        slot.value = merge(slot.value, byte, mask & ~(isWriteOnly ? slot.behaviour.readOnly : 0));
+        this.spare(slot, mask);
       });
     });
   }
 
-  /** Returns every byte to its reset value. */
-  reset(): void {
+  /** Sets bytes from the test's side. */
+  setBytes(slots: readonly Slot[], data: Uint8Array): void {
+    slots.forEach((slot, i) => {
+      slot.value = slot.written = data[i]!;
+      this.spare(slot, 0xff);
+    });
+  }
+
+  /** Lands a write from the bus. The caller runs the hooks, and then finishes it. */
+  write(slots: readonly Slot[], data: Uint8Array): LandedWrite {
+    const guarded = this.guards.begin();
+    const accepted = Array.from(data, (byte, i) => {
+      const bits = guarded.accepted(slots[i]!);
+      writeSlot(slots[i]!, byte, bits);
+      return bits;
+    });
+    const fired = this.map
+      ? resetsIn(this.map, (register) => this.slotsOf(register).map((slot) => data[slots.indexOf(slot)]))
+      : [];
+    const resets = fired.some((field) => !guarded.refused.has(field));
+    const spared: Spared = new Map();
+    this.spared.add(spared);
+    const finish = (): void => {
+      this.spared.delete(spared);
+      if (resets) this.reset(spared);
+      else accepted.forEach((bits, i) => finishTriggers(slots[i]!, bits & ~(spared.get(slots[i]!) ?? 0)));
+    };
+    return { resets, finish };
+  }
+
+  /** Returns every byte to its reset value, with the `@ResetsChip` bits idle. */
+  reset(spared?: Spared): void {
+    const unspared = (slot: Slot): number => ~(spared?.get(slot) ?? 0);
     for (const slots of [...this.declared.values(), ...this.undeclared.values()]) {
-      for (const slot of slots) slot.value = slot.written = slot.behaviour.reset;
+      for (const slot of slots) resetSlot(slot, unspared(slot));
+    }
+    for (const field of this.map ? resetFieldsOf(this.map) : []) {
+      if (field.kind !== 'bit') continue;
+      this.eachByte(field, field.encode(false), (slot, idle, mask) => {
+        slot.written = merge(slot.written, idle, mask & unspared(slot));
+        slot.value = merge(slot.value, idle, mask & unspared(slot) & ~slot.behaviour.readOnly);
+      });
+    }
+  }
+
+  private eachByte(
+    field: FieldInfo,
+    encoded: readonly Uint8Array[],
+    visit: (slot: Slot, byte: number, mask: number) => void,
+  ): void {
+    field.parts.forEach(({ register, mask }, part) =>
+      this.slotsOf(register).forEach((slot, i) => visit(slot, encoded[part]![i]!, mask[i]!)),
+    );
+  }
+
+  private spare(slot: Slot, bits: number): void {
+    for (const spared of this.spared) spared.set(slot, (spared.get(slot) ?? 0) | bits);
+  }
+
+  private scaleOf({ scaleBy }: FieldInfo): unknown {
+    return scaleBy && this.getField(this.fields.get(scaleBy.field)!);
+  }
+
+  /** A field's value, or `undefined` while its bits stand for none. */
+  private validValue(name: string): unknown {
+    try {
+      return this.getField(this.fields.get(name)!);
+    } catch (error) {
+      if (error instanceof ValueError) return undefined;
+      throw error;
     }
   }
 
@@ -92,32 +174,10 @@ export class SimulatedRegisters {
     return this.locate(page, address, width);
   }
 
-  private grow(key: number, width: number): Slot[] {
+  private undeclaredAt(key: number, offset: number): Slot {
     const slots = this.undeclared.get(key) ?? [];
     this.undeclared.set(key, slots);
-    while (slots.length < width) slots.push(slotWith(PLAIN));
-    return slots;
+    while (slots.length <= offset) slots.push(createSlot());
+    return slots[offset]!;
   }
-}
-
-/** What a read of a byte gives, and does to it. Write-only bits read as 0. */
-export function readSlot(slot: Slot): number {
-  const { writeOnly, readOnly, clearOnRead } = slot.behaviour;
-  const seen = slot.value & ~(writeOnly & ~readOnly);
-  slot.value &= ~clearOnRead;
-  return seen;
-}
-
-/** What a write does to a byte. */
-export function writeSlot(slot: Slot, byte: number): void {
-  const { readOnly, writeOneToClear, writeZeroToClear } = slot.behaviour;
-  const fixed = readOnly | writeOneToClear | writeZeroToClear;
-  const cleared = (byte & writeOneToClear) | (~byte & writeZeroToClear);
-  slot.written = byte;
-  slot.value = ((slot.value & fixed) | (byte & ~fixed)) & ~cleared;
-}
-
-/** Ends the triggers that a write started. */
-export function finishTriggers(slot: Slot): void {
-  slot.value &= ~(slot.behaviour.selfClearing & ~slot.behaviour.readOnly);
 }

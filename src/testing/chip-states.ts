@@ -1,0 +1,12 @@
+import type { Transaction } from '../index';
+
+/** What a transaction's bytes need to be decoded. */
+export interface ChipState {
+  /** The page that was selected when it began. */
+  readonly page: number | undefined;
+  /** The value after it of each field that a `scale.by` names. */
+  readonly scales: ReadonlyMap<string, unknown> | undefined;
+}
+
+/** What the mock knew at each logged transaction. Kept aside, so that log entries stay simple to compare. */
+export const statesDuring = new WeakMap<Transaction, ChipState>();
