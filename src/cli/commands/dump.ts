@@ -1,5 +1,12 @@
 import { Option, type Command } from 'commander';
-import { describeDevice, dumpDevice, type FieldDump, type RegisterDump } from '../../index';
+import {
+  describeDevice,
+  dumpDevice,
+  type FieldDump,
+  type RegisterDump,
+  type RegisterInfo,
+  type RegisterMap,
+} from '../../index';
 import { decodeMarked } from '../../util/text-file';
 import { count, hex, hexBytes, printable } from '../../util/format';
 import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
@@ -12,13 +19,22 @@ import { UsageError } from '../usage-error';
 
 type Options = ConnectionOptions & DriverOptions & { from?: string; json?: boolean };
 
-function formatGap({ skipped, error }: FieldDump | RegisterDump): string {
-  if (skipped) return paint('dim', `not read: ${skipped}`);
+/** `sources` are the registers that the field or register needs. */
+function formatGap({ skipped, error }: FieldDump | RegisterDump, sources: readonly RegisterInfo[]): string {
+  const hasEffect = skipped === 'clear-on-read' && sources.some(({ readHasEffect }) => readHasEffect);
+  if (skipped) return paint('dim', `not read: ${hasEffect ? 'reading has an effect' : skipped}`);
   // The place is already on the line.
   return paint('red', printable(error!.device ? error!.message.replace(/^.*?: /, '') : error!.message));
 }
 
-function formatRegister(register: RegisterDump): string[] {
+/** The registers of a field, of its guards and of the field that gives its scale. */
+function sourcesOf({ fields }: RegisterMap, name: string): RegisterInfo[] {
+  const { validWhen, scaleBy } = fields.find((field) => field.name === name)!;
+  const names = [name, scaleBy?.field, ...validWhen.map(({ field }) => field)];
+  return fields.flatMap((field) => (names.includes(field.name) ? field.parts.map(({ register }) => register) : []));
+}
+
+function formatRegister(register: RegisterDump, info: RegisterInfo, map: RegisterMap): string[] {
   const { address, page, name, bytes, fields } = register;
   const title = [page !== undefined && `page ${page}`, hex(address), name && printable(name)].filter(Boolean).join(' ');
   const width = Math.min(
@@ -26,22 +42,25 @@ function formatRegister(register: RegisterDump): string[] {
     fields.reduce((widest, field) => Math.max(widest, field.name.length), 0),
   );
   const lines = (bytes ? fields : []).map((field) => {
-    const outcome = 'value' in field ? formatValue(field.value, field.unit) : formatGap(field);
+    const outcome =
+      'value' in field ? formatValue(field.value, field.unit) : formatGap(field, sourcesOf(map, field.name));
     return `  ${printable(field.name).padEnd(width)}  ${outcome}`;
   });
-  return [`${paint('bold', title)}  ${bytes ? `[${hexBytes(bytes)}]` : formatGap(register)}`, ...lines];
+  return [`${paint('bold', title)}  ${bytes ? `[${hexBytes(bytes)}]` : formatGap(register, [info])}`, ...lines];
 }
 
 async function dump(reference: string, options: Options): Promise<void> {
   const driver = await loadDriver(reference, options);
+  const map = describeDevice(driver);
   const registers =
     options.from === undefined
       ? await withDevice(driver, options, dumpDevice)
-      : decodeI2cdump(describeDevice(driver), parseI2cdump(decodeMarked(readInput(options.from, 1))));
+      : decodeI2cdump(map, parseI2cdump(decodeMarked(readInput(options.from, 1))));
   const failures = registers.filter(({ error }) => error);
   const hasAny = registers.some(({ bytes }) => bytes);
   if (options.json) printJson(registers);
-  else if (hasAny || failures.length === 0) print(registers.flatMap(formatRegister));
+  else if (hasAny || failures.length === 0)
+    print(registers.flatMap((register, i) => formatRegister(register, map.registers[i]!, map)));
   // A saved dump of part of the chip is normal; a live read that fails is not.
   if (failures.length > 0 && !hasAny) throw new UsageError(`No register could be read. ${failures[0]!.error!.message}`);
   if (failures.length > 0 && options.from === undefined)

@@ -1,5 +1,8 @@
 import type { Command } from 'commander';
 import { describeDevice, wrapBus, type Bus, type BusRequest, type RegisterMap } from '../../index';
+import { placesReached } from '../../map/addressing';
+import { carriedBy } from '../../testing/carried-bytes';
+import { resetsIn } from '../../testing/resets';
 import { hex, hexBytes } from '../../util/format';
 import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
 import { fieldsNamed, parseValue } from '../field-text';
@@ -24,16 +27,18 @@ function parseAssignments(map: RegisterMap, assignments: readonly string[]): Rec
 
 /** Why a dry run must not make this read, if it must not. */
 function objectionTo(read: BusRequest, writes: readonly BusRequest[], map: RegisterMap): string | undefined {
-  const selector = map.pageSelect?.parts[0]!.register.address;
-  const last = read.register + (map.chip.addressing === 'byte' ? read.data.length - 1 : 0);
-  const reached = map.registers.filter(({ address }) => address >= read.register && address <= last);
+  const addresses = new Set(placesReached(map.chip, read.register, read.data.length).map(({ address }) => address));
+  const reached = map.registers.filter(({ address }) => addresses.has(address));
+  if (reached.some(({ readHasEffect }) => readHasEffect)) return 'reading has an effect';
   if (reached.some(({ hazard }) => hazard === 'clear-on-read')) return 'that would clear its flags';
-  const needsPage =
-    reached.some(({ page }) => page !== undefined) && writes.some(({ register }) => register === selector);
-  return needsPage ? 'that needs a write to select its page' : undefined;
+  const withheld = writes.map((write) => carriedBy(map, write));
+  const selector = map.pageSelect?.parts[0]!.register;
+  const selectsPage = selector && withheld.some((carried) => carried(selector).some((byte) => byte !== undefined));
+  if (selectsPage && reached.some(({ page }) => page !== undefined)) return 'that needs a write to select its page';
+  return withheld.some((carried) => resetsIn(map, carried).length > 0) ? 'the reset would change it' : undefined;
 }
 
-/** Notes each write. In a dry run it sends none, and refuses a read that would change the chip or be of the wrong page. */
+/** Notes each write. In a dry run it sends none, and refuses a read that would change the chip or that depends on one. */
 function noting(writes: BusRequest[], map: RegisterMap, isDry: boolean): (bus: Bus) => Bus {
   return (bus) =>
     wrapBus(bus, {

@@ -1,5 +1,6 @@
 import { dumpMap } from '../../device/dump-device';
 import { ChipError, type RegisterDump, type RegisterInfo, type RegisterMap } from '../../index';
+import { placesReached } from '../../map/addressing';
 import { UsageError } from '../usage-error';
 import type { I2cdump } from './parse';
 
@@ -11,17 +12,16 @@ function cellAt({ cells }: I2cdump, address: number): number {
 
 /** A register's bytes in wire order. i2cdump prints a word as SMBus defines it: the first byte on the wire is the low one. */
 function bytesOf(map: RegisterMap, dump: I2cdump, { address, width }: RegisterInfo): Uint8Array {
-  if (map.chip.addressing === 'byte')
-    return Uint8Array.from({ length: width }, (_, i) => cellAt(dump, address + i) & 0xff);
-  const cell = cellAt(dump, address);
-  if (width <= (dump.mode === 'word' ? 2 : 1)) return Uint8Array.of(cell & 0xff, cell >> 8).slice(0, width);
+  const places = placesReached(map.chip, address, width);
+  const bytes = Uint8Array.from(places, (place) => (cellAt(dump, place.address) >> (8 * place.offset)) & 0xff);
+  if (places.every(({ offset }) => offset < (dump.mode === 'word' ? 2 : 1))) return bytes;
   const remedy = width === 2 ? 'Dump in word mode (i2cdump ... w), or' : 'Read it live, or';
   throw new ChipError(
     `A ${dump.mode} dump lacks some of its ${width} bytes. ${remedy} declare addressing 'byte' if that is so.`,
   );
 }
 
-/** Decodes a saved dump. Clear-on-read registers are in it already, so they are decoded too. */
+/** Decodes a saved dump. Registers whose read has an effect are in it already, so they are decoded too. */
 export function decodeI2cdump(map: RegisterMap, dump: I2cdump): RegisterDump[] {
   if (map.chip.addressWidth !== 1) {
     throw new UsageError(`i2cdump sends a one-byte pointer, which ${map.name} does not take. Dump the chip live.`);

@@ -1,5 +1,5 @@
 import type { FieldInfo, FieldPart, RegisterInfo, RegisterMap } from '../../index';
-import { count, hex, printable } from '../../util/format';
+import { count, hex, hexBytes, printable } from '../../util/format';
 import { formatValue } from '../output';
 
 /** A field's bits in one register, as plain text. */
@@ -47,12 +47,13 @@ const range = (lsb: number, msb: number): string => (lsb === msb ? `${lsb}` : `$
 const isBytes = ({ kind }: FieldInfo): boolean => kind === 'block' || kind === 'fifo';
 
 function meaningOf(field: FieldInfo): string {
-  const { values, scale, offset } = field;
+  const { values, scale, scaleBy, offset, min, max } = field;
   const choices = Object.entries<unknown>((values ?? {}) as Record<string, unknown>)
     .filter(([, entry]) => entry !== null && entry !== undefined)
     .map(([key, entry]) =>
       Array.isArray(values) ? `${key} = ${formatValue(entry)}` : `${formatValue(entry)} = ${key}`,
     );
+  const scales = Object.entries(scaleBy?.table ?? {}).map(([key, factor]) => `${key}: × ${formatValue(factor)}`);
   return sentence([
     ...choices,
     field.kind === 'fifo' && 'FIFO',
@@ -60,23 +61,34 @@ function meaningOf(field: FieldInfo): string {
     field.invert && 'active low',
     field.signed && 'signed',
     scale !== undefined && `× ${formatValue(scale)}`,
+    scaleBy && `scaled by ${scaleBy.field} (${sentence(scales)})`,
     offset !== undefined && `${offset < 0 ? '−' : '+'} ${formatValue(Math.abs(offset))}`,
     field.unit && `in ${field.unit}`,
+    min !== undefined && `at least ${formatValue(min)}`,
+    max !== undefined && `at most ${formatValue(max)}`,
+    field.order === 'low-first' && 'low part first',
     ...field.validWhen.map((condition) => `while ${condition.field} is ${formatValue(condition.value)}`),
+    ...field.writableWhen.map((guard) => `writable while ${guard.field} is ${formatValue(guard.value)}`),
   ]);
+}
+
+function bitsOf(field: FieldInfo, { lsb, msb, mask }: FieldPart): string {
+  if (!isBytes(field)) return range(lsb, msb);
+  return field.kind === 'block' && mask.some((bits) => bits !== 0xff) ? `mask ${hexBytes(mask)}` : 'all';
 }
 
 function rowOf(field: FieldInfo, part: FieldPart, index: number): FieldRow {
   const { lsb, msb } = part;
   const below = field.parts.slice(index + 1).reduce((bits, other) => bits + other.msb - other.lsb + 1, 0);
   const name = field.parts.length > 1 ? `${field.name}[${range(below, below + msb - lsb)}]` : field.name;
-  const access = sentence([
-    ACCESS[field.access],
+  const effects = [
     ...field.effects.map((effect) => EFFECTS[effect]),
-    field.overlay && 'overlay',
-  ]);
-  const cells = [isBytes(field) ? 'all' : range(lsb, msb), name, access, meaningOf(field), field.description ?? ''];
-  return { lsb, msb, name, tone: field.effects.length > 0 ? 'effect' : field.access, cells };
+    ...(field.resetsChip ? ['resets the chip'] : []),
+    ...(field.readHasEffect ? ['reading has an effect'] : []),
+  ];
+  const access = sentence([ACCESS[field.access], ...effects, field.overlay && 'overlay']);
+  const cells = [bitsOf(field, part), name, access, meaningOf(field), field.description ?? ''];
+  return { lsb, msb, name, tone: effects.length > 0 ? 'effect' : field.access, cells };
 }
 
 /** Puts text on one line, without control characters. */
@@ -111,6 +123,7 @@ export function outline({ name, chip, pageSelect, registers, fields }: RegisterM
     chip.address === undefined ? 'No default address' : `Address ${hex(chip.address)}`,
     chip.addressWidth === 0 ? 'no register pointer' : `one address for each ${chip.addressing}`,
     chip.addressWidth === 2 && '2-byte pointer',
+    chip.burstWrites && 'burst writes',
     chip.maxTransfer && `at most ${count(chip.maxTransfer, 'byte')} a transfer`,
     !chip.i2c.repeatedStart && 'no repeated start',
     chip.i2c.burstFlag && `I2C burst flag ${hex(chip.i2c.burstFlag)}`,
