@@ -9,7 +9,7 @@ import { checkAccess } from './read-plan';
 import { isLowFirst } from './read-transfers';
 import { mayReset } from './transfers';
 import { assign, orderWrites } from './write-order';
-import { planSteps, type WriteStep } from './write-steps';
+import { planSteps, type WriteStep, type WriteTransfer } from './write-steps';
 
 /** The fields that a write depends on: guards, and those that scales follow. */
 export interface WriteInputs {
@@ -25,6 +25,12 @@ export interface WriteInputs {
   last: { readonly key: string; readonly steps: readonly WriteStep[] } | undefined;
 }
 
+/** A write that involves no page, cache, shadow, flag or guard. */
+export interface DirectWrite {
+  readonly transfer: WriteTransfer;
+  readonly mustRead: boolean;
+}
+
 /** Writes some fields. */
 export type WritePlan = {
   readonly targets: readonly Target[];
@@ -35,6 +41,8 @@ export type WritePlan = {
   /** All the bits that the caller gives, by cell. */
   readonly assigned: ReadonlyMap<number, number>;
   readonly label: string;
+  /** Present if one transfer, and at most a read of the same bytes, is all there is to the write. */
+  readonly direct: DirectWrite | undefined;
   readonly footprint: Footprint | undefined;
 } & (
   | { readonly inputs: undefined; readonly steps: readonly WriteStep[] }
@@ -83,6 +91,14 @@ function footprintOfWrite(
   return footprintOf(layout, read, written);
 }
 
+function planDirect(steps: readonly WriteStep[]): DirectWrite | undefined {
+  const [transfer, ...more] = steps.flatMap(({ transfers }) => transfers);
+  if (!transfer || more.length > 0 || transfer.movesState || transfer.page !== undefined) return undefined;
+  const reads = steps[0]!.fetch?.transfers ?? [];
+  const isSame = reads.length <= 1 && reads.every(({ cells }) => cells.length === transfer.cells.length);
+  return isSame ? { transfer, mustRead: reads.length > 0 } : undefined;
+}
+
 /** Plans a write, or refuses it. */
 export function planWrite(layout: Layout, targets: readonly Target[], owner: Owner): WritePlan {
   const fields = targets.flatMap((target) => target.fields);
@@ -95,12 +111,14 @@ export function planWrite(layout: Layout, targets: readonly Target[], owner: Own
   const label = list(targets.map(({ name }) => name));
   const stagingOrder = fields.map((_, i) => i).sort((a, b) => fields[b]!.bitCount - fields[a]!.bitCount);
   const footprint = footprintOfWrite(layout, { fields, assigned, inputs });
-  if (inputs) return { targets, fields, stagingOrder, assigned, label, footprint, inputs, steps: undefined };
+  if (inputs)
+    return { targets, fields, stagingOrder, assigned, label, footprint, direct: undefined, inputs, steps: undefined };
   const writes = orderWrites(layout, fields, new Map());
   if (!writes) {
     const message =
       'Each of these low-first values needs a register of the other written first. Write them one by one.';
     throw new AccessError(message, { ...owner, field: label });
   }
-  return { targets, fields, stagingOrder, assigned, label, footprint, inputs, steps: planSteps(layout, writes) };
+  const steps = planSteps(layout, writes);
+  return { targets, fields, stagingOrder, assigned, label, footprint, direct: planDirect(steps), inputs, steps };
 }

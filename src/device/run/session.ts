@@ -80,9 +80,11 @@ export class Session {
 
   /** Writes a plan's only target, which is no list. */
   set(plan: WritePlan, value: unknown): void {
-    const raw = encodeOne(plan.fields[0]!, value, this.owner);
+    const field = plan.fields[0]!;
+    const raw = encodeOne(field, value, this.owner);
     this.checkTurn(plan);
-    this.sync.write(plan, [raw]);
+    if (plan.direct !== undefined && this.chip.followsWrites === false) this.sync.writeDirect(plan.direct, field, raw);
+    else this.sync.write(plan, [raw]);
   }
 
   read(plan: ReadPlan): Snapshot {

@@ -1,9 +1,11 @@
 import { sendPrepared } from '../../bus/retries';
+import { insert, type Raw } from '../../codecs/pieces';
+import type { Field } from '../../map/layout';
 import type { Fetch } from '../plan/fetch';
 import type { RawPlan } from '../plan/raw-plan';
 import type { ReadPlan } from '../plan/read-plan';
 import type { Transfer } from '../plan/transfers';
-import type { WritePlan } from '../plan/write-plan';
+import type { DirectWrite, WritePlan } from '../plan/write-plan';
 import type { WriteStep } from '../plan/write-steps';
 import { stage, type Assignments } from './assignments';
 import { Runner } from './runner';
@@ -27,6 +29,16 @@ export class SyncRunner extends Runner {
       steps ??= this.guardedSteps(plan, assignments, true);
     }
     for (let i = 0; i < steps!.length; i++) this.step(steps![i]!, this.staged);
+  }
+
+  /** `write` for one field, without the steps that a direct write has no use for. */
+  writeDirect({ transfer, mustRead }: DirectWrite, { name, ownedPieces }: Field, raw: Raw): void {
+    if (mustRead) {
+      const bytes = this.link.read(transfer, name);
+      for (let i = 0; i < bytes.length; i++) this.image[transfer.cells[i]!.index] = bytes[i]!;
+    }
+    insert(ownedPieces, raw, this.staged);
+    this.link.write(transfer, this.compose(transfer, this.staged), name);
   }
 
   readRaw(plan: RawPlan): Uint8Array {
