@@ -57,13 +57,17 @@ class Route {
       prepare: () => {
         for (const [other, plans] of this.toDisconnect(address)) other.write(plans.write(other.owner), [0]);
         if (this.needsLook()) this.own.selection.value = session.get(field.liveRead(session.owner)) as number;
-        if (this.needsSelecting()) session.write(field.write(session.owner), [value]);
+        try {
+          if (this.needsSelecting()) session.write(field.write(session.owner), [value]);
+        } catch (error) {
+          this.failSelecting(address, error);
+        }
       },
       send: () => {
         try {
           return this.succeed(address, send());
         } catch (error) {
-          return this.fail(error);
+          return this.fail(address, error);
         }
       },
     });
@@ -79,14 +83,22 @@ class Route {
         const plan = field.liveRead(owner);
         own.selection.value = (await queued.read(plan, (since) => queued.takeValues(plan, since)[0])) as number;
       }
-      if (this.needsSelecting()) await queued.write(field.write(owner), [value]);
+      try {
+        if (this.needsSelecting()) await queued.write(field.write(owner), [value]);
+      } catch (error) {
+        this.failSelecting(address, error);
+      }
     };
     const start = (): Promise<T> =>
       session.chip.accesses.run(() =>
         sendPreparedAsync({
           ...this.endpoints(address),
           prepare,
-          send: () => send().then((result) => this.succeed(address, result), this.fail),
+          send: () =>
+            send().then(
+              (result) => this.succeed(address, result),
+              (error: unknown) => this.fail(address, error),
+            ),
         }),
       );
     const earlier = own.trafficBefore(address);
@@ -133,11 +145,19 @@ class Route {
     return result;
   }
 
-  /** A chip that does not answer may be behind a switch that was reset. */
-  private readonly fail = (error: unknown): never => {
-    this.session.chip.noteFault(toBusError(error).kind);
+  /** A chip that does not answer may be behind a switch that was reset. After any other fault, one may be there. */
+  private fail(address: number, error: unknown): never {
+    const { kind } = toBusError(error);
+    if (kind !== 'no-ack') this.channel.reached.add(address);
+    this.session.chip.noteFault(kind);
     throw error;
-  };
+  }
+
+  /** The channel may be on all the same. A switch that never worked may be absent, and must not fail its rivals. */
+  private failSelecting(address: number, error: unknown): never {
+    if (this.own.hasReachedAny()) this.channel.reached.add(address);
+    throw error;
+  }
 
   /** The switch itself answers on every channel, and would take a chip's bytes as a channel selection. */
   private checkAddress(address: number): void {

@@ -15,6 +15,15 @@ export function stretchOfValue(layout: Layout, { parts, pieces }: Field, limit: 
   );
 }
 
+/** The same for a read, which never takes part of a register with an effect: that could clear flags in the rest. */
+export function stretchToRead(layout: Layout, field: Field, limit: number): Stretch {
+  const own = stretchOfValue(layout, field, limit);
+  return field.parts
+    .filter(({ register: { cells } }) => cells.length <= limit && cells.some(({ hazard }) => hazard))
+    .map(({ register }) => stretchOf(layout, register.cells))
+    .reduce((a, b) => ({ start: Math.min(a.start, b.start), end: Math.max(a.end, b.end) }), own);
+}
+
 /**
  * Cuts a stretch into pieces of at most `limit` bytes, between the `values` in it. Where values that share bytes form a
  * chain longer than that, two pieces overlap if `mayRepeat` allows it, so that each value is whole in one of them.
@@ -25,7 +34,8 @@ export function cutBetweenValues(
   values: readonly Stretch[],
   mayRepeat: (shared: Stretch) => boolean = () => false,
 ): Stretch[] {
-  const fitting = values.filter(({ start, end }) => end - start <= limit);
+  // A value that runs past the stretch cannot be whole in any piece.
+  const fitting = values.filter(({ start, end }) => end - start <= limit && end <= whole.end);
   fitting.sort((a, b) => a.start - b.start || b.end - a.end);
   const pieces: Stretch[] = [];
   for (let start = whole.start, first = 0; start < whole.end;) {

@@ -8,7 +8,7 @@ import { unreachable } from '../../map/rules/addresses';
 import { canSelect } from '../../map/rules/pages';
 import { isIntegerIn } from '../../util/checks';
 import { count, hex, messageOf, show } from '../../util/format';
-import { cutBetweenValues, stretchOfValue } from './cuts';
+import { cutBetweenValues, stretchToRead } from './cuts';
 import { guardedFlagsIn, planFieldFetch, registersOf, type Fetch } from './fetch';
 import { footprintOf, type Footprint } from './footprint';
 import { mayReset, spanOf, stretchOf, toTransfer, type Stretch, type Transfer } from './transfers';
@@ -140,7 +140,7 @@ export class RawPlanner {
       ...layout.registers.filter(isHere).map(({ cells }) => stretchOf(layout, cells)),
       ...layout.fields
         .filter(({ parts }) => parts.every(({ register }) => isHere(register)))
-        .map((field) => stretchOfValue(layout, field, layout.chip.maxTransfer!)),
+        .map((field) => stretchToRead(layout, field, layout.chip.maxTransfer!)),
     ];
     this.valuesOnPage.set(page, values);
     return values;

@@ -3,7 +3,7 @@ import { bytesPerAddress } from '../../map/addressing';
 import type { Cell, Field, Layout, Register } from '../../map/layout';
 import { groupBy } from '../../util/group-by';
 import { allCells, mayPassOver, planBursts, type RankedSpan } from './bursts';
-import { stretchOfValue } from './cuts';
+import { stretchToRead } from './cuts';
 import { stretchOf, toTransfer, type Span, type Stretch, type Transfer } from './transfers';
 
 /** One transaction of a read. */
@@ -42,7 +42,7 @@ function stretchFinder(layout: Layout, wanted: ReadonlyMap<Register, number>) {
     const page = registers[0]?.page;
     if (registers.length === 0 || registers.some((other) => other.page !== page)) return undefined;
     const cells = registers.flatMap((register) => register.cells);
-    const stretch = value ? stretchOfValue(layout, value, maxTransfer ?? Infinity) : stretchOf(layout, cells);
+    const stretch = value ? stretchToRead(layout, value, maxTransfer ?? Infinity) : stretchOf(layout, cells);
     const fits = stretch.end - stretch.start <= (maxTransfer ?? Math.max(SMBUS_BLOCK, cells.length));
     return fits && allCells(layout, page, stretch, (cell) => asked.has(cell) || mayPassOver(cell))
       ? stretch

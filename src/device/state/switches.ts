@@ -4,7 +4,7 @@ import type { Selection } from './selection';
 
 /** The bus behind one setting of a switch. It is that bus's identity too. */
 export interface Channel {
-  /** The addresses that have answered there. */
+  /** The addresses that have answered there, or may have. */
   readonly reached: Set<number>;
 }
 
@@ -36,6 +36,10 @@ export class Switch<Owner> {
     return [...this.all.values()].flatMap((other) =>
       other.passing.size > 0 && isRival(other) ? [...other.passing] : [],
     );
+  }
+
+  hasReachedAny(): boolean {
+    return [...this.channels.values()].some(({ reached }) => reached.size > 0);
   }
 
   /** The other switches that may be connecting a chip at this address. */
