@@ -1,4 +1,4 @@
-import { Bits, ChipError, register, ResetsChip, Bit, switchedBus, withRetry } from 'chipreg';
+import { Bits, ChipError, register, ResetsChip, Bit, BusError, switchedBus, withRetry, wrapBus } from 'chipreg';
 import { Lm75, Tca9548a } from 'chipreg/drivers';
 import { MockBus } from 'chipreg/testing';
 import { turn, WAYS } from '../support/access';
@@ -113,6 +113,38 @@ describe.each(WAYS)('$way', ({ read, write, writeRaw }) => {
     expect([first, second]).toEqual([[5], [6]]);
   });
 
+  test.each(['io', 'timeout', 'short-transfer'] as const)(
+    'a channel whose only transfer failed with %s may have reached its chip',
+    async (kind) => {
+      const { bus } = switchedBoard({ 0x70: new Switch({ 0: lm75(21) }), 0x71: new Switch({ 0: lm75(26) }) });
+      let faults = 1;
+      const spoil = ({ address }, send) => {
+        if (address === 0x48 && faults-- > 0) throw new BusError(kind, 'Noise.');
+        return send();
+      };
+      const noisy = wrapBus(bus, { sync: spoil, async: spoil });
+      const [a, b] = [0x70, 0x71].map((address) => new Lm75(new Tca9548a(noisy, address).channel(0)));
+      await expect(temperatures(a)).rejects.toMatchObject({ kind });
+      expect(await temperatures(b)).toEqual([26]);
+    },
+  );
+
+  test('withRetry below a switch selects the channel and the page again', async () => {
+    const memory = [0, 0];
+    const hardware = new Switch({ 1: { 0x40: memory } });
+    const { bus, wire } = switchedBoard({ 0x70: hardware });
+    const driver = define(
+      { gain: Bits(register(1, { page: 3 }), 0, 7) },
+      { pageSelect: { register: 0, lsb: 0, msb: 7 } },
+    );
+    const device = new driver(new Tca9548a(withRetry(bus)).channel(1), 0x40);
+    await write(device, { gain: 1 });
+    wire();
+    hardware.control = memory[0] = 0;
+    await write(device, { gain: 2 });
+    expect(wire()).toEqual(['40 no-ack', '70 W 02', '40 W 03', '40 W 02']);
+  });
+
   test('switches whose chips have different addresses stay connected', async () => {
     const { bus, wire } = switchedBoard({
       0x70: new Switch({ 0: lm75(21) }),
@@ -152,6 +184,7 @@ describe.each(WAYS)('$way', ({ read, write, writeRaw }) => {
 
 test.each([
   ['nope', 1],
+  ['channels', 0],
   ['channels', 256],
 ])('switchedBus refuses %s = %s before any traffic', (field, value) => {
   const { mux, wire } = oneSwitch();

@@ -144,6 +144,24 @@ describe.each(WAYS)('$way', ({ read, readAll, write, readRaw, writeRaw }) => {
     expect(writesIn(wire())).toEqual(['W 04: 80', 'W 02: 31', 'W 7f: 01', 'W 10: 02', 'W 06: 41']);
   });
 
+  test.each<[object, number]>([
+    [{ gain: 1 }, 7],
+    [{ key: 5 }, 0],
+    // A neighbour's write sends 0 too, so that cannot be the key.
+    [{ key: 0 }, 7],
+  ])('where a reset key shares its register, after %j a cached 7 is %i', async (values, expected) => {
+    const fields = {
+      cached: Bits(register(1, { cache: true }), 0, 7),
+      gain: Bits(0, 0, 3),
+      key: [ResetsChip, Bits(0, 4, 7)],
+    };
+    const { device, chip } = rig(define(fields), {}, { flat: true });
+    await write(device, { cached: 7 });
+    await write(device, values);
+    chip.set(1, [0]);
+    expect(await read(device, 'cached')).toBe(expected);
+  });
+
   test('the bytes of a reset are not cached', async () => {
     const CONTROL = register(0, { cache: true });
     const { device, chip } = rig(

@@ -35,7 +35,7 @@ describe.each(WAYS)('$way', ({ read, readAll, write }) => {
     [AWAKE, { ownValid: 1, sleep: true }, ['W 00: 11']],
     [AWAKE, { ownWritable: 1, sleep: true }, ['W 00: 10', 'W 00: 14']],
     [ASLEEP, { valid: 1 }, ['W 01: 01']],
-    [ASLEEP, { valid: 1, sleep: true }, ['W 01: 01', 'W 00: 10']],
+    [ASLEEP, { sleep: true, valid: 1 }, ['W 00: 10', 'W 01: 01']],
     [ASLEEP, { sleep: false, writable: 1 }, ['W 02: 01', 'W 00: 00']],
     [ASLEEP, { mode: 0, writable: 1 }, ['W 02: 01', 'W 00: 00']],
     [ASLEEP, { sleep: false, ownWritable: 1 }, ['W 00: 14', 'W 00: 04']],

@@ -10,6 +10,7 @@ import {
   WriteZeroToClear,
 } from 'chipreg';
 import { WAYS, writesIn } from '../support/access';
+import { bytes } from '../support/bytes';
 import { define, rig } from '../support/rig';
 
 // A Monday, which the DS3231's layout stores as 2.
@@ -39,11 +40,11 @@ describe.each(WAYS)('$way', ({ read, write }) => {
     }
   });
 
-  test.each<[object, string]>([
-    [{ bit: true, byte: 0 }, 'W 00: 01'],
-    [{ bit: false, nibble: 0xf, byte: 0xa0 }, 'W 00: ae'],
-    [{ running: true, time }, 'W 10: b0 45 13 02 15 01 24'],
-  ])('the narrower field wins in %j, in either order', async (values, expected) => {
+  test.each<[object, number, string]>([
+    [{ bit: true, byte: 0 }, 0, '01'],
+    [{ bit: false, nibble: 0xf, byte: 0xa0 }, 0, 'ae'],
+    [{ running: true, time }, 0x10, 'b0 45 13 02 15 01 24'],
+  ])('the narrower field wins in %j, in either order', async (values, address, expected) => {
     const fields = {
       byte: Bits(0, 0, 7),
       nibble: [Overlay, Bits(0, 0, 3)],
@@ -52,9 +53,9 @@ describe.each(WAYS)('$way', ({ read, write }) => {
       running: [Overlay, Bit(0x10, 7)],
     };
     for (const ordered of [values, reversed(values)]) {
-      const { device, wire } = rig(define(fields, { addressing: 'byte' }), {}, { flat: true });
+      const { device, chip } = rig(define(fields, { addressing: 'byte' }), {}, { flat: true });
       await write(device, ordered);
-      expect(writesIn(wire())).toEqual([expected]);
+      expect(chip.get(address, bytes(expected).length)).toEqual(bytes(expected));
     }
   });
 

@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { EventEmitter } from 'node:events';
 import { Bit, Bits, ClearOnRead, Fifo, ReadHasEffect, register, ResetsChip, Split, ValidWhen } from 'chipreg';
 import { withRetry, withTrace, wrapBus } from 'chipreg';
 import { turn } from '../support/access';
@@ -119,6 +120,19 @@ test('each exclusive job runs in the context that queued it', async () => {
     ['second', 'second'],
     [undefined, undefined],
   ]);
+});
+
+test("a listener's job that starts inside a job is nested in it", async () => {
+  const { device } = rig(driver);
+  const order = [];
+  const events = new EventEmitter().on('done', () => device.exclusive(() => order.push('listener')));
+  const outer = device.exclusive(async () => {
+    events.emit('done');
+    await turn();
+    order.push('outer');
+  });
+  await Promise.all([outer, device.exclusive(() => order.push('next'))]);
+  expect(order).toEqual(['listener', 'outer', 'next']);
 });
 
 test('each queued access runs in the context that queued it', async () => {

@@ -54,7 +54,7 @@ test.each<[string, () => object, RegExp, object?]>([
     () => ({ a: [Repeat(9, { bits: 1 }), Bit(register(0, { width: 1 }), 0)] }),
     /bit/i,
   ],
-  ['packed blocks', () => ({ a: [Repeat(2, { bits: 8 }), Block(0, 1)] }), /@Repeat/],
+  ['packed blocks', () => ({ a: [Repeat(2, { bits: 8 }), Block(0, 1)] }), /stride in addresses/],
   ['min above max', () => ({ a: byte({ min: 5, max: 4 }) }), /min/],
   ['a min that no value reaches', () => ({ a: byte({ min: 256 }) }), /min/],
   ['limits with no step between them', () => ({ a: byte({ scale: 1, min: 1.2, max: 1.8 }) }), /min/],
@@ -84,7 +84,7 @@ test.each<[string, () => object, RegExp, object?]>([
   ['too few owned masks', () => ({ a: owning([0xff]) }), /ownedBits/],
   ['an owned mask that is no byte', () => ({ a: owning([0xff, 0x100]) }), /ownedBits/],
   ['a field on owned bits', () => ({ a: owning([0x7f, 0xff]), b: Bit(0, 6) }), /@Overlay/, { addressing: 'byte' }],
-])('%s is refused', (_, fields, message, chip) => {
+])('%s is refused', (_, fields, message, chip = {}) => {
   const error = thrownBy(() => describeDevice(define(fields(), chip)));
   expect(error).toBeInstanceOf(DefinitionError);
   expect(error.message).toMatch(message);
