@@ -4,6 +4,7 @@ import { show } from '../util/format';
 import { createFieldArray } from './field-array';
 import { createFifoPort } from './fifo-port';
 import type { NamedPlans, Plans } from './plan/plans';
+import type { DirectRead } from './plan/read-plan';
 import { sessionOf, type Session } from './run/session';
 
 /** A getter and a setter. */
@@ -40,10 +41,12 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
   let own: NamedPlans;
   let target: Target;
   let isView: boolean;
+  let direct: DirectRead | undefined;
   function bind(device: object): void {
     check?.(device);
     const session = sessionOf(device);
     ({ plans } = session);
+    direct = undefined;
     own = plans.find([name], session.owner);
     target = own.targets[0]!;
     isView = target.isList || target.fields[0]!.traits.kind === 'fifo';
@@ -55,7 +58,11 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
       // Tools that walk a prototype, such as Jest's automatic mocks, get here without an instance.
       if (session === undefined) return undefined;
       if (session.plans !== plans) bind(this);
-      return isView ? viewOf(session, target) : session.get(own.read(session.owner));
+      if (direct !== undefined && session.isIdle()) return session.getDirect(direct);
+      if (isView) return viewOf(session, target);
+      const plan = own.read(session.owner);
+      ({ direct } = plan);
+      return session.get(plan);
     },
     set(value) {
       if (value === UNINITIALISED) return;

@@ -108,7 +108,7 @@ export class I2cBus extends FramedBus {
       identity: this.identity,
       [READ_LENT]: (address, register, length) => {
         const lane = lanes[address];
-        if (!isSmbusRead || lane === undefined || lane.rulesOut(false) || length > SMBUS_BLOCK)
+        if (!isSmbusRead || lane === undefined || lane.queue.busy || length > SMBUS_BLOCK)
           return view.read(address, register, length);
         try {
           return readLent(lane.sync.handle, address, length > 1 ? register | burstFlag : register, length);

@@ -73,9 +73,18 @@ export class Session {
   /** Reads a plan's only target. */
   get(plan: ReadPlan): unknown {
     this.checkTurn(plan);
-    const { direct } = plan;
-    if (direct === undefined) return this.readValues(plan)[0];
-    return decodeField(direct.fields[0]!, this.link.read(direct.transfer, plan.fetch.label), this.owner);
+    return plan.direct === undefined ? this.readValues(plan)[0] : this.getDirect(plan.direct);
+  }
+
+  /** Whether any synchronous access is possible now. */
+  isIdle(): boolean {
+    return this.link.canSync === true && this.chip.accesses.busy === false;
+  }
+
+  /** {@link Session.get}, for a caller that has its turn. */
+  getDirect({ transfer, fields }: DirectRead): unknown {
+    const field = fields[0]!;
+    return decodeField(field, this.link.read(transfer, field.name), this.owner, field.traits.conversion);
   }
 
   /** Writes a plan's only target, which is no list. */
@@ -180,7 +189,7 @@ export class Session {
   }
 
   private checkTurn(plan: AnyPlan): void {
-    if (this.link.canSync === false || this.chip.accesses.busy === true) this.checkBesideOthers(plan);
+    if (!this.isIdle()) this.checkBesideOthers(plan);
   }
 
   private checkBesideOthers(plan: AnyPlan): void {
