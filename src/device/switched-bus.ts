@@ -42,8 +42,10 @@ class Route {
       sync: ({ address }, send) => this.pass(address, send),
       async: async ({ address }, send) => this.passAsync(address, send),
     });
+    // It cannot tell which address is meant, so traffic through any switch on the bus counts.
+    const isBusy = (): boolean => own.isAnyPassing() || session.chip.accesses.busy || !!session.bus.isBusy?.();
     // An identity of its own, since the same address on another channel is another chip.
-    this.bus = { ...wrapped, identity: this.channel, isBusy: () => this.isBusy() || !!session.bus.isBusy?.() };
+    this.bus = { ...wrapped, identity: this.channel, isBusy };
   }
 
   private pass<T>(address: number, send: () => T): T {
@@ -113,7 +115,7 @@ class Route {
     return { endpoint: endpointOf(this.session.bus, address), seenAs: endpointOf(this.bus, address) };
   }
 
-  private isBusy(address?: number): boolean {
+  private isBusy(address: number): boolean {
     return this.own.trafficBefore(address).length > 0 || this.session.chip.accesses.busy;
   }
 

@@ -33,18 +33,19 @@ const meets = (map: ChipMap, access: Pick<Access, 'register' | 'byte'>, bit: num
 const nameOf = (map: ChipMap, bit: number) =>
   map.fields.find(({ bits }) => bits.includes(bit))?.name ?? `undeclared bit ${bit}`;
 
-/** The first and last address of a value, if one transfer can carry it. */
-function spanOf(map: ChipMap, field: Field): [number, number] | undefined {
+const shares = (map: ChipMap, field: Field, other: Field) =>
+  other !== field && registersOf(map, field.bits).some((register) => registersOf(map, other.bits).includes(register));
+
+function fitsOneTransfer(map: ChipMap, field: Field): boolean {
   const registers = registersOf(map, field.bits).sort((a, b) => a.address - b.address);
   const [first, second] = registers;
   if (second) {
     const areNeighbours = first.page === second.page && first.address + first.width === second.address;
     const isSafe = !registers.some((register) => holds(map, register, 'readClears'));
-    if (map.addressing !== 'byte' || !areNeighbours || !isSafe || field.isLowFirst) return undefined;
+    if (map.addressing !== 'byte' || !areNeighbours || !isSafe || field.isLowFirst) return false;
   }
   const addresses = field.bits.map((bit) => map.bits[bit].register.address + map.bits[bit].byte);
-  const [low, high] = [Math.min(...addresses), Math.max(...addresses)];
-  return high - low < (map.maxTransfer ?? Infinity) ? [low, high] : undefined;
+  return Math.max(...addresses) - Math.min(...addresses) < (map.maxTransfer ?? Infinity);
 }
 
 function judgeGuards({ diary }: ChipModel, call: Call): void {
@@ -105,8 +106,12 @@ function judgeTransfers({ map, diary }: ChipModel, call: Call, failed: string[])
     // Values that share a byte may be too long together, and a write cannot send that byte twice.
     const sharesByte = (other: Field) =>
       other !== field && other.bits.some((bit) => field.bits.some((own) => meets(map, map.bits[own], bit)));
-    if (!spanOf(map, field) || fields.some(sharesByte) || (field.parts.length > 1 && !map.burstWrites)) continue;
-    if (field.parts.length > 1 && fields.some(({ isLowFirst }) => isLowFirst)) continue;
+    if (!fitsOneTransfer(map, field) || fields.some(sharesByte) || (field.parts.length > 1 && !map.burstWrites))
+      continue;
+    // A write keeps each register whole too, which leaves no room for a split over long ones, or for a chain.
+    const width = registersOf(map, field.bits).reduce((sum, register) => sum + register.width, 0);
+    const isChained = fields.some((other) => other.isLowFirst || (other.parts.length > 1 && shares(map, field, other)));
+    if (field.parts.length > 1 && (isChained || width > (map.maxTransfer ?? Infinity))) continue;
     if (registersOf(map, field.bits).some((register) => holds(map, register, 'reset'))) continue;
     const carriers = accesses.filter((access) => field.bits.some((bit) => meets(map, access, bit)));
     demand(new Set(carriers.map(({ transaction }) => transaction)).size === 1, 'a written value is whole', field.name);
@@ -135,7 +140,9 @@ function judgeValues({ map, diary }: ChipModel, call: Call): void {
     const isMixed = field.bits.every((bit, i) => diary.states.some((state) => state[bit] === ((raw >>> i) & 1)));
     demand(isMixed, 'a read gives what the chip holds', detail);
     const isCached = registersOf(map, field.bits).some(({ cache }) => cache);
-    demand(diary.brownedOut || isCached || !spanOf(map, field), 'a read value is not torn', detail);
+    // The order of a low-first value goes before a burst over one of its registers.
+    const yields = call.fields.some((other) => other.isLowFirst && shares(map, field, other));
+    demand(diary.brownedOut || isCached || yields || !fitsOneTransfer(map, field), 'a read value is not torn', detail);
   }
 }
 

@@ -1,6 +1,6 @@
 // Runs random steps on a random board. A step is one call, or several that overlap in time.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { AccessError, BusError } from 'chipreg';
+import { AccessError, BusError, ValueError } from 'chipreg';
 import { seeded } from '../support/bytes';
 import { NOBODY, pause, type FaultKind } from './bus-model';
 import { Breach, demand, judgeStep, resetsChip, type Call } from './judge';
@@ -56,9 +56,11 @@ function mayBeBusy({ map, bus }: Board, call: Call, others: Call[]): boolean {
   });
 }
 
-function endingOf(error: unknown): Call['ending'] {
+function endingOf(error: unknown, { instance }: Call): Call['ending'] {
   if (error === 'aborted') return 'aborted';
   if (error instanceof AccessError) return 'refused';
+  // The value was chosen for the scale before the brown-out.
+  if (error instanceof ValueError && instance.chip.diary.brownedOut) return 'refused';
   if (error instanceof BusError) return error.kind === 'busy' ? 'busy' : 'failed';
   throw error;
 }
@@ -93,7 +95,7 @@ export async function run(seed: number, features: readonly Feature[], runner?: '
       call.result = isSync ? call.sync!() : await (has('exclusive') && timing(2) ? inJob(call, timing) : call.async!());
       call.ending = 'done';
     } catch (error) {
-      [call.result, call.ending] = [error, endingOf(error)];
+      [call.result, call.ending] = [error, endingOf(error, call)];
       if (call.ending === 'busy') demand(isSync && mayBeBusy(board, call, others), 'no needless busy', call.text);
     }
   }

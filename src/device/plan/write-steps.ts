@@ -6,7 +6,7 @@ import { list } from '../../util/format';
 import { cutBetweenValues, stretchOfValue } from './cuts';
 import { conditionsOn, planFetch, type Fetch, type Need } from './fetch';
 import { spanOf, stretchOf, toTransfer, type Span, type Transfer } from './transfers';
-import type { RegisterWrite } from './write-order';
+import { assignsPartOf, type RegisterWrite } from './write-order';
 import { assignsReset, joinIntoRuns } from './write-runs';
 
 /** One transaction of a write. */
@@ -72,7 +72,10 @@ function spansOf(layout: Layout, run: Run): Span[] {
 
 function transfersOf(layout: Layout, run: Run): WriteTransfer[] {
   const assigned = new Map(run.flatMap((write) => [...write.assigned]));
-  const conditions = [...new Set(guardsOf(fieldsOf(run), 'write').map(({ condition }) => condition))];
+  // A guard that one register of a run assigns says nothing of the registers before it.
+  const conditions = [...new Set(guardsOf(fieldsOf(run), 'write').map(({ condition }) => condition))].filter(
+    ({ field }) => run.length === 1 || !assignsPartOf(assigned, field),
+  );
   return spansOf(layout, run).map((span) => ({
     ...toTransfer(layout, span),
     assigned: span.cells.map(({ index }) => assigned.get(index) ?? 0),

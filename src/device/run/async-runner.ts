@@ -21,6 +21,7 @@ export class AsyncRunner extends Runner {
     if (plan.inputs === undefined) {
       stage(plan, assignments, this.staged);
     } else {
+      this.guardsReadAt = this.chip.now();
       if (plan.inputs.fetch) await this.fetch(plan.inputs.fetch);
       steps = this.guardedSteps(plan, assignments, false);
       if (!steps) await this.fetch(plan.inputs.fetchReplaced!);
@@ -67,10 +68,10 @@ export class AsyncRunner extends Runner {
       try {
         await this.link.writeAsync(transfer, data.slice(), label);
       } catch (error) {
-        this.beliefs.learnFromFailedWrite(transfer, data, transfers);
+        this.beliefs.learnFromFailedWrite(transfer, data, transfers, error);
         throw error;
       }
-      this.beliefs.learnFromWrite(transfer, data, since);
+      this.beliefs.learnFromWrite(transfer, data, since, this.guardsReadAt);
     });
   }
 

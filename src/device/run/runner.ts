@@ -27,6 +27,8 @@ export abstract class Runner {
   readonly image: Uint8Array;
   /** The bits that the current access assigns. */
   protected readonly staged: Uint8Array;
+  /** When the last guarded write began. */
+  protected guardsReadAt = 0;
   private readonly settled = new Map<Field, Raw>();
   private foreseen: Uint8Array | undefined;
   private stagedPage: Uint8Array | undefined;
@@ -158,7 +160,8 @@ export abstract class Runner {
       cache?.dropSince(since);
       throw error;
     }
-    if (!cache) return;
+    // A brown-out that a retry hid may have ended a guard after it was read.
+    if (!cache || this.chip.cachesEndedAt > since) return;
     const conditions = [...new Set(guards.map(({ condition }) => condition))];
     for (const { dependant } of guards) {
       for (const { register } of dependant.parts) cache.confirm(register.cells, conditions, since);

@@ -23,6 +23,7 @@ export class SyncRunner extends Runner {
     if (plan.inputs === undefined) {
       stage(plan, assignments, this.staged);
     } else {
+      this.guardsReadAt = this.chip.now();
       if (plan.inputs.fetch) this.fetch(plan.inputs.fetch);
       steps = this.guardedSteps(plan, assignments, false);
       if (!steps) this.fetch(plan.inputs.fetchReplaced!);
@@ -96,9 +97,9 @@ export class SyncRunner extends Runner {
     try {
       this.link.write(transfer, data.slice(), label);
     } catch (error) {
-      this.beliefs.learnFromFailedWrite(transfer, data, transfers);
+      this.beliefs.learnFromFailedWrite(transfer, data, transfers, error);
       throw error;
     }
-    this.beliefs.learnFromWrite(transfer, data, since);
+    this.beliefs.learnFromWrite(transfer, data, since, this.guardsReadAt);
   }
 }

@@ -9,6 +9,7 @@
  *
  * The first two reach every instance, through the {@link PhysicalChip}.
  */
+import { toBusError } from '../../bus/faults';
 import { holds } from '../../map/guards';
 import type { Field, Layout } from '../../map/layout';
 import { resetsWith } from '../plan/guarded-write';
@@ -91,29 +92,30 @@ export class Beliefs {
     for (const { pieces } of fields) this.unjudgedFlags[pieces[0]!.index]! &= ~(1 << pieces[0]!.shift);
   }
 
-  /** Takes in a write that began at `since`, and succeeded. */
-  learnFromWrite(transfer: Transfer | WriteTransfer, data: Uint8Array, since: number): void {
+  /** Takes in a write that began at `since`, and succeeded. Its guards were read from `guardsReadAt` on. */
+  learnFromWrite(transfer: Transfer | WriteTransfer, data: Uint8Array, since: number, guardsReadAt: number): void {
     if (this.chip.followsWrites || transfer.overruns) this.chip.noteWrite(transfer, data, this.writer, since);
     if (!transfer.movesState) return;
     const { assigned, conditions = [] } = transfer as Partial<WriteTransfer>;
+    // A brown-out that a retry hid may have ended them.
+    const held = this.chip.cachesEndedAt > guardsReadAt ? [] : conditions;
     const shadows = this.shadows();
     transfer.cells.forEach((cell, i) => {
       const byte = data[i]!;
       // A write that was in flight when the shadows ended must not bring them back.
       if (since > this.shadowsFrom) shadows[cell.index] = byte;
-      if (cell.cached && !transfer.overruns)
-        this.cache!.learnWrite(cell, byte, assigned?.[i] ?? 0xff, conditions, since);
+      if (cell.cached && !transfer.overruns) this.cache!.learnWrite(cell, byte, assigned?.[i] ?? 0xff, held, since);
       this.flags[cell.index]! &= ~((byte & cell.acknowledgedByOne) | (~byte & cell.acknowledgedByZero));
     });
     this.followReset(transfer, data);
   }
 
   /** Takes in a write that failed: the chip may hold the old bytes, the new, or a mix, in all of `whole`. */
-  learnFromFailedWrite(transfer: Transfer, data: Uint8Array, whole: readonly Transfer[]): void {
+  learnFromFailedWrite(transfer: Transfer, data: Uint8Array, whole: readonly Transfer[], error: unknown): void {
     this.chip.noteWrite(transfer, undefined, this.writer, 0);
     for (const { cells } of whole) for (const cell of cells) if (cell.cached) this.cache!.drop(cell);
-    // A chip that resets at once may not acknowledge the byte that reset it.
-    this.followReset(transfer, data);
+    // A chip that resets at once may not acknowledge the byte that reset it. A busy bus sent nothing.
+    if (toBusError(error).kind !== 'busy') this.followReset(transfer, data);
   }
 
   private followReset({ cells }: Transfer, data: Uint8Array): void {

@@ -29,13 +29,17 @@ export class Switch<Owner> {
   }
 
   /** The transfers that one to this address must wait for: through this switch, or one whose chips share an address. */
-  trafficBefore(address?: number): Promise<unknown>[] {
-    if (address !== undefined) this.tried.add(address);
+  trafficBefore(address: number): Promise<unknown>[] {
+    this.tried.add(address);
     const isRival = (other: Switch<Owner>): boolean =>
       other === this || [...this.tried].some((at) => other.tried.has(at));
     return [...this.all.values()].flatMap((other) =>
       other.passing.size > 0 && isRival(other) ? [...other.passing] : [],
     );
+  }
+
+  isAnyPassing(): boolean {
+    return [...this.all.values()].some(({ passing }) => passing.size > 0);
   }
 
   hasReachedAny(): boolean {
