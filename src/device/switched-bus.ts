@@ -13,6 +13,7 @@ import { show } from '../util/format';
 import type { Device, FieldName } from './device';
 import type { NamedPlans, Plans } from './plan/plans';
 import { Session, sessionOf } from './run/session';
+import { physicalChipAt } from './state/physical-chip';
 import { switchOf, type Channel, type Switch } from './state/switches';
 
 /** What it takes to write a switch's selection. */
@@ -42,8 +43,10 @@ class Route {
       sync: ({ address }, send) => this.pass(address, send),
       async: async ({ address }, send) => this.passAsync(address, send),
     });
-    // It cannot tell which address is meant, so traffic through any switch on the bus counts.
-    const isBusy = (): boolean => own.isAnyPassing() || session.chip.accesses.busy || !!session.bus.isBusy?.();
+    // It cannot tell which address is meant, so traffic to or through any switch on the bus counts.
+    const isInUse = ({ passing, owner }: Switch<Selector>): boolean =>
+      passing.size > 0 || physicalChipAt(session.bus, owner.address).accesses.busy;
+    const isBusy = (): boolean => own.allOnBus().some(isInUse) || !!session.bus.isBusy?.();
     // An identity of its own, since the same address on another channel is another chip.
     this.bus = { ...wrapped, identity: this.channel, isBusy };
   }

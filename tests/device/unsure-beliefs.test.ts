@@ -57,11 +57,14 @@ test('a reset that was refused as busy keeps the shadows', () => {
   expect(hexOf(chip.get(0))).toBe('15');
 });
 
-test('waitFor queues behind a second switch that it has not met', async () => {
+test('waitFor queues while another switch is in use', async () => {
   const bus = new MockBus();
   for (const address of [0x70, 0x71]) bus.attach(address, Tca9548a);
   bus.attach(0x48, Lm75);
   const [a, b] = [0x70, 0x71].map((address) => new Lm75(new Tca9548a(bus, address).channel(0)));
   const results = await Promise.all([a.readFieldsAsync('shutdown'), b.waitFor('shutdown', false)]);
   expect(results).toEqual([{ shutdown: false }, false]);
+  await a.readFieldsAsync('shutdown');
+  const byHand = new Tca9548a(bus, 0x70).writeFieldsAsync({ channels: 0x81 });
+  expect(await Promise.all([byHand, b.waitFor('shutdown', false)])).toEqual([undefined, false]);
 });

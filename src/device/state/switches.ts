@@ -38,8 +38,8 @@ export class Switch<Owner> {
     );
   }
 
-  isAnyPassing(): boolean {
-    return [...this.all.values()].some(({ passing }) => passing.size > 0);
+  allOnBus(): Switch<Owner>[] {
+    return [...this.all.values()];
   }
 
   hasReachedAny(): boolean {
