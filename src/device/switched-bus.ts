@@ -12,8 +12,9 @@ import { isIntegerIn } from '../util/checks';
 import { show } from '../util/format';
 import type { Device, FieldName } from './device';
 import type { NamedPlans, Plans } from './plan/plans';
+import type { WritePlan } from './plan/write-plan';
 import { Session, sessionOf } from './run/session';
-import { physicalChipAt } from './state/physical-chip';
+import type { PhysicalChip } from './state/physical-chip';
 import { switchOf, type Channel, type Switch } from './state/switches';
 
 /** What it takes to write a switch's selection. */
@@ -21,10 +22,18 @@ interface Selector {
   readonly plans: Plans;
   readonly address: number;
   readonly field: NamedPlans;
+  readonly chip: PhysicalChip;
 }
 
 /** When a transfer through each instance of a switch last succeeded. Until one has, and after a fault, it selects. */
 const succeededAt = new WeakMap<Session, number>();
+
+/** One missing acknowledge may be noise, with the channel still on. A switch that misses two in a row is not there. */
+function failDisconnecting(other: Switch<Selector>, error: unknown): void {
+  const wasSilent = other.isSilent;
+  other.isSilent = toBusError(error).kind === 'no-ack';
+  if (!wasSilent || !other.isSilent) throw error;
+}
 
 class Route {
   /** Other switches are written through this one's bus, since theirs may have been closed. */
@@ -43,10 +52,9 @@ class Route {
       sync: ({ address }, send) => this.pass(address, send),
       async: async ({ address }, send) => this.passAsync(address, send),
     });
-    // It cannot tell which address is meant, so traffic to or through any switch on the bus counts.
-    const isInUse = ({ passing, owner }: Switch<Selector>): boolean =>
-      passing.size > 0 || physicalChipAt(session.bus, owner.address).accesses.busy;
-    const isBusy = (): boolean => own.allOnBus().some(isInUse) || !!session.bus.isBusy?.();
+    // It cannot tell which address is meant, so traffic through any switch on the bus counts.
+    const isBusy = (): boolean =>
+      own.anyOnBus(({ lastPassing, owner }) => !!lastPassing || owner.chip.accesses.busy) || !!session.bus.isBusy?.();
     // An identity of its own, since the same address on another channel is another chip.
     this.bus = { ...wrapped, identity: this.channel, isBusy };
   }
@@ -60,7 +68,15 @@ class Route {
     return sendPrepared({
       ...this.endpoints(address),
       prepare: () => {
-        for (const [other, plans] of this.toDisconnect(address)) other.write(plans.write(other.owner), [0]);
+        for (const other of this.own.othersReaching(address)) {
+          const [through, plan] = this.disconnection(other);
+          try {
+            through.write(plan, [0]);
+            other.isSilent = false;
+          } catch (error) {
+            failDisconnecting(other, error);
+          }
+        }
         if (this.needsLook()) this.own.selection.value = session.get(field.liveRead(session.owner)) as number;
         try {
           if (this.needsSelecting()) session.write(field.write(session.owner), [value]);
@@ -83,7 +99,15 @@ class Route {
     const { session, field, value, own } = this;
     const { queued, owner } = session;
     const prepare = async (): Promise<void> => {
-      for (const [other, plans] of this.toDisconnect(address)) await other.writeAsync(plans.write(other.owner), [0]);
+      for (const other of own.othersReaching(address)) {
+        const [through, plan] = this.disconnection(other);
+        try {
+          await through.writeAsync(plan, [0]);
+          other.isSilent = false;
+        } catch (error) {
+          failDisconnecting(other, error);
+        }
+      }
       if (this.needsLook()) {
         const plan = field.liveRead(owner);
         own.selection.value = (await queued.read(plan, (since) => queued.takeValues(plan, since)[0])) as number;
@@ -99,19 +123,20 @@ class Route {
         sendPreparedAsync({
           ...this.endpoints(address),
           prepare,
-          send: () =>
-            send().then(
-              (result) => this.succeed(address, result),
-              (error: unknown) => this.fail(address, error),
-            ),
+          send: async () => {
+            try {
+              return this.succeed(address, await send());
+            } catch (error) {
+              return this.fail(address, error);
+            }
+          },
         }),
       );
     const earlier = own.trafficBefore(address);
-    const passage: Promise<T> = (earlier.length > 0 ? Promise.allSettled(earlier).then(start) : start()).finally(() =>
-      own.passing.delete(passage),
-    );
-    own.passing.add(passage);
-    return passage;
+    const passage: Promise<T> = (earlier.length > 0 ? Promise.allSettled(earlier).then(start) : start()).finally(() => {
+      if (own.lastPassing === passage) own.lastPassing = undefined;
+    });
+    return (own.lastPassing = passage);
   }
 
   private endpoints(address: number): { endpoint: Endpoint; seenAs: Endpoint } {
@@ -122,12 +147,11 @@ class Route {
     return this.own.trafficBefore(address).length > 0 || this.session.chip.accesses.busy;
   }
 
-  private toDisconnect(address: number): [Session, NamedPlans][] {
-    return this.own.othersReaching(address).map((other) => {
-      const { plans, address: at, field } = other.owner;
-      if (!this.others.has(other)) this.others.set(other, new Session(plans, this.session.bus, at));
-      return [this.others.get(other)!, field];
-    });
+  private disconnection(other: Switch<Selector>): [Session, WritePlan] {
+    const { plans, address, field } = other.owner;
+    if (!this.others.has(other)) this.others.set(other, new Session(plans, this.session.bus, address));
+    const session = this.others.get(other)!;
+    return [session, field.write(session.owner)];
   }
 
   private isTrusted(): boolean {
@@ -146,6 +170,7 @@ class Route {
 
   private succeed<T>(address: number, result: T): T {
     this.channel.reached.add(address);
+    this.own.isSilent = false;
     succeededAt.set(this.session, this.session.chip.now());
     return result;
   }
@@ -160,6 +185,7 @@ class Route {
 
   /** The channel may be on all the same. A switch that never worked may be absent, and must not fail its rivals. */
   private failSelecting(address: number, error: unknown): never {
+    this.own.isSilent = toBusError(error).kind === 'no-ack';
     if (this.own.hasReachedAny()) this.channel.reached.add(address);
     throw error;
   }
@@ -201,5 +227,10 @@ export function switchedBus<D extends Device>(device: D, field: FieldName<D>, va
     throw new ValueError(message, { ...contextOf(selector, owner), value });
   }
   const selection = session.chip.selectionOf(plans.layout, selector);
-  return new Route(session, switchOf(session.bus, selection, { plans, address, field: named }), named, value).bus;
+  return new Route(
+    session,
+    switchOf(session.bus, selection, { plans, address, field: named, chip: session.chip }),
+    named,
+    value,
+  ).bus;
 }

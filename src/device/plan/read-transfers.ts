@@ -79,6 +79,13 @@ function sequencesOf(layout: Layout, registers: readonly Register[], { values, n
   });
 
   const taken = new Set(inOrder.flatMap(registersOf));
+  // A value that shares a register with them reads it again, to stay whole, unless that read has an effect.
+  for (const value of read) {
+    const among = registersOf(value);
+    const mayRepeat = among.every(({ cells }) => cells.every(({ hazard }) => !hazard));
+    if (taken.size === 0 || among.length === 1 || inOrder.includes(value) || !mayRepeat) continue;
+    if (find && find(among, value)) for (const register of among) taken.delete(register);
+  }
   const rest = new Map([...ranks].filter(([register]) => !taken.has(register)));
   const findInRest = merges && (taken.size > 0 ? stretchFinder(layout, rest) : find);
   const wholes = [

@@ -1,10 +1,10 @@
 /** Turns ordered writes into reads and transfers. All reads that a value needs come before the first write to any of it. */
 import { bytesPerAddress } from '../../map/addressing';
-import { guardsOf } from '../../map/guards';
+import { guardsOf, inputsOf, type Guard } from '../../map/guards';
 import type { Condition, Field, Layout } from '../../map/layout';
 import { list } from '../../util/format';
 import { cutBetweenValues, stretchOfValue } from './cuts';
-import { conditionsOn, planFetch, type Fetch, type Need } from './fetch';
+import { conditionsOn, planFetch, planFieldFetch, type Fetch, type Need } from './fetch';
 import { spanOf, stretchOf, toTransfer, type Span, type Transfer } from './transfers';
 import { assignsPartOf, type RegisterWrite } from './write-order';
 import { assignsReset, joinIntoRuns } from './write-runs';
@@ -24,6 +24,15 @@ export interface WriteStep {
   /** What to read first, if some bit must be preserved. */
   readonly fetch: Fetch | undefined;
   readonly transfers: readonly WriteTransfer[];
+  /** The locks and scales that it rests on, to read again if a retry hid a brown-out after they were read. */
+  readonly premises: Premises | undefined;
+}
+
+/** Fields that must be as they were for a write to be right. */
+export interface Premises {
+  readonly fetch: Fetch;
+  readonly guards: readonly Guard[];
+  readonly scaled: readonly Field[];
 }
 
 type Run = readonly RegisterWrite[];
@@ -83,6 +92,14 @@ function transfersOf(layout: Layout, run: Run): WriteTransfer[] {
   }));
 }
 
+function premisesOf(layout: Layout, run: Run, label: string, assignedInCall: ReadonlySet<Field>): Premises | undefined {
+  const fields = fieldsOf(run);
+  const guards = guardsOf(fields, 'write').filter(({ kind }) => kind === 'writable');
+  const scaled = fields.filter(({ scaledBy }) => scaledBy && !assignedInCall.has(scaledBy.field));
+  const inputs = inputsOf(scaled, guards);
+  return inputs.length > 0 ? { fetch: planFieldFetch(layout, label, inputs, false), guards, scaled } : undefined;
+}
+
 /** The steps that carry out some writes in order. */
 export function planSteps(layout: Layout, writes: readonly RegisterWrite[]): WriteStep[] {
   const runs = joinIntoRuns(layout, writes);
@@ -92,6 +109,7 @@ export function planSteps(layout: Layout, writes: readonly RegisterWrite[]): Wri
     runs.map((run) => [run as Run, (resets += +run.some(assignsReset)) - +run.some(assignsReset)]),
   );
   const written = new Set<RegisterWrite>();
+  const allFields = new Set(fieldsOf(writes));
 
   return runs.map((run, i) => {
     // What a register holds before a reset, or before its guard is made true, is not what is to be preserved.
@@ -108,6 +126,6 @@ export function planSteps(layout: Layout, writes: readonly RegisterWrite[]): Wri
     const neighbours = toRead.map((needs) => needs.map(({ register }) => register)).filter(({ length }) => length > 1);
     const needs = toRead.flat();
     const fetch = needs.length > 0 ? planFetch(layout, label, needs, { values: [], neighbours }) : undefined;
-    return { label, fetch, transfers: transfersOf(layout, run) };
+    return { label, fetch, transfers: transfersOf(layout, run), premises: premisesOf(layout, run, label, allFields) };
   });
 }

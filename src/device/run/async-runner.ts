@@ -38,7 +38,9 @@ export class AsyncRunner extends Runner {
   }
 
   async writeRaw(plan: RawPlan, bytes: Uint8Array): Promise<void> {
-    for (const [transfer, data] of this.shareOut(plan, bytes)) await this.send(transfer, data, plan);
+    for (const [transfer, data] of this.shareOut(plan, bytes)) {
+      await this.onPage(transfer.page, plan.label, () => this.sendHere(transfer, data, plan));
+    }
   }
 
   private async fetch(fetch: Fetch): Promise<void> {
@@ -51,8 +53,16 @@ export class AsyncRunner extends Runner {
   }
 
   private async step(step: WriteStep, staged: Uint8Array): Promise<void> {
+    const since = this.chip.now();
     if (step.fetch) await this.fetch(step.fetch);
-    for (const transfer of step.transfers) await this.send(transfer, this.compose(transfer, staged), step);
+    const renew = async (): Promise<void> => {
+      for (const again of this.toFetchAgain(step, since)) await this.fetch(again);
+      this.checkPremises(step);
+    };
+    for (const transfer of step.transfers) {
+      const send = (): Promise<void> => this.sendHere(transfer, this.compose(transfer, staged), step);
+      await this.onPage(transfer.page, step.label, send, this.restsOnBeliefs(step) ? renew : undefined);
+    }
   }
 
   private receive(transfer: Transfer, label: string): Promise<Uint8Array> {
@@ -62,23 +72,31 @@ export class AsyncRunner extends Runner {
     });
   }
 
-  private send(transfer: Transfer, data: Uint8Array, { transfers, label }: WriteStep | RawPlan): Promise<void> {
-    return this.onPage(transfer.page, label, async () => {
-      const since = this.chip.now();
-      try {
-        await this.link.writeAsync(transfer, data.slice(), label);
-      } catch (error) {
-        this.beliefs.learnFromFailedWrite(transfer, data, transfers, error);
-        throw error;
-      }
-      this.beliefs.learnFromWrite(transfer, data, since, this.guardsReadAt);
-    });
+  private async sendHere(
+    transfer: Transfer,
+    data: Uint8Array,
+    { transfers, label }: WriteStep | RawPlan,
+  ): Promise<void> {
+    const since = this.chip.now();
+    try {
+      await this.link.writeAsync(transfer, data.slice(), label);
+    } catch (error) {
+      this.beliefs.learnFromFailedWrite(transfer, data, transfers, error);
+      throw error;
+    }
+    this.beliefs.learnFromWrite(transfer, data, since, this.guardsReadAt);
   }
 
-  private onPage<T>(page: number | undefined, label: string, send: () => Promise<T>): Promise<T> {
-    if (page === undefined) return send();
+  private onPage<T>(
+    page: number | undefined,
+    label: string,
+    send: () => Promise<T>,
+    renew?: () => Promise<void>,
+  ): Promise<T> {
+    if (page === undefined && !renew) return send();
     const prepare = async (): Promise<void> => {
-      if (this.beliefs.needsPage(page)) await this.step(...this.selection(page, label));
+      await renew?.();
+      if (this.beliefs.needsPage(page)) await this.step(...this.selection(page!, label));
     };
     return sendPreparedAsync({ endpoint: this.chip.endpoint, prepare, send });
   }

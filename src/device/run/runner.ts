@@ -1,5 +1,6 @@
 import { insert, type Raw } from '../../codecs/pieces';
-import { decodeField } from '../../map/field-values';
+import { AccessError } from '../../errors';
+import { contextOf, conversionIn, decodeField } from '../../map/field-values';
 import { checkGuard } from '../../map/guards';
 import type { Field, Layout } from '../../map/layout';
 import { isRemembered, type Fetch } from '../plan/fetch';
@@ -79,7 +80,9 @@ export abstract class Runner {
 
   /** What to read after a fetch during which the cache ended, as when a retry hid a brown-out. */
   protected transfersToRenew(fetch: Fetch): readonly ReadTransfer[] {
-    return planReadTransfers(this.layout, this.missingFromCache(fetch), fetch.wholes);
+    const scales = fetch.wholes.values.flatMap(({ scaledBy }) => scaledBy?.field.parts ?? []);
+    const registers = new Set([...this.missingFromCache(fetch), ...scales.map(({ register }) => register)]);
+    return planReadTransfers(this.layout, [...registers], fetch.wholes);
   }
 
   /** Takes in the bytes of a read that began at `since`. */
@@ -106,6 +109,31 @@ export abstract class Runner {
     const steps = planGuardedSteps(layout, plan, images, knowsReplaced, link);
     stage(plan, assignments, staged, { image: images.after, owner: link });
     return steps;
+  }
+
+  /** Whether a step's bytes rest on something that a brown-out would end, so that a retry must work them out again. */
+  protected restsOnBeliefs({ fetch, premises }: WriteStep): boolean {
+    return premises !== undefined || (fetch !== undefined && fetch.cached.length > 0);
+  }
+
+  /** What to fetch again before a step that began at `since` sends, since the chip may have restarted. */
+  protected toFetchAgain({ fetch, premises }: WriteStep, since: number): Fetch[] {
+    const { noAckAt } = this.chip;
+    return [
+      ...(premises && noAckAt > this.guardsReadAt ? [premises.fetch] : []),
+      ...(fetch && fetch.cached.length > 0 && noAckAt > since ? [fetch] : []),
+    ];
+  }
+
+  /** Refuses a step whose premises, fetched again, no longer hold. */
+  protected checkPremises({ premises }: WriteStep): void {
+    if (!premises || this.chip.noAckAt <= this.guardsReadAt) return;
+    for (const guard of premises.guards) checkGuard(guard, this.image, this.link);
+    for (const field of premises.scaled) {
+      if (conversionIn(field, this.image, this.link) === conversionIn(field, this.foreseen!, this.link)) continue;
+      const message = `${field.scaledBy!.field.name} changed under this write, as in a restart. Write it again.`;
+      throw new AccessError(message, contextOf(field, this.link));
+    }
   }
 
   /** The bytes of a write: assigned bits from `staged`, the rest preserved, shadowed or idle. */

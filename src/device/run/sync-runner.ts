@@ -64,8 +64,20 @@ export class SyncRunner extends Runner {
 
   private step(step: WriteStep, staged: Uint8Array): void {
     const { fetch, transfers } = step;
+    const since = this.chip.now();
     if (fetch !== undefined) this.fetch(fetch);
-    for (let i = 0; i < transfers.length; i++) this.send(transfers[i]!, this.compose(transfers[i]!, staged), step);
+    for (const transfer of transfers) {
+      if (!this.restsOnBeliefs(step)) {
+        this.send(transfer, this.compose(transfer, staged), step);
+        continue;
+      }
+      const renew = (): void => {
+        for (const again of this.toFetchAgain(step, since)) this.fetch(again);
+        this.checkPremises(step);
+      };
+      const send = (): void => this.sendHere(transfer, this.compose(transfer, staged), step);
+      this.onPage(transfer.page, step.label, send, renew);
+    }
   }
 
   private receive(transfer: Transfer, label: string): Uint8Array {
@@ -80,9 +92,10 @@ export class SyncRunner extends Runner {
     else this.link.write(transfer, data, whole.label);
   }
 
-  private onPage<T>(page: number, label: string, send: () => T): T {
+  private onPage<T>(page: number | undefined, label: string, send: () => T, renew?: () => void): T {
     const prepare = (): void => {
-      if (this.beliefs.needsPage(page)) this.step(...this.selection(page, label));
+      renew?.();
+      if (this.beliefs.needsPage(page)) this.step(...this.selection(page!, label));
     };
     return sendPrepared({ endpoint: this.chip.endpoint, prepare, send });
   }

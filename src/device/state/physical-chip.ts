@@ -33,6 +33,7 @@ export class PhysicalChip {
   /** When every cache last ended: by a reset, or by a missing acknowledge, which may be a brown-out. */
   cachesEndedAt = 0;
   resetAt = 0;
+  noAckAt = 0;
   /** Whether {@link PhysicalChip.noteWrite} has anything to do. */
   followsWrites = false;
   private clock = 0;
@@ -77,7 +78,7 @@ export class PhysicalChip {
   noteFault(kind: BusErrorKind): void {
     this.forgetSelections();
     this.faultAt = this.now();
-    if (kind === 'no-ack') this.cachesEndedAt = this.faultAt;
+    if (kind === 'no-ack') this.cachesEndedAt = this.noAckAt = this.faultAt;
   }
 
   noteReset(): void {

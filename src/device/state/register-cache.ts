@@ -47,9 +47,10 @@ export class RegisterCache {
       ({ bits, field }) => bits & assigned && !field.writableWhen.every((condition) => conditions.includes(condition)),
     );
     // A write says nothing of read-only bits.
+    if (guarded.length > 0 && !this.has(cell)) this.learntUnder.delete(index);
     if (mayBeIgnored || (readOnly !== 0 && !this.has(cell))) return this.drop(cell);
     this.store(index, (byte & ~readOnly) | (this.bytes[index]! & readOnly), since);
-    if (guarded.length > 0) this.learntUnder.set(index, conditions);
+    if (guarded.some(({ bits }) => bits & assigned)) this.learntUnder.set(index, conditions);
   }
 
   /** Notes that some conditions held for the bytes of some cells, if they were read after `since`. */

@@ -13,8 +13,10 @@ export class Switch<Owner> {
   private readonly channels = new Map<number, Channel>();
   /** The addresses of all transfers so far, answered or not. */
   private readonly tried = new Set<number>();
-  /** The transfers through it that are under way or waiting. */
-  readonly passing = new Set<Promise<unknown>>();
+  /** The last of the transfers through it that are under way or waiting. Each waits for the one before. */
+  lastPassing: Promise<unknown> | undefined;
+  /** Whether its last selection, or disconnection, got no acknowledge. */
+  isSilent = false;
 
   constructor(
     readonly selection: Selection,
@@ -33,13 +35,12 @@ export class Switch<Owner> {
     this.tried.add(address);
     const isRival = (other: Switch<Owner>): boolean =>
       other === this || [...this.tried].some((at) => other.tried.has(at));
-    return [...this.all.values()].flatMap((other) =>
-      other.passing.size > 0 && isRival(other) ? [...other.passing] : [],
-    );
+    return [...this.all.values()].flatMap((other) => (other.lastPassing && isRival(other) ? [other.lastPassing] : []));
   }
 
-  allOnBus(): Switch<Owner>[] {
-    return [...this.all.values()];
+  /** Whether a test holds for it, or for another switch on its bus. */
+  anyOnBus(test: (other: Switch<Owner>) => boolean): boolean {
+    return [...this.all.values()].some(test);
   }
 
   hasReachedAny(): boolean {
