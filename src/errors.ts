@@ -101,3 +101,10 @@ export class BusError extends ChipError {
     this.kind = kind;
   }
 }
+
+/** A reply failed its checksum. Its kind is `'io'`. */
+export class ChecksumError extends BusError {
+  constructor(message: string, context: ErrorContext = {}) {
+    super('io', message, context);
+  }
+}

@@ -1,6 +1,8 @@
 export type { AnyBus, AsyncBus, Bus, Framing, Transaction } from './bus/bus';
-export { I2cBus, type I2cHandle, type I2cOptions } from './bus/i2c/i2c-bus';
-export { SpiBus, type SpiOptions } from './bus/spi-bus';
+export { I2cBus, type I2cHandle, type I2cOptions } from './bus/linux/i2c/i2c-bus';
+export { crc8, evenParity, smbusPec, type Checksum, type Crc8Options } from './bus/protocol/checksums';
+export { SpiBus, type SpiOptions } from './bus/linux/spi-bus';
+export { overI2c, overSpi, type I2cWire, type SpiWire } from './bus/wires';
 export { withRetry, type RetryOptions } from './bus/with-retry';
 export { withTrace } from './bus/with-trace';
 export { wrapBus, type BusRequest, type Interceptor, type Wrapped } from './bus/wrap-bus';
@@ -40,6 +42,7 @@ export type { WaitOptions } from './device/wait-for';
 export {
   AccessError,
   BusError,
+  ChecksumError,
   ChipError,
   DefinitionError,
   TimeoutError,

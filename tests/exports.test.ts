@@ -5,14 +5,17 @@ import { ROOT } from './support/workspace';
 
 const EXPORTS = {
   index: {
-    values: `AccessError Bit Bits Block BusError Chip ChipError ClearOnRead DefinitionError Device Fifo I2cBus Overlay ReadHasEffect ReadOnly
-      Repeat ResetsChip SelfClearing SpiBus Split TimeoutError ValidWhen ValueError WritableWhen WriteOneToClear WriteOnly WriteZeroToClear bcd
-      bcdAlarm bcdDateTime describeDevice dumpDevice register signMagnitude struct switchedBus withRetry withTrace wrapBus`,
-    types: `Alarm AlarmOptions AnyBus AsyncBus BitOptions BitsOptions BlockCodec Bus BusErrorKind BusRequest ByteBehaviour
-      ByteOrder ChipOptions Codec DateTimeOptions DeviceClass ErrorContext FieldArray FieldDecorator FieldDump FieldInfo
-      FieldName FieldOptions FieldPart FieldValue FieldValues FifoPort Framing I2cHandle I2cOptions Interceptor
-      ModifierDecorator RegisterDump RegisterHandle RegisterInfo RegisterMap RegisterOptions RegisterRef RetryOptions
-      SizedCodec SpiOptions StructType StructValue Transaction WaitOptions Wrapped`,
+    values: `AccessError Bit Bits Block BusError ChecksumError Chip ChipError ClearOnRead DefinitionError Device Fifo
+      I2cBus Overlay ReadHasEffect ReadOnly Repeat ResetsChip SelfClearing SpiBus Split TimeoutError ValidWhen
+      ValueError WritableWhen WriteOneToClear WriteOnly WriteZeroToClear bcd bcdAlarm bcdDateTime crc8
+      describeDevice dumpDevice evenParity overI2c overSpi register signMagnitude smbusPec struct switchedBus
+      withRetry withTrace wrapBus`,
+    types: `Alarm AlarmOptions AnyBus AsyncBus BitOptions BitsOptions BlockCodec Bus BusErrorKind BusRequest
+      ByteBehaviour ByteOrder Checksum ChipOptions Codec Crc8Options DateTimeOptions DeviceClass ErrorContext
+      FieldArray FieldDecorator FieldDump FieldInfo FieldName FieldOptions FieldPart FieldValue FieldValues
+      FifoPort Framing I2cHandle I2cOptions I2cWire Interceptor ModifierDecorator RegisterDump RegisterHandle
+      RegisterInfo RegisterMap RegisterOptions RegisterRef RetryOptions SizedCodec SpiOptions SpiWire
+      StructType StructValue Transaction WaitOptions Wrapped`,
   },
   'testing/index': {
     values: 'MockBus RecordingBus ScriptedBus',

@@ -1,7 +1,12 @@
 import { DefinitionError, type BusErrorKind, type ErrorContext } from '../errors';
 import { show } from '../util/format';
+import type { Checksum } from './protocol/checksums';
+import type { HeaderOption } from './protocol/header';
 
-/** How a chip wants its register pointer sent. Flags go in the pointer's first byte. */
+/**
+ * How a register goes on the wire. Flags go in the first byte of the pointer or header. The optional members are absent
+ * unless set, and but for `isCommand` only a bus with `protocol` gets them.
+ */
 export interface Framing {
   /** Bytes in the register pointer, high byte first. */
   readonly addressWidth: 0 | 1 | 2;
@@ -11,6 +16,8 @@ export interface Framing {
     readonly repeatedStart: boolean;
     /** Set on transfers of several bytes. */
     readonly burstFlag: number;
+    /** What is sent in place of the pointer. */
+    readonly header?: HeaderOption;
   };
   /** Framing on SPI. The bits of both direction flags are cleared before one is set. */
   readonly spi: {
@@ -22,7 +29,24 @@ export interface Framing {
     readonly burstFlag: number;
     /** Bytes clocked and discarded between the pointer and the data of a read. */
     readonly dummyBytes: number;
+    /** What is sent in place of the pointer and its direction flag. */
+    readonly header?: HeaderOption;
+    /** The reply comes in the next frame, so a read sends its frame twice. */
+    readonly pipelined?: boolean;
+    /** The byte of the frame at which a read's data starts; by default after the header. */
+    readonly replyAt?: number;
+    /** A pause between a read's header and its data, within the selection. */
+    readonly readDelayUs?: number;
+    /** A write sends its header in one frame and its data in the next. */
+    readonly separateData?: boolean;
   };
+  readonly checksum?: Checksum;
+  /** A read is its header, a stop, this wait, and then the data. */
+  readonly readDelayMs?: number;
+  /** The page that the header carries. */
+  readonly page?: number;
+  /** The writes are commands, which store nothing in a register. */
+  readonly isCommand?: true;
 }
 
 /** The framing of a chip that declares none. */
@@ -36,6 +60,8 @@ export const DEFAULT_FRAMING: Framing = Object.freeze({
 export interface BusTraits {
   /** Returns a view of this bus that applies a chip's framing. */
   forChip?(framing: Framing): AnyBus;
+  /** `true` if `forChip` applies all of {@link Framing}: headers, checksums and delays too. */
+  readonly protocol?: boolean;
   /** `true` where the bus reaches one chip, as SPI does, so that a device needs no address. */
   readonly addressless?: boolean;
   /** Buses with the same identity reach the same chips and share their queues. Defaults to the bus itself. */
@@ -92,6 +118,8 @@ export interface Transaction {
   readonly register: number;
   /** The bytes read or written. For a failed read, as many zeros as were asked for. */
   readonly data: Uint8Array;
+  /** Present if the header carried a page. */
+  readonly page?: number;
   /** Present if the transfer failed. */
   readonly fault?: BusErrorKind;
 }

@@ -1,4 +1,5 @@
 import { checkBus, isAsyncBus, isSyncBus, type AnyBus, type AsyncBus, type Bus, type Transaction } from './bus';
+import { CLOCK } from './clock';
 
 /** A transfer that is about to happen. For a read, `data` is as many zeros as are asked for. */
 export type BusRequest = Omit<Transaction, 'fault'>;
@@ -20,20 +21,30 @@ export type Wrapped<B extends AnyBus> = B extends Bus ? (B extends AsyncBus ? Bu
  */
 export function wrapBus<B extends AnyBus>(bus: B, interceptor: Interceptor): Wrapped<B> {
   checkBus(bus);
-  const inner: AnyBus = bus;
-  const wrapper: Partial<Bus> = { identity: inner.identity ?? inner, addressless: inner.addressless };
+  return wrapView(bus, interceptor, {}) as Wrapped<B>;
+}
+
+/** `place` has the page, where the view's header carries one. */
+function wrapView(inner: AnyBus, interceptor: Interceptor, place: { page?: number }): AnyBus {
+  const wrapper: Partial<Bus> = {
+    identity: inner.identity ?? inner,
+    addressless: inner.addressless,
+    ...(inner.protocol && { protocol: true }),
+    ...(CLOCK in inner && { [CLOCK]: inner[CLOCK] }),
+  };
   const reading = (address: number, register: number, length: number): BusRequest => ({
     op: 'read',
     address,
     register,
     data: new Uint8Array(length),
+    ...place,
   });
   // Each attempt gets its own copy of the data, since a bus may keep or overwrite what it is given.
   if (isSyncBus(inner)) {
     wrapper.read = (address, register, length) =>
       interceptor.sync(reading(address, register, length), () => inner.read(address, register, length));
     wrapper.write = (address, register, data) =>
-      interceptor.sync({ op: 'write', address, register, data }, () =>
+      interceptor.sync({ op: 'write', address, register, data, ...place }, () =>
         inner.write(address, register, new Uint8Array(data)),
       );
   }
@@ -41,13 +52,16 @@ export function wrapBus<B extends AnyBus>(bus: B, interceptor: Interceptor): Wra
     wrapper.readAsync = (address, register, length) =>
       interceptor.async(reading(address, register, length), () => inner.readAsync(address, register, length));
     wrapper.writeAsync = (address, register, data) =>
-      interceptor.async({ op: 'write', address, register, data }, () =>
+      interceptor.async({ op: 'write', address, register, data, ...place }, () =>
         inner.writeAsync(address, register, new Uint8Array(data)),
       );
   }
-  if (inner.forChip) wrapper.forChip = (framing) => wrapBus(inner.forChip!(framing), interceptor);
+  if (inner.forChip) {
+    wrapper.forChip = (framing) =>
+      wrapView(inner.forChip!(framing), interceptor, framing?.page === undefined ? {} : { page: framing.page });
+  }
   if (inner.isBusy) wrapper.isBusy = () => inner.isBusy!();
-  return wrapper as Wrapped<B>;
+  return wrapper as AnyBus;
 }
 
 /** {@link wrapBus}, for an interceptor that transfers may pass through at the same time. */

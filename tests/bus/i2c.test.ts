@@ -1,5 +1,5 @@
 import { Bits, I2cBus, SpiBus, withRetry } from 'chipreg';
-import { packRequest } from '../../src/bus/i2c/combined';
+import { packRequest } from '../../src/bus/linux/i2c/combined';
 import { bytes, hexOf } from '../support/bytes';
 import { define, thrownBy } from '../support/rig';
 import { fakeHandle } from './fake-handle';

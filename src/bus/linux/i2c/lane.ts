@@ -1,4 +1,4 @@
-import { SerialQueue } from '../../util/serial-queue';
+import { SerialQueue } from '../../../util/serial-queue';
 import { CombinedCall } from './combined';
 import { isolate, type Handle } from './handle';
 

@@ -1,5 +1,5 @@
 import { closeSync, openSync } from 'node:fs';
-import { BusError } from '../../errors';
+import { BusError } from '../../../errors';
 import { loadNative } from '../native';
 import type { Call } from './calls';
 import type { Handle } from './handle';

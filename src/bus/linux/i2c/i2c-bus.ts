@@ -1,11 +1,11 @@
-import { BusError, DefinitionError, ValueError } from '../../errors';
-import { checkChipAddress, checkOptions, checkSetting, copyBytes, expects } from '../../util/checks';
-import { hex, show } from '../../util/format';
-import { DEFAULT_FRAMING, READ_LENT, READ_THEN, type AsyncBus, type FastBus, type Bus, type Framing } from '../bus';
+import { BusError, DefinitionError, ValueError } from '../../../errors';
+import { checkChipAddress, checkOptions, checkSetting, copyBytes, expects } from '../../../util/checks';
+import { hex, show } from '../../../util/format';
+import { DEFAULT_FRAMING, READ_LENT, READ_THEN, type AsyncBus, type FastBus, type Bus, type Framing } from '../../bus';
 import { FramedBus, identityOf } from '../framed-bus';
-import { closedError, inFlightError, isOwnedAddress, toBusError } from '../faults';
+import { closedError, inFlightError, isOwnedAddress, toBusError } from '../../faults';
 import { loadNative } from '../native';
-import { checkMessageLength, pointerBytes } from '../pointer';
+import { checkMessageLength, pointerBytes } from '../../pointer';
 import { chooseRead, chooseWrite, chooseWriteRead, readLent, readThen, SMBUS_BLOCK, type Call } from './calls';
 import { borrow, type Capabilities, type Handle } from './handle';
 import { Lane, type Port } from './lane';

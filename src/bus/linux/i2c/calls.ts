@@ -1,6 +1,6 @@
-import { BusError } from '../../errors';
-import { count } from '../../util/format';
-import type { ReadDone } from '../bus';
+import { BusError } from '../../../errors';
+import { count } from '../../../util/format';
+import type { ReadDone } from '../../bus';
 import type { Capabilities, Done, Handle } from './handle';
 
 /** One I2C transaction, start to stop, in both of i2c-bus's styles. `sent` is written, then `length` bytes are read. */

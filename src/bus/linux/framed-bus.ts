@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { DEFAULT_FRAMING, type AsyncBus, type Bus, type Framing } from './bus';
+import { DEFAULT_FRAMING, type AsyncBus, type Bus, type Framing } from '../bus';
 
 const identities = new Map<string, object>();
 

@@ -1,5 +1,5 @@
-import { BusError } from '../errors';
-import { messageOf } from '../util/format';
+import { BusError } from '../../errors';
+import { messageOf } from '../../util/format';
 
 /* eslint-disable @typescript-eslint/no-require-imports -- literal calls stay lazy, and Jest and bundlers can see them */
 const LOADERS = {

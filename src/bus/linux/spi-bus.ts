@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { checkOptions, checkSetting, copyBytes, expects } from '../util/checks';
-import { SerialQueue } from '../util/serial-queue';
-import { DEFAULT_FRAMING, type AsyncBus, type Bus, type Framing } from './bus';
-import { closedError, toBusError } from './faults';
+import { checkOptions, checkSetting, copyBytes, expects } from '../../util/checks';
+import { SerialQueue } from '../../util/serial-queue';
+import { DEFAULT_FRAMING, type AsyncBus, type Bus, type Framing } from '../bus';
+import { closedError, toBusError } from '../faults';
 import { FramedBus, identityOf } from './framed-bus';
 import { loadNative } from './native';
-import { checkMessageLength, pointerBytes } from './pointer';
+import { checkMessageLength, pointerBytes } from '../pointer';
 
 /** Options of {@link SpiBus.open}. */
 export interface SpiOptions {

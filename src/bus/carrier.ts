@@ -1,0 +1,83 @@
+/** Runs register accesses on a wire. Nothing else reaches a chip between the operations of one access. */
+import { ValueError } from '../errors';
+import { copyBytes, isIntegerIn } from '../util/checks';
+import { show } from '../util/format';
+import type { SerialQueue } from '../util/serial-queue';
+import type { AsyncBus, Bus, BusTraits, Framing } from './bus';
+import { clockOf } from './clock';
+import { inFlightError } from './faults';
+import { dataOfReply, headerOf, operationsOf, type Access, type Operation, type WireKind } from './protocol/frames';
+
+/** A wire of either kind, as the protocol layer sees it. Each `run` returns exactly `inLength` bytes. */
+export interface Carrier {
+  readonly kind: WireKind;
+  /** The queue of one chip. A job is tagged if it has several operations. It may throw, as for a closed bus. */
+  queueOf(chip: number): SerialQueue<boolean>;
+  /** Refuses what the wire cannot carry, when the access's turn has come and before any of it is sent. */
+  check?(operations: readonly Operation[]): void;
+  run?(address: number, operation: Operation): Uint8Array;
+  runAsync(address: number, operation: Operation): Promise<Uint8Array>;
+}
+
+const MAX_LENGTH = 2 ** 20;
+
+/** The address that tells chips apart: on SPI, the bits that the headers carry, if they carry any. */
+export function chipNumberOf(wire: WireKind, framing: Framing, address: number): number {
+  if (wire === 'i2c') return address;
+  const bits = Math.max(headerOf(wire, framing, 'read').widths.d, headerOf(wire, framing, 'write').widths.d);
+  return address % 2 ** bits;
+}
+
+function readOf(address: number, register: number, length: number): Access {
+  if (isIntegerIn(length, 1, MAX_LENGTH)) return { op: 'read', address, register, data: new Uint8Array(length) };
+  const message = `A transfer needs a whole number of bytes, from 1 to ${MAX_LENGTH}, not ${show(length)}.`;
+  throw new ValueError(message, { value: length });
+}
+
+function writeOf(address: number, register: number, data: Uint8Array): Access {
+  return { op: 'write', address, register, data: copyBytes(data) };
+}
+
+/** The transfers of a carrier under one framing. `bus` says whether it is concurrent, and has its clock. */
+export function transfersOver(carrier: Carrier, framing: Framing, bus: BusTraits): AsyncBus & Partial<Bus> {
+  const { kind } = carrier;
+  const clock = clockOf(bus);
+  const dataOf = (access: Access, operations: readonly Operation[], received: Uint8Array): Uint8Array =>
+    access.op === 'read' ? dataOfReply(kind, framing, access, operations.at(-1)!, received) : received;
+
+  function run(access: Access): Uint8Array {
+    const queue = carrier.queueOf(chipNumberOf(kind, framing, access.address));
+    const operations = operationsOf(kind, framing, access);
+    carrier.check?.(operations);
+    if (queue.has((isLong) => !bus.concurrent || isLong === true || operations.length > 1)) throw inFlightError();
+    let received!: Uint8Array;
+    for (const operation of operations) {
+      if (operation.waitMs > 0) clock.block(operation.waitMs);
+      received = carrier.run!(access.address, operation);
+    }
+    return dataOf(access, operations, received);
+  }
+
+  function runAsync(access: Access): Promise<Uint8Array> {
+    const queue = carrier.queueOf(chipNumberOf(kind, framing, access.address));
+    const operations = operationsOf(kind, framing, access);
+    return queue.run(async () => {
+      carrier.check?.(operations);
+      let received!: Uint8Array;
+      for (const operation of operations) {
+        if (operation.waitMs > 0) await clock.sleep(operation.waitMs);
+        received = await carrier.runAsync(access.address, operation);
+      }
+      return dataOf(access, operations, received);
+    }, operations.length > 1);
+  }
+
+  return {
+    ...(carrier.run && {
+      read: (address, register, length) => run(readOf(address, register, length)),
+      write: (address, register, data) => void run(writeOf(address, register, data)),
+    }),
+    readAsync: async (address, register, length) => runAsync(readOf(address, register, length)),
+    writeAsync: async (address, register, data) => void (await runAsync(writeOf(address, register, data))),
+  };
+}

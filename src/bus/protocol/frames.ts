@@ -1,0 +1,227 @@
+/** The only copy of framing: a register access to wire operations, and wire bytes back to data. All of it is pure. */
+import { ChecksumError, ValueError } from '../../errors';
+import { isIntegerIn } from '../../util/checks';
+import { count, hexBytes, show } from '../../util/format';
+import type { Framing } from '../bus';
+import { addChecksums, groupOf, lengthWithChecksums, removeChecksums } from './checksums';
+import {
+  parseHeader,
+  patternFor,
+  pointerHeader,
+  readHeader,
+  withHeader,
+  type Header,
+  type HeaderValues,
+} from './header';
+
+/** The two kinds of wire. */
+export type WireKind = 'i2c' | 'spi';
+
+/** A read or a write of a register. For a read, `data` is as many zeros as are asked for. */
+export interface Access {
+  readonly op: 'read' | 'write';
+  readonly address: number;
+  readonly register: number;
+  readonly data: Uint8Array;
+}
+
+/** One I2C transaction, start to stop, or one selection of an SPI chip. */
+export interface Operation {
+  /** How long to wait before it. */
+  readonly waitMs: number;
+  readonly out: Uint8Array;
+  /** The bytes that come back: on I2C after `out`, on SPI during it. */
+  readonly inLength: number;
+  readonly pause?: { readonly after: number; readonly us: number };
+}
+
+/** Data from the wire, and whether its checksums were right. */
+export interface Payload {
+  readonly data: Uint8Array;
+  readonly isIntact: boolean;
+}
+
+const NOTHING = new Uint8Array(0);
+
+const headers = new WeakMap<Framing, Map<string, Header>>();
+
+/** What a transfer starts with. */
+export function headerOf(wire: WireKind, framing: Framing, op: Access['op']): Header {
+  const known = headers.get(framing) ?? new Map<string, Header>();
+  let header = known.get(wire + op);
+  if (header) return header;
+  const pattern = patternFor(framing[wire].header, op);
+  const { readFlag, writeFlag } = wire === 'spi' ? framing.spi : { readFlag: 0, writeFlag: 0 };
+  header =
+    pattern === undefined
+      ? pointerHeader(framing.addressWidth, op === 'read' ? readFlag : writeFlag, readFlag | writeFlag)
+      : parseHeader(pattern);
+  headers.set(framing, known.set(wire + op, header));
+  return header;
+}
+
+/** Whether a read is `S addr W pointer Sr addr R data P` with a one-byte pointer, and nothing more. */
+export function isSmbusRead({ addressWidth, i2c, checksum, readDelayMs }: Framing): boolean {
+  return (
+    addressWidth === 1 && i2c.repeatedStart && !checksum && !readDelayMs && patternFor(i2c.header, 'read') === undefined
+  );
+}
+
+function checkAccess(header: Header, framing: Framing, { op, register, data: { length } }: Access): void {
+  const { a, p, n } = header.widths;
+  const group = groupOf(framing.checksum) ?? 1;
+  let problem: string | undefined;
+  if (!isIntegerIn(register, 0, a > 0 || header.isPointer ? 2 ** a - 1 : Infinity)) {
+    const room = header.isPointer
+      ? `a pointer of ${count(a / 8, 'byte')}. Check addressWidth`
+      : `the header's ${count(a, 'address bit')}`;
+    throw new ValueError(`Register ${show(register)} does not fit ${room}.`, { value: register });
+  }
+  if (length === 0 && (op === 'read' || header.length === 0)) problem = 'A transfer needs at least 1 byte.';
+  else if (length % group !== 0) problem = `A checksum follows every ${group} bytes, so ${length} cannot be moved.`;
+  else if (n > 0 && length > 2 ** n) problem = `The header can count ${2 ** n} bytes, not ${length}.`;
+  else if (p > 0 && (framing.page ?? 0) >= 2 ** p)
+    problem = `Page ${framing.page} does not fit the header's ${count(p, 'page bit')}.`;
+  if (problem) throw new ValueError(problem, { value: length });
+}
+
+function frameOf(wire: WireKind, framing: Framing, access: Access, body: Uint8Array): Uint8Array {
+  const { op, address, register, data } = access;
+  const values = { a: register, d: address, p: framing.page ?? 0, n: Math.max(data.length - 1, 0) };
+  return withHeader(headerOf(wire, framing, op), values, data.length > 1 ? framing[wire].burstFlag : 0, body);
+}
+
+/** Whether a read sends its header, ends the transaction, and then reads in another. */
+function isSeparated(wire: WireKind, { readDelayMs, i2c, spi }: Framing): boolean {
+  return wire === 'i2c' ? !!readDelayMs || !i2c.repeatedStart : !!readDelayMs && !spi.pipelined;
+}
+
+/** The byte of a read's last operation at which the reply starts. */
+export function replyStartOf(wire: WireKind, framing: Framing): number {
+  if (wire === 'i2c') return 0;
+  const { replyAt, dummyBytes } = framing.spi;
+  const { length, sharedBits } = headerOf(wire, framing, 'read');
+  if (isSeparated(wire, framing)) return replyAt ?? dummyBytes;
+  return replyAt ?? (sharedBits && dummyBytes === 0 ? length - 1 : length + dummyBytes);
+}
+
+/** The bits of the first data byte that belong to the header, and so to no field. */
+export function bitsUnderHeader(wire: WireKind, framing: Framing, op: Access['op']): number {
+  const { sharedBits, length } = headerOf(wire, framing, op);
+  if (op === 'write') return sharedBits;
+  const isShared = wire === 'spi' && framing.spi.replyAt === undefined && !isSeparated(wire, framing);
+  return isShared && replyStartOf(wire, framing) < length ? sharedBits : 0;
+}
+
+function operationsOfWrite(wire: WireKind, framing: Framing, access: Access): Operation[] {
+  const { checksum } = framing;
+  const { address, data } = access;
+  const out =
+    checksum?.kind === 'smbusPec'
+      ? addChecksums(checksum, frameOf(wire, framing, access, data), [address << 1])
+      : frameOf(wire, framing, access, checksum ? addChecksums(checksum, data, []) : data);
+  if (wire === 'i2c') return [{ waitMs: 0, out, inLength: 0 }];
+  const { length } = headerOf(wire, framing, 'write');
+  const frames = framing.spi.separateData ? [out.slice(0, length), out.slice(length)] : [out];
+  return frames.filter((frame) => frame.length > 0).map((frame) => ({ waitMs: 0, out: frame, inLength: frame.length }));
+}
+
+function operationsOfRead(wire: WireKind, framing: Framing, access: Access): Operation[] {
+  const { readDelayMs: waitMs = 0, spi } = framing;
+  const header = frameOf(wire, framing, access, NOTHING);
+  const end = replyStartOf(wire, framing) + lengthWithChecksums(framing.checksum, access.data.length);
+  if (isSeparated(wire, framing)) {
+    const request = { waitMs: 0, out: header, inLength: wire === 'spi' ? header.length : 0 };
+    const reply = { waitMs, out: wire === 'spi' ? new Uint8Array(end) : NOTHING, inLength: end };
+    return header.length > 0 ? [request, reply] : [reply];
+  }
+  if (wire === 'i2c') return [{ waitMs: 0, out: header, inLength: end }];
+  const after = Math.min(header.length, replyStartOf(wire, framing));
+  const frame = (waitMs: number): Operation => {
+    const out = new Uint8Array(Math.max(header.length + spi.dummyBytes, end));
+    out.set(header);
+    return { waitMs, out, inLength: out.length, ...(spi.readDelayUs && { pause: { after, us: spi.readDelayUs } }) };
+  };
+  return spi.pipelined ? [frame(0), frame(waitMs)] : [frame(0)];
+}
+
+/** The operations of an access, or a `ValueError` if the framing cannot carry it. A read's reply comes in the last. */
+export function operationsOf(wire: WireKind, framing: Framing, access: Access): Operation[] {
+  checkAccess(headerOf(wire, framing, access.op), framing, access);
+  return (access.op === 'read' ? operationsOfRead : operationsOfWrite)(wire, framing, access);
+}
+
+/** What a PEC covers of a read before its data. */
+function bytesBeforeReply(address: number, out: Uint8Array): number[] {
+  return [...(out.length > 0 ? [address << 1, ...out] : []), (address << 1) | 1];
+}
+
+function unpack(framing: Framing, bytes: Uint8Array, before: readonly number[]): Payload {
+  const data = removeChecksums(framing.checksum, bytes);
+  if (!framing.checksum) return { data, isIntact: true };
+  const expected = addChecksums(framing.checksum, data, before);
+  return { data, isIntact: expected.length === bytes.length && expected.every((byte, i) => byte === bytes[i]) };
+}
+
+/** The data in the last operation of a read, which sent `out` and got `received`. Without a length, all that is there. */
+export function decodeReply(
+  wire: WireKind,
+  framing: Framing,
+  { address, out, received }: { address: number; out: Uint8Array; received: Uint8Array },
+  length?: number,
+): Payload {
+  const start = replyStartOf(wire, framing);
+  const bytes = received.slice(
+    start,
+    length === undefined ? undefined : start + lengthWithChecksums(framing.checksum, length),
+  );
+  if (bytes.length > 0) bytes[0]! &= ~bitsUnderHeader(wire, framing, 'read');
+  return unpack(framing, bytes, bytesBeforeReply(address, out));
+}
+
+/** The data that a read got, or a `ChecksumError`. */
+export function dataOfReply(
+  wire: WireKind,
+  framing: Framing,
+  access: Access,
+  last: Operation,
+  received: Uint8Array,
+): Uint8Array {
+  const { data, isIntact } = decodeReply(
+    wire,
+    framing,
+    { address: access.address, out: last.out, received },
+    access.data.length,
+  );
+  if (isIntact) return data;
+  const shown = hexBytes(received.subarray(0, 32)) + (received.length > 32 ? ' ...' : '');
+  throw new ChecksumError(
+    `The reply ${shown} fails its checksum. Check the wiring and the checksum's options, or use withRetry.`,
+  );
+}
+
+/** What a chip sends in the last operation of a read whose `data` is the answer. */
+export function encodeReply(wire: WireKind, framing: Framing, { address, data }: Access, last: Operation): Uint8Array {
+  const received = new Uint8Array(last.inLength);
+  received.set(addChecksums(framing.checksum, data, bytesBeforeReply(address, last.out)), replyStartOf(wire, framing));
+  return received;
+}
+
+/** The numbers in the header of some sent bytes, or `undefined` if they do not start with that direction's header. */
+export function decodeHeader(
+  wire: WireKind,
+  framing: Framing,
+  op: Access['op'],
+  out: Uint8Array,
+): HeaderValues | undefined {
+  return readHeader(headerOf(wire, framing, op), out, framing[wire].burstFlag);
+}
+
+/** The data in the bytes of a write, which start with its header. */
+export function decodeWrite(wire: WireKind, framing: Framing, address: number, out: Uint8Array): Payload {
+  const { length, sharedBits } = headerOf(wire, framing, 'write');
+  const start = sharedBits ? length - 1 : length;
+  const payload = unpack(framing, out.slice(start), [address << 1, ...out.subarray(0, start)]);
+  if (payload.data.length > 0) payload.data[0]! &= ~sharedBits;
+  return payload;
+}
