@@ -95,8 +95,8 @@ test('closing lets the transfer in flight finish, and refuses the rest', async (
 });
 
 test('scan does not fall back on a probe that is unsafe', () => {
-  const { handle, state } = fakeHandle(['smbusQuick']);
-  expect([thrownBy(() => new I2cBus(handle).scan()).kind, state.wire]).toEqual(['unsupported', []]);
+  const { handle, state } = fakeHandle(['smbusReceiveByte']);
+  expect([thrownBy(() => new I2cBus(handle).scan(0x50, 0x5f)).kind, state.wire]).toEqual(['unsupported', []]);
 });
 
 test('bad arguments are named', () => {

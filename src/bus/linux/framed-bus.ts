@@ -13,6 +13,8 @@ export function identityOf(path: string): object {
 export abstract class FramedBus implements Bus {
   /** The kernel runs one transfer at a time, so a synchronous one may start beside an asynchronous one. */
   readonly concurrent = true;
+  /** Headers, checksums and delays are applied. */
+  readonly protocol = true;
   #plain: (Bus & AsyncBus) | undefined;
 
   /** A view of this bus that applies a chip's framing. */

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import { describeUnclear, survey } from '../../bus/linux/i2c/probe';
 import * as shipped from '../../drivers';
-import { BusError, describeDevice, I2cBus } from '../../index';
-import { count, hex } from '../../util/format';
+import { describeDevice, I2cBus } from '../../index';
+import { hex } from '../../util/format';
 import { takesBus } from '../connect';
 import { examples, print, printJson, report } from '../output';
 import { UsageError } from '../usage-error';
@@ -23,23 +24,14 @@ function openProber({ bus, mock }: { bus?: number; mock?: boolean }): Prober {
 
 function scan(options: { bus?: number; mock?: boolean; json?: boolean }): void {
   const prober = openProber(options);
-  const found = [];
-  let skipped = 0;
+  let result;
   try {
-    for (let address = 0x08; address <= 0x77; address++) {
-      try {
-        const state = prober.probe(address);
-        if (state !== 'absent') found.push({ address, owned: state === 'owned', drivers: driversAt(address) });
-      } catch (error) {
-        if (!(error instanceof BusError && error.kind === 'unsupported')) throw error;
-        skipped++;
-      }
-    }
+    result = survey(prober, 0x08, 0x77);
   } finally {
     prober.close();
   }
-  if (skipped > 0)
-    report('note', `The adapter has no safe probe for ${count(skipped, 'address value')}, which were skipped.`);
+  const found = result.found.map((chip) => ({ ...chip, drivers: driversAt(chip.address) }));
+  for (const sentence of describeUnclear(result)) report('note', sentence);
   if (found.length === 0) report('note', 'No chip answered. Check wiring, power and the bus number.');
   if (options.json) return printJson(found);
   print(

@@ -5,8 +5,8 @@ import type { Capabilities, Done, Handle } from './handle';
 
 /** One I2C transaction, start to stop, in both of i2c-bus's styles. `sent` is written, then `length` bytes are read. */
 export interface Call {
-  sync(handle: Handle, address: number, sent: readonly number[], length: number): Uint8Array | void;
-  async(handle: Handle, address: number, sent: readonly number[], length: number): Promise<Uint8Array | void>;
+  sync(handle: Handle, address: number, sent: Uint8Array, length: number): Uint8Array | void;
+  async(handle: Handle, address: number, sent: Uint8Array, length: number): Promise<Uint8Array | void>;
 }
 
 /** The most data bytes in an SMBus block. */
@@ -157,12 +157,12 @@ export function chooseRead(can: Capabilities, length: number): Call {
   return unsupported(`read ${count(length, 'byte')} without a repeated start`);
 }
 
-/** Chooses the call for `S addr W pointer Sr addr R bytes P`. `combined` does what i2c-bus cannot. */
-export function chooseWriteRead(can: Capabilities, pointerWidth: number, length: number, combined: Call): Call {
+/** Chooses the call for `S addr W pointer Sr addr R bytes P`. `undefined` means that it takes `I2C_RDWR`. */
+export function chooseWriteRead(can: Capabilities, pointerWidth: number, length: number): Call | undefined {
   if (pointerWidth === 1) {
     if (length === 1 && can.smbusReadByte) return readByte;
     if (length <= SMBUS_BLOCK && can.smbusReadI2cBlock) return readBlock;
     if (length === 2 && can.smbusReadWord) return readWord;
   }
-  return can.i2c ? combined : unsupported(`read ${count(length, 'byte')} after a ${pointerWidth}-byte pointer`);
+  return can.i2c ? undefined : unsupported(`read ${count(length, 'byte')} after a ${pointerWidth}-byte pointer`);
 }

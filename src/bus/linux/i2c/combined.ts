@@ -31,7 +31,10 @@ let libc: Libc | undefined;
 
 function loadLibc(): Libc {
   if (libc) return libc;
-  const koffi = loadNative('koffi', 'A repeated start with a 2-byte pointer or more than 32 bytes') as Koffi;
+  const koffi = loadNative(
+    'koffi',
+    'A repeated start with a 2-byte pointer or more than 32 bytes (2 on an MCP2221)',
+  ) as Koffi;
   // The process's own symbols, so that the C library's file name does not matter. koffi cannot call a variadic
   // function asynchronously; on Linux's ARM and x86 conventions a word is passed alike whether variadic or fixed.
   const symbols = koffi.load(null);
@@ -52,7 +55,7 @@ export interface PackedRequest {
 export function packRequest(
   wordSize: number,
   addressOf: (memory: Buffer) => bigint,
-  transfer: { address: number; sent: readonly number[]; length: number },
+  transfer: { address: number; sent: ArrayLike<number>; length: number },
 ): PackedRequest {
   const { address, sent, length } = transfer;
   const headerSize = 2 * wordSize;
@@ -93,12 +96,12 @@ function finish(messagesMoved: number, request: PackedRequest): Uint8Array {
 export class CombinedCall implements Call {
   private fd: number | undefined;
 
-  sync(handle: Handle, address: number, sent: readonly number[], length: number): Uint8Array {
+  sync(handle: Handle, address: number, sent: Uint8Array, length: number): Uint8Array {
     const request = this.prepare(handle, address, sent, length);
     return finish(loadLibc().ioctlWithPointer(this.fd!, I2C_RDWR, request.memory), request);
   }
 
-  async(handle: Handle, address: number, sent: readonly number[], length: number): Promise<Uint8Array> {
+  async(handle: Handle, address: number, sent: Uint8Array, length: number): Promise<Uint8Array> {
     return new Promise((resolve, reject) => {
       const request = this.prepare(handle, address, sent, length);
       loadLibc().ioctlWithPointer.async(this.fd!, I2C_RDWR, request.memory, (error, result) => {
@@ -118,7 +121,7 @@ export class CombinedCall implements Call {
     this.fd = undefined;
   }
 
-  private prepare(handle: Handle, address: number, sent: readonly number[], length: number): PackedRequest {
+  private prepare(handle: Handle, address: number, sent: Uint8Array, length: number): PackedRequest {
     if (handle._busNumber === undefined) {
       throw new BusError('unsupported', 'This read needs I2C_RDWR, and the handle has no bus number. Use I2cBus.open.');
     }

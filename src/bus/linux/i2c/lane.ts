@@ -32,9 +32,4 @@ export class Lane {
     this.sync = new Port(shared);
     this.async = new Port(shared);
   }
-
-  /** Whether a synchronous call would cut into an asynchronous one, or be cut into by it. */
-  rulesOut(hasStop: boolean): boolean {
-    return this.queue.busy && this.queue.has((other) => hasStop || other === true);
-  }
 }
