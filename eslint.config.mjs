@@ -12,8 +12,9 @@ const layers = {
   device: ['util', 'codecs', 'bus', 'map'],
   decorators: ['util', 'codecs', 'map', 'device'],
   drivers: [],
-  testing: ['util'],
-  jest: ['util', 'testing'],
+  captures: ['util', 'bus'],
+  testing: ['util', 'bus', 'captures'],
+  jest: ['util', 'captures', 'testing'],
 };
 // The test kit keeps its own account of what transfers do to bits; it shares only where their bytes land.
 const shared = { testing: 'map/addressing' };

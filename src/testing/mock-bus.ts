@@ -1,3 +1,4 @@
+import { skippingClock } from '../bus/clock';
 import { BUS_ERROR_KINDS } from '../errors';
 import {
   BusError,
@@ -51,6 +52,10 @@ export class MockBus extends SimulatedBus {
   /** Set it to `false` to keep a long run from growing the log. */
   logging = true;
   #faults: Fault[] = [];
+
+  constructor() {
+    super(skippingClock(() => performance.now()));
+  }
 
   /**
    * Puts a chip on the bus. With a class it acts as the register map says: reset values, widths, pages, read-only

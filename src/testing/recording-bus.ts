@@ -23,6 +23,8 @@ export class RecordingBus implements Bus, AsyncBus {
   declare readonly addressless?: boolean;
   /** The wrapped bus's. */
   declare readonly concurrent?: boolean;
+  /** The wrapped bus's. */
+  declare readonly protocol?: boolean;
 
   constructor(bus: AnyBus) {
     const traced = withTrace(bus, (transaction) => {

@@ -1,6 +1,6 @@
 import { BUS_ERROR_KINDS } from '../errors';
 import { ValueError, type BusErrorKind, type Transaction } from '../index';
-import { isBytes, isIntegerIn, isRecord } from '../util/checks';
+import { definedEntries, isBytes, isIntegerIn, isRecord } from '../util/checks';
 import { hex, hexBytes, list, messageOf, printable, show } from '../util/format';
 
 /** One transaction of a script. */
@@ -10,6 +10,8 @@ export interface ScriptStep {
   readonly register: number;
   /** The bytes to answer a read with, or that a write must carry: an array, or hex such as `'01 2c'`. */
   readonly data: Uint8Array | readonly number[] | string;
+  /** The page, where the chip's header carries one. */
+  readonly page?: number;
   /** Makes the transaction fail. A failing read's `data` only gives its length. */
   readonly fault?: BusErrorKind;
 }
@@ -18,18 +20,24 @@ export interface ScriptStep {
 export interface Recording {
   readonly format: 'chipreg-recording';
   readonly version: number;
+  /** From version 2: what the recording needs of its reader beyond version 1. */
+  readonly features?: readonly string[];
   /** Present if the bus was SPI. */
   readonly addressless?: true;
   readonly steps: readonly ScriptStep[];
 }
 
 const FORMAT = 'chipreg-recording';
-const VERSION = 1;
+
+/** What version 2 adds, and the steps that need it. A recording that needs none of it is saved as version 1. */
+const FEATURES: Readonly<Record<string, (step: Transaction) => boolean>> = {
+  page: ({ page }) => page !== undefined,
+};
 
 /** The largest recording, in MiB. */
 export const MAX_RECORDING_MIB = 64;
 
-const STEP_KEYS = ['op', 'address', 'register', 'data', 'fault'];
+const STEP_KEYS = ['op', 'address', 'register', 'data', 'page', 'fault'];
 
 /** Checks a step. `position` counts from 1. */
 export function parseStep(step: unknown, position: number): Transaction {
@@ -37,12 +45,14 @@ export function parseStep(step: unknown, position: number): Transaction {
     throw new ValueError(`Step ${position}: ${problem}. Correct it, or record again.`, { value: step });
   };
   if (!isRecord(step)) return refuse(`${show(step)} is no transaction`);
-  const { op, address, register, data, fault } = step;
+  const { op, address, register, data, page, fault } = step;
   const unknown = Object.keys(step).find((key) => !STEP_KEYS.includes(key));
   if (unknown !== undefined) refuse(`${show(unknown)} is none of ${list(STEP_KEYS)}`);
   if (op !== 'read' && op !== 'write') refuse(`op must be 'read' or 'write', not ${show(op)}`);
   if (!isIntegerIn(address, 0, 0x7f)) refuse(`address must be an integer from 0 to 127, not ${show(address)}`);
   if (!isIntegerIn(register, 0, 0xffff)) refuse(`register must be an integer from 0 to 65535, not ${show(register)}`);
+  if (page !== undefined && !isIntegerIn(page, 0, 2 ** 32 - 1))
+    refuse(`page must be a whole number, not ${show(page)}`);
   if (fault !== undefined && !BUS_ERROR_KINDS.includes(fault as BusErrorKind)) {
     refuse(`fault must be one of ${list(BUS_ERROR_KINDS)}, not ${show(fault)}`);
   }
@@ -51,13 +61,15 @@ export function parseStep(step: unknown, position: number): Transaction {
   if (!isBytes(bytes) || (op === 'read' && bytes.length === 0)) {
     return refuse(`data must be bytes, such as '01 2c', not ${show(data)}`);
   }
-  return { op, address, register, data: new Uint8Array(bytes), ...(fault !== undefined && { fault }) } as Transaction;
+  return definedEntries({ op, address, register, data: new Uint8Array(bytes), page, fault }) as Transaction;
 }
 
-/** Puts traffic into the current format. */
+/** Puts traffic into the oldest format that can hold it. */
 export function toRecording(transactions: readonly Transaction[], addressless: boolean | undefined): Recording {
   const steps = transactions.map((transaction) => ({ ...transaction, data: hexBytes(transaction.data) }));
-  return { format: FORMAT, version: VERSION, ...(addressless && { addressless }), steps };
+  const features = Object.keys(FEATURES).filter((feature) => transactions.some(FEATURES[feature]!));
+  const version = features.length > 0 ? { version: 2, features } : { version: 1 };
+  return { format: FORMAT, ...version, ...(addressless && { addressless }), steps };
 }
 
 /** A recording as JSON with one step on each line, which reads and diffs well. */
@@ -91,13 +103,20 @@ export function parseRecording(source: unknown): Recording {
   if (!isRecord(recording) || recording.format !== FORMAT) {
     throw new ValueError(`This is no chipreg recording: it lacks "format": "${FORMAT}". Make one with RecordingBus.`);
   }
-  const { version, steps, addressless } = recording;
-  if (isIntegerIn(version, VERSION + 1, Infinity)) {
+  const { version, features, steps, addressless } = recording;
+  const isKnown = (feature: unknown): boolean => typeof feature === 'string' && Object.hasOwn(FEATURES, feature);
+  const hasKnownFeatures = Array.isArray(features) && features.length > 0 && features.every(isKnown);
+  if (isIntegerIn(version, 2, Infinity) && !(version === 2 && hasKnownFeatures)) {
     throw new ValueError(
-      `The recording has format version ${version}; this chipreg reads up to ${VERSION}. Upgrade chipreg.`,
+      `The recording has format version ${version}${features === undefined ? '' : ` with ${show(features)}`}; this ` +
+        `chipreg reads version 1, and 2 with the features: ${list(Object.keys(FEATURES))}. Upgrade chipreg.`,
     );
   }
-  if (version !== VERSION || !Array.isArray(steps) || (addressless !== undefined && typeof addressless !== 'boolean')) {
+  if (
+    !isIntegerIn(version, 1, 2) ||
+    !Array.isArray(steps) ||
+    (addressless !== undefined && typeof addressless !== 'boolean')
+  ) {
     throw new ValueError(
       'The recording is damaged: its version, steps or addressless is wrong. Restore it, or record again.',
     );
@@ -106,8 +125,8 @@ export function parseRecording(source: unknown): Recording {
 }
 
 /** One transaction on one line: `write 0x62 register 0x00: 04`. */
-export function formatTransaction({ op, address, register, data, fault }: Transaction): string {
+export function formatTransaction({ op, address, register, page, data, fault }: Transaction): string {
   const shown = hexBytes(data.subarray(0, 32)) + (data.length > 32 ? ` ... (${data.length} bytes)` : '');
   const outcome = fault ? `${op === 'write' ? `${shown} ` : ''}failed (${fault})` : shown;
-  return `${op.padEnd(5)} ${hex(address)} register ${hex(register)}: ${outcome}`;
+  return `${op.padEnd(5)} ${hex(address)} register ${hex(register)}${page === undefined ? '' : ` on page ${page}`}: ${outcome}`;
 }

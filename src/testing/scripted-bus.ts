@@ -1,72 +1,67 @@
-import { BusError, type Transaction } from '../index';
+import { isUint8Array } from 'node:util/types';
+import { skippingClock } from '../bus/clock';
+import { checkWireTextLength, parseWireText } from '../captures/wire-text';
+import type { Transaction } from '../index';
 import { copyBytes } from '../util/checks';
-import { count, hex, hexBytes } from '../util/format';
 import { decodeMarked, readLimited } from '../util/text-file';
 import { MAX_RECORDING_MIB, parseRecording, parseStep, type Recording, type ScriptStep } from './recording';
-import { SimulatedBus } from './simulated-bus';
+import type { Script } from './script';
+import { framingOf, SimulatedBus } from './simulated-bus';
+import { stepScript } from './step-script';
+import { wireScript } from './wire-script';
 
-/** Two transactions match when this text does. It is also what a mismatch shows. */
-function requestOf({ op, address, register, data }: Transaction): string {
-  const place = `register ${hex(register)} at ${hex(address)}`;
-  return op === 'read'
-    ? `a read of ${count(data.length, 'byte')} from ${place}`
-    : `a write of [${hexBytes(data)}] to ${place}`;
-}
+/** Time stands still, so that a replay never depends on speed. */
+const FROZEN = skippingClock(() => 0);
 
-/** Replays an exact list of transactions. Anything else is a `BusError` that names the step. */
+/** Replays an exact list of transactions. Anything else is a `BusError` that names the step or the line. */
 export class ScriptedBus extends SimulatedBus {
-  /** `true` for a recording of SPI. */
+  /** `true` for a script of SPI. */
   readonly addressless: boolean;
-  readonly #steps: readonly Transaction[];
-  #position = 0;
-  #mismatch: BusError | undefined;
+  #script: Script;
 
   /** Loads a file from `RecordingBus.save`, of up to 64 MiB. */
   static load(path: string): ScriptedBus {
     return new ScriptedBus(decodeMarked(readLimited(path, MAX_RECORDING_MIB)));
   }
 
+  /**
+   * Replays wire text, such as `S 68 W 0e Sr 68 R 1f P`, under the protocol layer that real buses use.
+   * @param text - Up to 16 MiB: a string, a list of lines, or the bytes of a file.
+   */
+  static fromWire(text: string | readonly string[] | Uint8Array): ScriptedBus {
+    if (isUint8Array(text)) checkWireTextLength(text.length);
+    const bus = new ScriptedBus([]);
+    bus.#script = wireScript(parseWireText(isUint8Array(text) ? decodeMarked(text) : text), FROZEN);
+    return Object.assign(bus, { addressless: bus.#script.addressless });
+  }
+
   /** @param script - A list of steps, or a recording, as an object or as JSON text. */
   constructor(script: readonly ScriptStep[] | Recording | string) {
-    super();
+    super(FROZEN);
     const recording = Array.isArray(script)
       ? { steps: script as unknown[], addressless: false }
       : parseRecording(script);
     this.addressless = recording.addressless ?? false;
-    this.#steps = Array.from(recording.steps, (step, i) => parseStep(step, i + 1));
+    const steps = Array.from(recording.steps, (step, i) => parseStep(step, i + 1));
+    this.#script = stepScript(steps, this.addressless);
   }
 
-  /** Answers with the next step's bytes. */
+  /** Answers with the script's next bytes. */
   read(address: number, register: number, length: number): Uint8Array {
-    return this.#take({ op: 'read', address, register, data: new Uint8Array(length) }).slice();
+    return this.#play({ op: 'read', address, register, data: new Uint8Array(length) });
   }
 
-  /** Checks the bytes against the next step. */
+  /** Checks the bytes against the script. */
   write(address: number, register: number, data: Uint8Array): void {
-    this.#take({ op: 'write', address, register, data: copyBytes(data) });
+    this.#play({ op: 'write', address, register, data: copyBytes(data) });
   }
 
-  /** Throws unless every step was played and nothing else came, even if the driver swallowed the mismatch. */
+  /** Throws unless all was played and nothing else came, even if the driver swallowed the mismatch. */
   done(): void {
-    if (this.#mismatch) throw this.#mismatch;
-    const next = this.#steps[this.#position];
-    if (!next) return;
-    const left = count(this.#steps.length - this.#position, 'step');
-    throw new BusError('io', `The script has ${left} left. Step ${this.#position + 1} expected ${requestOf(next)}.`);
+    this.#script.done();
   }
 
-  #take(actual: Transaction): Uint8Array {
-    const step = this.#steps[this.#position];
-    if (!this.#mismatch && (!step || requestOf(step) !== requestOf(actual))) {
-      const expected = step ? requestOf(step) : 'the end of the script';
-      this.#mismatch = new BusError(
-        'io',
-        `Step ${this.#position + 1} expected ${expected}, but got ${requestOf(actual)}.`,
-      );
-    }
-    if (this.#mismatch || !step) throw this.#mismatch!;
-    this.#position++;
-    if (step.fault) throw new BusError(step.fault, `Step ${this.#position} of the script is a fault: ${step.fault}.`);
-    return step.data;
+  #play(request: Transaction): Uint8Array {
+    return this.#script.play(request, framingOf(this, request));
   }
 }

@@ -1,9 +1,92 @@
-import type { AsyncBus, Bus } from '../index';
+// A view hands its framing to the bus beside the call and not in it, since tests spy on and override the four transfer
+// methods, and expect their three arguments.
+import { isAsyncBus, isSyncBus, type BusTraits } from '../bus/bus';
+import { CLOCK, type Clock } from '../bus/clock';
+import type { AsyncBus, Bus, Framing, Transaction } from '../index';
 
-/** A bus without hardware. Its asynchronous transfers take a microtask and no timer, so fake timers do not stall them. */
+type Request = Pick<Transaction, 'op' | 'address' | 'register'>;
+
+interface Calls {
+  /** The framing of the call that is being made at this moment. */
+  current?: Framing;
+  /** Unsettled asynchronous calls, for an override that awaits something before it calls the bus's own method. */
+  readonly waiting: Set<Request & { readonly framing: Framing }>;
+}
+
+const callsByBus = new WeakMap<object, Calls>();
+
+function callsOn(bus: object): Calls {
+  let calls = callsByBus.get(bus);
+  if (!calls) callsByBus.set(bus, (calls = { waiting: new Set() }));
+  return calls;
+}
+
+/** Makes a call on a bus under a framing, or under none. */
+export function withFraming<T>(bus: object, framing: Framing | undefined, call: () => T): T {
+  const calls = callsOn(bus);
+  const outer = calls.current;
+  calls.current = framing;
+  try {
+    return call();
+  } finally {
+    calls.current = outer;
+  }
+}
+
+/** The framing of the view that a transfer came through; `undefined` if the bus was called directly. */
+export function framingOf(bus: object, { op, address, register }: Request): Framing | undefined {
+  const { current, waiting } = callsOn(bus);
+  if (current) return current;
+  for (const call of waiting) {
+    if (call.op === op && call.address === address && call.register === register) return call.framing;
+  }
+  return undefined;
+}
+
+function callAsync<T>(bus: object, framing: Framing, request: Request, call: () => Promise<T>): Promise<T> {
+  const { waiting } = callsOn(bus);
+  const entry = { ...request, framing };
+  const result = withFraming(bus, framing, call);
+  const forget = (): void => void waiting.delete(entry);
+  waiting.add(entry);
+  Promise.resolve(result).then(forget, forget);
+  return result;
+}
+
+function traitsOf(bus: SimulatedBus): BusTraits {
+  const { identity = bus, addressless, protocol } = bus as Bus;
+  return { identity, addressless, protocol, ...{ [CLOCK]: (bus as { [CLOCK]?: Clock })[CLOCK] } };
+}
+
+function asyncViewOf(bus: SimulatedBus, framing: Framing): AsyncBus {
+  return {
+    readAsync: (address, register, length) =>
+      callAsync(bus, framing, { op: 'read', address, register }, () => bus.readAsync(address, register, length)),
+    writeAsync: (address, register, data) =>
+      callAsync(bus, framing, { op: 'write', address, register }, () => bus.writeAsync(address, register, data)),
+  };
+}
+
+function syncViewOf(bus: SimulatedBus, framing: Framing): Bus {
+  return {
+    read: (address, register, length) => withFraming(bus, framing, () => bus.read(address, register, length)),
+    write: (address, register, data) => withFraming(bus, framing, () => bus.write(address, register, data)),
+  };
+}
+
+/**
+ * A bus without hardware. It skips delays, and its asynchronous transfers take a microtask and no timer, so fake timers
+ * do not stall them.
+ */
 export abstract class SimulatedBus implements Bus {
   /** Each transfer is one step, so a synchronous one may come while asynchronous ones are in flight. */
   readonly concurrent: boolean = true;
+  /** It takes classes with headers, checksums and delays. */
+  readonly protocol: boolean = true;
+
+  constructor(clock: Clock) {
+    Object.assign(this, { [CLOCK]: clock });
+  }
 
   /** Returns exactly `length` bytes from a register. */
   abstract read(address: number, register: number, length: number): Uint8Array;
@@ -13,24 +96,33 @@ export abstract class SimulatedBus implements Bus {
 
   /** `read`, a microtask later. */
   async readAsync(address: number, register: number, length: number): Promise<Uint8Array> {
+    const framing = framingOf(this, { op: 'read', address, register });
     await Promise.resolve();
-    return this.read(address, register, length);
+    return withFraming(this, framing, () => this.read(address, register, length));
   }
 
   /** `write`, a microtask later. */
   async writeAsync(address: number, register: number, data: Uint8Array): Promise<void> {
+    const framing = framingOf(this, { op: 'write', address, register });
     await Promise.resolve();
-    this.write(address, register, data);
+    withFraming(this, framing, () => this.write(address, register, data));
+  }
+
+  /** A view of this bus that applies a chip's framing. It calls this bus's own four methods. */
+  forChip(framing: Framing): Bus | AsyncBus {
+    return {
+      ...traitsOf(this),
+      concurrent: this.concurrent,
+      ...(isSyncBus(this) && syncViewOf(this, framing)),
+      ...(isAsyncBus(this) && asyncViewOf(this, framing)),
+      forChip: (other) => this.forChip(other),
+    } as Bus;
   }
 
   /** A view of this bus without the synchronous pair, to test a driver as it would run on such a transport. */
   asyncOnly(): AsyncBus {
-    const { addressless } = this as Bus;
-    return {
-      readAsync: this.readAsync.bind(this),
-      writeAsync: this.writeAsync.bind(this),
-      identity: this,
-      addressless,
-    };
+    const traits = traitsOf(this);
+    const forChip = (framing: Framing): AsyncBus => ({ ...traits, ...asyncViewOf(this, framing), forChip });
+    return { ...traits, readAsync: this.readAsync.bind(this), writeAsync: this.writeAsync.bind(this), forChip };
   }
 }
