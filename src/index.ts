@@ -9,6 +9,7 @@ export { wrapBus, type BusRequest, type Interceptor, type Wrapped } from './bus/
 export { bcdAlarm, type Alarm, type AlarmOptions } from './codecs/alarm';
 export { bcd } from './codecs/bcd';
 export type { BlockCodec, ByteOrder, Codec, SizedCodec } from './codecs/codec';
+export { counted } from './codecs/counted';
 export { bcdDateTime, type DateTimeOptions } from './codecs/date-time';
 export { signMagnitude } from './codecs/sign-magnitude';
 export { struct, type StructType, type StructValue } from './codecs/struct';
@@ -16,6 +17,7 @@ export { Bit, type BitOptions } from './decorators/bit';
 export { Bits, type BitsOptions } from './decorators/bits';
 export { Block } from './decorators/block';
 export { Chip } from './decorators/chip';
+export { Command, type CommandOptions } from './decorators/command';
 export { Fifo } from './decorators/fifo';
 export { ValidWhen, WritableWhen } from './decorators/guards';
 export {
@@ -36,7 +38,8 @@ export { describeDevice } from './device/describe-device';
 export { Device, type DeviceClass, type FieldName, type FieldValue, type FieldValues } from './device/device';
 export { dumpDevice, type FieldDump, type RegisterDump } from './device/dump-device';
 export type { FieldArray } from './device/field-array';
-export type { FifoPort } from './device/fifo-port';
+export type { FifoPort, RecordPort } from './device/fifo-port';
+export { pause } from './device/pause';
 export { switchedBus } from './device/switched-bus';
 export type { WaitOptions } from './device/wait-for';
 export {
@@ -53,4 +56,4 @@ export {
 export type { ChipOptions } from './map/chip-options';
 export type { ByteBehaviour } from './map/layout';
 export { register, type RegisterHandle, type RegisterOptions, type RegisterRef } from './map/register-handle';
-export type { FieldInfo, FieldPart, RegisterInfo, RegisterMap } from './map/describe-layout';
+export type { CommandInfo, FieldInfo, FieldPart, RegisterInfo, RegisterMap } from './map/describe-layout';

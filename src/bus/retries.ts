@@ -34,14 +34,25 @@ export class Endpoint {
   }
 }
 
-const endpoints = new WeakMap<object, Endpoint[]>();
+/** A bus's endpoints by chip number, and on SPI the number that each address is known to mean. */
+const buses = new WeakMap<object, { endpoints: Endpoint[]; numbers: number[] }>();
+
+function recordOf(bus: AnyBus): { endpoints: Endpoint[]; numbers: number[] } {
+  const identity = bus.identity ?? bus;
+  if (!buses.has(identity)) buses.set(identity, { endpoints: [], numbers: [] });
+  return buses.get(identity)!;
+}
 
 /** The endpoint of an address. */
 export function endpointOf(bus: AnyBus, address: number): Endpoint {
-  const identity = bus.identity ?? bus;
-  const byAddress = endpoints.get(identity) ?? [];
-  endpoints.set(identity, byAddress);
-  return (byAddress[bus.addressless ? 0 : address] ??= new Endpoint());
+  const { endpoints, numbers } = recordOf(bus);
+  return (endpoints[bus.addressless ? (numbers[address] ?? 0) : address] ??= new Endpoint());
+}
+
+/** The same, for a device that knows which chip its address means: on SPI, the bits of it that its header carries. */
+export function claimEndpoint(bus: AnyBus, address: number, chipNumber: number): Endpoint {
+  recordOf(bus).numbers[address] = chipNumber;
+  return endpointOf(bus, address);
 }
 
 /** A transfer that is right only after something else, such as the selection of a page. */

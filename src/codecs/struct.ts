@@ -1,5 +1,5 @@
 import { DefinitionError, ValueError } from '../errors';
-import { checkSetting, expects, isRecord } from '../util/checks';
+import { checkOptions, checkSetting, expects, isRecord } from '../util/checks';
 import { list, messageOf, show } from '../util/format';
 import type { ByteOrder, SizedCodec } from './codec';
 import { bigintConversion, integerConversion, type Conversion } from './conversions';
@@ -10,9 +10,13 @@ const TYPES = ['u8', 'i8', 'u16', 'i16', 'u24', 'i24', 'u32', 'i32', 'u64', 'i64
 /** A member's type: unsigned, signed or floating point, and its width in bits. */
 export type StructType = (typeof TYPES)[number];
 
+/** A member: a type, or bits `lsb` to `msb` of an integer type. A write sends 0 in that integer's other bits. */
+export type StructMember =
+  StructType | { readonly type: Exclude<StructType, `f${number}`>; readonly lsb: number; readonly msb: number };
+
 /** The value of a struct with these members. 64-bit integers are `bigint`. */
-export type StructValue<M extends Record<string, StructType>> = {
-  -readonly [K in keyof M]: M[K] extends 'u64' | 'i64' ? bigint : number;
+export type StructValue<M extends Record<string, StructMember>> = {
+  -readonly [K in keyof M]: M[K] extends 'u64' | 'i64' | { type: 'u64' | 'i64' } ? bigint : number;
 };
 
 interface Member {
@@ -37,9 +41,28 @@ function floatConversion(bits: number): Conversion<Uint8Array> {
   };
 }
 
+const bitsIn = (type: StructType): number => Number(type.slice(1));
+
+function rangeOf(name: string, member: StructMember): { type: StructType; lsb: number; msb: number } {
+  if (!isRecord(member)) {
+    checkSetting(`The type of ${show(name)}`, member, expects.oneOf(...TYPES));
+    return { type: member, lsb: 0, msb: bitsIn(member) - 1 };
+  }
+  const { type, lsb, msb } = member;
+  checkOptions(`The member ${show(name)}`, member, {
+    type: expects.anything,
+    lsb: expects.anything,
+    msb: expects.anything,
+  });
+  checkSetting(`The type of ${show(name)}`, type, expects.oneOf(...TYPES.filter((other) => !other.startsWith('f'))));
+  checkSetting(`The lsb of ${show(name)}`, lsb, expects.integer(0, bitsIn(type) - 1));
+  checkSetting(`The msb of ${show(name)}`, msb, expects.integer(lsb, bitsIn(type) - 1));
+  return member;
+}
+
 function conversionOf(type: StructType, bits: number): Conversion {
   if (type.startsWith('f')) return floatConversion(bits);
-  return (bits === 64 ? bigintConversion : integerConversion)(bits, type.startsWith('i'));
+  return (type.endsWith('64') ? bigintConversion : integerConversion)(bits, type.startsWith('i'));
 }
 
 /**
@@ -47,22 +70,23 @@ function conversionOf(type: StructType, bits: number): Conversion {
  *
  * @param byteOrder - Defaults to the register's, which defaults to the chip's.
  */
-export function struct<const M extends Record<string, StructType>>(
+export function struct<const M extends Record<string, StructMember>>(
   types: M,
   byteOrder?: ByteOrder,
 ): SizedCodec<StructValue<M>> {
   checkSetting('The members of struct', types, expects.record);
   checkSetting('The byte order of struct', byteOrder ?? 'big', expects.oneOf('big', 'little'));
   let length = 0;
-  const members = Object.entries(types).map(([name, type]): Member => {
-    checkSetting(`The type of ${show(name)}`, type, expects.oneOf(...TYPES));
+  const members = Object.entries(types).map(([name, member]): Member => {
+    const { type, lsb, msb } = rangeOf(name, member);
     if (/^\d+$/.test(name)) {
       throw new DefinitionError(`JavaScript reorders the numeric key ${name}. Start the member's name with a letter.`);
     }
-    const bits = Number(type.slice(1));
-    const big = cutIntoPieces(0, bits - 1, (byte) => length + bits / 8 - 1 - byte);
-    length += bits / 8;
-    return { name, conversion: conversionOf(type, bits), pieces: { big, little: big.toReversed() } };
+    const size = bitsIn(type) / 8;
+    const big = cutIntoPieces(lsb, msb, (byte) => length + size - 1 - byte);
+    const little = cutIntoPieces(lsb, msb, (byte) => length + byte);
+    length += size;
+    return { name, conversion: conversionOf(type, msb - lsb + 1), pieces: { big, little } };
   });
   if (length === 0) throw new DefinitionError("struct needs at least one member, such as { x: 'i16' }.");
 

@@ -2,7 +2,7 @@
 import { checkDeviceClass } from '../device/describe-device';
 import { accessorsFor, initialiserError, UNINITIALISED } from '../device/properties';
 import { DefinitionError } from '../errors';
-import { openDeclarationOf, type PropertyDeclaration, type Shape } from '../map/declarations';
+import { openDeclarationOf, type CommandShape, type PropertyDeclaration, type Shape } from '../map/declarations';
 import type { FieldDecorator, ModifierDecorator } from './types';
 
 type Edit = (property: PropertyDeclaration) => void;
@@ -79,7 +79,7 @@ function propertyDecorator(edit: Edit): unknown {
 }
 
 /** Makes the decorator that says where a property's value is. */
-export function fieldDecorator<V>(shape: Shape): FieldDecorator<V> {
+export function fieldDecorator<V>(shape: Shape | CommandShape): FieldDecorator<V> {
   return propertyDecorator((property) => property.shapes.push(shape)) as FieldDecorator<V>;
 }
 

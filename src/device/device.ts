@@ -1,6 +1,9 @@
 import { checkBus, type AnyBus } from '../bus/bus';
+import { chipNumberOf } from '../bus/carrier';
 import { DefinitionError, ValueError } from '../errors';
+import type { Layout } from '../map/layout';
 import type { RegisterRef } from '../map/register-handle';
+import { checkOnWire } from '../map/rules/framing';
 import { checkChipAddress, copyBytes, isRecord } from '../util/checks';
 import { show } from '../util/format';
 import { prepareClass } from './driver-class';
@@ -9,7 +12,7 @@ import type { FieldArray } from './field-array';
 import { guardPlainFields } from './properties';
 import type { ReadPlan } from './plan/read-plan';
 import { SESSION, Session, sessionOf } from './run/session';
-import type { RawPlan } from './plan/raw-plan';
+import type { RawContent, RawPlan } from './plan/raw-plan';
 import { waitFor, type WaitOptions } from './wait-for';
 import type { WritePlan } from './plan/write-plan';
 
@@ -46,16 +49,22 @@ function writePlan(device: object, values: unknown): [WritePlan, unknown[]] {
   return [plans.find(Object.keys(values), owner).write(owner), Object.values(values)];
 }
 
-function rawReadPlan(device: object, register: RegisterRef, length: number | undefined): RawPlan {
-  const { plans, owner } = sessionOf(device);
-  return plans.raw.plan({ op: 'read', register, length, minimum: 1 }, owner);
+/** Plans a raw access, and refuses a protocol of its own that the bus lacks. */
+function rawPlan(device: object, register: RegisterRef, what: RawContent): RawPlan {
+  const { plans, owner, link } = sessionOf(device);
+  const plan = plans.raw.plan({ ...what, register, wire: link.views.wire }, owner);
+  link.views.check(plan.transfers[0]!.protocol);
+  return plan;
 }
 
 function rawWritePlan(device: object, register: RegisterRef, bytes: unknown): [RawPlan, Uint8Array] {
-  const { plans, owner } = sessionOf(device);
-  const data = copyBytes(bytes, owner);
-  const minimum = plans.layout.chip.addressWidth === 0 ? 1 : 0;
-  return [plans.raw.plan({ op: 'write', register, length: data.length, minimum }, owner), data];
+  const data = copyBytes(bytes, sessionOf(device).owner);
+  return [rawPlan(device, register, { op: 'write', data }), data];
+}
+
+/** Whether a class tells chips on one chip select apart by an address in its header. */
+function hasAddressInHeader({ protocols }: Layout): boolean {
+  return protocols.some(({ framing }) => chipNumberOf('spi', framing, 0x7f) > 0);
 }
 
 /**
@@ -68,23 +77,24 @@ export class Device {
   /** The chip's bus address; 0 on SPI where the class declares none. */
   declare readonly address: number;
 
-  /** @param address - Defaults to the one in `@Chip`. SPI needs none. */
+  /** @param address - Defaults to the one in `@Chip`. SPI needs none, unless the header carries it. */
   constructor(bus: AnyBus, address?: number) {
     const { plans, hasPlainFields } = prepareClass(new.target, Device);
     const context = { device: plans.layout.name };
     checkBus(bus, context);
     if (address === undefined) address = plans.layout.chip.address;
-    if (address === undefined && !bus.addressless) {
+    if (address === undefined && (!bus.addressless || hasAddressInHeader(plans.layout))) {
       throw new DefinitionError('The chip has no address. Pass one after the bus, or set address in @Chip.', context);
     }
     if (!bus.addressless || (address !== undefined && address !== 0)) checkChipAddress(address, context);
     address ??= 0;
+    checkOnWire(plans.layout, bus.addressless ? 'spi' : 'i2c');
     Object.defineProperties(this, {
       [SESSION]: { value: new Session(plans, bus, address) },
       bus: { value: bus },
       address: { value: address, enumerable: true },
     });
-    if (hasPlainFields) return guardPlainFields(this, plans.layout.targets);
+    if (hasPlainFields) return guardPlainFields(this, plans.layout);
   }
 
   /** Reads several fields as one snapshot: each register once, in the fewest wire bytes. */
@@ -136,7 +146,7 @@ export class Device {
 
   /** Reads raw bytes from the chip, in wire order. `length` defaults to the register's width. */
   readRegister(register: RegisterRef, length?: number): Uint8Array {
-    return sessionOf(this).readRaw(rawReadPlan(this, register, length));
+    return sessionOf(this).readRaw(rawPlan(this, register, { op: 'read', length }));
   }
 
   /** Writes raw bytes, in wire order and exactly as given. Cache, shadows and page follow. */
@@ -146,7 +156,7 @@ export class Device {
 
   /** {@link Device.readRegister}, off the event loop and queued per chip. */
   async readRegisterAsync(register: RegisterRef, length?: number): Promise<Uint8Array> {
-    return sessionOf(this).readRawAsync(rawReadPlan(this, register, length));
+    return sessionOf(this).readRawAsync(rawPlan(this, register, { op: 'read', length }));
   }
 
   /** {@link Device.writeRegister}, off the event loop and queued per chip. */

@@ -1,13 +1,15 @@
-import { AccessError } from '../errors';
+import { AccessError, ValueError } from '../errors';
 import { contextOf } from '../map/field-values';
 import type { Field } from '../map/layout';
-import { copyBytes } from '../util/checks';
-import type { Session } from './run/session';
+import { MAX_BYTES } from '../map/limits';
+import { copyBytes, isIntegerIn } from '../util/checks';
+import { messageOf, show } from '../util/format';
 import type { RawPlan } from './plan/raw-plan';
+import type { Session } from './run/session';
 
 /**
- * The type of a `@Fifo` property. Every transaction goes to the same address, without a burst flag, and has at most
- * `maxTransfer` bytes. A call moves up to 65,536 bytes; none means no traffic.
+ * The type of a `@Fifo` property. Every transaction goes to the same address, without the chip's burst flag, and has at
+ * most `maxTransfer` bytes. A call moves up to 65,536 bytes; none means no traffic.
  */
 export interface FifoPort {
   /** Takes `length` bytes from the FIFO. */
@@ -20,32 +22,63 @@ export interface FifoPort {
   writeAsync(bytes: Uint8Array | readonly number[]): Promise<void>;
 }
 
+/** The type of a `@Fifo` property with a `record`. Each of its calls moves whole records. */
+export interface RecordPort<T> extends FifoPort {
+  /** Takes `count` records from the FIFO. */
+  readRecords(count: number): T[];
+  /** `readRecords`, off the event loop. */
+  readRecordsAsync(count: number): Promise<T[]>;
+}
+
+const NO_TRAFFIC: RawPlan = { label: '', transfers: [], flagGuards: undefined, footprint: undefined, pauses: false };
+
 /** Makes the port of a FIFO property. */
-export function createFifoPort(session: Session, field: Field): FifoPort {
-  const { address, page } = field.parts[0]!.register;
+export function createFifoPort(session: Session, field: Field): FifoPort | RecordPort<unknown> {
+  const { address, page, record, byteOrder } = field.parts[0]!.register;
   const context = contextOf(field, session.owner);
+  const place = { register: { address, page }, wire: session.link.views.wire, label: field.name };
 
-  const label = field.name;
-
-  function plan(op: 'read' | 'write', length: number): RawPlan {
-    const forbidden = op === 'read' ? 'write-only' : 'read-only';
-    if (field.traits.access === forbidden) throw new AccessError(`This FIFO is ${forbidden}.`, context);
-    if (length === 0) return { label, transfers: [], flagGuards: undefined, footprint: undefined };
-    return session.plans.raw.plan(
-      { op, register: { address, page }, length: length ?? NaN, minimum: 0, label },
-      context,
-    );
+  function checkNot(access: 'read-only' | 'write-only'): void {
+    if (field.traits.access === access) throw new AccessError(`This FIFO is ${access}.`, context);
+  }
+  function reading(length: number): RawPlan {
+    checkNot('write-only');
+    return length === 0 ? NO_TRAFFIC : session.plans.raw.plan({ ...place, op: 'read', length: length ?? NaN }, context);
   }
   function writing(bytes: unknown): [RawPlan, Uint8Array] {
     const data = copyBytes(bytes, context);
-    return [plan('write', data.length), data];
+    checkNot('read-only');
+    return [data.length === 0 ? NO_TRAFFIC : session.plans.raw.plan({ ...place, op: 'write', data }, context), data];
   }
 
   const port: FifoPort = {
-    read: (length) => session.readRaw(plan('read', length)),
+    read: (length) => session.readRaw(reading(length)),
     write: (bytes) => session.writeRaw(...writing(bytes)),
-    readAsync: async (length) => session.readRawAsync(plan('read', length)),
+    readAsync: async (length) => session.readRawAsync(reading(length)),
     writeAsync: async (bytes) => session.writeRawAsync(...writing(bytes)),
   };
-  return port;
+  if (!record) return port;
+
+  const lengthOf = (count: number): number => {
+    const most = Math.floor(MAX_BYTES / record.length);
+    if (isIntegerIn(count, 0, most)) return count * record.length;
+    throw new ValueError(`The count must be an integer from 0 to ${most}, not ${show(count)}.`, {
+      ...context,
+      value: count,
+    });
+  };
+  const decode = (bytes: Uint8Array): unknown[] =>
+    Array.from({ length: bytes.length / record.length }, (_, i) => {
+      try {
+        return record.decode(bytes.slice(i * record.length, (i + 1) * record.length), byteOrder);
+      } catch (cause) {
+        // The bytes have left the chip, so the error hands them all over.
+        throw new ValueError(`Record ${i}: ${messageOf(cause)}`, { ...context, value: bytes, cause });
+      }
+    });
+  return {
+    ...port,
+    readRecords: (count) => decode(port.read(lengthOf(count))),
+    readRecordsAsync: async (count) => decode(await port.readAsync(lengthOf(count))),
+  };
 }

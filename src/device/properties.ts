@@ -1,8 +1,9 @@
 import { DefinitionError } from '../errors';
-import type { Target } from '../map/layout';
+import type { Command, Layout, Target } from '../map/layout';
 import { show } from '../util/format';
 import { createFieldArray } from './field-array';
 import { createFifoPort } from './fifo-port';
+import { commandHasNoValue, planCommand } from './plan/command-plan';
 import type { NamedPlans, Plans } from './plan/plans';
 import type { DirectRead } from './plan/read-plan';
 import { sessionOf, type Session } from './run/session';
@@ -31,6 +32,15 @@ function viewOf(session: Session, target: Target): object {
   return view;
 }
 
+function callerOf(session: Session, command: Command): object {
+  let caller = session.views.get(command.name);
+  if (!caller) {
+    const plan = planCommand(session.plans.layout, command);
+    session.views.set(command.name, (caller = () => session.writeRawAsync(plan, Uint8Array.from(command.data))));
+  }
+  return caller;
+}
+
 /**
  * The accessors of a decorated property. They serve subclasses too, whose plans may differ.
  * `check` runs before a class's first access.
@@ -41,12 +51,15 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
   let own: NamedPlans;
   let target: Target;
   let isView: boolean;
+  let command: Command | undefined;
   let direct: DirectRead | undefined;
   function bind(device: object): void {
     check?.(device);
     const session = sessionOf(device);
     ({ plans } = session);
     direct = undefined;
+    command = plans.layout.commands.get(name);
+    if (command) return;
     own = plans.find([name], session.owner);
     target = own.targets[0]!;
     isView = target.isList || target.fields[0]!.traits.kind === 'fifo';
@@ -59,6 +72,7 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
       if (session === undefined) return undefined;
       if (session.plans !== plans) bind(this);
       if (direct !== undefined && session.isIdle()) return session.getDirect(direct);
+      if (command !== undefined) return callerOf(session, command);
       if (isView) return viewOf(session, target);
       const plan = own.read(session.owner);
       ({ direct } = plan);
@@ -68,6 +82,7 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
       if (value === UNINITIALISED) return;
       const session = sessionOf(this);
       if (session.plans !== plans) bind(this);
+      if (command !== undefined) throw commandHasNoValue(name, session.owner);
       const plan = own.write(session.owner);
       if (isView) session.write(plan, [value]);
       else session.set(plan, value);
@@ -79,11 +94,11 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
  * Keeps plain fields from hiding their accessors. With `useDefineForClassFields`, `x!: number` defines an own property
  * after the base constructor has run, and only a proxy can stop that.
  */
-export function guardPlainFields<T extends object>(device: T, fields: ReadonlyMap<string, Target>): T {
+export function guardPlainFields<T extends object>(device: T, { targets, commands }: Layout): T {
   return new Proxy(device, {
     defineProperty(target, key, descriptor) {
       // Accessor descriptors pass, so that jest.spyOn(device, 'x', 'get') works.
-      if (typeof key !== 'string' || !fields.has(key) || !('value' in descriptor)) {
+      if (typeof key !== 'string' || !(targets.has(key) || commands.has(key)) || !('value' in descriptor)) {
         return Reflect.defineProperty(target, key, descriptor);
       }
       if (descriptor.value === undefined || descriptor.value === UNINITIALISED) return true;

@@ -97,7 +97,7 @@ class Route {
   private passAsync<T>(address: number, send: () => Promise<T>): Promise<T> {
     this.checkAddress(address);
     const { session, field, value, own } = this;
-    const { queued, owner } = session;
+    const { owner } = session;
     const prepare = async (): Promise<void> => {
       for (const other of own.othersReaching(address)) {
         const [through, plan] = this.disconnection(other);
@@ -110,10 +110,12 @@ class Route {
       }
       if (this.needsLook()) {
         const plan = field.liveRead(owner);
+        const queued = session.runnerFor(plan);
         own.selection.value = (await queued.read(plan, (since) => queued.takeValues(plan, since)[0])) as number;
       }
       try {
-        if (this.needsSelecting()) await queued.write(field.write(owner), [value]);
+        const plan = field.write(owner);
+        if (this.needsSelecting()) await session.runnerFor(plan).write(plan, [value]);
       } catch (error) {
         this.failSelecting(address, error);
       }

@@ -10,8 +10,8 @@ export interface BytePlace {
 }
 
 /** The bytes that each address names, where neighbours merge; `undefined` where an address names a whole register. */
-export function bytesPerAddress({ addressing }: Addressing): number | undefined {
-  return addressing === 'byte' ? 1 : undefined;
+export function bytesPerAddress({ addressing, registerWidth }: Addressing): number | undefined {
+  return addressing === 'register' ? undefined : addressing === 'word' ? registerWidth : 1;
 }
 
 /**

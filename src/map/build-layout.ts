@@ -1,6 +1,8 @@
+import { located } from '../util/checks';
 import { settleCells } from './cell-behaviour';
 import { CellTable, piecesOf } from './cells';
 import { mergeChipOptions, type ChipOptions, type ChipSettings } from './chip-options';
+import { buildCommand, isCommand } from './commands';
 import { lineageOf, type AnyClass, type PropertyDeclaration } from './declarations';
 import { draftProperty, elementsOf, type Draft, type DraftPart } from './drafts';
 import {
@@ -14,9 +16,11 @@ import {
   type Target,
 } from './layout';
 import { gatherRegisters, registerKey, type DraftRegister } from './gather-registers';
+import { ProtocolTable } from './protocols';
 import { checkAddresses } from './rules/addresses';
 import { checkBlockWidths } from './rules/block-widths';
 import { FieldReferences } from './rules/conditions';
+import { checkCommands, checkFramingBits } from './rules/framing';
 import { checkInheritedRegisters, inheritPages } from './rules/inheritance';
 import { checkOverlaps } from './rules/overlaps';
 import { checkPages } from './rules/pages';
@@ -25,7 +29,9 @@ import { checkMapBytes, checkSize } from './rules/size';
 /** What a class and its ancestors declare, merged. */
 interface Merged {
   readonly chip: ChipSettings;
+  readonly protocols: ProtocolTable;
   readonly drafts: readonly Draft[];
+  readonly commands: readonly PropertyDeclaration[];
   readonly pageSelect: Draft | undefined;
   readonly registers: ReadonlyMap<string, DraftRegister>;
 }
@@ -45,27 +51,31 @@ function draftPageSelect({ register, lsb, msb }: NonNullable<ChipOptions['pageSe
 function mergeLineage(target: AnyClass, device: string): Merged {
   const layers: ChipOptions[] = [];
   const byName = new Map<string, Draft>();
+  const commands = new Map<string, PropertyDeclaration>();
   let merged: Merged | undefined;
   for (const { declarations } of lineageOf(target)) {
     if (merged && declarations.every(({ chips, properties }) => chips.length + properties.size === 0)) continue;
     for (const { chips, properties } of declarations) {
       layers.push(...chips);
       for (const [name, property] of properties) {
-        byName.set(name, inheritPages(draftProperty(property, device), byName.get(name)));
+        (isCommand(property) ? byName : commands).delete(name);
+        if (isCommand(property)) commands.set(name, property);
+        else byName.set(name, inheritPages(draftProperty(property, device), byName.get(name)));
       }
     }
     const { settings: chip, pageSelect: selection } = mergeChipOptions(layers, device);
     const pageSelect = selection && draftPageSelect(selection, device);
     const drafts = [...byName.values()];
     checkSize(drafts, device);
+    const protocols = located({ device }, () => new ProtocolTable(chip));
     const registers = gatherRegisters(
       (pageSelect ? [...drafts, pageSelect] : drafts).flatMap(elementsOf),
       merged?.registers,
-      chip,
+      { chip, protocols },
       device,
     );
     if (merged) checkInheritedRegisters(merged.registers, registers, device);
-    merged = { chip, drafts, pageSelect, registers };
+    merged = { chip, protocols, drafts, commands: [...commands.values()], pageSelect, registers };
   }
   return merged!;
 }
@@ -113,7 +123,14 @@ function linkFields(drafts: readonly Draft[], targets: ReadonlyMap<string, Targe
 /** Checks what a class and its ancestors declare, and turns it into a register map. */
 export function buildLayout(target: AnyClass): Layout {
   const device = target.name || 'Device';
-  const { chip, drafts, pageSelect, registers: drafted } = mergeLineage(target, device);
+  const {
+    chip,
+    protocols: protocolTable,
+    drafts,
+    commands: declared,
+    pageSelect,
+    registers: drafted,
+  } = mergeLineage(target, device);
   checkMapBytes(
     [...drafted.values()].reduce((bytes, { width }) => bytes + width, 0),
     device,
@@ -139,8 +156,31 @@ export function buildLayout(target: AnyClass): Layout {
 
   const { cells, places } = table;
   const selector = pageSelect && buildFields(pageSelect, placed)[0];
-  const layout: Layout = { name: device, chip, registers, fields, targets, pageSelect: selector, cells, places };
+  const commands = new Map(
+    declared.map((command) => [
+      command.name,
+      located({ device, field: command.name }, () => buildCommand(command, protocolTable)),
+    ]),
+  );
+  const protocols = [
+    ...new Set([protocolTable.usual, ...[...registers, ...commands.values()].map(({ protocol }) => protocol)]),
+  ];
+  const layout: Layout = {
+    name: device,
+    chip,
+    registers,
+    fields,
+    targets,
+    commands,
+    protocols,
+    protocolTable,
+    pageSelect: selector,
+    cells,
+    places,
+  };
   checkPages(layout);
   checkOverlaps(layout);
+  checkFramingBits(layout);
+  checkCommands(layout);
   return layout;
 }

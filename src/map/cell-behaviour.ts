@@ -2,6 +2,7 @@
 import type { OpenCell } from './cells';
 import type { Effect } from './declarations';
 import type { Field, FieldTraits, Register } from './layout';
+import { bitsTakenByFraming } from './rules/addresses';
 
 type BitsWhere = (test: (traits: FieldTraits) => boolean) => Uint8Array;
 
@@ -138,6 +139,12 @@ export function settleCells(
   applyAccess(cells, bitsWhere);
   applyEffects(cells, bitsWhere);
   applyHazards(cells, registers, fields);
+  for (const {
+    protocol,
+    cells: [first],
+  } of registers) {
+    if (protocol.standsAlone) cells[first!.index]!.preserved &= ~bitsTakenByFraming(protocol, 'write');
+  }
   applyVolatility(cells, registers, bitsWhere);
   applyResetCommands(cells, fields, bitsWhere);
   applyGuards(cells, fields);

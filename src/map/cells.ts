@@ -14,6 +14,7 @@ function blankCell(index: number, page: number | undefined, { address, offset }:
   return {
     index,
     page,
+    register: undefined,
     address,
     offset,
     reset: 0,
@@ -49,6 +50,7 @@ export function piecesOf({ cells, width, byteOrder }: Register, lsb: number, msb
 export class CellTable {
   readonly cells: OpenCell[] = [blankCell(0, undefined, { address: -1, offset: 0 })];
   readonly places = new Map<number, Cell[]>();
+  private readonly placed = new Set<Cell>();
 
   constructor(
     private readonly chip: ChipSettings,
@@ -58,7 +60,13 @@ export class CellTable {
   /** Gives a register its cells, shared with any register that it overlaps. */
   place(draft: DraftRegister): Register {
     const cells = placesReached(this.chip, draft.address, draft.width).map((place) => this.cellAt(draft.page, place));
-    return { ...draft, cells };
+    const register = { ...draft, cells };
+    for (const cell of cells as OpenCell[]) {
+      if (!this.placed.has(cell)) cell.register = register;
+      else if (cell.register?.protocol !== register.protocol) cell.register = undefined;
+      this.placed.add(cell);
+    }
+    return register;
   }
 
   /** Gives each cell the reset value that its registers declare. */

@@ -3,10 +3,19 @@ import type { ByteOrder } from '../codecs/codec';
 import { DefinitionError } from '../errors';
 import { checkChipAddress, checkOptions, definedEntries, expects, type Expectation } from '../util/checks';
 import { MAX_BYTES } from './limits';
+import {
+  checkProtocolOptions,
+  mergeDelays,
+  mergeFraming,
+  PROTOCOL_OPTIONS,
+  WAIT_MS,
+  type Delay,
+  type ProtocolOptions,
+} from './protocol-options';
 import type { RegisterRef } from './register-handle';
 
 /** What a datasheet says of a chip as a whole. A subclass inherits each option that it does not set. */
-export interface ChipOptions {
+export interface ChipOptions extends ProtocolOptions {
   /** The default bus address. Without one the constructor needs it, except on SPI. */
   readonly address?: number;
   /** Default `'big'`. */
@@ -16,48 +25,51 @@ export interface ChipOptions {
   /**
    * `'register'` (the default): an address names a whole register, and reads never merge.
    * `'byte'`: an address names a byte, so neighbours merge into bursts and wide registers may be split.
+   * `'word'`: the same, where an address names `registerWidth` bytes.
    */
-  readonly addressing?: 'register' | 'byte';
+  readonly addressing?: 'register' | 'byte' | 'word';
   /** The most data bytes in one transaction. */
   readonly maxTransfer?: number;
   /**
    * The pointer advances on writes too, so neighbours that one call writes go in one transfer, in address order.
-   * It needs `addressing: 'byte'`.
+   * It needs `addressing` of `'byte'` or `'word'`.
    */
   readonly burstWrites?: boolean;
+  /** A write never crosses an address that is a multiple of this, as on an EEPROM. */
+  readonly writePage?: number;
+  /** For this long after a write, a missing acknowledge means "try again". On SPI, the next transfer waits it out. */
+  readonly busyMs?: number;
   /** Bytes in the register pointer, high byte first. Default 1. */
   readonly addressWidth?: 0 | 1 | 2;
   /** The bits that select a page. */
   readonly pageSelect?: { readonly register: RegisterRef; readonly lsb: number; readonly msb: number };
-  /** Framing on I2C. */
-  readonly i2c?: Partial<Framing['i2c']>;
-  /** Framing on SPI. */
-  readonly spi?: Partial<Framing['spi']>;
 }
 
 /** A chip's options with the defaults filled in. */
-export interface ChipSettings extends Framing {
+export interface ChipSettings extends Pick<Framing, 'addressWidth' | 'i2c' | 'spi' | 'checksum'> {
   readonly address?: number;
   readonly byteOrder: ByteOrder;
   readonly registerWidth?: number;
-  readonly addressing: 'register' | 'byte';
+  readonly addressing: 'register' | 'byte' | 'word';
   readonly maxTransfer?: number;
   readonly burstWrites?: boolean;
+  readonly writePage?: number;
+  readonly busyMs?: number;
+  readonly delayMs?: Delay;
 }
-
-const BYTE = expects.integer(0, 0xff);
 
 const OPTIONS: Record<keyof ChipOptions, Expectation> = {
   address: expects.anything,
   byteOrder: expects.oneOf('big', 'little'),
   registerWidth: expects.integer(1, MAX_BYTES),
-  addressing: expects.oneOf('register', 'byte'),
+  addressing: expects.oneOf('register', 'byte', 'word'),
   maxTransfer: expects.integer(1, MAX_BYTES),
   burstWrites: expects.boolean,
   addressWidth: expects.oneOf(0, 1, 2),
   pageSelect: expects.record,
-  i2c: expects.record,
-  spi: expects.record,
+  writePage: expects.integer(1, MAX_BYTES),
+  busyMs: WAIT_MS,
+  ...PROTOCOL_OPTIONS,
 };
 
 /** Checks the `@Chip` options of a class and its ancestors, base first, and merges them. */
@@ -65,16 +77,14 @@ export function mergeChipOptions(
   layers: readonly ChipOptions[],
   device: string,
 ): { settings: ChipSettings; pageSelect: ChipOptions['pageSelect'] } {
-  let merged: ChipSettings & ChipOptions = { byteOrder: 'big', addressing: 'register', ...DEFAULT_FRAMING };
+  let merged: Omit<ChipSettings, 'checksum'> & ChipOptions = {
+    byteOrder: 'big',
+    addressing: 'register',
+    ...DEFAULT_FRAMING,
+  };
   for (const layer of layers) {
     checkOptions('@Chip', layer, OPTIONS, { device });
-    checkOptions('i2c', layer.i2c ?? {}, { repeatedStart: expects.boolean, burstFlag: BYTE }, { device });
-    checkOptions(
-      'spi',
-      layer.spi ?? {},
-      { readFlag: BYTE, writeFlag: BYTE, burstFlag: BYTE, dummyBytes: BYTE },
-      { device },
-    );
+    checkProtocolOptions(layer, { device });
     const { anything } = expects;
     checkOptions(
       'pageSelect',
@@ -86,14 +96,19 @@ export function mergeChipOptions(
     merged = {
       ...merged,
       ...definedEntries(layer),
-      i2c: Object.freeze({ ...merged.i2c, ...definedEntries(layer.i2c) }),
-      spi: Object.freeze({ ...merged.spi, ...definedEntries(layer.spi) }),
+      ...definedEntries({ delayMs: mergeDelays(merged.delayMs, layer.delayMs) }),
+      i2c: mergeFraming(merged.i2c, layer.i2c),
+      spi: mergeFraming(merged.spi, layer.spi),
     };
   }
-  if (merged.burstWrites && merged.addressing === 'register') {
-    const message = "burstWrites joins neighbours, which needs their addresses to name bytes. Add addressing: 'byte'.";
+  const { pageSelect, checksum, ...settings } = merged;
+  const needsNeighbours = (['burstWrites', 'writePage'] as const).find((option) => settings[option]);
+  if (needsNeighbours && settings.addressing === 'register') {
+    const message = `${needsNeighbours} needs addresses that follow one another in memory. Add addressing: 'byte'.`;
     throw new DefinitionError(message, { device });
   }
-  const { pageSelect, ...settings } = merged;
-  return { settings: Object.freeze(settings), pageSelect };
+  if (settings.addressing === 'word' && settings.registerWidth === undefined) {
+    throw new DefinitionError("addressing 'word' needs the size of a word. Add registerWidth.", { device });
+  }
+  return { settings: Object.freeze({ ...settings, ...(checksum && { checksum }) }), pageSelect };
 }

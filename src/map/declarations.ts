@@ -45,6 +45,13 @@ export type Shape = { readonly options: AnyFieldOptions } & (
   | { readonly kind: 'fifo'; readonly register: RegisterRef }
 );
 
+/** What `@Command` said, unchecked. */
+export interface CommandShape {
+  readonly kind: 'command';
+  readonly target: RegisterRef | readonly number[];
+  readonly options: { readonly description?: string; readonly delayMs?: number };
+}
+
 /** What reading or writing a field does besides moving its value. */
 export type Effect = 'writeOneToClear' | 'writeZeroToClear' | 'selfClearing' | 'clearOnRead';
 
@@ -54,7 +61,7 @@ export type Modifier = 'readOnly' | 'writeOnly' | 'overlay' | 'resetsChip' | 're
 /** Everything that the decorators on one property said, unchecked. */
 export interface PropertyDeclaration {
   readonly name: string;
-  readonly shapes: Shape[];
+  readonly shapes: (Shape | CommandShape)[];
   readonly modifiers: Set<Modifier>;
   readonly repeats: { readonly count: number; readonly stride: number | { readonly bits: number } }[];
   readonly conditions: { readonly kind: 'valid' | 'writable'; readonly field: string; readonly value: unknown }[];

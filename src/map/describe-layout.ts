@@ -1,10 +1,11 @@
+import type { Framing } from '../bus/bus';
 import type { ByteOrder } from '../codecs/codec';
 import { coveredBits, insert } from '../codecs/pieces';
 import { ValueError } from '../errors';
 import type { ChipSettings } from './chip-options';
 import type { AnyFieldOptions, Effect } from './declarations';
 import { contextOf, conversionAt, decodeField, encodeField } from './field-values';
-import type { Access, ByteBehaviour, Condition, Field, Hazard, Layout, Part, Register } from './layout';
+import type { Access, ByteBehaviour, Command, Condition, Field, Hazard, Layout, Part, Register } from './layout';
 
 /** A register in a {@link RegisterMap}. */
 export interface RegisterInfo {
@@ -17,7 +18,16 @@ export interface RegisterInfo {
   readonly byteOrder: ByteOrder;
   readonly reset: number | bigint | undefined;
   readonly cache: boolean;
-  /** From `@ReadHasEffect`. Its `hazard` is then `'clear-on-read'`. */
+  /** Present if it differs from the chip's. */
+  readonly framing?: Framing;
+  /** Present if it differs from `address`. */
+  readonly writeAddress?: number;
+  readonly writeDelayMs?: number;
+  /** Present on a counted block, whose first byte is the count. */
+  readonly isCounted?: true;
+  /** The bytes in a FIFO's record. */
+  readonly recordLength?: number;
+  /** From `@ReadHasEffect`, or a read delay of its own. Its `hazard` is then `'clear-on-read'`. */
   readonly readHasEffect: boolean;
   /** Why it is never read unasked; `undefined` if it is safe to read. */
   readonly hazard: Hazard | undefined;
@@ -66,28 +76,51 @@ export interface FieldInfo extends Omit<AnyFieldOptions, 'codec' | 'scale'> {
   encode(value: unknown, by?: unknown): Uint8Array[];
 }
 
+/** A command in a {@link RegisterMap}. */
+export interface CommandInfo {
+  readonly name: string;
+  readonly description: string | undefined;
+  /** What a bus is given as the register, and as the data. */
+  readonly register: number;
+  readonly data: readonly number[];
+  readonly page: number | undefined;
+  readonly framing: Framing;
+  readonly delayMs: number;
+  readonly resetsChip: boolean;
+}
+
 /** Everything that a driver class declares, inherited fields included. Frozen. */
 export interface RegisterMap {
   /** The class's name. */
   readonly name: string;
   /** The `@Chip` options, with defaults. */
   readonly chip: ChipSettings;
+  /** That of each register that has none of its own. */
+  readonly framing: Framing;
   /** The bits that select a page. */
   readonly pageSelect: FieldInfo | undefined;
   /** By page, then address. */
   readonly registers: readonly RegisterInfo[];
   /** In the order declared. */
   readonly fields: readonly FieldInfo[];
+  readonly commands: readonly CommandInfo[];
 }
 
 const { freeze } = Object;
 
-function describeRegister(register: Register): RegisterInfo {
+function describeCommand({ name, description, address, data, page, protocol, resetsChip }: Command): CommandInfo {
+  const { framing, writeDelayMs: delayMs } = protocol;
+  return freeze({ name, description, register: address, data: freeze([...data]), page, framing, delayMs, resetsChip });
+}
+
+function describeRegister(register: Register, usual: Framing): RegisterInfo {
   const { address, page, name, description, width, byteOrder, reset, cache, readHasEffect, cells } = register;
   const bytes = cells.map(
     ({ reset, readOnly, writeOnly, writeOneToClear, writeZeroToClear, selfClearing, clearOnRead }) =>
       freeze({ reset, readOnly, writeOnly, writeOneToClear, writeZeroToClear, selfClearing, clearOnRead }),
   );
+  const { protocol, writeShift, record } = register;
+  const { framing, writeDelayMs, isCounted } = protocol;
   const hazard = cells.find((cell) => cell.hazard)?.hazard;
   return freeze({
     address,
@@ -101,6 +134,11 @@ function describeRegister(register: Register): RegisterInfo {
     readHasEffect,
     hazard,
     bytes: freeze(bytes),
+    ...(framing !== usual && JSON.stringify(framing) !== JSON.stringify(usual) && { framing }),
+    ...(writeShift !== 0 && { writeAddress: address + writeShift }),
+    ...(writeDelayMs > 0 && { writeDelayMs }),
+    ...(isCounted && { isCounted }),
+    ...(record && { recordLength: record.length }),
   });
 }
 
@@ -111,7 +149,8 @@ function describeConditions(conditions: readonly Condition[]): FieldInfo['validW
 /** Builds the public description of a layout. */
 export function describeLayout(layout: Layout): RegisterMap {
   const owner = { device: layout.name };
-  const registers = new Map(layout.registers.map((register) => [register, describeRegister(register)]));
+  const { framing } = layout.protocolTable.usual;
+  const registers = new Map(layout.registers.map((register) => [register, describeRegister(register, framing)]));
   const scratch = new Uint8Array(layout.cells.length);
 
   function describePart({ register, lsb, msb, ownedPieces }: Part): FieldPart {
@@ -159,9 +198,11 @@ export function describeLayout(layout: Layout): RegisterMap {
   return freeze({
     name: layout.name,
     chip: layout.chip,
+    framing,
     pageSelect: layout.pageSelect && describeField(layout.pageSelect),
     registers: freeze([...registers.values()]),
     fields: freeze(layout.fields.map(describeField)),
+    commands: freeze(Array.from(layout.commands.values(), describeCommand)),
   });
 }
 

@@ -1,7 +1,8 @@
 import { blockConversion, type Conversion } from '../codecs/conversions';
+import { isCounted } from '../codecs/counted';
 import { DefinitionError } from '../errors';
-import { checkOptions, checkSetting, expects, isBytes, isRecord } from '../util/checks';
-import { messageOf, show } from '../util/format';
+import { checkOptions, checkSetting, expects, isBytes, isIntegerIn, isRecord, located } from '../util/checks';
+import { show } from '../util/format';
 import type { BitRange, PropertyDeclaration, Shape } from './declarations';
 import { conversionOfBit, conversionOfBits } from './field-conversion';
 import type { FieldTraits, Register } from './layout';
@@ -17,6 +18,8 @@ export interface DraftPart {
   readonly msb: number;
   /** Whether the register's byte order changes the value. */
   readonly usesByteOrder: boolean;
+  readonly isCounted?: boolean;
+  readonly record?: Register['record'];
 }
 
 /** A property that has been checked on its own. */
@@ -45,6 +48,15 @@ const STRIDE = {
   test: (value: unknown): boolean => Number.isInteger(value) && value !== 0,
 };
 
+const RECORD = {
+  text: "a codec that knows its length, such as struct({ x: 'i16' })",
+  test: (value: unknown): boolean =>
+    isRecord(value) &&
+    typeof value.decode === 'function' &&
+    isIntegerIn(value.length, 1, MAX_BYTES) &&
+    !isCounted(value),
+};
+
 function draftRange(range: BitRange): DraftPart {
   if (!Array.isArray(range) || range.length !== 3) {
     throw new DefinitionError(`A part must be [register, lsb, msb], not ${show(range)}.`);
@@ -70,7 +82,9 @@ function draftShape(shape: Shape): Pick<Draft, 'parts' | 'convert' | 'ownedBits'
         : conversionOfBits(shape.kind === 'bits' ? '@Bits' : '@Split', shape.options, bits);
     return { parts, convert: () => conversion };
   }
-  checkOptions(shape.kind === 'fifo' ? '@Fifo' : '@Block', shape.options, { description: expects.string });
+  const known = { description: expects.string, ...(shape.kind === 'fifo' && { record: RECORD }) };
+  checkOptions(shape.kind === 'fifo' ? '@Fifo' : '@Block', shape.options, known);
+  const { record } = shape.options as Pick<DraftPart, 'record'>;
   const codec = shape.kind === 'block' ? shape.codec : undefined;
   const length = shape.kind === 'block' ? (shape.length ?? codec?.length) : 1;
   checkSetting("The block's length", length, expects.integer(1, MAX_BYTES));
@@ -87,7 +101,17 @@ function draftShape(shape: Shape): Pick<Draft, 'parts' | 'convert' | 'ownedBits'
   const handle = toHandle(shape.register);
   return {
     ownedBits,
-    parts: [{ kind: shape.kind, handle, lsb: 0, msb: length! * 8 - 1, usesByteOrder: codec !== undefined }],
+    parts: [
+      {
+        kind: shape.kind,
+        handle,
+        lsb: 0,
+        msb: length! * 8 - 1,
+        usesByteOrder: (codec ?? record) !== undefined,
+        isCounted: isCounted(codec),
+        record,
+      },
+    ],
     convert: (register) => blockConversion(length!, register.byteOrder, codec),
   };
 }
@@ -112,7 +136,7 @@ function draftRepetition(
 
 function draft(declaration: PropertyDeclaration): Draft {
   const { shapes, repeats } = declaration;
-  const [shape] = shapes;
+  const [shape] = shapes as Shape[];
   if (!shape || shapes.length > 1) {
     throw new DefinitionError(`Give it exactly one of @Bit, @Bits, @Split, @Block and @Fifo; it has ${shapes.length}.`);
   }
@@ -127,12 +151,7 @@ function draft(declaration: PropertyDeclaration): Draft {
 
 /** Checks all that can be checked of one property alone. */
 export function draftProperty(declaration: PropertyDeclaration, device: string): Draft {
-  try {
-    return draft(declaration);
-  } catch (error) {
-    if (!(error instanceof DefinitionError)) throw error;
-    throw new DefinitionError(messageOf(error), { device, field: declaration.name });
-  }
+  return located({ device, field: declaration.name }, () => draft(declaration));
 }
 
 /** One element of a property; all of it, if it does not repeat. */
@@ -155,7 +174,12 @@ export function elementsOf({ traits, parts, repeat }: Draft): DraftElement[] {
       msb: msb + i * bits,
       handle: bits
         ? handle
-        : { ...handle, address: handle.address + i * addresses, name: handle.name && `${handle.name}[${i}]` },
+        : {
+            ...handle,
+            address: handle.address + i * addresses,
+            writeAddress: handle.writeAddress === undefined ? undefined : handle.writeAddress + i * addresses,
+            name: handle.name && `${handle.name}[${i}]`,
+          },
     })),
   }));
 }

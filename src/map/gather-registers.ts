@@ -1,18 +1,22 @@
 import { DefinitionError } from '../errors';
-import { definedEntries } from '../util/checks';
+import { definedEntries, located } from '../util/checks';
 import { count, hex, show } from '../util/format';
 import type { ChipSettings } from './chip-options';
 import type { DraftElement, DraftPart } from './drafts';
 import { placeOf, type Register } from './layout';
+import { delayFor } from './protocol-options';
+import type { ProtocolTable } from './protocols';
 import type { RegisterOptions } from './register-handle';
 
 /** A register before it has cells, with what the checks need to know of its declaration. */
 export interface DraftRegister extends Omit<Register, 'cells'> {
-  /** What its handles state, here or in a base class. */
-  readonly stated: RegisterOptions;
   readonly usesByteOrder: boolean;
-  /** The field that reaches highest into it, to name in errors. */
-  readonly field: string;
+}
+
+/** What a register takes from its chip. */
+interface ChipContext {
+  readonly chip: ChipSettings;
+  readonly protocols: ProtocolTable;
 }
 
 interface Group {
@@ -20,6 +24,7 @@ interface Group {
   field: string;
   readHasEffect: boolean;
   usesByteOrder: boolean;
+  readonly directions: Set<'read' | 'write'>;
   readonly options: { -readonly [K in keyof RegisterOptions]: RegisterOptions[K] };
 }
 
@@ -28,12 +33,26 @@ export function registerKey({ kind, handle, msb }: DraftPart): string {
   return `${kind} ${placeOf(handle.page, handle.address)} ${kind === 'block' ? msb : ''}`;
 }
 
+const SHARED_OPTIONS = [
+  'width',
+  'byteOrder',
+  'reset',
+  'cache',
+  'writeAddress',
+  'i2c',
+  'spi',
+  'checksum',
+  'delayMs',
+] as const;
+
+const textOf = (value: unknown): string => (typeof value === 'bigint' ? String(value) : JSON.stringify(value));
+
 function mergeOptions(group: Group, part: DraftPart, field: string, device: string): void {
   const { handle } = part;
-  for (const option of ['width', 'byteOrder', 'reset', 'cache'] as const) {
+  for (const option of SHARED_OPTIONS) {
     const [known, given] = [group.options[option], handle[option]];
     if (given === undefined) continue;
-    if (known !== undefined && String(known) !== String(given)) {
+    if (known !== undefined && textOf(known) !== textOf(given)) {
       const message = `Its ${option} is ${show(given)} here and ${show(known)} elsewhere. Share one register() handle.`;
       throw new DefinitionError(message, { device, field, register: handle.address });
     }
@@ -47,12 +66,12 @@ function mergeOptions(group: Group, part: DraftPart, field: string, device: stri
 function finish(
   group: Group,
   inherited: RegisterOptions | undefined,
-  chip: ChipSettings,
+  { chip, protocols }: ChipContext,
   device: string,
 ): DraftRegister {
   const { highest, field, readHasEffect, usesByteOrder } = group;
   const options = inherited ? { ...inherited, ...definedEntries(group.options) } : group.options;
-  const { kind, handle, msb } = highest;
+  const { kind, handle, msb, record, isCounted } = highest;
   const context = { device, field, register: handle.address };
   const needed = (msb >> 3) + 1;
   const width = kind === 'bits' ? (options.width ?? chip.registerWidth ?? needed) : needed;
@@ -71,6 +90,20 @@ function finish(
     throw new DefinitionError(message, context);
   }
   if (kind === 'fifo' && options.cache) throw new DefinitionError('A FIFO cannot be cached. Remove `cache`.', context);
+  if (isCounted && chip.addressing !== 'register') {
+    throw new DefinitionError(
+      "A counted block has one address, whatever its length. Use addressing 'register'.",
+      context,
+    );
+  }
+  const use = { record: kind === 'fifo' ? (record?.length ?? 1) : undefined, isCounted };
+  const protocol = located(context, () => protocols.of(options, use));
+  if (isCounted && protocol.granule > 1) {
+    throw new DefinitionError(
+      'A counted block can have any length, so its checksum cannot have `every`. Remove it.',
+      context,
+    );
+  }
   return {
     kind,
     address: handle.address,
@@ -81,7 +114,11 @@ function finish(
     description: options.description,
     reset: options.reset,
     cache: options.cache ?? false,
-    readHasEffect,
+    readHasEffect: readHasEffect || !!delayFor(options.delayMs, 'read'),
+    protocol,
+    writeShift: (options.writeAddress ?? handle.address) - handle.address,
+    directions: [...group.directions],
+    record,
     stated: options,
     usesByteOrder,
     field,
@@ -92,7 +129,7 @@ function finish(
 export function gatherRegisters(
   elements: Iterable<DraftElement>,
   inherited: ReadonlyMap<string, DraftRegister> | undefined,
-  chip: ChipSettings,
+  chip: ChipContext,
   device: string,
 ): Map<string, DraftRegister> {
   const groups = new Map<string, Group>();
@@ -104,11 +141,14 @@ export function gatherRegisters(
         field: name,
         readHasEffect: false,
         usesByteOrder: false,
+        directions: new Set(),
         options: {},
       };
       groups.set(key, group);
       mergeOptions(group, part, name, device);
       group.readHasEffect ||= traits.readHasEffect;
+      if (traits.access !== 'write-only') group.directions.add('read');
+      if (traits.access !== 'read-only') group.directions.add('write');
       group.usesByteOrder ||= part.usesByteOrder;
     }
   }

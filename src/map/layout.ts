@@ -1,10 +1,12 @@
-import type { ByteOrder } from '../codecs/codec';
+import type { BlockCodec, ByteOrder } from '../codecs/codec';
 import type { Conversion } from '../codecs/conversions';
 import type { Limits } from '../codecs/limits';
 import type { Piece } from '../codecs/pieces';
 import type { BytePlace } from './addressing';
 import type { ChipSettings } from './chip-options';
 import type { AnyFieldOptions, Effect, Shape } from './declarations';
+import type { Protocol, ProtocolTable } from './protocols';
+import type { RegisterOptions } from './register-handle';
 
 /** How the bits of one byte behave, as masks. A bit in none of them is plain memory. */
 export interface ByteBehaviour {
@@ -25,6 +27,8 @@ export interface Cell extends ByteBehaviour, BytePlace {
   /** Its place in a device's memory images. */
   readonly index: number;
   readonly page: number | undefined;
+  /** A register that has it, unless those that do differ in protocol. */
+  readonly register: Register | undefined;
   /** Bits that a neighbour's write must read first, and send back. */
   readonly preserved: number;
   /** Bits that a neighbour's write takes from the last write. */
@@ -65,7 +69,19 @@ export interface Register {
   readonly description: string | undefined;
   readonly reset: number | bigint | undefined;
   readonly cache: boolean;
+  /** From `@ReadHasEffect`, or from a read delay of its own, which means that the read starts something. */
   readonly readHasEffect: boolean;
+  readonly protocol: Protocol;
+  /** How far its write address lies from its address. */
+  readonly writeShift: number;
+  /** The ways in which its fields use it. */
+  readonly directions: readonly ('read' | 'write')[];
+  /** For a FIFO of records. */
+  readonly record: (BlockCodec<unknown> & { readonly length: number }) | undefined;
+  /** What its handles state, here or in a base class. */
+  readonly stated: RegisterOptions;
+  /** The field that reaches highest into it, to name in errors. */
+  readonly field: string;
   /** In wire order. */
   readonly cells: readonly Cell[];
 }
@@ -134,6 +150,18 @@ export interface Target {
   readonly isList: boolean;
 }
 
+/** A write that stores nothing. */
+export interface Command {
+  readonly name: string;
+  readonly description: string | undefined;
+  /** What the bus is given as the register. */
+  readonly address: number;
+  readonly page: number | undefined;
+  readonly data: readonly number[];
+  readonly protocol: Protocol;
+  readonly resetsChip: boolean;
+}
+
 /** A class's checked register map. */
 export interface Layout {
   readonly name: string;
@@ -142,6 +170,10 @@ export interface Layout {
   readonly registers: readonly Register[];
   readonly fields: readonly Field[];
   readonly targets: ReadonlyMap<string, Target>;
+  readonly commands: ReadonlyMap<string, Command>;
+  /** Each that the chip, a register or a command has. */
+  readonly protocols: readonly Protocol[];
+  readonly protocolTable: ProtocolTable;
   readonly pageSelect: Field | undefined;
   /** By index. The first stands for every undeclared byte. */
   readonly cells: readonly Cell[];

@@ -1,9 +1,10 @@
 import type { ByteOrder } from '../codecs/codec';
 import { checkOptions, checkSetting, expects, isIntegerIn, type Expectation } from '../util/checks';
 import { MAX_BYTES } from './limits';
+import { checkProtocolOptions, PROTOCOL_OPTIONS, type ProtocolOptions } from './protocol-options';
 
 /** What a datasheet says of a register as a whole. */
-export interface RegisterOptions {
+export interface RegisterOptions extends ProtocolOptions {
   /** The datasheet's name, for dumps and maps. */
   readonly name?: string;
   /** In bytes. Defaults to the chip's `registerWidth`, else the fewest bytes that hold all its fields. */
@@ -16,6 +17,8 @@ export interface RegisterOptions {
   readonly cache?: boolean;
   /** The page that holds it. Without one, the register is there on every page. */
   readonly page?: number;
+  /** Where it is written, if that is not where it is read. */
+  readonly writeAddress?: number;
   /** For dumps and maps. */
   readonly description?: string;
 }
@@ -41,12 +44,15 @@ const OPTIONS: Record<keyof RegisterOptions, Expectation> = {
   cache: expects.boolean,
   page: expects.integer(0, 0xffffffff),
   description: expects.string,
+  writeAddress: ADDRESS,
+  ...PROTOCOL_OPTIONS,
 };
 
 /** Describes a register once, for all the fields in it: `const CONFIG = register(0x01, { width: 2 })`. */
 export function register(address: number, options: RegisterOptions = {}): RegisterHandle {
   checkSetting("A register's address", address, ADDRESS);
   checkOptions('register()', options, OPTIONS, { register: address });
+  checkProtocolOptions(options, { register: address });
   return Object.freeze({ ...options, address });
 }
 

@@ -100,3 +100,12 @@ export function checkChipAddress(address: unknown, context?: ErrorContext): void
 export function definedEntries<T extends object>(options: T | undefined): Partial<T> {
   return Object.fromEntries(Object.entries(options ?? {}).filter(([, value]) => value !== undefined)) as Partial<T>;
 }
+
+/** Runs some checks that do not know where they are, and adds the place to their `DefinitionError`. */
+export function located<T>(context: ErrorContext, check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof DefinitionError ? new DefinitionError(error.message, context) : error;
+  }
+}

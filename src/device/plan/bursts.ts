@@ -1,5 +1,7 @@
 /** Joins the registers of a read into bursts, on a chip whose neighbours merge. */
+import { headerOf } from '../../bus/protocol/frames';
 import type { Cell, Layout, Register } from '../../map/layout';
+import { wiresOf, type Protocol } from '../../map/protocols';
 import { cutBetweenValues } from './cuts';
 import { cellAt, spanOf, stretchOf, type Span, type Stretch } from './transfers';
 
@@ -16,8 +18,8 @@ export interface RankedSpan extends Span {
 }
 
 /** Whether a burst may pass over a byte that nobody asked for. */
-export function mayPassOver(cell: Cell | undefined): boolean {
-  return cell !== undefined && cell.hazard === undefined && !cell.isOrdered;
+export function mayPassOver(cell: Cell | undefined, protocol: Protocol): boolean {
+  return cell?.register?.protocol === protocol && cell.hazard === undefined && !cell.isOrdered;
 }
 
 /** Whether a test holds for each cell of a stretch. */
@@ -32,7 +34,7 @@ export function allCells(
 }
 
 /** Joins stretches that share bytes, so that no byte is read twice unless the whole is too long for one transfer. */
-function joinOverlaps(wanted: Wanted[], limit: number, mayRepeat: (shared: Stretch) => boolean): Wanted[] {
+function joinOverlaps(wanted: Wanted[], protocol: Protocol, mayRepeat: (shared: Stretch) => boolean): Wanted[] {
   const groups: { start: number; end: number; rank: number; members: Wanted[] }[] = [];
   for (const member of wanted.sort((a, b) => a.start - b.start)) {
     const last = groups.at(-1);
@@ -45,9 +47,9 @@ function joinOverlaps(wanted: Wanted[], limit: number, mayRepeat: (shared: Stret
     }
   }
   return groups.flatMap(({ members, ...group }): Wanted[] =>
-    group.end - group.start <= limit
+    group.end - group.start <= protocol.limit
       ? [group]
-      : cutBetweenValues(group, limit, members, mayRepeat).map((piece) => ({ ...group, ...piece, isPiece: true })),
+      : cutBetweenValues(group, protocol, members, mayRepeat).map((piece) => ({ ...group, ...piece, isPiece: true })),
   );
 }
 
@@ -72,16 +74,17 @@ function cheapestBursts(run: readonly Wanted[], limit: number, overhead: number)
   return bursts.reverse();
 }
 
-/** The spans that read some registers of one page in the fewest wire bytes, with each of `values` whole in one. */
+/** The spans that read some registers of one page and protocol in the fewest wire bytes, with each of `values` whole in one. */
 export function planBursts(
   layout: Layout,
   ranks: ReadonlyMap<Register, number>,
   values: readonly Stretch[],
 ): RankedSpan[] {
-  const { maxTransfer: limit = Infinity, addressWidth } = layout.chip;
-  const { page } = ranks.keys().next().value!;
-  // Besides its data, a read sends the chip's address twice and the pointer.
-  const overhead = 2 + addressWidth;
+  const route = ranks.keys().next().value!;
+  const { page, protocol } = route;
+  const { framing, granule, limit } = protocol;
+  // Besides its data, a read sends the chip's address twice and its pointer or header.
+  const overhead = 2 + headerOf(wiresOf(framing)[0]!, framing, 'read').length;
   const wanted = [
     ...Array.from(ranks, ([{ cells }, rank]) => ({ ...stretchOf(layout, cells), rank })),
     ...values.map((value) => ({ ...value, rank: Infinity })),
@@ -91,10 +94,11 @@ export function planBursts(
     !left.isPiece &&
     !right.isPiece &&
     right.start - left.end <= overhead &&
-    allCells(layout, page, { start: left.end, end: right.start }, mayPassOver);
+    (right.start - left.end) % granule === 0 &&
+    allCells(layout, page, { start: left.end, end: right.start }, (cell) => mayPassOver(cell, protocol));
 
   const runs: Wanted[][] = [];
-  for (const stretch of joinOverlaps(wanted, limit, mayRepeat)) {
+  for (const stretch of joinOverlaps(wanted, protocol, mayRepeat)) {
     const run = runs.at(-1);
     if (run && canBridge(run.at(-1)!, stretch)) run.push(stretch);
     else runs.push([stretch]);
@@ -102,7 +106,7 @@ export function planBursts(
   return runs
     .flatMap((run) => cheapestBursts(run, limit, overhead))
     .map((burst) => ({
-      ...spanOf(layout, page, { start: burst[0]!.start, end: burst.at(-1)!.end }),
+      ...spanOf(layout, route, { start: burst[0]!.start, end: burst.at(-1)!.end }),
       rank: burst.reduce((rank, stretch) => Math.min(rank, stretch.rank), Infinity),
     }));
 }

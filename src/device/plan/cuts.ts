@@ -1,6 +1,9 @@
 /** Where a stretch that is too long for one transfer is cut. A value that fits one transfer is never cut in two. */
+import { bytesPerAddress } from '../../map/addressing';
 import type { Field, Layout } from '../../map/layout';
-import { stretchOf, type Stretch } from './transfers';
+import type { Protocol } from '../../map/protocols';
+import { groupBy } from '../../util/group-by';
+import { stretchOf, type Route, type Stretch } from './transfers';
 
 /** The stretch that a field's value needs in one transfer: its whole registers if they fit, else its own bytes. */
 export function stretchOfValue(layout: Layout, { parts, pieces }: Field, limit: number): Stretch {
@@ -25,17 +28,21 @@ export function stretchToRead(layout: Layout, field: Field, limit: number): Stre
 }
 
 /**
- * Cuts a stretch into pieces of at most `limit` bytes, between the `values` in it. Where values that share bytes form a
+ * Cuts a stretch into pieces of at most `limit` bytes, at multiples of `granule` and between the `values` in it. Where values that share bytes form a
  * chain longer than that, two pieces overlap if `mayRepeat` allows it, so that each value is whole in one of them.
  */
 export function cutBetweenValues(
   whole: Stretch,
-  limit: number,
+  { limit, granule }: Pick<Protocol, 'limit' | 'granule'>,
   values: readonly Stretch[],
   mayRepeat: (shared: Stretch) => boolean = () => false,
 ): Stretch[] {
   // A value that runs past the stretch cannot be whole in any piece.
-  const fitting = values.filter(({ start, end }) => end - start <= limit && end <= whole.end);
+  const aligned = (position: number, round: (value: number) => number): number =>
+    whole.start + round((position - whole.start) / granule) * granule;
+  const fitting = values
+    .map(({ start, end }) => ({ start: aligned(start, Math.floor), end: aligned(end, Math.ceil) }))
+    .filter(({ start, end }) => end - start <= limit && end <= whole.end);
   fitting.sort((a, b) => a.start - b.start || b.end - a.end);
   const pieces: Stretch[] = [];
   for (let start = whole.start, first = 0; start < whole.end;) {
@@ -54,6 +61,23 @@ export function cutBetweenValues(
     else if (reach > next) [end, next] = [reach, mayRepeat({ start: next, end: reach }) ? next : reach];
     pieces.push({ start, end });
     start = next;
+  }
+  return pieces;
+}
+
+/** The same for a write, which also never crosses a multiple of `writePage`. */
+export function cutForWriting(layout: Layout, route: Route, whole: Stretch, values: readonly Stretch[]): Stretch[] {
+  const { writePage } = layout.chip;
+  if (writePage === undefined) return cutBetweenValues(whole, route.protocol, values);
+  const unit = bytesPerAddress(layout.chip)!;
+  const pageOf = (position: number): number => Math.floor((position / unit + route.writeShift) / writePage);
+  const valuesOn = groupBy(values, ({ start }) => pageOf(start));
+  const pieces: Stretch[] = [];
+  for (let start = whole.start; start < whole.end;) {
+    const end = Math.min(whole.end, ((pageOf(start) + 1) * writePage - route.writeShift) * unit);
+    for (const piece of cutBetweenValues({ start, end }, route.protocol, valuesOn.get(pageOf(start)) ?? []))
+      pieces.push(piece);
+    start = end;
   }
   return pieces;
 }

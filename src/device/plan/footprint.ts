@@ -1,4 +1,5 @@
 /** Tells whether a synchronous access may go through while an asynchronous one is under way. */
+import { headerOf } from '../../bus/protocol/frames';
 import type { Layout } from '../../map/layout';
 import { toTransfer, type Span, type Transfer } from './transfers';
 
@@ -9,18 +10,31 @@ interface Range {
   readonly changes: boolean;
 }
 
-/** The addresses of a plain access: one that involves no page, reset, FIFO or order that another could upset. */
+/** The addresses of a plain access: one that involves no page, pause, reset, FIFO or order that another could upset. */
 export interface Footprint {
   readonly ranges: readonly Range[];
-  readonly reads: boolean;
+  /** Whether, on I2C, a stop lies between a pointer and its data. */
+  readonly hasStop: boolean;
 }
 
-/** The footprint of an access, or `undefined` if a page or a FIFO makes it more than plain. */
+/** Whether an access may have to wait for the chip. */
+export function pausesOf({ chip, pageSelect }: Layout, reads: readonly Span[], writes: readonly Span[]): boolean {
+  const selects = [...reads, ...writes].some(({ page }) => page !== undefined) ? (pageSelect?.parts ?? []) : [];
+  const selectors = selects.map(({ register }) => register);
+  return (
+    !!chip.busyMs ||
+    [...reads, ...selectors].some(({ protocol }) => protocol.framing.readDelayMs) ||
+    [...writes, ...selectors].some(({ protocol }) => protocol.writeDelayMs > 0)
+  );
+}
+
+/** The footprint of an access, or `undefined` if its transfers make it more than plain. */
 export function footprintOf(
   layout: Layout,
   reads: readonly (Span | Transfer)[],
   writes: readonly (Span | Transfer)[],
 ): Footprint | undefined {
+  if (pausesOf(layout, reads, writes)) return undefined;
   const selector = new Set(layout.pageSelect?.pieces.map(({ index }) => index));
   const all: Range[] = [];
   for (const [spans, isWrite] of [
@@ -28,8 +42,10 @@ export function footprintOf(
     [writes, true],
   ] as const) {
     for (const span of spans) {
-      const { page, address, cells, extent, isPort } = 'extent' in span ? span : toTransfer(layout, span);
+      const { page, protocol, address, cells, extent, isPort } = 'extent' in span ? span : toTransfer(layout, span);
       if (page !== undefined || isPort || (isWrite && cells.length === 0)) return undefined;
+      const { pipelined, separateData } = protocol.framing.spi;
+      if (protocol.isCounted || pipelined || separateData) return undefined;
       if (isWrite && cells.some(({ index }) => selector.has(index))) return undefined;
       all.push({ from: address, to: address + extent, changes: isWrite || cells.some(({ hazard }) => hazard) });
     }
@@ -40,7 +56,10 @@ export function footprintOf(
     if (last?.changes === range.changes && range.from <= last.to) last.to = Math.max(last.to, range.to);
     else ranges.push(range);
   }
-  return { ranges, reads: reads.length > 0 };
+  const hasStop = reads.some(
+    ({ protocol: { framing } }) => !framing.i2c.repeatedStart && headerOf('i2c', framing, 'read').length > 0,
+  );
+  return { ranges, hasStop };
 }
 
 /** Whether two accesses must not overlap in time. One without a footprint clashes with all. */

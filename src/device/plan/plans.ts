@@ -2,6 +2,7 @@ import { AccessError } from '../../errors';
 import type { Owner } from '../../map/field-values';
 import type { Layout, Target } from '../../map/layout';
 import { list, show } from '../../util/format';
+import { commandHasNoValue } from './command-plan';
 import { RawPlanner } from './raw-plan';
 import { planRead, type ReadPlan } from './read-plan';
 import { orderWrites } from './write-order';
@@ -97,6 +98,7 @@ export class Plans {
   private targetNamed(name: string, owner: Owner): Target {
     const target = this.layout.targets.get(name);
     if (target) return target;
+    if (this.layout.commands.has(name)) throw commandHasNoValue(name, owner);
     const known = new Set(this.layout.fields.map(({ traits }) => traits.property));
     throw new AccessError(`There is no field ${show(name)}. The fields are: ${list(known) || 'none'}.`, owner);
   }

@@ -1,100 +1,152 @@
+import type { WireKind } from '../../bus/protocol/frames';
 import { AccessError, ValueError } from '../../errors';
 import { addressesTaken, bytesPerAddress, placesReached } from '../../map/addressing';
 import type { Owner } from '../../map/field-values';
-import { cellsAt, placeOf, type Cell, type Layout } from '../../map/layout';
+import { cellsAt, placeOf, type Cell, type Layout, type Register } from '../../map/layout';
 import { MAX_BYTES } from '../../map/limits';
+import { mergeDelays, mergeFraming, type ProtocolOptions } from '../../map/protocol-options';
 import { toHandle, type RegisterHandle, type RegisterRef } from '../../map/register-handle';
-import { unreachable } from '../../map/rules/addresses';
-import { canSelect } from '../../map/rules/pages';
+import { bitsTakenByFraming, unreachable } from '../../map/rules/addresses';
+import { pageProblem } from '../../map/rules/pages';
 import { isIntegerIn } from '../../util/checks';
 import { count, hex, messageOf, show } from '../../util/format';
-import { cutBetweenValues, stretchToRead } from './cuts';
+import { groupBy } from '../../util/group-by';
+import { cutBetweenValues, cutForWriting, stretchToRead } from './cuts';
 import { guardedFlagsIn, planFieldFetch, registersOf, type Fetch } from './fetch';
-import { footprintOf, type Footprint } from './footprint';
-import { mayReset, spanOf, stretchOf, toTransfer, type Stretch, type Transfer } from './transfers';
+import { footprintOf, pausesOf, type Footprint } from './footprint';
+import { mayReset, spanOf, stretchOf, toTransfer, type Route, type Stretch, type Transfer } from './transfers';
 
 /** Moves raw bytes. */
 export interface RawPlan {
-  /** For errors: a FIFO's name, or nothing. */
+  /** For errors: a FIFO's or a command's name, or nothing. */
   readonly label: string;
   readonly transfers: readonly Transfer[];
   /** Reads the guards of any clear-on-read flags among the bytes, which count only while those hold. */
   readonly flagGuards: Fetch | undefined;
   readonly footprint: Footprint | undefined;
+  readonly pauses: boolean;
 }
 
-/** What to move. Without a length, the register's own is used. */
-export interface RawRequest {
-  readonly op: 'read' | 'write';
-  readonly register: RegisterRef;
-  readonly length: number | undefined;
-  /** The fewest bytes that make sense. */
-  readonly minimum: number;
-  readonly label?: string;
+/** What to move: some bytes to write, or a length to read, which defaults to the register's own. */
+export type RawContent =
+  { readonly op: 'read'; readonly length: number | undefined } | { readonly op: 'write'; readonly data: Uint8Array };
+
+type RawRequest = RawContent & { readonly register: RegisterRef; readonly wire: WireKind; readonly label?: string };
+
+/** Where raw bytes go, with all that is declared of that place. */
+interface Destination extends Route {
+  readonly address: number;
+  readonly length: number;
+  readonly isPort: boolean;
+  /** The width of the register there, if anything states it. */
+  readonly width: number | undefined;
 }
 
 /** Plans transfers of raw bytes, mapped onto the declared cells so that caches and shadows stay true. */
 export class RawPlanner {
-  /** The widths declared at each place; that of the register of bits, if there is one, comes first. */
-  private readonly widths = new Map<number, number[]>();
-  private readonly ports = new Set<number>();
+  /** The registers that start at each place: a FIFO first, then that of bits, then blocks. */
+  private readonly starting: Map<number, Register[]>;
+  private readonly writtenAt: Map<number, Register[]>;
   private readonly pagedAddresses = new Set<number>();
   private readonly valuesOnPage = new Map<number | undefined, Stretch[]>();
 
   constructor(private readonly layout: Layout) {
-    for (const { kind, page, address, width, cells } of layout.registers) {
-      const place = placeOf(page, address);
-      const others = this.widths.get(place) ?? [];
-      this.widths.set(place, kind === 'bits' ? [width, ...others] : [...others, width]);
-      if (kind === 'fifo') this.ports.add(place);
+    const registers = ['fifo', 'bits', 'block'].flatMap((kind) =>
+      layout.registers.filter((other) => other.kind === kind),
+    );
+    this.starting = groupBy(registers, ({ page, address }) => placeOf(page, address));
+    const shifted = registers.filter(({ writeShift }) => writeShift !== 0);
+    this.writtenAt = groupBy(shifted, ({ page, address, writeShift }) => placeOf(page, address + writeShift));
+    for (const { page, cells } of registers)
       if (page !== undefined) for (const cell of cells) this.pagedAddresses.add(cell.address);
-    }
   }
 
   /** Plans a raw access, or refuses it. */
-  plan({ op, register, length, minimum, label = '' }: RawRequest, owner: Owner): RawPlan {
+  plan(request: RawRequest, owner: Owner): RawPlan {
     const { layout } = this;
-    let handle;
+    const { op, register, label = '' } = request;
+    let to;
     try {
-      handle = toHandle(register);
+      to = this.destinationOf(toHandle(register), request);
     } catch (error) {
       throw new ValueError(messageOf(error), { ...owner, value: register });
     }
-    length ??= handle.width ?? this.widthsAt(handle.page, handle.address)?.[0] ?? layout.chip.registerWidth ?? 1;
-    this.check(handle, length, minimum, owner);
-    const transfers =
-      length === 0
-        ? [toTransfer(layout, { page: handle.page, address: handle.address, cells: [] })]
-        : this.transfersOf(handle, length);
-
+    this.check(to, request, owner);
+    const transfers = this.transfersOf(to, op);
     const cells = transfers.flatMap((transfer) => transfer.cells);
     if (op === 'write') {
       const footprint = cells.some((cell) => mayReset(cell)) ? undefined : footprintOf(layout, [], transfers);
-      return { label, transfers, flagGuards: undefined, footprint };
+      return { label, transfers, flagGuards: undefined, footprint, pauses: pausesOf(layout, [], transfers) };
     }
     const guardedFlags = guardedFlagsIn(cells);
     const guards = guardedFlags.flatMap(({ validWhen }) => validWhen.map(({ field }) => field));
     const flagGuards = guards.length > 0 ? { ...planFieldFetch(layout, label, guards), guardedFlags } : undefined;
+    const reads = [...transfers, ...registersOf(flagGuards)];
     return {
       label,
       transfers,
       flagGuards,
-      footprint: footprintOf(layout, [...transfers, ...registersOf(flagGuards)], []),
+      footprint: footprintOf(layout, reads, []),
+      pauses: pausesOf(layout, reads, []),
     };
   }
 
-  private check({ page, address }: RegisterHandle, length: number, minimum: number, owner: Owner): void {
-    const { chip } = this.layout;
+  private destinationOf(handle: RegisterHandle, request: RawRequest): Destination {
+    const { layout } = this;
+    const { page } = handle;
+    const [fromElsewhere] = request.op === 'write' ? this.at(this.writtenAt, page, handle.address) : [];
+    const own = this.at(this.starting, page, handle.address);
+    // A write to a register's write address is a write to that register.
+    const address =
+      fromElsewhere && !own.some(({ directions }) => directions.includes('write'))
+        ? fromElsewhere.address
+        : handle.address;
+    const here = this.at(this.starting, page, address);
+    const usual =
+      here[0]?.kind === 'fifo' ? here[0].protocol.granule : (here[0]?.width ?? layout.chip.registerWidth ?? 1);
+    const length = request.op === 'write' ? request.data.length : (request.length ?? handle.width ?? usual);
+    const isPort = here[0]?.kind === 'fifo';
+    const declared =
+      (isPort ? undefined : here.find(({ width }) => width === length)) ??
+      here[0] ??
+      cellsAt(layout, page, address)?.[0]?.register;
+    const inherited: ProtocolOptions = declared?.stated ?? {};
+    const options = {
+      i2c: (inherited.i2c ?? handle.i2c) && mergeFraming(inherited.i2c ?? {}, handle.i2c),
+      spi: (inherited.spi ?? handle.spi) && mergeFraming(inherited.spi ?? {}, handle.spi),
+      checksum: handle.checksum ?? inherited.checksum,
+      delayMs: mergeDelays(inherited.delayMs, handle.delayMs),
+    };
+    const protocol = layout.protocolTable.of(options, {
+      record: isPort ? (declared!.record?.length ?? 1) : undefined,
+      isCounted: request.op === 'read' && declared?.protocol.isCounted && length === declared.width,
+    });
+    const writeShift = handle.writeAddress === undefined ? (declared?.writeShift ?? 0) : handle.writeAddress - address;
+    const width = here.length > 0 ? length : (handle.width ?? layout.chip.registerWidth);
+    return { page, address, protocol, writeShift, length, isPort, width };
+  }
+
+  private check(to: Destination, request: RawRequest, owner: Owner): void {
+    const { layout } = this;
+    const { chip } = layout;
+    const { page, address, protocol, length, isPort } = to;
+    const { op, wire } = request;
     const context = { ...owner, register: address };
-    const isPort = this.isPort(page, address);
+    const minimum = op === 'write' && (chip.addressWidth > 0 || protocol.framing[wire].header !== undefined) ? 0 : 1;
+    const reach = {
+      op,
+      protocol,
+      address: op === 'write' ? address + to.writeShift : address,
+      length,
+      advances: !isPort,
+    };
     const reason = isIntegerIn(length, minimum, MAX_BYTES)
-      ? (unreachable(chip, address, length, !isPort) ?? this.pageProblem(page))
+      ? (unreachable(chip, reach, wire) ?? pageProblem(layout, to, op, wire) ?? this.widthProblem(to))
       : `The length must be an integer from ${minimum} to ${MAX_BYTES}, not ${show(length)}.`;
     if (reason) throw new ValueError(reason, { ...context, value: length });
-    const widths = this.widthsAt(page, address);
-    if (chip.addressing === 'register' && !isPort && length > 0 && widths && !widths.includes(length)) {
-      const message = `It has ${count(widths[0]!, 'byte')}, not ${length}. To span registers, declare addressing 'byte'.`;
-      throw new ValueError(message, { ...context, value: length });
+    if (request.op === 'write' && request.data[0]! & bitsTakenByFraming(protocol, op, wire)) {
+      const message = `The header or the parity takes the bits ${hex(bitsTakenByFraming(protocol, op, wire))} of the first byte. Leave them 0.`;
+      throw new ValueError(message, { ...context, value: request.data });
     }
     const end = page !== undefined || length === 0 ? address : address + (isPort ? 1 : addressesTaken(chip, length));
     for (let at = address; at < end; at++) {
@@ -103,61 +155,61 @@ export class RawPlanner {
     }
   }
 
-  private transfersOf(handle: RegisterHandle, length: number): Transfer[] {
+  private widthProblem({ page, address, length, isPort }: Destination): string | undefined {
+    const here = this.at(this.starting, page, address);
+    if (this.layout.chip.addressing !== 'register' || isPort || length === 0 || here.length === 0) return undefined;
+    if (here.some(({ width, protocol }) => width === length || (protocol.isCounted && length < width)))
+      return undefined;
+    return `It has ${count(here[0]!.width, 'byte')}, not ${length}. To span registers, declare addressing 'byte'.`;
+  }
+
+  private transfersOf(to: Destination, op: 'read' | 'write'): Transfer[] {
     const { layout } = this;
-    const { page, address } = handle;
-    const limit = layout.chip.maxTransfer ?? length;
+    const { page, address, length, protocol } = to;
     const unit = bytesPerAddress(layout.chip);
-    if (this.isPort(page, address)) {
-      return cutBetweenValues({ start: 0, end: length }, limit, []).map(({ start, end }) => {
+    if (length === 0) return [toTransfer(layout, { ...to, cells: [] })];
+    if (to.isPort) {
+      return cutBetweenValues({ start: 0, end: length }, protocol, []).map(({ start, end }) => {
         const cells = Array<Cell>(end - start).fill(layout.cells[0]!);
-        return toTransfer(layout, { page, address, cells }, { isPort: true, extent: 1 });
+        return toTransfer(layout, { ...to, cells }, { isPort: true, extent: 1 });
       });
     }
-    if (unit === undefined) return [this.wholeRegister(handle, length)];
+    if (unit === undefined) return [this.wholeRegister(to)];
     const whole = { start: address * unit, end: address * unit + length };
-    const pieces = cutBetweenValues(whole, limit, length > limit ? this.valuesOn(page) : []);
-    return pieces.map((piece) => toTransfer(layout, spanOf(layout, page, piece)));
+    const values = length > protocol.limit ? this.valuesOn(page) : [];
+    const pieces =
+      op === 'write' ? cutForWriting(layout, to, whole, values) : cutBetweenValues(whole, protocol, values);
+    return pieces.map((piece) => toTransfer(layout, spanOf(layout, to, piece)));
   }
 
   /** Bytes beyond an undeclared register may go into the registers after it. */
-  private wholeRegister({ page, address, width }: RegisterHandle, length: number): Transfer {
+  private wholeRegister(to: Destination): Transfer {
     const { layout } = this;
-    const ownWidth = this.widthsAt(page, address) ? length : (width ?? layout.chip.registerWidth);
-    const widthAt = (at: number): number | undefined => (at === address ? ownWidth : this.widthsAt(page, at)?.[0]);
+    const { page, address, length, width } = to;
+    const widthAt = (at: number): number | undefined =>
+      at === address ? width : this.at(this.starting, page, at)[0]?.width;
     const places = placesReached(layout.chip, address, length, widthAt);
     const cells = places.map((place) => cellsAt(layout, page, place.address)?.[place.offset] ?? layout.cells[0]!);
-    const extent = ownWidth === undefined ? length : places.at(-1)!.address - address + 1;
-    return toTransfer(layout, { page, address, cells }, { extent, overruns: extent > 1 });
+    const extent = width === undefined ? length : places.at(-1)!.address - address + 1;
+    return toTransfer(layout, { ...to, cells }, { extent, overruns: extent > 1 });
   }
 
   private valuesOn(page: number | undefined): Stretch[] {
     const { layout } = this;
     let values = this.valuesOnPage.get(page);
     if (values) return values;
-    const isHere = (register: { page: number | undefined }): boolean => (register.page ?? page) === page;
+    const isHere = (register: Register): boolean => (register.page ?? page) === page;
     values = [
       ...layout.registers.filter(isHere).map(({ cells }) => stretchOf(layout, cells)),
       ...layout.fields
         .filter(({ parts }) => parts.every(({ register }) => isHere(register)))
-        .map((field) => stretchToRead(layout, field, layout.chip.maxTransfer!)),
+        .map((field) => stretchToRead(layout, field, field.parts[0]!.register.protocol.limit)),
     ];
     this.valuesOnPage.set(page, values);
     return values;
   }
 
-  private widthsAt(page: number | undefined, address: number): number[] | undefined {
-    return this.widths.get(placeOf(page, address)) ?? this.widths.get(placeOf(undefined, address));
-  }
-
-  private isPort(page: number | undefined, address: number): boolean {
-    return this.ports.has(placeOf(page, address)) || this.ports.has(placeOf(undefined, address));
-  }
-
-  private pageProblem(page: number | undefined): string | undefined {
-    if (page === undefined) return undefined;
-    const selector = this.layout.pageSelect?.parts[0];
-    if (!selector) return 'The chip has no pages. Add pageSelect to @Chip.';
-    return canSelect(selector, page) ? undefined : `Page ${page} does not fit the bits of pageSelect.`;
+  private at(index: ReadonlyMap<number, Register[]>, page: number | undefined, address: number): readonly Register[] {
+    return index.get(placeOf(page, address)) ?? index.get(placeOf(undefined, address)) ?? [];
   }
 }

@@ -4,7 +4,7 @@ import { guardsOf, inputsOf, type Guard } from '../../map/guards';
 import type { Field, Layout, Target } from '../../map/layout';
 import { list } from '../../util/format';
 import { isRemembered, planFieldFetch, registersOf, type Fetch } from './fetch';
-import { footprintOf, type Footprint } from './footprint';
+import { footprintOf, pausesOf, type Footprint } from './footprint';
 import { isLowFirst } from './read-transfers';
 import type { Transfer } from './transfers';
 
@@ -23,6 +23,7 @@ export interface ReadPlan {
   readonly flags: readonly Field[];
   readonly direct: DirectRead | undefined;
   readonly footprint: Footprint | undefined;
+  readonly pauses: boolean;
 }
 
 /** Refuses a field that cannot be read or written as a value. */
@@ -63,5 +64,6 @@ export function planRead(layout: Layout, targets: readonly Target[], useCache: b
     flags: fields.filter(isRemembered),
     direct: isSimple ? planDirect(fetch, fields) : undefined,
     footprint: fetch.wholes.values.some(isLowFirst) ? undefined : footprintOf(layout, registersOf(fetch), []),
+    pauses: pausesOf(layout, registersOf(fetch), []),
   };
 }

@@ -36,21 +36,22 @@ export function isLowFirst({ traits, parts }: Field): boolean {
 
 /** Finds the stretch that keeps something in one transfer, if there is one. */
 function stretchFinder(layout: Layout, wanted: ReadonlyMap<Register, number>) {
-  const { maxTransfer } = layout.chip;
   const asked = new Set<Cell | undefined>([...wanted.keys()].flatMap(({ cells }) => cells));
   return (registers: readonly Register[], value?: Field): Stretch | undefined => {
-    const page = registers[0]?.page;
-    if (registers.length === 0 || registers.some((other) => other.page !== page)) return undefined;
+    const { page, protocol } = registers[0]!;
+    if (protocol.standsAlone || registers.some((other) => other.page !== page || other.protocol !== protocol))
+      return undefined;
+    const { limit } = protocol;
     const cells = registers.flatMap((register) => register.cells);
-    const stretch = value ? stretchToRead(layout, value, maxTransfer ?? Infinity) : stretchOf(layout, cells);
-    const fits = stretch.end - stretch.start <= (maxTransfer ?? Math.max(SMBUS_BLOCK, cells.length));
-    return fits && allCells(layout, page, stretch, (cell) => asked.has(cell) || mayPassOver(cell))
+    const stretch = value ? stretchToRead(layout, value, limit) : stretchOf(layout, cells);
+    const fits = stretch.end - stretch.start <= (limit < Infinity ? limit : Math.max(SMBUS_BLOCK, cells.length));
+    return fits && allCells(layout, page, stretch, (cell) => asked.has(cell) || mayPassOver(cell, protocol))
       ? stretch
       : undefined;
   };
 }
 
-/** Where an address names a register, the only thing to join is a block and some bits at its address. */
+/** Where registers do not merge, the only thing to join is a block and some bits at its address. */
 function longestAtEachAddress(ranks: ReadonlyMap<Register, number>): RankedSpan[] {
   return Array.from(groupBy(ranks.keys(), ({ address }) => address).values(), (registers) => ({
     ...registers.reduce((longest, other) => (other.width > longest.width ? other : longest)),
@@ -63,7 +64,9 @@ function sequencesOf(layout: Layout, registers: readonly Register[], { values, n
   const ranks = new Map(registers.map((register, rank) => [register, rank]));
   const registersOf = ({ parts }: Field): Register[] => parts.map(({ register }) => register);
   const spansOf = (some: ReadonlyMap<Register, number>, wholes: readonly Stretch[]): RankedSpan[] =>
-    merges ? planBursts(layout, some, wholes) : longestAtEachAddress(some);
+    merges && !some.keys().next().value!.protocol.standsAlone
+      ? planBursts(layout, some, wholes)
+      : longestAtEachAddress(some);
   const read = values.filter((value) => registersOf(value).every((register) => ranks.has(register)));
   const find = merges && stretchFinder(layout, ranks);
 
@@ -92,9 +95,10 @@ function sequencesOf(layout: Layout, registers: readonly Register[], { values, n
     ...read.map((value) => ({ value, among: registersOf(value) })),
     ...neighbours.map((run) => ({ value: undefined, among: run.filter((register) => rest.has(register)) })),
   ].filter(({ among }) => among.length > 0 && among.every((register) => rest.has(register)));
-  const wholesOn = groupBy(wholes, ({ among }) => among[0]!.page);
-  for (const [page, entries] of groupBy(rest, ([register]) => register.page)) {
-    const stretches = (wholesOn.get(page) ?? []).flatMap(
+  const routeOf = ({ page, protocol }: Register): string => `${page} ${layout.protocols.indexOf(protocol)}`;
+  const wholesOn = groupBy(wholes, ({ among }) => routeOf(among[0]!));
+  for (const [route, entries] of groupBy(rest, ([register]) => routeOf(register))) {
+    const stretches = (wholesOn.get(route) ?? []).flatMap(
       ({ among, value }) => (findInRest && findInRest(among, value)) || [],
     );
     for (const span of spansOf(new Map(entries), stretches)) sequences.push({ spans: [span], rank: span.rank });

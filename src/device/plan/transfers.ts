@@ -1,9 +1,17 @@
 import { addressesTaken, bytesPerAddress } from '../../map/addressing';
 import { cellsAt, type Cell, type Layout } from '../../map/layout';
+import type { Protocol } from '../../map/protocols';
+
+/** What bytes must have in common to share a transfer. */
+export interface Route {
+  readonly page: number | undefined;
+  readonly protocol: Protocol;
+  /** How far from their address they are written. */
+  readonly writeShift: number;
+}
 
 /** Consecutive bytes of the chip: a register, a part of one, or a burst over several. */
-export interface Span {
-  readonly page: number | undefined;
+export interface Span extends Route {
   readonly address: number;
   readonly cells: readonly Cell[];
 }
@@ -16,6 +24,8 @@ export interface Transfer extends Span {
   readonly isPort: boolean;
   /** Whether it runs past its register, on a chip that does not say where such bytes go. */
   readonly overruns: boolean;
+  /** Whether it is a command that resets the chip. */
+  readonly resetsChip: boolean;
   /** Whether a cache, a shadow, a remembered flag or a reset has to follow it. */
   readonly movesState: boolean;
 }
@@ -32,10 +42,26 @@ export function mayReset(cell: Cell, bits = 0xff): boolean {
 }
 
 /** The transfer of a span. */
-export function toTransfer(layout: Layout, { page, address, cells }: Span, special?: Partial<Transfer>): Transfer {
+export function toTransfer(
+  layout: Layout,
+  { page, protocol, writeShift, address, cells }: Span,
+  special?: Partial<Transfer>,
+): Transfer {
   const extent = cells.length === 0 ? 0 : addressesTaken(layout.chip, cells.length);
   const movesState = cells.some((cell) => cell.cached || cell.shadowed || cell.remembered || mayReset(cell));
-  return { page, address, cells, extent, isPort: false, overruns: false, movesState, ...special };
+  return {
+    page,
+    protocol,
+    writeShift,
+    address,
+    cells,
+    extent,
+    isPort: false,
+    overruns: false,
+    resetsChip: false,
+    movesState,
+    ...special,
+  };
 }
 
 /** The stretch from the first of some cells to the last. */
@@ -53,7 +79,7 @@ export function cellAt(layout: Layout, page: number | undefined, position: numbe
 }
 
 /** The span of a stretch. */
-export function spanOf(layout: Layout, page: number | undefined, { start, end }: Stretch): Span {
+export function spanOf(layout: Layout, { page, protocol, writeShift }: Route, { start, end }: Stretch): Span {
   const cells = Array.from({ length: end - start }, (_, i) => cellAt(layout, page, start + i) ?? layout.cells[0]!);
-  return { page, address: start / bytesPerAddress(layout.chip)!, cells };
+  return { page, protocol, writeShift, address: start / bytesPerAddress(layout.chip)!, cells };
 }

@@ -4,7 +4,7 @@ import { guardsOf, inputsOf, type Guard } from '../../map/guards';
 import type { Field, Layout, Target } from '../../map/layout';
 import { list } from '../../util/format';
 import { guardedFlagsIn, planFieldFetch, registersOf, type Fetch } from './fetch';
-import { footprintOf, type Footprint } from './footprint';
+import { footprintOf, pausesOf, type Footprint } from './footprint';
 import { checkAccess } from './read-plan';
 import { isLowFirst } from './read-transfers';
 import { mayReset } from './transfers';
@@ -44,6 +44,7 @@ export type WritePlan = {
   /** Present if one transfer, and at most a read of the same bytes, is all there is to the write. */
   readonly direct: DirectWrite | undefined;
   readonly footprint: Footprint | undefined;
+  readonly pauses: boolean;
 } & (
   | { readonly inputs: undefined; readonly steps: readonly WriteStep[] }
   | { readonly inputs: WriteInputs; readonly steps: undefined }
@@ -73,13 +74,13 @@ function planInputs(
   return { fields: inputs, guards, replaced, fetch, fetchReplaced: fetchOf([...replaced]), last: undefined };
 }
 
-function footprintOfWrite(
+function turnOfWrite(
   layout: Layout,
   plan: Pick<WritePlan, 'fields' | 'assigned' | 'inputs'>,
-): Footprint | undefined {
+): Pick<WritePlan, 'footprint' | 'pauses'> {
   const { fields, assigned, inputs } = plan;
   const resets = [...assigned].some(([index, bits]) => mayReset(layout.cells[index]!, bits));
-  if (resets || [...fields, ...(inputs?.fields ?? [])].some(isLowFirst)) return undefined;
+  const isOrdered = resets || [...fields, ...(inputs?.fields ?? [])].some(isLowFirst);
   const written = [...new Set(fields.flatMap(({ parts }) => parts.map(({ register }) => register)))];
   const preserving = written.filter(({ cells }) =>
     cells.some(({ index, preserved }) => preserved & ~(assigned.get(index) ?? 0)),
@@ -88,7 +89,10 @@ function footprintOfWrite(
     validWhen.flatMap(({ field }) => field.parts.map(({ register }) => register)),
   );
   const read = [...preserving, ...flagGuards, ...registersOf(inputs?.fetch), ...registersOf(inputs?.fetchReplaced)];
-  return footprintOf(layout, read, written);
+  return {
+    footprint: isOrdered ? undefined : footprintOf(layout, read, written),
+    pauses: pausesOf(layout, read, written),
+  };
 }
 
 function planDirect(steps: readonly WriteStep[]): DirectWrite | undefined {
@@ -110,9 +114,9 @@ export function planWrite(layout: Layout, targets: readonly Target[], owner: Own
   const inputs = planInputs(layout, fields, assigned);
   const label = list(targets.map(({ name }) => name));
   const stagingOrder = fields.map((_, i) => i).sort((a, b) => fields[b]!.bitCount - fields[a]!.bitCount);
-  const footprint = footprintOfWrite(layout, { fields, assigned, inputs });
+  const turn = turnOfWrite(layout, { fields, assigned, inputs });
   if (inputs)
-    return { targets, fields, stagingOrder, assigned, label, footprint, direct: undefined, inputs, steps: undefined };
+    return { targets, fields, stagingOrder, assigned, label, ...turn, direct: undefined, inputs, steps: undefined };
   const writes = orderWrites(layout, fields, new Map());
   if (!writes) {
     const message =
@@ -120,5 +124,5 @@ export function planWrite(layout: Layout, targets: readonly Target[], owner: Own
     throw new AccessError(message, { ...owner, field: label });
   }
   const steps = planSteps(layout, writes);
-  return { targets, fields, stagingOrder, assigned, label, footprint, direct: planDirect(steps), inputs, steps };
+  return { targets, fields, stagingOrder, assigned, label, ...turn, direct: planDirect(steps), inputs, steps };
 }

@@ -1,6 +1,7 @@
 /**
  * Joins neighbours into runs, on a chip with `burstWrites`. A run goes where its first-named register would. It never
- * joins a guard to its dependant, passes a write that must come before it, or crosses a register that can reset the chip.
+ * joins a guard to its dependant, passes a write that must come before it, or crosses a change of protocol or a register
+ * that can reset the chip.
  */
 import { placeOf, type Layout } from '../../map/layout';
 import { addressesTaken } from '../../map/addressing';
@@ -18,7 +19,9 @@ export function joinIntoRuns(layout: Layout, writes: readonly RegisterWrite[]): 
   if (!layout.chip.burstWrites) return writes.map((write) => [write]);
   const startOf = ({ register }: RegisterWrite): number => placeOf(register.page, register.address);
   const endOf = (write: RegisterWrite): number => startOf(write) + addressesTaken(layout.chip, write.register.width);
-  const joinable = new Set(writes.filter(({ register }) => !register.cells.some((cell) => mayReset(cell))));
+  const joinable = new Set(
+    writes.filter(({ register }) => !register.protocol.standsAlone && !register.cells.some((cell) => mayReset(cell))),
+  );
   const [starting, ending] = [groupBy(joinable, startOf), groupBy(joinable, endOf)];
   let resets = 0;
   const resetsBefore = new Map(writes.map((write) => [write, (resets += Number(assignsReset(write)))]));
@@ -31,6 +34,8 @@ export function joinIntoRuns(layout: Layout, writes: readonly RegisterWrite[]): 
     const grow = (neighboursOf: (end: RegisterWrite) => RegisterWrite[] | undefined, isUpward: boolean): void => {
       const mayJoin = (write: RegisterWrite): boolean =>
         !placed.has(write) &&
+        write.register.protocol === first.register.protocol &&
+        write.register.writeShift === first.register.writeShift &&
         resetsBefore.get(write) === resetsBefore.get(first) &&
         [...write.apart].every((other) => !members.has(other)) &&
         [...write.after.keys()].every((earlier) => placed.has(earlier) || (isUpward && members.has(earlier)));

@@ -3,7 +3,7 @@ import { bytesPerAddress } from '../../map/addressing';
 import { guardsOf, inputsOf, type Guard } from '../../map/guards';
 import type { Condition, Field, Layout } from '../../map/layout';
 import { list } from '../../util/format';
-import { cutBetweenValues, stretchOfValue } from './cuts';
+import { cutForWriting, stretchOfValue } from './cuts';
 import { conditionsOn, planFetch, planFieldFetch, type Fetch, type Need } from './fetch';
 import { spanOf, stretchOf, toTransfer, type Span, type Transfer } from './transfers';
 import { assignsPartOf, type RegisterWrite } from './write-order';
@@ -67,16 +67,14 @@ function linkByValues(runs: readonly Run[]): Run[][] {
 }
 
 function spansOf(layout: Layout, run: Run): Span[] {
-  const { page } = run[0]!.register;
-  if (bytesPerAddress(layout.chip) === undefined) return [run[0]!.register];
-  const limit = layout.chip.maxTransfer ?? Infinity;
+  const first = run[0]!.register;
+  const { standsAlone, limit } = first.protocol;
+  if (bytesPerAddress(layout.chip) === undefined || standsAlone) return [first];
   const registers = run.map(({ register }) => stretchOf(layout, register.cells));
   const whole = { start: registers[0]!.start, end: registers.at(-1)!.end };
-  if (whole.end - whole.start <= limit) return [spanOf(layout, page, whole)];
-  const values = fieldsOf(run)
-    .map((field) => stretchOfValue(layout, field, limit))
-    .filter(({ start, end }) => start >= whole.start && end <= whole.end);
-  return cutBetweenValues(whole, limit, [...registers, ...values]).map((piece) => spanOf(layout, page, piece));
+  const values =
+    whole.end - whole.start > limit ? fieldsOf(run).map((field) => stretchOfValue(layout, field, limit)) : [];
+  return cutForWriting(layout, first, whole, [...registers, ...values]).map((piece) => spanOf(layout, first, piece));
 }
 
 function transfersOf(layout: Layout, run: Run): WriteTransfer[] {

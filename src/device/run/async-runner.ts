@@ -39,7 +39,7 @@ export class AsyncRunner extends Runner {
 
   async writeRaw(plan: RawPlan, bytes: Uint8Array): Promise<void> {
     for (const [transfer, data] of this.shareOut(plan, bytes)) {
-      await this.onPage(transfer.page, plan.label, () => this.sendHere(transfer, data, plan));
+      await this.onPage(this.link.pageFor(transfer, 'write'), plan.label, () => this.sendHere(transfer, data, plan));
     }
   }
 
@@ -61,12 +61,17 @@ export class AsyncRunner extends Runner {
     };
     for (const transfer of step.transfers) {
       const send = (): Promise<void> => this.sendHere(transfer, this.compose(transfer, staged), step);
-      await this.onPage(transfer.page, step.label, send, this.restsOnBeliefs(step) ? renew : undefined);
+      await this.onPage(
+        this.link.pageFor(transfer, 'write'),
+        step.label,
+        send,
+        this.restsOnBeliefs(step) ? renew : undefined,
+      );
     }
   }
 
   private receive(transfer: Transfer, label: string): Promise<Uint8Array> {
-    return this.onPage(transfer.page, label, async () => {
+    return this.onPage(this.link.pageFor(transfer, 'read'), label, async () => {
       const since = this.chip.now();
       return this.received(transfer, await this.link.readAsync(transfer, label), since);
     });

@@ -3,51 +3,81 @@ import {
   isSyncBus,
   READ_LENT,
   READ_THEN,
-  type ReadDone,
   type AnyBus,
-  type FastBus,
-  type AsyncBus,
   type Bus,
-  type Framing,
+  type FastBus,
+  type ReadDone,
 } from '../../bus/bus';
 import { toBusError } from '../../bus/faults';
 import { checkReply, refusePromise } from '../../bus/replies';
-import { BusError } from '../../errors';
+import { countTooHigh } from '../../codecs/counted';
+import { BusError, ChecksumError, ValueError, type ChipError } from '../../errors';
 import type { Owner } from '../../map/field-values';
 import type { Layout } from '../../map/layout';
-import type { PhysicalChip } from '../state/physical-chip';
+import type { Protocol } from '../../map/protocols';
 import type { Transfer } from '../plan/transfers';
+import type { PhysicalChip } from '../state/physical-chip';
+import { BusViews } from './bus-views';
+import { Pacing } from './pacing';
 
-/** A device's calls on its bus: framed, checked, and with faults that the chip hears of and that say where they happened. */
+/** A count that the block has no room for. It is the chip's answer, and no fault of the bus. */
+class CountError extends ValueError {}
+
+/** The length of the second read of a counted block. */
+function lengthOfCounted({ cells }: Transfer, [count]: Uint8Array): number {
+  if (count! < cells.length) return count! + 1;
+  throw new CountError(countTooHigh(count!, cells.length - 1), { value: count });
+}
+
+/** The bytes of a counted block, filled up to its register's width. */
+function fillCounted({ cells }: Transfer, reply: Uint8Array): Uint8Array {
+  if (reply[0] !== reply.length - 1) {
+    throw new BusError(
+      'io',
+      `The count changed from ${reply.length - 1} to ${reply[0]} between two reads. Read it again.`,
+    );
+  }
+  const bytes = new Uint8Array(cells.length);
+  bytes.set(reply);
+  return bytes;
+}
+
+/** What a write sends: a copy, since it may be repeated; of a counted block, no more than its count. */
+function bytesToSend({ protocol }: Transfer, data: Uint8Array): Uint8Array {
+  return data.slice(0, protocol.isCounted ? data[0]! + 1 : undefined);
+}
+
+/** A device's calls on its bus: framed, paced, checked, and with faults that the chip hears of and that say where. */
 export class Link implements Owner {
   readonly canSync: boolean;
   readonly canAsync: boolean;
-  /** Whether {@link Link.readThen} is there. */
-  readonly canCallBack: boolean;
   readonly isConcurrent: boolean;
-  /** Whether a stop lies between a read's pointer and its data. */
-  readonly separatesReads: boolean;
   readonly device: string;
-  private readonly framing: Framing;
+  readonly views: BusViews;
+  private readonly pacing: Pacing;
+  /** The protocol whose transfers go straight to `view`, unless a write cycle is under way. */
+  private readonly usual: Protocol | undefined;
+  private readonly writesAtOnce: boolean;
   private readonly view: FastBus;
   private readonly readLent: Bus['read'] | undefined;
-  private portView: (Bus & AsyncBus) | undefined;
 
   constructor(
     private readonly bus: AnyBus,
-    { chip: framing, name }: Layout,
+    { chip: { busyMs }, name, protocols, protocolTable: { usual } }: Layout,
     readonly address: number,
     private readonly chip: PhysicalChip,
   ) {
     this.device = name;
-    this.framing = framing;
-    this.view = this.viewWith(framing);
+    this.views = new BusViews(bus, name);
+    for (const protocol of protocols) this.views.check(protocol);
+    this.pacing = new Pacing(bus, chip, busyMs);
+    this.view = this.views.of(usual, undefined, 'read');
+    this.usual = this.views.carriesPage(usual, 'read') || this.views.carriesPage(usual, 'write') ? undefined : usual;
+    this.writesAtOnce = !busyMs && usual.writeDelayMs === 0;
     this.readLent = this.view[READ_LENT];
     this.canSync = isSyncBus(this.view);
     this.canAsync = isAsyncBus(this.view);
-    this.canCallBack = this.view[READ_THEN] !== undefined;
     this.isConcurrent = bus.concurrent === true;
-    this.separatesReads = !bus.addressless && framing.addressWidth > 0 && !framing.i2c.repeatedStart;
   }
 
   /** The device and its address alone, to spread into an error's context. */
@@ -60,74 +90,118 @@ export class Link implements Owner {
     return this.canSync && !this.bus.isBusy?.();
   }
 
+  /** The page to select before a transfer, if there is one. */
+  pageFor({ page, protocol }: Transfer, op: 'read' | 'write'): number | undefined {
+    return page === undefined || this.views.carriesPage(protocol, op) ? undefined : page;
+  }
+
   /** The bytes are good only until the next read. */
   read(transfer: Transfer, label: string): Uint8Array {
     const { length } = transfer.cells;
     try {
-      if (this.readLent !== undefined && !transfer.isPort) return this.readLent(this.address, transfer.address, length);
-      return checkReply(this.viewFor(transfer).read(this.address, transfer.address, length), length);
+      if (!this.isUsual(transfer)) return this.readPaced(transfer);
+      if (this.readLent !== undefined) return this.readLent(this.address, transfer.address, length);
+      return checkReply(this.view.read(this.address, transfer.address, length), length);
     } catch (error) {
-      throw this.fail(error, label, transfer, 'Read failed. ');
+      throw this.fail(error, label, transfer.address, 'Read failed. ');
     }
   }
 
   write(transfer: Transfer, data: Uint8Array, label: string): void {
+    const register = transfer.address + transfer.writeShift;
     try {
-      const result: unknown = this.viewFor(transfer).write(this.address, transfer.address, data);
-      if (result !== undefined) refusePromise(result);
+      if (this.writesAtOnce && this.isUsual(transfer)) return this.writeTo(this.view, register, data);
+      const view = this.views.of(transfer.protocol, transfer.page, 'write');
+      this.pacing.send(() => this.writeTo(view, register, bytesToSend(transfer, data)));
+      this.pacing.afterWrite(transfer.protocol.writeDelayMs);
     } catch (error) {
-      throw this.fail(error, label, transfer, 'Write failed. ');
+      throw this.fail(error, label, register, 'Write failed. ');
     }
   }
 
+  /** On a bus without async methods it uses the others, and still sleeps through each pause. */
   async readAsync(transfer: Transfer, label: string): Promise<Uint8Array> {
-    const { length } = transfer.cells;
+    const { address, page, protocol, cells } = transfer;
+    const read = async (through: Protocol, length: number): Promise<Uint8Array> => {
+      const view = this.views.of(through, page, 'read');
+      const send = (): unknown => view[this.canAsync ? 'readAsync' : 'read'](this.address, address, length);
+      return checkReply(await (this.chip.busyUntil === undefined ? send() : this.pacing.sendAsync(send)), length);
+    };
     try {
-      return checkReply(await this.viewFor(transfer).readAsync(this.address, transfer.address, length), length);
+      if (!protocol.ofCount) return await read(protocol, cells.length);
+      return fillCounted(transfer, await read(protocol, lengthOfCounted(transfer, await read(protocol.ofCount, 1))));
     } catch (error) {
-      throw this.fail(error, label, transfer, 'Read failed. ');
+      throw this.fail(error, label, address, 'Read failed. ');
     }
-  }
-
-  /** `readAsync` without a promise, for a transfer that is on no FIFO. */
-  readThen(transfer: Transfer, label: string, done: ReadDone): void {
-    this.view[READ_THEN]!(this.address, transfer.address, transfer.cells.length, (error, bytes) =>
-      bytes ? done(undefined, bytes) : done(this.fail(error, label, transfer, 'Read failed. ')),
-    );
   }
 
   async writeAsync(transfer: Transfer, data: Uint8Array, label: string): Promise<void> {
+    const register = transfer.address + transfer.writeShift;
     try {
-      await this.viewFor(transfer).writeAsync(this.address, transfer.address, data);
+      if (this.canAsync && this.writesAtOnce && this.isUsual(transfer)) {
+        return void (await this.view.writeAsync(this.address, register, data));
+      }
+      const view = this.views.of(transfer.protocol, transfer.page, 'write');
+      await this.pacing.sendAsync(() =>
+        this.canAsync
+          ? view.writeAsync(this.address, register, bytesToSend(transfer, data))
+          : this.writeTo(view, register, bytesToSend(transfer, data)),
+      );
+      await this.pacing.afterWriteAsync(transfer.protocol.writeDelayMs);
     } catch (error) {
-      throw this.fail(error, label, transfer, 'Write failed. ');
+      throw this.fail(error, label, register, 'Write failed. ');
     }
+  }
+
+  /** Whether {@link Link.readThen} can serve a transfer. */
+  canCallBack(transfer: Transfer): boolean {
+    return this.view[READ_THEN] !== undefined && this.writesAtOnce && this.isUsual(transfer);
+  }
+
+  /** `readAsync` without a promise. */
+  readThen({ address, cells }: Transfer, label: string, done: ReadDone): void {
+    this.view[READ_THEN]!(this.address, address, cells.length, (error, bytes) =>
+      bytes ? done(undefined, bytes) : done(this.fail(error, label, address, 'Read failed. ')),
+    );
   }
 
   /** Turns anything that the bus threw into a `BusError` that names the device, field, register and address. */
   locate(error: unknown, label: string, register: number | undefined, lead = ''): BusError {
     const { kind, message, cause = error } = toBusError(error);
-    return new BusError(kind, lead + message, { ...this.owner, field: label || undefined, register, cause });
+    const context = { ...this.owner, field: label || undefined, register, cause };
+    return error instanceof ChecksumError
+      ? new ChecksumError(lead + message, context)
+      : new BusError(kind, lead + message, context);
   }
 
-  private fail(error: unknown, label: string, { address }: Transfer, lead: string): BusError {
-    const located = this.locate(error, label, address, lead);
+  private isUsual({ protocol }: Transfer): boolean {
+    return protocol === this.usual && this.chip.busyUntil === undefined;
+  }
+
+  private readPaced(transfer: Transfer): Uint8Array {
+    const { address, page, protocol, cells } = transfer;
+    const read = (through: Protocol, length: number): Uint8Array => {
+      const view = this.views.of(through, page, 'read');
+      return checkReply(
+        this.pacing.send(() => view.read(this.address, address, length)),
+        length,
+      );
+    };
+    if (!protocol.ofCount) return read(protocol, cells.length);
+    return fillCounted(transfer, read(protocol, lengthOfCounted(transfer, read(protocol.ofCount, 1))));
+  }
+
+  private writeTo(view: FastBus, register: number, data: Uint8Array): void {
+    const result: unknown = view.write(this.address, register, data);
+    if (result !== undefined) refusePromise(result);
+  }
+
+  private fail(error: unknown, label: string, register: number, lead: string): ChipError {
+    if (error instanceof CountError) {
+      return new ValueError(error.message, { ...this.owner, field: label || undefined, register, value: error.value });
+    }
+    const located = this.locate(error, label, register, lead);
     this.chip.noteFault(located.kind);
     return located;
-  }
-
-  /** A burst flag tells the chip to advance its address, so a FIFO goes through a view without one. */
-  private viewFor({ isPort }: Transfer): Bus & AsyncBus {
-    if (!isPort) return this.view;
-    const { i2c, spi } = this.framing;
-    return (this.portView ??= this.viewWith({
-      ...this.framing,
-      i2c: { ...i2c, burstFlag: 0 },
-      spi: { ...spi, burstFlag: 0 },
-    }));
-  }
-
-  private viewWith({ addressWidth, i2c, spi }: Framing): Bus & AsyncBus {
-    return (this.bus.forChip?.({ addressWidth, i2c, spi }) ?? this.bus) as Bus & AsyncBus;
   }
 }

@@ -169,8 +169,9 @@ export abstract class Runner {
   }
 
   /** The bytes of a raw read, from those of its transfers. */
-  protected gather({ flagGuards }: RawPlan, replies: readonly Uint8Array[]): Uint8Array {
+  protected gather({ flagGuards, transfers }: RawPlan, replies: readonly Uint8Array[]): Uint8Array {
     if (flagGuards) this.beliefs.judgeFlags(flagGuards.guardedFlags, this.image);
+    if (transfers[0]?.protocol.isCounted) return replies[0]!.slice(0, replies[0]![0]! + 1);
     const bytes = new Uint8Array(replies.reduce((length, reply) => length + reply.length, 0));
     replies.reduce((at, reply) => (bytes.set(reply, at), at + reply.length), 0);
     return bytes;

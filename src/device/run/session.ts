@@ -1,4 +1,5 @@
 import type { AnyBus } from '../../bus/bus';
+import { chipNumberOf } from '../../bus/carrier';
 import { inFlightError } from '../../bus/faults';
 import { BusError } from '../../errors';
 import { decodeField, type Owner } from '../../map/field-values';
@@ -51,23 +52,23 @@ export class Session {
   readonly chip: PhysicalChip;
   readonly beliefs: Beliefs;
   readonly link: Link;
-  /** The objects behind repeated and FIFO properties, by name. */
+  /** The objects behind repeated, FIFO and command properties, by name. */
   readonly views = new Map<string, object>();
   readonly sync: SyncRunner;
-  /** Serves the async methods; it is the synchronous runner on a bus that has no others. */
-  readonly queued: Runner;
+  private async: AsyncRunner | undefined;
 
   constructor(
     readonly plans: Plans,
     readonly bus: AnyBus,
     readonly address: number,
   ) {
-    this.chip = physicalChipAt(bus, address);
+    const wire = bus.addressless ? 'spi' : 'i2c';
+    const chipNumber = Math.max(...plans.layout.protocols.map(({ framing }) => chipNumberOf(wire, framing, address)));
+    this.chip = physicalChipAt(bus, address, chipNumber);
     this.beliefs = new Beliefs(plans.layout, this.chip);
     this.link = new Link(bus, plans.layout, address, this.chip);
     this.owner = this.link.owner;
     this.sync = new SyncRunner(plans, this.beliefs, this.link);
-    this.queued = this.link.canAsync ? new AsyncRunner(plans, this.beliefs, this.link) : this.sync;
   }
 
   /** Reads a plan's only target. */
@@ -120,22 +121,23 @@ export class Session {
   }
 
   readAsync(plan: ReadPlan): Promise<Snapshot> {
-    if (plan.direct !== undefined && this.link.canCallBack) return this.readDirectAsync(plan, plan.direct);
-    const { queued } = this;
+    if (plan.direct !== undefined && this.link.canCallBack(plan.direct.transfer))
+      return this.readDirectAsync(plan, plan.direct);
+    const queued = this.runnerFor(plan);
     return this.enqueue(plan, () => queued.read(plan, (since) => toSnapshot(plan, queued.takeValues(plan, since))));
   }
 
   writeAsync(plan: WritePlan, values: readonly unknown[]): Promise<void> {
     const assignments = encodeAll(plan, values, this.owner);
-    return this.enqueue(plan, () => this.queued.write(plan, assignments));
+    return this.enqueue(plan, () => this.runnerFor(plan).write(plan, assignments));
   }
 
   readRawAsync(plan: RawPlan): Promise<Uint8Array> {
-    return this.enqueue(plan, () => this.queued.readRaw(plan));
+    return this.enqueue(plan, () => this.runnerFor(plan).readRaw(plan));
   }
 
   writeRawAsync(plan: RawPlan, bytes: Uint8Array): Promise<void> {
-    return this.enqueue(plan, () => this.queued.writeRaw(plan, bytes));
+    return this.enqueue(plan, () => this.runnerFor(plan).writeRaw(plan, bytes));
   }
 
   /**
@@ -149,12 +151,18 @@ export class Session {
   ): Promise<void> {
     return this.enqueue(plan, () => {
       signal?.throwIfAborted();
-      const runner = this.link.isReadyForSync() ? this.sync : this.queued;
+      const runner = this.link.isReadyForSync() && !plan.pauses ? this.sync : this.runnerFor(plan);
       return runner.read(plan, (since) => {
         signal?.throwIfAborted();
         deliver(runner.takeValues(plan, since)[0], runner.image);
       });
     });
+  }
+
+  /** The runner for an async method: the synchronous one on a bus that has no others, unless there is a pause to sleep. */
+  runnerFor({ pauses }: AnyPlan): Runner {
+    if (!this.link.canAsync && !pauses) return this.sync;
+    return (this.async ??= new AsyncRunner(this.plans, this.beliefs, this.link));
   }
 
   private readValues(plan: ReadPlan): unknown[] {
@@ -184,8 +192,7 @@ export class Session {
 
   /** An access is plain only on a bus that keeps each transfer whole beside another. */
   private footprintOf({ footprint }: AnyPlan): Footprint | undefined {
-    const { isConcurrent, separatesReads } = this.link;
-    return isConcurrent && !(separatesReads && footprint?.reads) ? footprint : undefined;
+    return this.link.isConcurrent && !(footprint?.hasStop && !this.bus.addressless) ? footprint : undefined;
   }
 
   private checkTurn(plan: AnyPlan): void {

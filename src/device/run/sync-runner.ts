@@ -76,18 +76,19 @@ export class SyncRunner extends Runner {
         this.checkPremises(step);
       };
       const send = (): void => this.sendHere(transfer, this.compose(transfer, staged), step);
-      this.onPage(transfer.page, step.label, send, renew);
+      this.onPage(this.link.pageFor(transfer, 'write'), step.label, send, renew);
     }
   }
 
   private receive(transfer: Transfer, label: string): Uint8Array {
-    if (transfer.page === undefined) return this.receiveHere(transfer, label);
-    return this.onPage(transfer.page, label, () => this.receiveHere(transfer, label));
+    const page = this.link.pageFor(transfer, 'read');
+    if (page === undefined) return this.receiveHere(transfer, label);
+    return this.onPage(page, label, () => this.receiveHere(transfer, label));
   }
 
   private send(transfer: Transfer, data: Uint8Array, whole: WriteStep | RawPlan): void {
-    if (transfer.page !== undefined)
-      this.onPage(transfer.page, whole.label, () => this.sendHere(transfer, data, whole));
+    const page = this.link.pageFor(transfer, 'write');
+    if (page !== undefined) this.onPage(page, whole.label, () => this.sendHere(transfer, data, whole));
     else if (this.isFollowed(transfer)) this.sendHere(transfer, data, whole);
     else this.link.write(transfer, data, whole.label);
   }

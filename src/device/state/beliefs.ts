@@ -54,7 +54,7 @@ export class Beliefs {
 
   /** Whether a transfer on this page needs a selection first. */
   needsPage(page: number | undefined): boolean {
-    return page !== undefined && page !== this.page!.value;
+    return page !== undefined && page !== this.page?.value;
   }
 
   /** What write-only bits hold: the last bytes written, else the reset values. */
@@ -118,7 +118,7 @@ export class Beliefs {
     if (toBusError(error).kind !== 'busy') this.followReset(transfer, data);
   }
 
-  private followReset({ cells }: Transfer, data: Uint8Array): void {
-    if (cells.some((cell, i) => resetsWith(cell, data[i]!))) this.chip.noteReset();
+  private followReset({ cells, resetsChip }: Transfer, data: Uint8Array): void {
+    if (resetsChip || cells.some((cell, i) => resetsWith(cell, data[i]!))) this.chip.noteReset();
   }
 }

@@ -3,7 +3,7 @@
  * that end beliefs. Each event gets a time from the chip's clock, and an instance trusts only what it learnt after it.
  */
 import type { AnyBus } from '../../bus/bus';
-import { endpointOf, type Endpoint } from '../../bus/retries';
+import { claimEndpoint, type Endpoint } from '../../bus/retries';
 import type { BusErrorKind } from '../../errors';
 import type { Field, Layout } from '../../map/layout';
 import { SerialQueue } from '../../util/serial-queue';
@@ -34,6 +34,8 @@ export class PhysicalChip {
   cachesEndedAt = 0;
   resetAt = 0;
   noAckAt = 0;
+  /** The end of a write cycle that may be under way, by its bus's clock. */
+  busyUntil: number | undefined;
   /** Whether {@link PhysicalChip.noteWrite} has anything to do. */
   followsWrites = false;
   private clock = 0;
@@ -45,6 +47,7 @@ export class PhysicalChip {
 
   constructor(readonly endpoint: Endpoint) {
     endpoint.onAbsorbedFault = (kind) => {
+      if (kind === 'no-ack' && this.busyUntil !== undefined) return;
       this.noteFault(kind);
       this.absorbedFaultAt = this.now();
     };
@@ -108,8 +111,8 @@ export class PhysicalChip {
 const chips = new WeakMap<Endpoint, PhysicalChip>();
 
 /** The chip at an address, the same through every wrapper of its bus. */
-export function physicalChipAt(bus: AnyBus, address: number): PhysicalChip {
-  const endpoint = endpointOf(bus, address);
+export function physicalChipAt(bus: AnyBus, address: number, chipNumber: number): PhysicalChip {
+  const endpoint = claimEndpoint(bus, address, chipNumber);
   if (!chips.has(endpoint)) chips.set(endpoint, new PhysicalChip(endpoint));
   return chips.get(endpoint)!;
 }

@@ -31,7 +31,7 @@ export class Selection {
 
   /** Takes in a write. Without `data`, nothing is known of what it left behind. */
   follow({ address, extent, overruns }: Transfer, data: Uint8Array | undefined): void {
-    if (address > this.last || address + extent <= this.first) return;
+    if (extent === 0 || address > this.last || address + extent <= this.first) return;
     const skipped = address === this.first ? 0 : (this.first - address) * (this.unit ?? NaN);
     const bytes = skipped >= 0 && !overruns ? data?.subarray(skipped) : undefined;
     const isWhole = bytes && this.pieces.every(({ index }) => index < bytes.length);

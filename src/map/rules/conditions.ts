@@ -53,7 +53,9 @@ export class FieldReferences {
       refuse('which is no other field of this class.');
     }
     const { access, effects, kind, options } = field.traits;
-    const hasEffect = effects.includes('clearOnRead') || field.parts.some(({ register }) => register.readHasEffect);
+    const hasEffect =
+      effects.includes('clearOnRead') ||
+      field.parts.some(({ register }) => register.readHasEffect && !register.protocol.framing.readDelayMs);
     if (access === 'write-only' || hasEffect || kind === 'block' || kind === 'fifo') {
       refuse('which is no plain readable value. Name a @Bit, @Bits or @Split field that is safe to read.');
     }

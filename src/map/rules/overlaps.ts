@@ -18,8 +18,10 @@ export function checkOverlaps({ fields, cells, chip, name: device }: Layout): vo
           const holds = (other: Field): boolean =>
             !other.traits.overlay && !!(coveredBits(other.ownedPieces).get(index)! & bits);
           const other = fields.find(holds)!;
-          const spills = chip.addressing === 'byte' && other.parts.every((part) => part.register !== register);
-          const hint = spills ? " With addressing 'byte', a wide register also takes the addresses after it." : '';
+          const spills = chip.addressing !== 'register' && other.parts.every((part) => part.register !== register);
+          const hint = spills
+            ? ` With addressing '${chip.addressing}', a wide register also takes the addresses after it.`
+            : '';
           throw new DefinitionError(
             `It overlaps ${other.name}. Check the bits, or mark one of them @Overlay.${hint}`,
             context,

@@ -1,26 +1,41 @@
+import { headerOf, type WireKind } from '../../bus/protocol/frames';
 import { DefinitionError } from '../../errors';
-import { hex } from '../../util/format';
-import { addressAt, type Layout, type Part } from '../layout';
+import { count, hex } from '../../util/format';
+import { addressAt, type Layout } from '../layout';
+import { wiresOf, type Protocol } from '../protocols';
 
-/** Whether the bits of `pageSelect` can hold a page's number. */
-export function canSelect({ lsb, msb }: Part, page: number): boolean {
-  return page < 2 ** (msb - lsb + 1);
+/** Why a page cannot be reached, with the fix; `undefined` if it can. Without a wire, on those it is meant for. */
+export function pageProblem(
+  { pageSelect }: Layout,
+  { page, protocol: { framing } }: { page: number | undefined; protocol: Protocol },
+  op: 'read' | 'write',
+  wire?: WireKind,
+): string | undefined {
+  if (page === undefined) return undefined;
+  for (const kind of wire ? [wire] : wiresOf(framing)) {
+    const inHeader = headerOf(kind, framing, op).widths.p;
+    if (inHeader > 0) {
+      if (page >= 2 ** inHeader)
+        return `Page ${page} does not fit the header's ${count(inHeader, 'bit')} of p. Check both.`;
+    } else if (!pageSelect) {
+      return `It is on page ${page}, but the chip has no pages. Add pageSelect to @Chip, or p to its ${kind} header.`;
+    } else if (page >= 2 ** pageSelect.bitCount) {
+      return `Page ${page} does not fit the bits of pageSelect. Check both.`;
+    }
+  }
+  return undefined;
 }
 
 /** Rule: every page can be selected, and no address is both on one page and on all of them. */
-export function checkPages({ fields, pageSelect, places, name: device }: Layout): void {
-  const selector = pageSelect?.parts[0];
-  if (selector && selector.register.page !== undefined) {
+export function checkPages(layout: Layout, wire?: WireKind): void {
+  const { registers, pageSelect, places, name: device } = layout;
+  if (pageSelect && pageSelect.parts[0]!.register.page !== undefined) {
     throw new DefinitionError('The pageSelect register must be there on every page. Remove its `page`.', { device });
   }
-  for (const field of fields) {
-    for (const { page, address } of field.parts.map((part) => part.register)) {
-      if (page === undefined) continue;
-      const context = { device, field: field.name, register: address };
-      if (!selector) throw new DefinitionError(`It is on page ${page}. Add pageSelect to @Chip.`, context);
-      if (!canSelect(selector, page)) {
-        throw new DefinitionError(`Page ${page} does not fit the bits of pageSelect. Check both.`, context);
-      }
+  for (const register of registers) {
+    for (const op of register.directions) {
+      const problem = pageProblem(layout, register, op, wire);
+      if (problem) throw new DefinitionError(problem, { device, field: register.field, register: register.address });
     }
   }
   for (const place of places.keys()) {

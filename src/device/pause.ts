@@ -1,0 +1,10 @@
+import { clockOf } from '../bus/clock';
+import { checkSetting, expects } from '../util/checks';
+import { MAX_PAUSE_MS } from '../util/pause';
+import type { Device } from './device';
+
+/** Gives a chip time, for a wait that no `delayMs` can state. The test kit skips it, as it does those. */
+export async function pause(device: Device, ms: number): Promise<void> {
+  checkSetting('The pause', ms, expects.upTo(MAX_PAUSE_MS), { device: device.constructor.name });
+  await clockOf(device.bus).sleep(ms);
+}

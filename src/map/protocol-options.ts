@@ -1,0 +1,90 @@
+import type { Framing } from '../bus/bus';
+import { CHECKSUM, type Checksum } from '../bus/protocol/checksums';
+import { HEADER, parseHeader, patternFor, type HeaderOption } from '../bus/protocol/header';
+import type { ErrorContext } from '../errors';
+import { checkOptions, definedEntries, expects, isRecord, located, type Expectation } from '../util/checks';
+
+/** A wait in milliseconds: for both directions, or for each. */
+export type Delay = number | { readonly read?: number; readonly write?: number };
+
+/** How bytes go on the wire. `@Chip` takes these, and `register()` overrides each that it sets. */
+export interface ProtocolOptions {
+  /** Framing on I2C. */
+  readonly i2c?: Partial<Framing['i2c']>;
+  /** Framing on SPI. */
+  readonly spi?: Partial<Framing['spi']>;
+  /** `crc8({ ... })`, `smbusPec` or `evenParity`; `false` for none. Widths count the data alone. */
+  readonly checksum?: Checksum | false;
+  /** A read is pointer, stop, wait, read; a write waits afterwards. Properties block, and async methods sleep. */
+  readonly delayMs?: Delay;
+}
+
+/** The longest wait that a declaration may ask for. */
+export const WAIT_MS = expects.upTo(600_000);
+
+const BYTE = expects.integer(0, 0xff);
+
+/** What each of {@link ProtocolOptions} takes. {@link checkProtocolOptions} looks inside them. */
+export const PROTOCOL_OPTIONS: Record<keyof ProtocolOptions, Expectation> = {
+  i2c: expects.record,
+  spi: expects.record,
+  checksum: CHECKSUM,
+  delayMs: { text: `${WAIT_MS.text}, or { read, write }`, test: (value) => WAIT_MS.test(value) || isRecord(value) },
+};
+
+const I2C: Record<keyof Framing['i2c'], Expectation> = {
+  repeatedStart: expects.boolean,
+  burstFlag: BYTE,
+  header: HEADER,
+};
+const SPI: Record<keyof Framing['spi'], Expectation> = {
+  readFlag: BYTE,
+  writeFlag: BYTE,
+  burstFlag: BYTE,
+  dummyBytes: BYTE,
+  header: HEADER,
+  pipelined: expects.boolean,
+  replyAt: BYTE,
+  readDelayUs: expects.integer(0, 0xffff),
+  separateData: expects.boolean,
+};
+
+/** Checks what lies inside some options. */
+export function checkProtocolOptions({ i2c, spi, delayMs }: ProtocolOptions, context: ErrorContext): void {
+  if (i2c) checkOptions('i2c', i2c, I2C, context);
+  if (spi) checkOptions('spi', spi, SPI, context);
+  if (isRecord(delayMs)) checkOptions('delayMs', delayMs, { read: WAIT_MS, write: WAIT_MS }, context);
+  for (const header of [i2c?.header, spi?.header]) {
+    for (const pattern of [patternFor(header, 'read'), patternFor(header, 'write')]) {
+      if (pattern !== undefined) located(context, () => parseHeader(pattern));
+    }
+  }
+}
+
+/** The wait for one direction, if one is stated. */
+export function delayFor(delay: Delay | undefined, op: 'read' | 'write'): number | undefined {
+  return typeof delay === 'object' ? delay[op] : delay;
+}
+
+/** A frozen copy, in which a direction that `own` leaves out is the inherited one. */
+function mergeHeaders(inherited: HeaderOption | undefined, own: HeaderOption | undefined): HeaderOption | undefined {
+  const [read, write] = (['read', 'write'] as const).map((op) => patternFor(own, op) ?? patternFor(inherited, op));
+  const copy = (pattern: typeof read): typeof read =>
+    typeof pattern === 'object' ? Object.freeze(Array.from(pattern)) : pattern;
+  return read === write ? copy(read) : Object.freeze(definedEntries({ read: copy(read), write: copy(write) }));
+}
+
+/** Framing on one wire, with each option that `own` sets in place of the inherited one. */
+export function mergeFraming<T extends { readonly header?: HeaderOption }>(
+  inherited: T,
+  own: Partial<T> | undefined,
+): T {
+  const header = mergeHeaders(inherited.header, own?.header);
+  return Object.freeze({ ...inherited, ...definedEntries(own), ...(header !== undefined && { header }) });
+}
+
+/** Waits, with each direction that `own` states in place of the inherited one. */
+export function mergeDelays(inherited: Delay | undefined, own: Delay | undefined): Delay | undefined {
+  const [read, write] = (['read', 'write'] as const).map((op) => delayFor(own, op) ?? delayFor(inherited, op));
+  return read === write ? read : Object.freeze(definedEntries({ read, write }));
+}

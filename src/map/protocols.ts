@@ -1,0 +1,120 @@
+import type { Framing } from '../bus/bus';
+import { groupOf } from '../bus/protocol/checksums';
+import { headerOf, type WireKind } from '../bus/protocol/frames';
+import { DefinitionError } from '../errors';
+import { count } from '../util/format';
+import { bytesPerAddress } from './addressing';
+import type { ChipSettings } from './chip-options';
+import { delayFor, mergeFraming, type ProtocolOptions } from './protocol-options';
+
+/** How a register's bytes go on the wire, and what follows from that. Equal protocols of a class are one object. */
+export interface Protocol {
+  readonly framing: Framing;
+  readonly writeDelayMs: number;
+  /** Whether the data is a count and then that many bytes. */
+  readonly isCounted: boolean;
+  /** For a counted block, that of the first read: the count alone, which has no checksum after it. */
+  readonly ofCount: Protocol | undefined;
+  /** Each transfer has a multiple of this many bytes: whole words, checksum groups and FIFO records. */
+  readonly granule: number;
+  /** The most bytes in one transfer; a multiple of `granule`. */
+  readonly limit: number;
+  /** Whether a register is neither merged nor cut, since one checksum, or its header, is for it alone. */
+  readonly standsAlone: boolean;
+}
+
+/** What is special about a register or a command, besides its options. */
+export interface Use {
+  /** For a FIFO: the bytes in a record, or 1. */
+  readonly record?: number;
+  readonly isCounted?: boolean;
+  readonly isCommand?: boolean;
+}
+
+/** Both kinds of wire. */
+export const WIRES: readonly WireKind[] = ['i2c', 'spi'];
+
+/** The wires that a framing is meant for: those that it has a header for, or else both. */
+export function wiresOf(framing: Framing): readonly WireKind[] {
+  const headed = WIRES.filter((wire) => framing[wire].header !== undefined);
+  return headed.length > 0 ? headed : WIRES;
+}
+
+const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
+
+function framingOf(chip: ChipSettings, own: ProtocolOptions, { record, isCommand }: Use): Framing {
+  // A burst flag tells the chip to advance its address, so a FIFO has none unless its own register says so.
+  const steady = record === undefined ? {} : { burstFlag: 0 };
+  const stated = own.checksum ?? chip.checksum;
+  const checksum = isCommand && stated && stated.kind !== 'smbusPec' ? undefined : stated;
+  const readDelayMs = isCommand ? 0 : (delayFor(own.delayMs, 'read') ?? delayFor(chip.delayMs, 'read'));
+  return {
+    addressWidth: chip.addressWidth,
+    i2c: mergeFraming({ ...chip.i2c, ...steady }, own.i2c),
+    spi: mergeFraming({ ...chip.spi, ...steady }, own.spi),
+    ...(checksum && { checksum }),
+    ...(readDelayMs && { readDelayMs }),
+    ...(isCommand && { isCommand }),
+  };
+}
+
+/** The protocols of one class. */
+export class ProtocolTable {
+  /** That of a register that states nothing. */
+  readonly usual: Protocol;
+  private readonly known = new Map<string, Protocol>();
+
+  constructor(private readonly chip: ChipSettings) {
+    this.usual = this.intern(framingOf(chip, {}, {}), {}, {});
+  }
+
+  /** The protocol of a register with these options of its own. */
+  of(own: ProtocolOptions, use: Use = {}): Protocol {
+    const isUsual = (own.i2c ?? own.spi ?? own.checksum ?? own.delayMs ?? use.record) === undefined;
+    return isUsual && !use.isCounted && !use.isCommand
+      ? this.usual
+      : this.intern(framingOf(this.chip, own, use), own, use);
+  }
+
+  /** The protocol of a command that is a list of bytes: the first as a plain pointer, and the rest as data. */
+  ofBytes(own: Pick<ProtocolOptions, 'delayMs'>): Protocol {
+    const { checksum } = framingOf(this.chip, {}, { isCommand: true });
+    const framing: Framing = {
+      addressWidth: 1,
+      i2c: Object.freeze({ repeatedStart: true, burstFlag: 0 }),
+      spi: Object.freeze({ readFlag: 0, writeFlag: 0, burstFlag: 0, dummyBytes: 0 }),
+      ...(checksum && { checksum }),
+      isCommand: true,
+    };
+    return this.intern(framing, own, { isCommand: true });
+  }
+
+  private intern(framing: Framing, own: ProtocolOptions, { record, isCounted = false, isCommand }: Use): Protocol {
+    const { chip } = this;
+    const writeDelayMs = delayFor(own.delayMs, 'write') ?? delayFor(chip.delayMs, 'write') ?? 0;
+    const [unit, group] = [record ?? bytesPerAddress(chip) ?? 1, groupOf(framing.checksum) ?? 1];
+    const granule = isCommand ? 1 : (unit * group) / gcd(unit, group);
+    const key = JSON.stringify([framing, writeDelayMs, isCounted, granule]);
+    const known = this.known.get(key);
+    if (known) return known;
+
+    const headers = wiresOf(framing).flatMap((wire) => [
+      headerOf(wire, framing, 'read'),
+      headerOf(wire, framing, 'write'),
+    ]);
+    const most = Math.min(chip.maxTransfer ?? Infinity, ...headers.map(({ widths: { n } }) => (n ? 2 ** n : Infinity)));
+    if (most < granule) {
+      const message = `A word, checksum group or record has ${granule} bytes, but a transfer at most ${count(most, 'byte')}. Raise maxTransfer.`;
+      throw new DefinitionError(message);
+    }
+    const standsAlone =
+      isCounted ||
+      (framing.checksum !== undefined && groupOf(framing.checksum) === undefined) ||
+      headers.some(({ sharedBits, isPointer, widths }) => sharedBits !== 0 || (!isPointer && widths.a === 0));
+    const limit = Math.floor(most / granule) * granule;
+    const ofCount = isCounted ? this.of({ ...own, checksum: false }) : undefined;
+    const protocol = { framing: Object.freeze(framing), writeDelayMs, isCounted, ofCount, granule, limit, standsAlone };
+    this.known.set(key, protocol);
+    return protocol;
+  }
+}
