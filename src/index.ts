@@ -1,3 +1,4 @@
+export { overBridge, type BridgeHandle, type BridgeReply } from './bus/bridge';
 export type { AnyBus, AsyncBus, Bus, Framing, Transaction } from './bus/bus';
 export { I2cBus, type I2cHandle, type I2cOptions } from './bus/linux/i2c/i2c-bus';
 export { crc8, evenParity, smbusPec, type Checksum, type Crc8Options } from './bus/protocol/checksums';

@@ -142,6 +142,7 @@ export function checkBus(bus: AnyBus, context?: ErrorContext): void {
   let message = `${show(bus)} is no bus. Pass I2cBus.open(1), a MockBus, or an object with read() and write().`;
   if (has('readI2cBlockSync') || has('readI2cBlock')) {
     message = 'This is a raw i2c-bus handle. Wrap it with new I2cBus(handle), or use I2cBus.open(1).';
+    if (!has('readI2cBlockSync')) message += " For a bridge with i2c-bus's promise methods, use overBridge(handle).";
   } else if (has('transferSync')) {
     message = 'This is a raw spi-device handle. Use SpiBus.open(bus, chipSelect).';
   } else if (has('then')) {

@@ -9,21 +9,45 @@ const LOADERS = {
 };
 /* eslint-enable @typescript-eslint/no-require-imports */
 
+type NativeName = keyof typeof LOADERS;
+
+/** Each of these package managers skips an install script until it is approved, and a rebuild alone skips it again. */
+function howToBuild(name: NativeName): string {
+  return (
+    `Approve its install script and build it. With npm: npm install-scripts approve ${name} (from npm 12 on), ` +
+    `then npm rebuild ${name}. With pnpm: pnpm approve-builds, then pnpm rebuild ${name}. With Bun: bun pm trust ${name}.`
+  );
+}
+
+function remedyFor(name: NativeName, failure: string, arch: string): string {
+  if (failure.includes('self-register'))
+    return 'It works in one thread of a process only: keep the bus in that thread.';
+  if (failure.includes('NODE_MODULE_VERSION')) return `It was built for another version of Node. ${howToBuild(name)}`;
+  const isMissing = /^Cannot find (module|package) /.test(failure);
+  const install = `On Linux, with a C++ compiler, run: npm install ${name}.`;
+  if (name === 'koffi') {
+    const limit = "koffi's 32-bit ARM binary needs ARMv7 and glibc 2.34; on a Pi Zero or 1, or an older system, ";
+    const instead = 'build it from source, or keep to 1-byte pointers and set maxTransfer in @Chip.';
+    return `Run: npm install koffi.${arch === 'arm' ? ` ${limit}${instead}` : ''}`;
+  }
+  return `${isMissing ? install : 'It needs Linux and a C++ compiler.'} ${howToBuild(name)} Elsewhere, use MockBus.`;
+}
+
+/** Says on one line why a native module did not load, and what to do. `arch` is as `process.arch`. */
+export function explainLoadFailure(name: NativeName, failure: string, arch: string): string {
+  // Node spreads a mismatch of versions over several lines; the other failures follow their first with lists of paths.
+  const reason = failure.includes('NODE_MODULE_VERSION')
+    ? failure.replace(/\s*Please try[^]*/, '').replace(/\s+/g, ' ')
+    : failure.split('\n')[0]!;
+  return `needs the ${name} package, which did not load (${reason}). ${remedyFor(name, failure, arch)}`;
+}
+
 /** Loads an optional native module, or says how to get it. `purpose` starts the message. */
-export function loadNative(name: keyof typeof LOADERS, purpose: string): unknown {
+export function loadNative(name: NativeName, purpose: string): unknown {
   try {
     return LOADERS[name]();
   } catch (cause) {
-    const reason = messageOf(cause).split('\n')[0]!;
-    const remedy = reason.includes('self-register')
-      ? 'It works in one thread of a process only: keep the bus in that thread.'
-      : `On Linux, with a C++ compiler, run: npm install ${name} (or npm rebuild ${name}). Elsewhere, use MockBus.`;
-    throw new BusError(
-      'unsupported',
-      `${purpose} needs the ${name} package, which did not load (${reason}). ${remedy}`,
-      {
-        cause,
-      },
-    );
+    const message = `${purpose} ${explainLoadFailure(name, messageOf(cause), process.arch)}`;
+    throw new BusError('unsupported', message, { cause });
   }
 }
