@@ -20,7 +20,7 @@ const EXPORTS = {
   },
   'testing/index': {
     values: 'MockBus RecordingBus ScriptedBus',
-    types: 'FaultOptions MockChip MockFields MockFifo Recording ScriptStep',
+    types: `FaultOptions MockBusOptions MockChip MockFields MockFifo Recording ScriptStep`,
   },
   'jest/index': { values: 'matchers', types: 'ChipMatchers' },
   'drivers/index': {

@@ -12,6 +12,9 @@ const BOOLEANS = new Map(Object.entries({ true: true, on: true, 1: true, false: 
 export function fieldsNamed(map: RegisterMap, name: string): FieldInfo[] {
   const fields = map.fields.filter((field) => field.name === name || field.property === name);
   if (fields.length > 0) return fields;
+  if (map.commands.some((command) => command.name === name)) {
+    throw new UsageError(`${name} is a command of ${map.name}, and has no value. Call it from a program.`);
+  }
   throw new UsageError(
     `${map.name} has no field ${name}. It has: ${list(new Set(map.fields.map((field) => field.property)))}.`,
   );
@@ -65,6 +68,7 @@ export function parseValue(field: FieldInfo, text: string): unknown {
   if (field.kind !== 'block') return parseNumber(text) ?? text;
   if (text === 'now') return new Date();
   if (/^\d{4}-/.test(text)) return parseInstant(text);
-  if (!field.hasCodec) return BYTES.test(text) ? Buffer.from(text.replace(/0x|[\s,:]/gi, ''), 'hex') : text;
+  const holdsBytes = !field.hasCodec || field.parts[0]!.register.isCounted;
+  if (holdsBytes) return BYTES.test(text) ? Buffer.from(text.replace(/0x|[\s,:]/gi, ''), 'hex') : text;
   return parseNumber(text) ?? text;
 }

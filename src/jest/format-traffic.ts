@@ -18,6 +18,7 @@ function valueText(field: FieldInfo, { transaction: { op }, carried, scales }: S
 }
 
 function decodedFields(step: Step, map: RegisterMap | undefined): string {
+  if (step.command) return `  ${printable(step.command.name)}()`;
   const entries = (map ? [...(map.pageSelect ? [map.pageSelect] : []), ...map.fields] : []).flatMap((field) => {
     const text = valueText(field, step);
     return text === undefined ? [] : [printable(`${field.name}: ${text}`)];

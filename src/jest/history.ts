@@ -3,6 +3,7 @@
 import type { RegisterMap, Transaction } from '../index';
 import { carriedBy, type Carried } from '../testing/carried-bytes';
 import { statesDuring } from '../testing/chip-states';
+import { commandOf, type Command } from '../testing/commands';
 import { resetsIn } from '../testing/resets';
 import { FieldBytes, INVALID } from './field-bytes';
 import type { Traffic } from './traffic';
@@ -14,6 +15,8 @@ export interface Step {
   readonly page: number | undefined;
   /** The known values, after it, of the fields that a `scale.by` names. */
   readonly scales?: ReadonlyMap<string, unknown>;
+  /** The command that it was. */
+  readonly command?: Command;
   /** Whether it was a `@ResetsChip` write. A failed one counts. */
   readonly resets: boolean;
   /** What it carried for certain: nothing if it failed, and nothing for a paged register if the page is unknown. */
@@ -39,12 +42,13 @@ function follower(map: RegisterMap): (transaction: Transaction) => Step {
   return (transaction) => {
     const { op, fault } = transaction;
     const mocked = statesDuring.get(transaction);
-    const page = mocked?.page ?? (knownValue(selector) as number | undefined);
-    const reached = carriedBy(map, transaction, page);
+    const page = transaction.page ?? mocked?.page ?? (knownValue(selector) as number | undefined);
+    const command = op === 'read' ? undefined : mocked ? mocked.command : commandOf(map, transaction, page);
+    const reached = command ? NOTHING : carriedBy(map, transaction, page);
     const perhapsCarried = fault ? NOTHING : reached;
     const carried: Carried = (register) =>
       page === undefined && register.page !== undefined ? [] : perhapsCarried(register);
-    const resets = op === 'write' && resetsIn(map, reached).length > 0;
+    const resets = command ? command.resetsChip : op === 'write' && resetsIn(map, reached).length > 0;
 
     for (const bytes of followed) {
       if (op === 'write') bytes.forget(reached);
@@ -56,7 +60,7 @@ function follower(map: RegisterMap): (transaction: Transaction) => Step {
     if (fault) selector?.forget();
     // No acknowledge may be a brown-out.
     if (resets || fault === 'no-ack') for (const bytes of followed) bytes.forget();
-    return { transaction, page, scales, resets, carried, perhapsCarried };
+    return { transaction, page, scales, command, resets, carried, perhapsCarried };
   };
 }
 
@@ -67,7 +71,7 @@ export function historyOf({ transactions, maps }: Traffic): Step[] {
     (transaction) =>
       followers.get(transaction.address)?.(transaction) ?? {
         transaction,
-        page: statesDuring.get(transaction)?.page,
+        page: transaction.page ?? statesDuring.get(transaction)?.page,
         resets: false,
         carried: NOTHING,
         perhapsCarried: NOTHING,

@@ -24,6 +24,8 @@ export interface ChipMatchers<R, Subject = unknown> {
   toHaveRead(register: RegisterRef, length?: number): R;
   /** At some point, the bytes written so far gave these fields these values. An acknowledged flag counts as `false`. */
   toHaveWrittenFields(values: WrittenTo<Subject>): R;
+  /** A `MockBus` carried these lines of wire text, in this order. Other frames may come before, between and after. */
+  toHaveSentFrames(lines: string | readonly string[]): R;
   /** There was no transaction, not even a failed one. */
   toHaveNoTraffic(): R;
 }

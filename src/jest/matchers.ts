@@ -1,8 +1,9 @@
-import { register as checkedRegister, type RegisterRef, type Transaction } from '../index';
+import { register as checkedRegister, type RegisterInfo, type RegisterRef, type Transaction } from '../index';
 import { copyBytes, isRecord } from '../util/checks';
 import { hex, hexBytes, show } from '../util/format';
 import { formatTraffic } from './format-traffic';
 import { historyOf } from './history';
+import { judgeFrames } from './sent-frames';
 import { trafficOf, type Traffic } from './traffic';
 import { everHeld, expectationsOf, type Equals } from './written-fields';
 
@@ -36,10 +37,17 @@ function someAt(
   what: string,
   fits: (data: Uint8Array) => boolean,
 ): Result {
-  const { address, page } = typeof reference === 'object' ? reference : checkedRegister(reference);
+  const { address, page, writeAddress } = typeof reference === 'object' ? reference : checkedRegister(reference);
   const expectation = `${what} register ${hex(address)}${page === undefined ? '' : ` on page ${page}`}`;
+  const startsThere = ({ register, address: chip }: Transaction): boolean => {
+    if (op === 'read') return register === address;
+    if (writeAddress !== undefined) return register === writeAddress;
+    const isWrittenThere = (other: RegisterInfo): boolean =>
+      other.address === address && other.writeAddress === register && (page ?? other.page) === other.page;
+    return register === address || !!traffic.maps.get(chip)?.registers.some(isWrittenThere);
+  };
   const isCandidate = (entry: Transaction): boolean =>
-    entry.op === op && !entry.fault && entry.register === address && fits(entry.data);
+    entry.op === op && !entry.fault && startsThere(entry) && fits(entry.data);
   if (page === undefined) return result(traffic.transactions.some(isCandidate), expectation, traffic);
   const pages = historyOf(traffic).flatMap((step) => (isCandidate(step.transaction) ? [step.page] : []));
   if (!pages.includes(page) && pages.includes(undefined))
@@ -86,6 +94,11 @@ export const matchers = {
     const pass = held('surely');
     if (!pass && held('perhaps')) throw undecided(expectation, 'which page or scale was in force', traffic);
     return result(pass, expectation, traffic);
+  },
+
+  /** A `MockBus` carried these lines of wire text, in this order. Other frames may come before, between and after. */
+  toHaveSentFrames(subject: unknown, lines: string | readonly string[]): Result {
+    return judgeFrames(subject, lines);
   },
 
   /** There was no transaction, not even a failed one. */

@@ -1,4 +1,5 @@
 import type { Transaction } from '../index';
+import type { Command } from './commands';
 
 /** What a transaction's bytes need to be decoded. */
 export interface ChipState {
@@ -6,7 +7,12 @@ export interface ChipState {
   readonly page: number | undefined;
   /** The value after it of each field that a `scale.by` names. */
   readonly scales: ReadonlyMap<string, unknown> | undefined;
+  /** The command that it was. */
+  readonly command: Command | undefined;
 }
 
 /** What the mock knew at each logged transaction. Kept aside, so that log entries stay simple to compare. */
 export const statesDuring = new WeakMap<Transaction, ChipState>();
+
+/** The wire text of each logged transaction. */
+export const framesDuring = new WeakMap<Transaction, readonly string[]>();

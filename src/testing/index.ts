@@ -1,5 +1,6 @@
-export { MockBus, type FaultOptions } from './mock-bus';
+export { MockBus, type MockBusOptions } from './mock-bus';
 export type { MockChip } from './mock-chip';
+export type { FaultOptions } from './mock-faults';
 export type { MockFields } from './mock-fields';
 export type { MockFifo } from './mock-fifo';
 export type { Recording, ScriptStep } from './recording';

@@ -1,4 +1,6 @@
+import { chipNumberOf } from '../bus/carrier';
 import { skippingClock } from '../bus/clock';
+import type { WireKind } from '../bus/protocol/frames';
 import { BUS_ERROR_KINDS } from '../errors';
 import {
   BusError,
@@ -7,32 +9,21 @@ import {
   type BusErrorKind,
   type Device,
   type DeviceClass,
+  type Framing,
   type Transaction,
 } from '../index';
 import { checkChipAddress, checkOptions, checkSetting, copyBytes, expects, integerValue } from '../util/checks';
 import { hex, list } from '../util/format';
-import { statesDuring } from './chip-states';
+import { framesDuring, statesDuring } from './chip-states';
 import { SimulatedChip, type MockChip } from './mock-chip';
-import { SimulatedBus } from './simulated-bus';
+import { PlannedFaults, type FaultOptions } from './mock-faults';
+import { MockTransfer } from './mock-transfer';
+import { framingOf, SimulatedBus, withFraming } from './simulated-bus';
 
-/** Which transactions {@link MockBus.failNext} fails. */
-export interface FaultOptions {
-  /** How many matching transactions succeed first. Default 0. */
-  readonly after?: number;
-  /** How many fail. Default 1; `Infinity` fails all. */
-  readonly times?: number;
-  /** Only reads, or only writes. */
-  readonly op?: 'read' | 'write';
-  /** Only this chip. */
-  readonly address?: number;
-  /** Only transactions that start at this register. */
-  readonly register?: number;
-}
-
-interface Fault extends FaultOptions {
-  readonly kind: BusErrorKind;
-  after: number;
-  times: number;
+/** Options of a {@link MockBus}. */
+export interface MockBusOptions {
+  /** Default `'i2c'`. An SPI bus is one chip select, so its devices need no address. */
+  readonly wire?: 'i2c' | 'spi';
 }
 
 type Entry = { -readonly [K in keyof Transaction]: Transaction[K] };
@@ -45,27 +36,59 @@ export function chipsOn(bus: MockBus): Map<number, SimulatedChip> {
   return chipsByBus.get(bus)!;
 }
 
+/** The chip that answers a device. On SPI that is a lone chip, or the only one with the address bits of the header. */
+export function chipAt(bus: MockBus, address: number, framing?: Framing): SimulatedChip | undefined {
+  const chips = chipsOn(bus);
+  if (!bus.addressless) return chips.get(address);
+  const answering = [...chips.values()].filter((chip) => {
+    const used = framing ?? chip.map?.framing;
+    const numberOf = (at: number): number => (used ? chipNumberOf('spi', used, at) : at);
+    return chips.size === 1 || numberOf(chip.address) === numberOf(address);
+  });
+  if (answering.length === 1) return answering[0];
+  return framing ? undefined : chips.get(address);
+}
+
 /** A bus of simulated chips, with a log of its traffic. An address without a chip gives `no-ack`. */
 export class MockBus extends SimulatedBus {
   /** Every transaction so far, in order. A failed one has a `fault`. */
   readonly transactions: Transaction[] = [];
+  /** The same traffic as lines of wire text, such as `S 68 W 0e Sr 68 R 1f P`: with headers and checksums. */
+  readonly frames: string[] = [];
   /** Set it to `false` to keep a long run from growing the log. */
   logging = true;
-  #faults: Fault[] = [];
+  /** `true` on SPI. */
+  declare readonly addressless?: boolean;
+  readonly #wire: WireKind;
+  readonly #faults: PlannedFaults;
+  readonly #spoilt: PlannedFaults;
 
-  constructor() {
+  constructor(options: MockBusOptions = {}) {
     super(skippingClock(() => performance.now()));
+    checkOptions('MockBus', options, { wire: expects.oneOf('i2c', 'spi') });
+    this.#wire = options.wire ?? 'i2c';
+    if (this.#wire === 'spi') this.addressless = true;
+    const lowestAddress = this.#wire === 'spi' ? 0 : 1;
+    this.#faults = new PlannedFaults('failNext', ['read', 'write'], lowestAddress);
+    this.#spoilt = new PlannedFaults('spoilChecksum', ['read'], lowestAddress);
   }
 
   /**
    * Puts a chip on the bus. With a class it acts as the register map says: reset values, widths, pages, read-only
-   * bits, flags, FIFOs, resets and write guards. Without one it is a flat memory of zero bytes.
+   * bits, flags, FIFOs, commands, resets and write guards. Without one it is a flat memory of zero bytes.
+   * On SPI the address may be 0, and matters only among several chips whose header carries it.
    */
   attach<D extends Device = Device>(address: number, driver?: DeviceClass<D>): MockChip<D> {
-    checkChipAddress(address);
+    if (address !== 0 || this.#wire !== 'spi') checkChipAddress(address);
     const chips = chipsOn(this);
     if (chips.has(address)) throw new DefinitionError('A chip is already there. Detach it first.', { address });
-    const chip = new SimulatedChip(this, address, driver === undefined ? undefined : describeDevice(driver));
+    const map = driver === undefined ? undefined : describeDevice(driver);
+    const chip: SimulatedChip = new SimulatedChip(
+      this,
+      address,
+      map,
+      (at) => at === address || chipAt(this, at) === chip,
+    );
     chips.set(address, chip);
     return chip as MockChip<D>;
   }
@@ -80,70 +103,80 @@ export class MockBus extends SimulatedBus {
     return [...chipsOn(this).keys()].sort((a, b) => a - b);
   }
 
-  /** Empties the log. */
+  /** Empties the log: `transactions` and `frames`. */
   clearTransactions(): void {
     this.transactions.length = 0;
+    this.frames.length = 0;
   }
 
   /** Fails the next transaction, or a chosen later one, before it reaches the chip. Calls add up, one after another. */
   failNext(kind: BusErrorKind = 'no-ack', options: FaultOptions = {}): void {
     checkSetting('The kind of fault', kind, expects.oneOf(...BUS_ERROR_KINDS));
-    const positive = expects.integer(1, Number.MAX_SAFE_INTEGER);
-    checkOptions('failNext', options, {
-      after: expects.integer(0, Number.MAX_SAFE_INTEGER),
-      times: { text: 'a positive integer or Infinity', test: (times) => times === Infinity || positive.test(times) },
-      op: expects.oneOf('read', 'write'),
-      address: expects.integer(1, 0x7f),
-      register: expects.integer(0, 0xffff),
-    });
-    this.#faults.push({ ...options, kind, after: options.after ?? 0, times: options.times ?? 1 });
+    this.#faults.add(kind, options);
+  }
+
+  /**
+   * Flips a bit in the reply to the next read that has a checksum, or to a chosen later one. The read reaches the chip
+   * and has its effects, and then throws a `ChecksumError`.
+   */
+  spoilChecksum(options: Omit<FaultOptions, 'op'> = {}): void {
+    this.#spoilt.add('io', options);
   }
 
   /** Reads from an attached chip. */
   read(address: number, register: number, length: number): Uint8Array {
     const data = new Uint8Array(integerValue('The length', length, 1, 65_536));
-    this.#serve({ op: 'read', address, register, data }, (chip) => data.set(chip.serveRead(register, length)));
+    const entry: Entry = { op: 'read', address, register, data };
+    this.#serve(entry, (chip, transfer, framing) => {
+      const answer = chip.serveRead(register, length, framing);
+      data.set(transfer.reply(answer, !!framing?.checksum && !!this.#spoilt.take(entry, chip.address)));
+    });
     return data.slice();
   }
 
   /** Writes to an attached chip. */
   write(address: number, register: number, bytes: Uint8Array): void {
-    const data = copyBytes(bytes);
-    this.#serve({ op: 'write', address, register, data }, (chip) => chip.serveWrite(register, data));
+    this.#serve({ op: 'write', address, register, data: copyBytes(bytes) }, (chip, transfer, framing) =>
+      chip.serveWrite(register, transfer.written, framing),
+    );
   }
 
-  #serve(entry: Entry, serve: (chip: SimulatedChip) => void): void {
+  #serve(entry: Entry, serve: (chip: SimulatedChip, transfer: MockTransfer, framing?: Framing) => void): void {
     integerValue('The register', entry.register, 0, 0xffff);
-    const chip = chipsOn(this).get(entry.address);
-    const page = chip?.page;
-    if (this.logging) this.transactions.push(entry);
+    const framing = framingOf(this, entry);
+    const transfer = new MockTransfer(this.#wire, entry, framing);
+    if (framing?.page !== undefined) entry.page = framing.page;
+    const chip = chipAt(this, entry.address, framing);
+    const page = entry.page ?? chip?.page;
+    const { logging } = this;
+    const firstFrame = this.frames.length;
+    if (logging) this.transactions.push(entry);
     try {
-      const kind = this.#takeFault(entry);
+      const kind = this.#faults.take(entry, chip?.address);
       if (kind) throw new BusError(kind, `The test injected a fault: ${kind}.`);
-      if (!chip) {
-        const attached = list(this.scan().map((address) => hex(address))) || 'none';
-        throw new BusError(
-          'no-ack',
-          `No chip is at ${hex(entry.address)} (attached: ${attached}). Call bus.attach first.`,
-        );
-      }
-      serve(chip);
+      if (!chip) throw this.#unanswered(entry.address);
+      // A hook may use the bus itself, and its transfers are not the device's.
+      withFraming(this, undefined, () => serve(chip, transfer, framing));
     } catch (error) {
       entry.fault = error instanceof BusError ? error.kind : 'io';
       throw error;
     } finally {
-      const state = chip?.noteState(page);
-      if (state && this.logging) statesDuring.set(entry, state);
+      const state = chip?.noteState(page, entry, framing);
+      if (logging) {
+        const lines = transfer.lines(entry.fault);
+        this.frames.splice(firstFrame, 0, ...lines);
+        framesDuring.set(entry, lines);
+        if (state) statesDuring.set(entry, state);
+      }
     }
   }
 
-  #takeFault(entry: Entry): BusErrorKind | undefined {
-    const matching = this.#faults.filter((fault) =>
-      (['op', 'address', 'register'] as const).every((key) => (fault[key] ?? entry[key]) === entry[key]),
-    );
-    const due = matching.find((fault) => fault.after === 0);
-    for (const fault of matching) if (fault.after > 0) fault.after--;
-    if (due && --due.times === 0) this.#faults = this.#faults.filter((fault) => fault !== due);
-    return due?.kind;
+  #unanswered(address: number): BusError {
+    const attached = this.scan().map((at) => hex(at));
+    const advice =
+      this.#wire === 'spi' && attached.length > 1
+        ? 'Chips on one SPI bus must differ in the d bits of their header. Otherwise, make a MockBus for each.'
+        : 'Call bus.attach first.';
+    return new BusError('no-ack', `No chip is at ${hex(address)} (attached: ${list(attached) || 'none'}). ${advice}`);
   }
 }

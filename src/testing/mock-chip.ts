@@ -5,17 +5,20 @@ import {
   type FieldInfo,
   type FieldName,
   type FieldValue,
+  type Framing,
   type RegisterMap,
   type RegisterRef,
   type Transaction,
 } from '../index';
 import { copyBytes, integerValue } from '../util/checks';
 import { list, show } from '../util/format';
+import { isOverlaidPort } from './carried-bytes';
 import type { ChipState } from './chip-states';
+import { commandOf, isWrittenAt, type Command } from './commands';
 import { checkFits } from './field-checks';
 import { createFields, type MockFields } from './mock-fields';
 import { SimulatedFifo, type MockFifo } from './mock-fifo';
-import { SimulatedRegisters } from './simulated-registers';
+import { SimulatedRegisters, type LandedWrite } from './simulated-registers';
 import { readSlot, type Slot } from './slot';
 
 /** A register, or the name of a field in it. */
@@ -37,6 +40,7 @@ export interface MockChip<D extends Device = Device> {
   /**
    * Calls a hook after each write that covers a register, with the bytes from there on. Returns its remover. The hook
    * runs before triggers end and before a `@ResetsChip` write resets the chip; what it sets outlasts both.
+   * The name of a `@Command` hooks that command.
    */
   onWrite(register: Place<D>, hook: (data: Uint8Array) => unknown): () => void;
   /** Gives a field the next of these values at each read of its register. The last one stays. */
@@ -50,8 +54,7 @@ export interface MockChip<D extends Device = Device> {
 }
 
 interface Hook {
-  readonly page: number | undefined;
-  readonly address: number;
+  readonly on: Command | { readonly page?: number; readonly address: number };
   readonly call: (data: Uint8Array) => unknown;
 }
 
@@ -65,14 +68,29 @@ export class SimulatedChip {
   private readonly writeHooks = new Set<Hook>();
   private readonly queues = new Map<string, (() => void)[]>();
   private readonly fifos = new Map<Slot, SimulatedFifo>();
+  /** The FIFOs whose registers hold other fields too. */
+  private readonly overlaid = new Map<Slot, { readonly record: number; readonly isReadOnly: boolean }>();
+  private readonly counted: ReadonlySet<Slot>;
+  /** The count of a counted block, if the latest transfer read it. */
+  private announced: Slot | undefined;
 
   constructor(
     readonly bus: { readonly transactions: readonly Transaction[] },
     readonly address: number,
     readonly map: RegisterMap | undefined,
+    /** Whether transactions with an address are this chip's. */
+    readonly answers: (address: number) => boolean,
   ) {
     this.memory = new SimulatedRegisters(map);
     this.fieldView = map && createFields(map, this.memory, (field) => this.fifo(field.name));
+    const counted = map?.registers.filter(({ isCounted }) => isCounted) ?? [];
+    this.counted = new Set(counted.map((register) => this.slotsAt(register, 1)[0]!));
+    for (const { kind, access, parts } of map?.fields ?? []) {
+      const { register } = parts[0]!;
+      if (kind !== 'fifo' || !isOverlaidPort(map!, register)) continue;
+      const port = { record: register.recordLength ?? 1, isReadOnly: access === 'read-only' };
+      this.overlaid.set(this.slotsAt(register, 1)[0]!, port);
+    }
   }
 
   get fields(): object {
@@ -83,7 +101,7 @@ export class SimulatedChip {
   }
 
   get transactions(): Transaction[] {
-    return this.bus.transactions.filter(({ address }) => address === this.address);
+    return this.bus.transactions.filter(({ address }) => this.answers(address));
   }
 
   get page(): number | undefined {
@@ -102,11 +120,12 @@ export class SimulatedChip {
   }
 
   onRead(place: RegisterRef | string, hook: () => unknown): () => void {
-    return this.addHook(this.readHooks, place, () => hook());
+    return this.addHook(this.readHooks, this.resolve(place), () => hook());
   }
 
   onWrite(place: RegisterRef | string, hook: (data: Uint8Array) => unknown): () => void {
-    return this.addHook(this.writeHooks, place, hook);
+    const command = this.map?.commands.find(({ name }) => name === place);
+    return this.addHook(this.writeHooks, command ?? this.resolve(place), hook);
   }
 
   queue(place: RegisterRef | string, values: readonly unknown[]): void {
@@ -135,51 +154,73 @@ export class SimulatedChip {
   }
 
   /** Answers a read from the bus. */
-  serveRead(address: number, length: number): Uint8Array {
-    const { slots, fifo } = this.reach(address, length);
-    this.runHooks(this.readHooks, slots, new Uint8Array());
-    return fifo ? fifo.take(length) : Uint8Array.from(slots, readSlot);
+  serveRead(address: number, length: number, framing: Framing | undefined): Uint8Array {
+    const place = { address, page: framing?.page };
+    const first = this.slotsAt(place, 1)[0]!;
+    const fifo = this.fifos.get(first);
+    const slots = fifo && !this.overlaid.has(first) ? [first] : this.slotsAt(place, length);
+    // The two reads of a counted block are one access, and must see one value.
+    const isSecond = this.announced === first && length === first.value + 1;
+    if (!isSecond) this.runHooks(this.readHooks, slots, new Uint8Array(), place.page);
+    this.announced = this.counted.has(first) && length === 1 && !isSecond ? first : undefined;
+    if (this.announced) return Uint8Array.of(first.value);
+    const record = this.overlaid.get(first)?.record;
+    if (!fifo || (record && fifo.length === 0)) return Uint8Array.from(slots, readSlot);
+    if (!record) return fifo.take(length);
+    // As on an accelerometer, any read of the data registers takes whole records, and the last one stays in them.
+    const taken = fifo.take(Math.ceil(length / record) * record);
+    this.memory.setBytes(this.slotsAt(place, record), taken.subarray(-record));
+    return taken.slice(0, length);
   }
 
   /** Takes a write from the bus. Hooks see self-clearing bits still set, and the chip not yet reset. */
-  serveWrite(address: number, data: Uint8Array): void {
-    const { slots, fifo } = this.reach(address, Math.max(data.length, 1));
+  serveWrite(address: number, data: Uint8Array, framing: Framing | undefined): void {
+    this.announced = undefined;
+    const page = framing?.page ?? this.page;
+    const command = this.map && commandOf(this.map, { register: address, data }, page, framing);
+    if (command || framing?.isCommand) {
+      const slots = this.map && isWrittenAt(this.map, address, page) ? [] : this.slotsAt({ address, page }, 1);
+      const write = this.memory.write([], data, command?.resetsChip);
+      return this.finish(write, () => this.runHooks(this.writeHooks, slots, data, page, command));
+    }
+    const slots = this.memory.locateWrite(page, address, Math.max(data.length, 1));
+    const fifo = this.overlaid.get(slots[0]!)?.isReadOnly ? undefined : this.fifos.get(slots[0]!);
     if (fifo) {
       fifo.put(data);
-      return this.runHooks(this.writeHooks, slots, data);
+      return this.runHooks(this.writeHooks, slots.slice(0, 1), data, framing?.page);
     }
-    const write = this.memory.write(slots, data);
-    const emptiers = write.resets ? Array.from(this.fifos.values(), (other) => other.clearLater()) : [];
+    this.finish(this.memory.write(slots, data), () => this.runHooks(this.writeHooks, slots, data, framing?.page));
+  }
+
+  /** Notes the state at the end of a transaction that began on `page`. */
+  noteState(page: number | undefined, transaction: Transaction, framing: Framing | undefined): ChipState | undefined {
+    const { map } = this;
+    const { scales } = this.memory;
+    const command = map && transaction.op === 'write' ? commandOf(map, transaction, page, framing) : undefined;
+    return (this.latestState = page !== undefined || scales || command ? { page, scales, command } : undefined);
+  }
+
+  private finish(write: LandedWrite, runHooks: () => void): void {
+    const emptiers = write.resets ? Array.from(this.fifos.values(), (fifo) => fifo.clearLater()) : [];
     try {
-      this.runHooks(this.writeHooks, slots, data);
+      runHooks();
     } finally {
       write.finish();
       for (const empty of emptiers) empty();
     }
   }
 
-  /** Notes the state at the end of a transaction that began on `page`. */
-  noteState(page: number | undefined): ChipState | undefined {
-    const { scales } = this.memory;
-    return (this.latestState = page === undefined && !scales ? undefined : { page, scales });
-  }
-
-  private reach(address: number, length: number): { slots: Slot[]; fifo: SimulatedFifo | undefined } {
-    const port = this.slotsAt({ address }, 1);
-    const fifo = this.fifos.get(port[0]!);
-    return { slots: fifo ? port : this.slotsAt({ address }, length), fifo };
-  }
-
-  private runHooks(hooks: Set<Hook>, slots: readonly Slot[], data: Uint8Array): void {
-    for (const hook of [...hooks]) {
-      const at = slots.indexOf(this.slotsAt(hook, 1)[0]!);
-      if (at >= 0) hook.call(data.slice(at));
+  /** A hook on a plain address follows the selected page, or the `page` that a header carried. */
+  private runHooks(hooks: Set<Hook>, slots: readonly Slot[], data: Uint8Array, page?: number, command?: Command): void {
+    for (const { on, call } of [...hooks]) {
+      const slot = 'address' in on && this.slotsAt({ address: on.address, page: on.page ?? page }, 1)[0];
+      const at = slot ? slots.indexOf(slot) : on === command ? 0 : -1;
+      if (at >= 0) call(data.slice(at));
     }
   }
 
-  private addHook(hooks: Set<Hook>, place: RegisterRef | string, call: Hook['call']): () => void {
-    const { page, address } = this.resolve(place);
-    const hook = { page, address, call };
+  private addHook(hooks: Set<Hook>, on: Hook['on'], call: Hook['call']): () => void {
+    const hook = { on, call };
     hooks.add(hook);
     return () => void hooks.delete(hook);
   }
@@ -196,9 +237,11 @@ export class SimulatedChip {
   private fieldNamed(name: string): FieldInfo {
     const field = this.map?.fields.find((candidate) => candidate.name === name);
     if (field) return field;
-    const known = this.map
-      ? `The fields are: ${list(this.map.fields.map((other) => other.name))}.`
-      : 'Attach it with a class.';
+    const known = this.map?.commands.some((command) => command.name === name)
+      ? 'It is a command, which holds nothing. Hook it with onWrite.'
+      : this.map
+        ? `The fields are: ${list(this.map.fields.map((other) => other.name))}.`
+        : 'Attach it with a class.';
     throw new AccessError(`This chip has no field ${show(name)}. ${known}`, {
       device: this.map?.name,
       address: this.address,

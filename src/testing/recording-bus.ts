@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { withTrace, type AnyBus, type AsyncBus, type Bus, type Transaction } from '../index';
 import { statesDuring } from './chip-states';
-import { chipsOn, MockBus } from './mock-bus';
+import { chipAt, MockBus } from './mock-bus';
 import { formatRecording, toRecording, type Recording } from './recording';
 
 /**
@@ -31,7 +31,7 @@ export class RecordingBus implements Bus, AsyncBus {
       this.transactions.push(transaction);
       // A mock knows its page even where it was selected before the recording began, or by a way around it.
       const { identity } = traced;
-      const state = identity instanceof MockBus && chipsOn(identity).get(transaction.address)?.latestState;
+      const state = identity instanceof MockBus && chipAt(identity, transaction.address)?.latestState;
       if (state) statesDuring.set(transaction, state);
     });
     Object.assign(this, traced);

@@ -1,10 +1,11 @@
 // A write has three steps: its bytes land, the test's hooks run, and then triggers end and a reset takes place.
 // The last step spares every bit that a hook set, so that a hook describes the chip as the driver will find it.
 import { ValueError, type FieldInfo, type RegisterInfo, type RegisterMap } from '../index';
-import { placesReached } from '../map/addressing';
+import { placesReached, type BytePlace } from '../map/addressing';
 import { resetFieldsOf, resetsIn } from './resets';
 import { createSlot, finishTriggers, merge, resetSlot, writeSlot, type Slot } from './slot';
 import { WriteGuards } from './write-guards';
+import { placesWritten } from './written-places';
 
 /** A write whose bytes have landed. */
 export interface LandedWrite {
@@ -27,6 +28,7 @@ export class SimulatedRegisters {
   private readonly undeclared = new Map<number, Slot[]>();
   private readonly fields: ReadonlyMap<string, FieldInfo>;
   private readonly scaleFields: ReadonlySet<string>;
+  private readonly hasPages: boolean;
   private readonly guards: WriteGuards;
   /** One for each unfinished write; a hook may itself write. */
   private readonly spared = new Set<Spared>();
@@ -40,6 +42,7 @@ export class SimulatedRegisters {
         slots[offset] ??= createSlot(bytes[i]);
       });
     }
+    this.hasPages = registers.some(({ page }) => page !== undefined);
     this.fields = new Map(fields.map((field) => [field.name, field]));
     this.scaleFields = new Set(fields.flatMap(({ scaleBy }) => scaleBy?.field ?? []));
     this.guards = new WriteGuards(
@@ -50,9 +53,10 @@ export class SimulatedRegisters {
     this.reset();
   }
 
-  /** The selected page, if the chip has pages. */
+  /** The selected page, if the chip has pages. Where only a header carries them, it is 0. */
   get page(): number | undefined {
-    return this.map?.pageSelect && (this.getField(this.map.pageSelect) as number);
+    if (this.map?.pageSelect) return this.getField(this.map.pageSelect) as number;
+    return this.hasPages ? 0 : undefined;
   }
 
   /** The value of each field that a `scale.by` names, if there is such a field. */
@@ -63,10 +67,16 @@ export class SimulatedRegisters {
 
   /** The bytes that a transfer reaches. One that is longer than its register runs on into the next. */
   locate(page: number | undefined, start: number, length: number): Slot[] {
-    const declaredAt = (address: number): Slot[] | undefined =>
-      this.declared.get(keyOf(page, address)) ?? this.declared.get(keyOf(undefined, address));
-    return placesReached(this.map?.chip ?? FLAT, start, length, (address) => declaredAt(address)?.length).map(
-      ({ address, offset }) => declaredAt(address)?.[offset] ?? this.undeclaredAt(keyOf(page, address), offset),
+    const widthAt = (address: number): number | undefined => this.declaredAt(page, address)?.length;
+    return placesReached(this.map?.chip ?? FLAT, start, length, widthAt).map((place) => this.slotAt(page, place));
+  }
+
+  /** The bytes that a write from the bus reaches. What lands nowhere gets a byte that is thrown away. */
+  locateWrite(page: number | undefined, start: number, length: number): Slot[] {
+    if (!this.map) return this.locate(page, start, length);
+    const widthAt = (address: number): number | undefined => this.declaredAt(page, address)?.length;
+    return placesWritten(this.map, page, start, length, widthAt).map((place) =>
+      place ? this.slotAt(page, place) : createSlot(),
     );
   }
 
@@ -105,10 +115,10 @@ export class SimulatedRegisters {
     });
   }
 
-  /** Lands a write from the bus. The caller runs the hooks, and then finishes it. */
-  write(slots: readonly Slot[], data: Uint8Array): LandedWrite {
+  /** Lands a write from the bus; a command has no `slots`. The caller runs the hooks, and then finishes it. */
+  write(slots: readonly Slot[], data: Uint8Array, isResetCommand = false): LandedWrite {
     const guarded = this.guards.begin();
-    const accepted = Array.from(data, (byte, i) => {
+    const accepted = Array.from(data.subarray(0, slots.length), (byte, i) => {
       const bits = guarded.accepted(slots[i]!);
       writeSlot(slots[i]!, byte, bits);
       return bits;
@@ -116,7 +126,7 @@ export class SimulatedRegisters {
     const fired = this.map
       ? resetsIn(this.map, (register) => this.slotsOf(register).map((slot) => data[slots.indexOf(slot)]))
       : [];
-    const resets = fired.some((field) => !guarded.refused.has(field));
+    const resets = isResetCommand || fired.some((field) => !guarded.refused.has(field));
     const spared: Spared = new Map();
     this.spared.add(spared);
     const finish = (): void => {
@@ -172,6 +182,14 @@ export class SimulatedRegisters {
 
   private slotsOf({ page, address, width }: RegisterInfo): Slot[] {
     return this.locate(page, address, width);
+  }
+
+  private declaredAt(page: number | undefined, address: number): Slot[] | undefined {
+    return this.declared.get(keyOf(page, address)) ?? this.declared.get(keyOf(undefined, address));
+  }
+
+  private slotAt(page: number | undefined, { address, offset }: BytePlace): Slot {
+    return this.declaredAt(page, address)?.[offset] ?? this.undeclaredAt(keyOf(page, address), offset);
   }
 
   private undeclaredAt(key: number, offset: number): Slot {

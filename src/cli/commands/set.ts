@@ -28,13 +28,16 @@ function parseAssignments(map: RegisterMap, assignments: readonly string[]): Rec
 /** Why a dry run must not make this read, if it must not. */
 function objectionTo(read: BusRequest, writes: readonly BusRequest[], map: RegisterMap): string | undefined {
   const addresses = new Set(placesReached(map.chip, read.register, read.data.length).map(({ address }) => address));
-  const reached = map.registers.filter(({ address }) => addresses.has(address));
+  const reached = map.registers.filter(
+    ({ address, page }) => addresses.has(address) && (read.page === undefined || (page ?? read.page) === read.page),
+  );
   if (reached.some(({ readHasEffect }) => readHasEffect)) return 'reading has an effect';
   if (reached.some(({ hazard }) => hazard === 'clear-on-read')) return 'that would clear its flags';
   const withheld = writes.map((write) => carriedBy(map, write));
   const selector = map.pageSelect?.parts[0]!.register;
   const selectsPage = selector && withheld.some((carried) => carried(selector).some((byte) => byte !== undefined));
-  if (selectsPage && reached.some(({ page }) => page !== undefined)) return 'that needs a write to select its page';
+  if (selectsPage && read.page === undefined && reached.some(({ page }) => page !== undefined))
+    return 'that needs a write to select its page';
   return withheld.some((carried) => resetsIn(map, carried).length > 0) ? 'the reset would change it' : undefined;
 }
 
@@ -70,11 +73,14 @@ async function set(reference: string, assignments: string[], options: Options): 
   } finally {
     // Also after a failure, so that the user learns which writes did go out.
     if (!options.json) {
-      print(
-        writes.map(({ register, data }) => `${dryRun ? 'would write' : 'wrote'} ${hex(register)}: ${hexBytes(data)}`),
-      );
+      const placeOf = ({ page, register }: BusRequest): string =>
+        `${page === undefined ? '' : `page ${page} `}${hex(register)}`;
+      print(writes.map((write) => `${dryRun ? 'would write' : 'wrote'} ${placeOf(write)}: ${hexBytes(write.data)}`));
     } else if (writes.length > 0) {
-      printJson({ dryRun, writes: writes.map(({ register, data }) => ({ register, data })) });
+      printJson({
+        dryRun,
+        writes: writes.map(({ register, page, data }) => ({ register, ...(page !== undefined && { page }), data })),
+      });
     }
   }
 }

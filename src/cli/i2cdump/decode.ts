@@ -1,5 +1,7 @@
+import { headerOf } from '../../bus/protocol/frames';
+import { withHeader } from '../../bus/protocol/header';
 import { dumpMap } from '../../device/dump-device';
-import { ChipError, type RegisterDump, type RegisterInfo, type RegisterMap } from '../../index';
+import { ChipError, type Framing, type RegisterDump, type RegisterInfo, type RegisterMap } from '../../index';
 import { placesReached } from '../../map/addressing';
 import { UsageError } from '../usage-error';
 import type { I2cdump } from './parse';
@@ -10,10 +12,35 @@ function cellAt({ cells }: I2cdump, address: number): number {
   throw new ChipError(cell === null ? 'i2cdump could not read it (XX).' : 'It is not in the dump.');
 }
 
+/** What a register needs beyond i2cdump's reads, which are one byte out, and then a byte or a word in. */
+function obstacleOf(framing: Framing, isCounted = false): string | undefined {
+  const { length, sharedBits, widths, isPointer } = headerOf('i2c', framing, 'read');
+  if (length !== 1 || sharedBits || widths.n > 0 || widths.d > 0) {
+    return isPointer ? 'sends a one-byte pointer' : 'sends a one-byte pointer in place of the header';
+  }
+  if (framing.readDelayMs) return 'reads without a delay';
+  // A chip sends its PEC after the data, and only to a controller that reads on.
+  if (framing.checksum && framing.checksum.kind !== 'smbusPec') return 'reads without the checksum';
+  return isCounted ? 'reads without regard to a count' : undefined;
+}
+
+/** The byte that selects an address, and so its place in the dump. */
+function pointerTo(framing: Framing, address: number, page = 0): number {
+  return withHeader(headerOf('i2c', framing, 'read'), { a: address, d: 0, p: page, n: 0 }, 0, new Uint8Array(0))[0]!;
+}
+
 /** A register's bytes in wire order. i2cdump prints a word as SMBus defines it: the first byte on the wire is the low one. */
-function bytesOf(map: RegisterMap, dump: I2cdump, { address, width }: RegisterInfo): Uint8Array {
-  const places = placesReached(map.chip, address, width);
-  const bytes = Uint8Array.from(places, (place) => (cellAt(dump, place.address) >> (8 * place.offset)) & 0xff);
+function bytesOf(map: RegisterMap, dump: I2cdump, register: RegisterInfo): Uint8Array {
+  const { page, width, framing = map.framing, isCounted } = register;
+  const obstacle = obstacleOf(framing, isCounted);
+  if (obstacle) throw new ChipError(`i2cdump ${obstacle}, which this register does not take. Read it live.`);
+  // A header without address bits selects a whole register.
+  const isWhole = headerOf('i2c', framing, 'read').widths.a === 0;
+  const places = placesReached(isWhole ? { addressing: 'register' } : map.chip, register.address, width);
+  const bytes = Uint8Array.from(
+    places,
+    ({ address, offset }) => (cellAt(dump, pointerTo(framing, address, page)) >> (8 * offset)) & 0xff,
+  );
   if (places.every(({ offset }) => offset < (dump.mode === 'word' ? 2 : 1))) return bytes;
   const remedy = width === 2 ? 'Dump in word mode (i2cdump ... w), or' : 'Read it live, or';
   throw new ChipError(
@@ -23,8 +50,9 @@ function bytesOf(map: RegisterMap, dump: I2cdump, { address, width }: RegisterIn
 
 /** Decodes a saved dump. Registers whose read has an effect are in it already, so they are decoded too. */
 export function decodeI2cdump(map: RegisterMap, dump: I2cdump): RegisterDump[] {
-  if (map.chip.addressWidth !== 1) {
-    throw new UsageError(`i2cdump sends a one-byte pointer, which ${map.name} does not take. Dump the chip live.`);
+  const obstacle = obstacleOf(map.framing);
+  if (obstacle && map.registers.every(({ framing = map.framing }) => obstacleOf(framing))) {
+    throw new UsageError(`i2cdump ${obstacle}, which ${map.name} does not take. Dump the chip live.`);
   }
   function checkPage(page: number): void {
     let selected: unknown;
@@ -37,7 +65,8 @@ export function decodeI2cdump(map: RegisterMap, dump: I2cdump): RegisterDump[] {
   }
   return dumpMap(map, (register) => {
     if (register.hazard && register.hazard !== 'clear-on-read') return { skipped: register.hazard };
-    if (register.page !== undefined) checkPage(register.page);
+    const isPageInHeader = headerOf('i2c', register.framing ?? map.framing, 'read').widths.p > 0;
+    if (register.page !== undefined && !isPageInHeader) checkPage(register.page);
     return { bytes: bytesOf(map, dump, register) };
   });
 }

@@ -119,10 +119,11 @@ export function outline({ name, chip, pageSelect, registers, fields }: RegisterM
       rows: rows.get(register)!.sort((a, b) => b.msb - a.msb),
     };
   });
+  const hasHeader = (chip.i2c.header ?? chip.spi.header) !== undefined;
   const facts = sentence([
     chip.address === undefined ? 'No default address' : `Address ${hex(chip.address)}`,
-    chip.addressWidth === 0 ? 'no register pointer' : `one address for each ${chip.addressing}`,
-    chip.addressWidth === 2 && '2-byte pointer',
+    chip.addressWidth === 0 && !hasHeader ? 'no register pointer' : `one address for each ${chip.addressing}`,
+    hasHeader ? 'a header in place of the pointer' : chip.addressWidth === 2 && '2-byte pointer',
     chip.burstWrites && 'burst writes',
     chip.maxTransfer && `at most ${count(chip.maxTransfer, 'byte')} a transfer`,
     !chip.i2c.repeatedStart && 'no repeated start',

@@ -1,0 +1,63 @@
+import { DEFAULT_FRAMING } from '../bus/bus';
+import { lengthWithChecksums } from '../bus/protocol/checksums';
+import {
+  dataOfReply,
+  decodeWrite,
+  encodeReply,
+  operationsOf,
+  replyStartOf,
+  type Access,
+  type Operation,
+  type WireKind,
+} from '../bus/protocol/frames';
+import { frameOf, refusedAt } from '../captures/frame';
+import { formatFrame } from '../captures/wire-text';
+import type { BusErrorKind, Framing } from '../index';
+
+const WIDE_POINTER: Framing = { ...DEFAULT_FRAMING, addressWidth: 2 };
+
+/** One access to a mock chip, as the protocol layer puts it on a wire. Making one refuses what that layer refuses. */
+export class MockTransfer {
+  private readonly framing: Framing;
+  private readonly operations: readonly Operation[];
+  private received: Uint8Array | undefined;
+
+  /** Without a framing, as in a test's own `bus.read`, the pointer is as wide as the register needs. */
+  constructor(
+    private readonly wire: WireKind,
+    private readonly access: Access,
+    framing: Framing | undefined,
+  ) {
+    this.framing = framing ?? (access.register > 0xff ? WIDE_POINTER : DEFAULT_FRAMING);
+    this.operations = operationsOf(wire, this.framing, access);
+  }
+
+  /** The data of a write as the chip gets it: without the bits that a header or a parity bit replaced. */
+  get written(): Uint8Array {
+    const { wire, framing, access, operations } = this;
+    if (access.data.length === 0 || (!framing.checksum && framing[wire].header === undefined)) return access.data;
+    return decodeWrite(wire, framing, access.address, Uint8Array.from(operations.flatMap(({ out }) => [...out]))).data;
+  }
+
+  /** Carries a chip's answer back, and returns what the driver gets. A spoilt one is a `ChecksumError`. */
+  reply(data: Uint8Array, isSpoilt: boolean): Uint8Array {
+    const { wire, framing, access } = this;
+    const last = this.operations.at(-1)!;
+    this.received = encodeReply(wire, framing, { ...access, data }, last);
+    if (isSpoilt)
+      this.received[replyStartOf(wire, framing) + lengthWithChecksums(framing.checksum, data.length) - 1]! ^= 1;
+    return dataOfReply(wire, framing, access, last, this.received);
+  }
+
+  /** Its wire text. A fault that the notation cannot show is a comment, with what was about to be sent. */
+  lines(fault: BusErrorKind | undefined): string[] {
+    const { wire, operations, received } = this;
+    const frames = operations.map((operation, i) =>
+      frameOf(wire, this.access.address, operation, i === operations.length - 1 ? received : undefined),
+    );
+    if (!fault || received) return frames.map(formatFrame);
+    const first = frames[0]!;
+    if (fault === 'no-ack' && first.wire === 'i2c') return [formatFrame(refusedAt(first, 0, 0))];
+    return [`# ${fault}: ${formatFrame(first)}`];
+  }
+}
