@@ -10,7 +10,7 @@ export interface WireLine {
 }
 
 /** The most wire text that is parsed at once, in MiB. */
-export const MAX_WIRE_TEXT_MIB = 16;
+export const MAX_WIRE_TEXT_MIB = 4;
 
 const digitsOf = (byte: WireByte): string => (byte === null ? 'xx' : byte.toString(16).padStart(2, '0'));
 

@@ -12,7 +12,8 @@ const SHOWN = 40;
 function linesOf(subject: unknown): readonly string[] {
   const bus = subject instanceof Device ? (subject.bus.identity ?? subject.bus) : subject;
   if (!(bus instanceof MockBus || bus instanceof SimulatedChip)) {
-    throw new TypeError(`Only a MockBus has frames. Pass one, or a chip or device on one, not ${show(bus)}.`);
+    const given = subject instanceof Device ? 'a device on another bus or behind a switch' : show(subject);
+    throw new TypeError(`Only a MockBus has frames. Pass one, or a chip or device on one, not ${given}.`);
   }
   const { transactions } = trafficOf(bus);
   if (subject instanceof MockBus) return subject.frames;
@@ -21,7 +22,7 @@ function linesOf(subject: unknown): readonly string[] {
     .flatMap((transaction) => framesDuring.get(transaction) ?? []);
 }
 
-/** The lines from about `from` on, with those that matched marked. */
+/** The lines around the latest match, with each match marked. */
 function formatLines(lines: readonly string[], matched: readonly number[], sought: string | undefined): string {
   if (lines.length === 0) return 'Frames: none';
   const from = Math.max(0, Math.min((matched.at(-1) ?? 0) - SHOWN / 4, lines.length - SHOWN));

@@ -29,6 +29,8 @@ export interface MockBusOptions {
 type Entry = { -readonly [K in keyof Transaction]: Transaction[K] };
 
 const chipsByBus = new WeakMap<MockBus, Map<number, SimulatedChip>>();
+/** Not `addressless`, which a test may set on an I2C mock whose chips still answer by address. */
+const spiBuses = new WeakSet<MockBus>();
 
 /** The chips on a bus, by address. */
 export function chipsOn(bus: MockBus): Map<number, SimulatedChip> {
@@ -39,7 +41,7 @@ export function chipsOn(bus: MockBus): Map<number, SimulatedChip> {
 /** The chip that answers a device. On SPI that is a lone chip, or the only one with the address bits of the header. */
 export function chipAt(bus: MockBus, address: number, framing?: Framing): SimulatedChip | undefined {
   const chips = chipsOn(bus);
-  if (!bus.addressless) return chips.get(address);
+  if (!spiBuses.has(bus)) return chips.get(address);
   const answering = [...chips.values()].filter((chip) => {
     const used = framing ?? chip.map?.framing;
     const numberOf = (at: number): number => (used ? chipNumberOf('spi', used, at) : at);
@@ -67,7 +69,10 @@ export class MockBus extends SimulatedBus {
     super(skippingClock(() => performance.now()));
     checkOptions('MockBus', options, { wire: expects.oneOf('i2c', 'spi') });
     this.#wire = options.wire ?? 'i2c';
-    if (this.#wire === 'spi') this.addressless = true;
+    if (this.#wire === 'spi') {
+      this.addressless = true;
+      spiBuses.add(this);
+    }
     const lowestAddress = this.#wire === 'spi' ? 0 : 1;
     this.#faults = new PlannedFaults('failNext', ['read', 'write'], lowestAddress);
     this.#spoilt = new PlannedFaults('spoilChecksum', ['read'], lowestAddress);

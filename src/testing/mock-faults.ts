@@ -1,7 +1,7 @@
 import type { BusErrorKind, Transaction } from '../index';
 import { checkOptions, expects } from '../util/checks';
 
-/** Which transactions {@link MockBus.failNext} fails. */
+/** Which transactions `MockBus.failNext` fails. */
 export interface FaultOptions {
   /** How many matching transactions succeed first. Default 0. */
   readonly after?: number;

@@ -26,7 +26,7 @@ export class ScriptedBus extends SimulatedBus {
 
   /**
    * Replays wire text, such as `S 68 W 0e Sr 68 R 1f P`, under the protocol layer that real buses use.
-   * @param text - Up to 16 MiB: a string, a list of lines, or the bytes of a file.
+   * @param text - Up to 4 MiB: a string, a list of lines, or the bytes of a file.
    */
   static fromWire(text: string | readonly string[] | Uint8Array): ScriptedBus {
     if (isUint8Array(text)) checkWireTextLength(text.length);

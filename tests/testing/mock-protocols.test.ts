@@ -251,6 +251,13 @@ describe('the mock chip', () => {
 });
 
 describe('on SPI', () => {
+  test('an I2C mock that a test made addressless keeps its addresses', () => {
+    const bus = Object.assign(new MockBus(), { addressless: true });
+    const chips = [0x48, 0x49].map((address) => bus.attach(address, Lm75));
+    new Lm75(bus, 0x49).shutdown = true;
+    expect(chips.map(({ fields }) => fields.shutdown)).toEqual([false, true]);
+  });
+
   test('a lone chip answers any device', () => {
     const bus = new MockBus({ wire: 'spi' });
     const chip = bus.attach(0, Lm75);

@@ -43,7 +43,7 @@ describe('wire text', () => {
 
   test('what is no text, or too much of it, is refused', () => {
     expect(() => ScriptedBus.fromWire(undefined as never)).toThrow('no wire text');
-    expect(() => ScriptedBus.fromWire(' '.repeat(2 ** 24 + 1))).toThrow('limit of 16 MiB');
+    expect(() => ScriptedBus.fromWire(' '.repeat(2 ** 22 + 1))).toThrow('limit of 4 MiB');
   });
 });
 
