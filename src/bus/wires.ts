@@ -4,6 +4,7 @@ import { count, show } from '../util/format';
 import { SerialQueue } from '../util/serial-queue';
 import { DEFAULT_FRAMING, type AsyncBus, type Bus, type BusTraits, type Framing } from './bus';
 import { transfersOver, type Carrier } from './carrier';
+import { inFlightError } from './faults';
 import type { Operation, WireKind } from './protocol/frames';
 
 /** An I2C controller that knows nothing of registers. It has either method, or both. */
@@ -19,7 +20,7 @@ export interface I2cWire {
    * bytes, and throws a `BusError` of kind `'no-ack'` if the chip does not acknowledge.
    */
   transfer?(address: number, out: Uint8Array, inLength: number): Uint8Array;
-  /** The same, off the event loop. It is not called again until it has settled. */
+  /** The same, off the event loop. Neither method is called again until it has settled. */
   transferAsync?(address: number, out: Uint8Array, inLength: number): Promise<Uint8Array>;
 }
 
@@ -31,7 +32,7 @@ export interface SpiWire {
    * and the chip stays selected.
    */
   exchange?(out: Uint8Array, pause?: { after: number; us: number }): Uint8Array;
-  /** The same, off the event loop. It is not called again until it has settled. */
+  /** The same, off the event loop. Neither method is called again until it has settled. */
   exchangeAsync?(out: Uint8Array, pause?: { after: number; us: number }): Promise<Uint8Array>;
 }
 
@@ -69,7 +70,12 @@ export function overWire(
   const own = queues.get(wire) ?? { wire: new SerialQueue(), chips: [] };
   queues.set(wire, own);
   const run =
-    sync && ((address: number, operation: Operation) => checkReceived(sync(address, operation), operation, method));
+    sync &&
+    ((address: number, operation: Operation) => {
+      // A chip's own queue knows nothing of a transfer to another chip, which has the wire until it settles.
+      if (async && own.wire.busy) throw inFlightError();
+      return checkReceived(sync(address, operation), operation, method);
+    });
   const carrier: Carrier = {
     kind,
     queueOf(chip) {

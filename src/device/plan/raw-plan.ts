@@ -1,10 +1,11 @@
-import type { WireKind } from '../../bus/protocol/frames';
+import { headerOf, type WireKind } from '../../bus/protocol/frames';
 import { AccessError, ValueError } from '../../errors';
 import { addressesTaken, bytesPerAddress, placesReached } from '../../map/addressing';
 import type { Owner } from '../../map/field-values';
 import { cellsAt, placeOf, type Cell, type Layout, type Register } from '../../map/layout';
 import { MAX_BYTES } from '../../map/limits';
 import { mergeDelays, mergeFraming, type ProtocolOptions } from '../../map/protocol-options';
+import type { Protocol } from '../../map/protocols';
 import { toHandle, type RegisterHandle, type RegisterRef } from '../../map/register-handle';
 import { bitsTakenByFraming, unreachable } from '../../map/rules/addresses';
 import { pageProblem } from '../../map/rules/pages';
@@ -141,7 +142,10 @@ export class RawPlanner {
       advances: !isPort,
     };
     const reason = isIntegerIn(length, minimum, MAX_BYTES)
-      ? (unreachable(chip, reach, wire) ?? pageProblem(layout, to, op, wire) ?? this.widthProblem(to))
+      ? (unreachable(chip, reach, wire) ??
+        pageProblem(layout, to, op, wire) ??
+        this.widthProblem(to) ??
+        this.crossingProblem(to, request))
       : `The length must be an integer from ${minimum} to ${MAX_BYTES}, not ${show(length)}.`;
     if (reason) throw new ValueError(reason, { ...context, value: length });
     if (request.op === 'write' && request.data[0]! & bitsTakenByFraming(protocol, op, wire)) {
@@ -161,6 +165,31 @@ export class RawPlanner {
     if (here.some(({ width, protocol }) => width === length || (protocol.isCounted && length < width)))
       return undefined;
     return `It has ${count(here[0]!.width, 'byte')}, not ${length}. To span registers, declare addressing 'byte'.`;
+  }
+
+  /** Neighbours in the map that are not neighbours on the wire: the bytes would be taken for a register they never reach. */
+  private crossingProblem(
+    { page, address, length, isPort, protocol, writeShift }: Destination,
+    { op, wire }: RawRequest,
+  ): string | undefined {
+    const { layout } = this;
+    if (isPort || length === 0 || bytesPerAddress(layout.chip) === undefined) return undefined;
+    const lacksAddress = ({ framing }: Protocol): boolean => {
+      const { isPointer, widths } = headerOf(wire, framing, op);
+      return !isPointer && widths.a === 0;
+    };
+    const isFree = lacksAddress(protocol);
+    for (let at = address, end = address + addressesTaken(layout.chip, length); at < end; at++) {
+      const other = cellsAt(layout, page, at)?.[0]?.register;
+      if (!other || other.address === address) continue;
+      const isShifted = op === 'write' && other.writeShift !== writeShift;
+      if (!isShifted && !isFree && (other.protocol === protocol || !lacksAddress(other.protocol))) continue;
+      const why = isShifted
+        ? 'writeAddress puts it elsewhere'
+        : 'a header without an address reaches only the start of its own';
+      return `It runs into the register at ${hex(other.address)}, but ${why}. Move each register by itself.`;
+    }
+    return undefined;
   }
 
   private transfersOf(to: Destination, op: 'read' | 'write'): Transfer[] {

@@ -115,6 +115,7 @@ export class Link implements Owner {
       this.pacing.send(() => this.writeTo(view, register, bytesToSend(transfer, data)));
       this.pacing.afterWrite(transfer.protocol.writeDelayMs);
     } catch (error) {
+      this.pacing.afterFailedWrite(error);
       throw this.fail(error, label, register, 'Write failed. ');
     }
   }
@@ -149,6 +150,7 @@ export class Link implements Owner {
       );
       await this.pacing.afterWriteAsync(transfer.protocol.writeDelayMs);
     } catch (error) {
+      this.pacing.afterFailedWrite(error);
       throw this.fail(error, label, register, 'Write failed. ');
     }
   }

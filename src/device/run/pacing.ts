@@ -56,6 +56,11 @@ export class Pacing {
     if (delayMs > 0) await this.clock.sleep(delayMs);
   }
 
+  /** Unless the chip refused it, a write that failed may have reached the chip, and started a write cycle. */
+  afterFailedWrite(error: unknown): void {
+    if (toBusError(error).kind !== 'no-ack') this.startWriteCycle();
+  }
+
   private startWriteCycle(): void {
     if (this.busyMs) this.chip.busyUntil = this.clock.now() + this.busyMs;
   }

@@ -32,7 +32,7 @@ function addressProblem(
   }
   if (bits > 0 && last >= 2 ** bits) {
     const needed = last.toString(2).length;
-    return `The address ${hex(last)} needs ${needed} bits, and its ${wire} ${op} header has ${count(bits, 'a')}. Give the datasheet's number without the header's bits, or add more of a.`;
+    return `The address ${hex(last)} needs ${needed} bits, and its ${wire} ${op} header has ${count(bits, 'bit')} of a. Give the datasheet's number without the header's bits, or add more of a.`;
   }
   const { burstFlag } = framing[wire];
   if (!burstFlag || bits === 0) return undefined;
@@ -51,6 +51,7 @@ function lengthProblem(chip: ChipSettings, { op, protocol, address, length, adva
   const unit = bytesPerAddress(chip);
   if (length > limit && (unit === undefined || standsAlone)) {
     const what = limit < (chip.maxTransfer ?? Infinity) ? `the ${limit} that its header can count` : 'maxTransfer';
+    if (protocol.isCounted) return `Its count and ${length - 1} bytes exceed ${what}. Lower the maximum of counted().`;
     const why = unit
       ? 'its checksum or header is for the whole of it'
       : "only a chip with addressing 'byte' can split a register";

@@ -1,7 +1,9 @@
 import { headerOf, type WireKind } from '../../bus/protocol/frames';
 import { DefinitionError } from '../../errors';
+import { hex } from '../../util/format';
+import { addressesTaken } from '../addressing';
 import { contextOf } from '../field-values';
-import type { Layout } from '../layout';
+import { placeOf, type Layout, type Register } from '../layout';
 import { wiresOf } from '../protocols';
 import { bitsTakenByFraming, checkAddresses, unreachable } from './addresses';
 import { checkPages, pageProblem } from './pages';
@@ -44,6 +46,43 @@ export function checkCommands(layout: Layout, wire?: WireKind): void {
   }
 }
 
+/** Rule: SPI's read flag takes no bit from a command, which the chip would then take for another. */
+function checkCommandsOnSpi({ commands, name: device }: Layout): void {
+  for (const {
+    name,
+    address,
+    protocol: { framing },
+  } of commands.values()) {
+    const { isPointer, length } = headerOf('spi', framing, 'write');
+    const lost = isPointer ? (address >> (8 * (length - 1))) & framing.spi.readFlag & ~framing.spi.writeFlag : 0;
+    if (lost === 0) continue;
+    const message = `On SPI a write clears the read flag ${hex(lost)}, so another command would be sent. Give its bytes: @Command([${hex(address)}]).`;
+    throw new DefinitionError(message, { device, field: name, register: address });
+  }
+}
+
+/** Rule: no other register's write lands on a cached one, whose cache would not follow it. */
+export function checkWriteAddresses({ registers, chip, name: device }: Layout): void {
+  if (registers.every(({ writeShift }) => writeShift === 0)) return;
+  const writers = new Map<number, Register[]>();
+  for (const register of registers) {
+    const { kind, page, address, writeShift, width, directions, protocol, cache, field } = register;
+    if (!directions.includes('write')) continue;
+    const first = address + writeShift;
+    for (let at = first; at < first + (kind === 'fifo' ? 1 : addressesTaken(chip, width)); at++) {
+      const earlier = writers.get(placeOf(page, at)) ?? [];
+      const rival = earlier.find(
+        (other) => other.writeShift !== writeShift && other.protocol === protocol && (cache || other.cache),
+      );
+      if (rival) {
+        const message = `It is written at ${hex(at)}, and so is ${rival.field}, which a cache cannot follow. Check writeAddress, or remove \`cache\`.`;
+        throw new DefinitionError(message, { device, field, register: address });
+      }
+      writers.set(placeOf(page, at), [...earlier, register]);
+    }
+  }
+}
+
 const checked = new WeakMap<Layout, Set<WireKind>>();
 
 /** Rule: a class works on the kind of wire that an instance is given, which may not be one that it has a header for. */
@@ -55,5 +94,6 @@ export function checkOnWire(layout: Layout, wire: WireKind): void {
     checkPages(layout, wire);
     checkCommands(layout, wire);
   }
+  if (wire === 'spi') checkCommandsOnSpi(layout);
   checked.set(layout, wires.add(wire));
 }
