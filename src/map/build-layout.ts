@@ -20,7 +20,7 @@ import { ProtocolTable } from './protocols';
 import { checkAddresses } from './rules/addresses';
 import { checkBlockWidths } from './rules/block-widths';
 import { FieldReferences } from './rules/conditions';
-import { checkCommands, checkFramingBits, checkWriteAddresses } from './rules/framing';
+import { checkCommands, checkFramingBits, checkPositionsAreSent, checkWriteAddresses } from './rules/framing';
 import { checkInheritedRegisters, inheritPages } from './rules/inheritance';
 import { checkOverlaps } from './rules/overlaps';
 import { checkPages } from './rules/pages';
@@ -181,6 +181,7 @@ export function buildLayout(target: AnyClass): Layout {
   checkPages(layout);
   checkOverlaps(layout);
   checkFramingBits(layout);
+  checkPositionsAreSent(layout);
   checkCommands(layout);
   checkWriteAddresses(layout);
   return layout;

@@ -87,3 +87,14 @@ test('raw bytes do not run into a register that the wire would not reach', () =>
   chip.readRegister(0x04, 2);
   expect(sent).toEqual([[0x11, 1, 2], [0x01], [0x55]]);
 });
+
+test('neighbouring bytes need a header that tells them apart', () => {
+  expect(() => {
+    @Chip({ address: 0x10, addressing: 'byte', i2c: { header: [] } })
+    class Stream extends Device {
+      @Bits(0x00, 0, 7) first!: number;
+      @Bits(0x01, 0, 7) second!: number;
+    }
+    new Stream(loggingBus().bus);
+  }).toThrow('cannot tell it from first');
+});

@@ -1,6 +1,7 @@
 import { headerOf, type WireKind } from '../../bus/protocol/frames';
 import { DefinitionError } from '../../errors';
 import { hex } from '../../util/format';
+import { groupBy } from '../../util/group-by';
 import { addressesTaken } from '../addressing';
 import { contextOf } from '../field-values';
 import { placeOf, type Layout, type Register } from '../layout';
@@ -29,6 +30,22 @@ export function checkFramingBits({ fields, name: device }: Layout): void {
       const lowest = (width - 1) * 8 + Math.log2(taken & -taken);
       const message = `The header or the parity takes bits ${lowest} to ${width * 8 - 1} of its register. Move the field, or give the register its full width.`;
       throw new DefinitionError(message, context);
+    }
+  }
+}
+
+/** Rule: where an address is a position, the wire tells registers apart. Otherwise each would get the first one's bytes. */
+export function checkPositionsAreSent({ registers, chip, name: device }: Layout): void {
+  if (chip.addressing === 'register') return;
+  const alone = registers.filter(({ kind, protocol }) => kind !== 'fifo' && protocol.standsAlone);
+  for (const [{ framing }, sharing] of groupBy(alone, ({ protocol }) => protocol)) {
+    for (const op of ['read', 'write'] as const) {
+      const wire = wiresOf(framing).find((kind) => headerOf(kind, framing, op).widths.a === 0);
+      const [first, ...rest] = sharing.filter(({ directions }) => directions.includes(op));
+      const other = rest.find(({ page, address }) => page === first!.page && address !== first!.address);
+      if (!wire || !other) continue;
+      const message = `Its ${wire} ${op} header has no a, so the chip cannot tell it from ${first!.field}. Add a to the header, or make them one wide register.`;
+      throw new DefinitionError(message, { device, field: other.field, register: other.address });
     }
   }
 }
