@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { headerOf } from '../bus/protocol/frames';
 import { describeDevice, Device, I2cBus, SpiBus, type Bus, type DeviceClass, type SpiOptions } from '../index';
 import { MockBus } from '../testing';
 import { hexOption, integerOption } from './arguments';
@@ -34,11 +35,9 @@ export function takesBus(command: Command): Command {
 /** Adds every option that says where a chip is. */
 export function takesConnection(command: Command): Command {
   return takesBus(command)
-    .option('-a, --address <hex>', "the chip's I2C address (default: the driver's)", hexOption)
+    .option('-a, --address <hex>', "the chip's address (default: the driver's)", hexOption)
     .option('--force', 'talk to an I2C address that a kernel driver owns')
-    .addOption(
-      new Option('--spi <bus.cs>', 'use /dev/spidevBUS.CS').argParser(spiOption).conflicts(['bus', 'address', 'force']),
-    )
+    .addOption(new Option('--spi <bus.cs>', 'use /dev/spidevBUS.CS').argParser(spiOption).conflicts(['bus', 'force']))
     .addOption(
       new Option('--spi-mode <0-3>', 'the SPI mode (default: 0)').argParser(integerOption(0, 3)).conflicts('bus'),
     )
@@ -49,6 +48,14 @@ export function takesConnection(command: Command): Command {
     );
 }
 
+/** Whether a class's SPI headers carry an address, which tells chips on one chip select apart. */
+function hasAddressOnSpi(driver: DeviceClass): boolean {
+  const map = describeDevice(driver);
+  return [map, ...map.registers, ...map.commands].some(
+    ({ framing }) => framing && (['read', 'write'] as const).some((op) => headerOf('spi', framing, op).widths.d > 0),
+  );
+}
+
 function openBus(driver: DeviceClass, options: ConnectionOptions): { bus: Bus & { close?(): void }; address?: number } {
   const address = options.address ?? describeDevice(driver).chip.address;
   if (options.mock) {
@@ -56,11 +63,16 @@ function openBus(driver: DeviceClass, options: ConnectionOptions): { bus: Bus & 
     bus.logging = false;
     return { bus, address: bus.attach(address ?? MOCK_ADDRESS, driver).address };
   }
-  if (options.spi) return { bus: SpiBus.open(...options.spi, { mode: options.spiMode, speedHz: options.spiSpeed }) };
-  if (options.bus === undefined)
+  const needsAddress = !options.spi || hasAddressOnSpi(driver);
+  if (!needsAddress && options.address !== undefined)
+    throw new UsageError(`--address cannot be used with --spi, since no header of ${driver.name} carries an address.`);
+  if (!options.spi && options.bus === undefined)
     throw new UsageError('Say where the chip is: --bus 1, --spi 0.0, or --mock for no hardware.');
-  if (address === undefined) throw new UsageError(`${driver.name} has no default address. Give --address.`);
-  return { bus: I2cBus.open(options.bus, { forceAccess: options.force }), address };
+  if (needsAddress && address === undefined)
+    throw new UsageError(`${driver.name} has no default address. Give --address.`);
+  if (options.spi)
+    return { bus: SpiBus.open(...options.spi, { mode: options.spiMode, speedHz: options.spiSpeed }), address };
+  return { bus: I2cBus.open(options.bus!, { forceAccess: options.force }), address };
 }
 
 /** Runs a job on a device, and closes the bus afterwards. `wrap` may put something between the two. */
