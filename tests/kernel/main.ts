@@ -15,6 +15,7 @@ try {
     external: ['chipreg'],
     tsconfig: join(ROOT, 'tests/tsconfig.json'),
   });
+  workspace.must('gcc', '-o', 'mcp2221', join(__dirname, 'mcp2221.c'));
   const { status } = workspace.run(join(__dirname, 'run'), ['node --test-reporter=spec guest.js'], {
     stdio: 'inherit',
   });

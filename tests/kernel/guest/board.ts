@@ -1,3 +1,4 @@
+import { deepStrictEqual as equal } from 'node:assert';
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -14,6 +15,23 @@ export function wire() {
   const lines = readFileSync('/proc/wire', 'utf8').split('\n').filter(Boolean);
   writeFileSync('/proc/wire', 'clear');
   return lines;
+}
+
+/** Runs a job while a script in wire text stands in for the chips on i2c-1 and SPI, and checks that all of it was played. */
+export async function whileScripted<T>(lines: string[], job: () => T) {
+  writeFileSync('/proc/script', `${lines.join('\n')}\n`);
+  wire();
+  try {
+    const result = await job();
+    const traffic = wire();
+    const unexpected = traffic.filter((line) => line.endsWith('not in the script'));
+    equal({ unexpected, unplayed: readFileSync('/proc/script', 'utf8') }, { unexpected: [], unplayed: '' });
+    return { result, traffic };
+  } catch (cause) {
+    throw new Error(`The script failed after:\n${wire().join('\n')}`, { cause });
+  } finally {
+    writeFileSync('/proc/script', '\n');
+  }
 }
 
 export const parameter = (name: string) => `/sys/module/benchchips/parameters/${name}`;
@@ -62,5 +80,17 @@ export async function whileBound<T>(module: string, name: string, address: numbe
     return await job(`${adapter}/1-00${hexOf([address])}`);
   } finally {
     writeFileSync(`${adapter}/delete_device`, `${address}`);
+  }
+}
+
+/** Runs a job while i2c-0 lacks the Quick write, `I2C_FUNC_SMBUS_QUICK`. */
+export async function withoutQuickWrite<T>(job: () => T) {
+  const file = '/sys/module/i2c_stub/parameters/functionality';
+  const all = Number(readFileSync(file, 'utf8'));
+  writeFileSync(file, `${all & ~0x10000}`);
+  try {
+    return await job();
+  } finally {
+    writeFileSync(file, `${all}`);
   }
 }

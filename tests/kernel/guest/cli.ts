@@ -1,8 +1,9 @@
 import { deepStrictEqual as equal, match } from 'node:assert';
 import { spawnSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { failAt, load, peek, sh, whileBound, wire } from './board';
+import { failAt, load, peek, sh, whileBound, whileScripted, wire, withoutQuickWrite } from './board';
 
 function chipreg(line: string, input?: string) {
   const main = join(dirname(require.resolve('chipreg')), 'cli/main.js');
@@ -24,6 +25,14 @@ test('chipreg scan marks an owned address, and dump explains it', () =>
     match(stderr, /kernel driver owns/);
   }));
 
+test('chipreg scan works without the Quick write, and names an address with an odd reply', async () => {
+  equal(await withoutQuickWrite(() => json('scan --bus 0').map(({ address }) => address)), [0x20, 0x76]);
+  failAt(1, 110);
+  const { status, stdout, stderr } = chipreg('scan --bus 1 --json');
+  equal([status, JSON.parse(stdout).length], [0, 11]);
+  match(stderr, /0x09.*ETIMEDOUT/);
+});
+
 test('chipreg get, watch and set work on I2C, and a dry run writes nothing', () => {
   load(0x48, '00 e7 00', '01 18 00');
   equal(chipreg('get Lm75 temperature --bus 1').stdout, 'temperature = -25 °C\n');
@@ -43,6 +52,20 @@ test('chipreg get, watch and set work on I2C, and a dry run writes nothing', () 
 test('chipreg set works on SPI', () => {
   wire();
   equal([chipreg('set Bme280 resetCommand=0xb6 --spi 0.0 --spi-mode 3').status, wire()], [0, ['SPI 60 b6']]);
+});
+
+test('chipreg takes --address on SPI, for a header that carries it', async () => {
+  const driver = `const { Bits, Chip, Device } = require(${JSON.stringify(require.resolve('chipreg'))});
+    class Mcp23s17 extends Device {}
+    Bits(0x14, 0, 7)(Mcp23s17.prototype, 'latch');
+    Chip({ spi: { header: { read: '0100ddd1 aaaaaaaa', write: '0100ddd0 aaaaaaaa' } } })(Mcp23s17);
+    module.exports = { Mcp23s17 };`;
+  writeFileSync('/run/expander.cjs', driver);
+  const { result } = await whileScripted(['SPI 47 14 00 < 00 00 01'], () =>
+    json('get /run/expander.cjs latch --spi 0.0 --address 3'),
+  );
+  equal(result, { latch: 1 });
+  match(chipreg('get Bme280 chipId --spi 0.0 --address 3').stderr, /cannot be used with --spi/);
 });
 
 test('chipreg dump skips what is unsafe, and goes on after a fault', () => {

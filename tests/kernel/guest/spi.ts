@@ -45,6 +45,21 @@ test('SPI mode and speed reach the controller, and its faults and limit the call
   await rejects(bus.writeAsync(0, 0, bytes('01')), { kind: 'io' });
 });
 
+test("another program's opening does not change the mode of our transfers", async () => {
+  using bus = SpiBus.open(0, 0, { mode: 3 });
+  using other = SpiBus.open(0, 0, { mode: 1 });
+  const modes: number[] = [];
+  for (const transfer of [() => bus.read(0, 0, 1), () => bus.readAsync(0, 0, 1), () => other.read(0, 0, 1)]) {
+    SpiBus.open(0, 0).close();
+    await transfer();
+    modes.push(Number(readFileSync(parameter('spi_mode'), 'utf8')));
+  }
+  equal(modes, [3, 3, 1]);
+  const pending = bus.readAsync(0, 0, 1);
+  throws(() => other.read(0, 0, 1), { kind: 'busy' });
+  await pending;
+});
+
 test('the BMP280 driver runs unchanged on SPI', async () => {
   using bus = SpiBus.open(0, 0);
   bus.write(0, 0x88, bytes('70 6b 43 67 18 fc 7d 8e 43 d6 d0 0b 27 0b 8c 00 f9 ff 8c 3c f8 c6 70 17'));
