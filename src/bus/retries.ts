@@ -2,7 +2,7 @@
  * A fault may mean that a chip lost its page, or a switch its channel, and `withRetry` knows of neither. So it tells
  * the chip's endpoint of each fault, and leaves the repeating to whoever prepared the transfer, if anyone did.
  */
-import type { BusErrorKind } from '../errors';
+import { ChecksumError, type BusErrorKind } from '../errors';
 import { block, sleep } from '../util/pause';
 import type { AnyBus } from './bus';
 import { toBusError } from './faults';
@@ -20,8 +20,13 @@ export class Endpoint {
   /** Present while a prepared transfer is under way. It receives the policy of any `withRetry` below. */
   prepared: { policy: RetryPolicy | undefined } | undefined;
 
+  /** Whether the read under way takes its bytes out of the chip, so that a repeat would get others. */
+  isConsuming = false;
+
   /** Whether the caller is to repeat a transfer that failed in a way that may pass. Otherwise it throws the error. */
   shouldRepeat(error: unknown, attempt: number, policy: RetryPolicy): boolean {
+    // A bad checksum, unlike other faults, proves that the read took place.
+    if (this.isConsuming && error instanceof ChecksumError) return false;
     if (this.prepared) {
       const inner = this.prepared.policy ?? { attempts: 1, delayMs: 0 };
       const [attempts, delayMs] = [policy.attempts * inner.attempts, Math.max(policy.delayMs, inner.delayMs)];

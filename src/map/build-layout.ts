@@ -20,7 +20,13 @@ import { ProtocolTable } from './protocols';
 import { checkAddresses } from './rules/addresses';
 import { checkBlockWidths } from './rules/block-widths';
 import { FieldReferences } from './rules/conditions';
-import { checkCommands, checkFramingBits, checkPositionsAreSent, checkWriteAddresses } from './rules/framing';
+import {
+  checkCommands,
+  checkFramingBits,
+  checkRepeatedAddresses,
+  checkPositionsAreSent,
+  checkWriteAddresses,
+} from './rules/framing';
 import { checkInheritedRegisters, inheritPages } from './rules/inheritance';
 import { checkOverlaps } from './rules/overlaps';
 import { checkPages } from './rules/pages';
@@ -182,6 +188,7 @@ export function buildLayout(target: AnyClass): Layout {
   checkOverlaps(layout);
   checkFramingBits(layout);
   checkPositionsAreSent(layout);
+  checkRepeatedAddresses(layout);
   checkCommands(layout);
   checkWriteAddresses(layout);
   return layout;

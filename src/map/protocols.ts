@@ -42,6 +42,16 @@ export function wiresOf(framing: Framing): readonly WireKind[] {
 
 const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
 
+function checkBurstFlag(wire: WireKind, framing: Framing): void {
+  for (const op of ['read', 'write'] as const) {
+    const under = headerOf(wire, framing, op).slots.find(
+      ({ symbol }, i) => framing[wire].burstFlag & (0x80 >> Math.min(i, 8)) && 'dpne'.includes(symbol),
+    );
+    if (under)
+      throw new DefinitionError(`${wire}.burstFlag lies on the header's ${under.symbol}. Write 0 at its place.`);
+  }
+}
+
 function framingOf(chip: ChipSettings, own: ProtocolOptions, { record, isCommand }: Use): Framing {
   // A burst flag tells the chip to advance its address, so a FIFO has none unless its own register says so.
   const steady = record === undefined ? {} : { burstFlag: 0 };
@@ -102,6 +112,10 @@ export class ProtocolTable {
       headerOf(wire, framing, 'read'),
       headerOf(wire, framing, 'write'),
     ]);
+    if (framing.spi.readDelayUs && framing.readDelayMs && !framing.spi.pipelined) {
+      throw new DefinitionError('spi.readDelayUs pauses within one selection, and a read delay ends it. Keep one.');
+    }
+    for (const wire of WIRES) checkBurstFlag(wire, framing);
     const most = Math.min(chip.maxTransfer ?? Infinity, ...headers.map(({ widths: { n } }) => (n ? 2 ** n : Infinity)));
     if (most < granule) {
       const message = `A word, checksum group or record has ${granule} bytes, but a transfer at most ${count(most, 'byte')}. Raise maxTransfer.`;

@@ -196,7 +196,7 @@ export function dataOfReply(
   if (isIntact) return data;
   const shown = hexBytes(received.subarray(0, 32)) + (received.length > 32 ? ' ...' : '');
   throw new ChecksumError(
-    `The reply ${shown} fails its checksum. Check the wiring and the checksum's options, or use withRetry.`,
+    `The reply ${shown} fails its checksum. Check the wiring and the checksum's options in the declaration.`,
   );
 }
 

@@ -72,7 +72,10 @@ export class Link implements Owner {
     for (const protocol of protocols) this.views.check(protocol);
     this.pacing = new Pacing(bus, chip, busyMs);
     this.view = this.views.of(usual, undefined, 'read');
-    this.usual = this.views.carriesPage(usual, 'read') || this.views.carriesPage(usual, 'write') ? undefined : usual;
+    this.usual =
+      usual.framing.checksum || this.views.carriesPage(usual, 'read') || this.views.carriesPage(usual, 'write')
+        ? undefined
+        : usual;
     this.writesAtOnce = !busyMs && usual.writeDelayMs === 0;
     this.readLent = this.view[READ_LENT];
     this.canSync = isSyncBus(this.view);
@@ -123,6 +126,7 @@ export class Link implements Owner {
   /** On a bus without async methods it uses the others, and still sleeps through each pause. */
   async readAsync(transfer: Transfer, label: string): Promise<Uint8Array> {
     const { address, page, protocol, cells } = transfer;
+    this.noteConsuming(transfer);
     const read = async (through: Protocol, length: number): Promise<Uint8Array> => {
       const view = this.views.of(through, page, 'read');
       const send = (): unknown => view[this.canAsync ? 'readAsync' : 'read'](this.address, address, length);
@@ -176,12 +180,17 @@ export class Link implements Owner {
       : new BusError(kind, lead + message, context);
   }
 
+  private noteConsuming({ protocol, isPort, cells }: Transfer): void {
+    if (protocol.framing.checksum) this.chip.endpoint.isConsuming = isPort || cells.some((cell) => cell.clearOnRead);
+  }
+
   private isUsual({ protocol }: Transfer): boolean {
     return protocol === this.usual && this.chip.busyUntil === undefined;
   }
 
   private readPaced(transfer: Transfer): Uint8Array {
     const { address, page, protocol, cells } = transfer;
+    this.noteConsuming(transfer);
     const read = (through: Protocol, length: number): Uint8Array => {
       const view = this.views.of(through, page, 'read');
       return checkReply(

@@ -50,6 +50,25 @@ export function checkPositionsAreSent({ registers, chip, name: device }: Layout)
   }
 }
 
+/** Rule: the elements of a repeated field differ on the wire. */
+export function checkRepeatedAddresses({ targets, name: device }: Layout): void {
+  for (const {
+    name,
+    fields: [first, second],
+  } of targets.values()) {
+    const register = second?.parts[0]!.register;
+    if (!register || register === first!.parts[0]!.register) continue;
+    const {
+      protocol: { framing },
+      directions,
+    } = register;
+    if (wiresOf(framing).every((wire) => directions.every((op) => headerOf(wire, framing, op).widths.a > 0))) continue;
+    const message =
+      'Its header carries no address, so all its elements would be one. Put a in the header, or use @Block.';
+    throw new DefinitionError(message, { device, field: name, register: register.address });
+  }
+}
+
 /** Rule: every command can be sent. */
 export function checkCommands(layout: Layout, wire?: WireKind): void {
   for (const command of layout.commands.values()) {
