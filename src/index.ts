@@ -20,7 +20,7 @@ export { Block } from './decorators/block';
 export { Chip } from './decorators/chip';
 export { Command, type CommandOptions } from './decorators/command';
 export { Fifo } from './decorators/fifo';
-export { ValidWhen, WritableWhen } from './decorators/guards';
+export { FrozenBy, ValidWhen, WritableWhen } from './decorators/guards';
 export {
   ClearOnRead,
   Overlay,
@@ -41,6 +41,7 @@ export { dumpDevice, type FieldDump, type RegisterDump } from './device/dump-dev
 export type { FieldArray } from './device/field-array';
 export type { FifoPort, RecordPort } from './device/fifo-port';
 export { pause } from './device/pause';
+export { recall } from './device/recall';
 export { switchedBus } from './device/switched-bus';
 export type { WaitOptions } from './device/wait-for';
 export {

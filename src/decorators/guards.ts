@@ -17,3 +17,11 @@ export function ValidWhen(field: string, value: boolean | number | bigint | stri
 export function WritableWhen(field: string, value: boolean | number | bigint | string): ModifierDecorator {
   return modifierDecorator((property) => property.conditions.push({ kind: 'writable', field, value }));
 }
+
+/**
+ * The field shares its register with bits that the chip keeps changing, such as a clock's seconds, which a plain write
+ * would set back. Assigning it gives another field this value for as long as that takes, and then restores it.
+ */
+export function FrozenBy(field: string, value: boolean | number | bigint | string): ModifierDecorator {
+  return modifierDecorator((property) => property.conditions.push({ kind: 'frozen', field, value }));
+}

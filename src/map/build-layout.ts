@@ -1,3 +1,4 @@
+import { DefinitionError } from '../errors';
 import { located } from '../util/checks';
 import { settleCells } from './cell-behaviour';
 import { CellTable, piecesOf } from './cells';
@@ -103,7 +104,18 @@ function buildFields(draft: Draft, registers: ReadonlyMap<string, Register>): Fi
     const pieces = parts.flatMap((part) => part.pieces);
     const ownedPieces = draft.ownedBits ? parts[0]!.ownedPieces : pieces;
     const bitCount = parts.reduce((sum, { lsb, msb }) => sum + msb - lsb + 1, 0);
-    return { name, traits, parts, pieces, ownedPieces, bitCount, validWhen: [], writableWhen: [], scaledBy: undefined };
+    return {
+      name,
+      traits,
+      parts,
+      pieces,
+      ownedPieces,
+      bitCount,
+      validWhen: [],
+      writableWhen: [],
+      scaledBy: undefined,
+      frozenBy: undefined,
+    };
   });
 }
 
@@ -117,7 +129,16 @@ function linkFields(drafts: readonly Draft[], targets: ReadonlyMap<string, Targe
     const resolve = (kind: string, decorator: string): Condition[] =>
       conditions.filter((entry) => entry.kind === kind).map((entry) => references.condition(decorator, entry, name));
     const { fields } = targets.get(name)!;
+    const [frozenBy, ...more] = resolve('frozen', '@FrozenBy');
+    const { access, effects } = frozenBy?.field.traits ?? {};
+    if (frozenBy && (more.length > 0 || access !== 'read-write' || effects!.length > 0)) {
+      throw new DefinitionError('@FrozenBy sets a field and restores it. Name one that is plainly writable.', {
+        device,
+        field: name,
+      });
+    }
     const links = {
+      frozenBy,
       validWhen: resolve('valid', '@ValidWhen'),
       writableWhen: resolve('writable', '@WritableWhen'),
       scaledBy: typeof scale === 'object' ? references.scale(scale, fields[0]!) : undefined,

@@ -42,6 +42,7 @@ function applyHazards(cells: readonly OpenCell[], registers: readonly Register[]
         cell.hazard ??= 'clear-on-read';
       }
       cell.cached ||= register.cache;
+      cell.isLearnt ||= register.cache || !!register.stated.remember;
     }
   }
   for (const cell of cells) {

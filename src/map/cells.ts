@@ -36,6 +36,7 @@ function blankCell(index: number, page: number | undefined, { address, offset }:
     resetsOnWrite: false,
     guarded: UNGUARDED,
     cached: false,
+    isLearnt: false,
     isOrdered: false,
     hazard: undefined,
   };

@@ -64,7 +64,11 @@ export interface PropertyDeclaration {
   readonly shapes: (Shape | CommandShape)[];
   readonly modifiers: Set<Modifier>;
   readonly repeats: { readonly count: number; readonly stride: number | { readonly bits: number } }[];
-  readonly conditions: { readonly kind: 'valid' | 'writable'; readonly field: string; readonly value: unknown }[];
+  readonly conditions: {
+    readonly kind: 'valid' | 'writable' | 'frozen';
+    readonly field: string;
+    readonly value: unknown;
+  }[];
   /** `false` for an `accessor`; a plain field may turn into an own property of the instance. */
   plain: boolean;
 }

@@ -1,6 +1,6 @@
 import type { Framing } from '../bus/bus';
 import type { ByteOrder } from '../codecs/codec';
-import { coveredBits, insert } from '../codecs/pieces';
+import { coveredBits, cutIntoPieces, insert } from '../codecs/pieces';
 import { ValueError } from '../errors';
 import type { ChipSettings } from './chip-options';
 import type { AnyFieldOptions, Effect } from './declarations';
@@ -18,6 +18,8 @@ export interface RegisterInfo {
   readonly byteOrder: ByteOrder;
   readonly reset: number | bigint | undefined;
   readonly cache: boolean;
+  /** What a mock starts with, in wire order, if that is not the reset value. */
+  readonly example?: readonly number[];
   /** Present if it differs from the chip's. */
   readonly framing?: Framing;
   /** Present if it differs from `address`. */
@@ -65,6 +67,8 @@ export interface FieldInfo extends Omit<AnyFieldOptions, 'codec' | 'scale'> {
   readonly validWhen: readonly { readonly field: string; readonly value: unknown }[];
   /** From `@WritableWhen`. */
   readonly writableWhen: readonly { readonly field: string; readonly value: unknown }[];
+  /** From `@FrozenBy`. */
+  readonly frozenBy?: { readonly field: string; readonly value: unknown };
   /** Most significant first. */
   readonly parts: readonly FieldPart[];
   /**
@@ -108,6 +112,16 @@ export interface RegisterMap {
 
 const { freeze } = Object;
 
+function bytesOf({ width, byteOrder }: Register, value: number | bigint): number[] {
+  const bytes = new Uint8Array(width);
+  insert(
+    cutIntoPieces(0, width * 8 - 1, (byte) => (byteOrder === 'big' ? width - 1 - byte : byte)),
+    value,
+    bytes,
+  );
+  return [...bytes];
+}
+
 function describeCommand({ name, description, address, data, page, protocol, resetsChip }: Command): CommandInfo {
   const { framing, writeDelayMs: delayMs } = protocol;
   return freeze({ name, description, register: address, data: freeze([...data]), page, framing, delayMs, resetsChip });
@@ -119,7 +133,12 @@ function describeRegister(register: Register, usual: Framing): RegisterInfo {
     ({ reset, readOnly, writeOnly, writeOneToClear, writeZeroToClear, selfClearing, clearOnRead }) =>
       freeze({ reset, readOnly, writeOnly, writeOneToClear, writeZeroToClear, selfClearing, clearOnRead }),
   );
-  const { protocol, writeShift, record } = register;
+  const {
+    protocol,
+    writeShift,
+    record,
+    stated: { example },
+  } = register;
   const { framing, writeDelayMs, isCounted } = protocol;
   const hazard = cells.find((cell) => cell.hazard)?.hazard;
   return freeze({
@@ -137,6 +156,7 @@ function describeRegister(register: Register, usual: Framing): RegisterInfo {
     ...(framing !== usual && JSON.stringify(framing) !== JSON.stringify(usual) && { framing }),
     ...(writeShift !== 0 && { writeAddress: address + writeShift }),
     ...(writeDelayMs > 0 && { writeDelayMs }),
+    ...(example !== undefined && { example: freeze(bytesOf(register, example)) }),
     ...(isCounted && { isCounted }),
     ...(record && { recordLength: record.length }),
   });
@@ -172,6 +192,7 @@ export function describeLayout(layout: Layout): RegisterMap {
         : { scale }),
       validWhen: describeConditions(field.validWhen),
       writableWhen: describeConditions(field.writableWhen),
+      ...(field.frozenBy && { frozenBy: describeConditions([field.frozenBy])[0] }),
       parts: freeze(field.parts.map(describePart)),
       decode(given: readonly Uint8Array[], by?: unknown): unknown {
         cellsOfParts.forEach((cells, part) => {

@@ -37,7 +37,9 @@ const SHARED_OPTIONS = [
   'width',
   'byteOrder',
   'reset',
+  'example',
   'cache',
+  'remember',
   'writeAddress',
   'i2c',
   'spi',
@@ -85,8 +87,10 @@ function finish(
       context,
     );
   }
-  if (options.reset !== undefined && BigInt(options.reset) >> BigInt(width * 8) > 0n) {
-    const message = `The reset value ${hex(options.reset)} does not fit in ${count(width, 'byte')}. Give the register's width.`;
+  for (const option of ['reset', 'example'] as const) {
+    const value = options[option];
+    if (value === undefined || BigInt(value) >> BigInt(width * 8) === 0n) continue;
+    const message = `The ${option} value ${hex(value)} does not fit in ${count(width, 'byte')}. Give the register's width.`;
     throw new DefinitionError(message, context);
   }
   if (kind === 'fifo' && options.cache) throw new DefinitionError('A FIFO cannot be cached. Remove `cache`.', context);

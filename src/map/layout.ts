@@ -49,6 +49,8 @@ export interface Cell extends ByteBehaviour, BytePlace {
   /** The fields here that have a guard. */
   readonly guarded: readonly { readonly bits: number; readonly field: Field }[];
   readonly cached: boolean;
+  /** Whether its last value is kept: for the cache, or for `recall` alone. */
+  readonly isLearnt: boolean;
   /** Whether it is part of a value that must be read in order, so that no burst may merely pass over it. */
   readonly isOrdered: boolean;
   /** Why the byte must not be read unasked, if it must not. */
@@ -128,6 +130,8 @@ export interface Field {
   readonly validWhen: readonly Condition[];
   readonly writableWhen: readonly Condition[];
   readonly scaledBy: ScaleTable | undefined;
+  /** From `@FrozenBy`: what stops the chip from changing the bits that a write preserves. */
+  readonly frozenBy: Condition | undefined;
 }
 
 /** The field that a scale follows, and the conversion for each of its values, as text. */

@@ -15,6 +15,10 @@ export interface RegisterOptions extends ProtocolOptions {
   readonly reset?: number | bigint;
   /** Remember the last bytes read or written. For registers that only the host changes. */
   readonly cache?: boolean;
+  /** Remember them for `recall` alone: every access still goes to the chip. */
+  readonly remember?: boolean;
+  /** What a mock starts with in place of `reset`, where a chip would hold a measurement or its factory calibration. */
+  readonly example?: number | bigint;
   /** The page that holds it. Without one, the register is there on every page. */
   readonly page?: number;
   /** Where it is written, if that is not where it is read. */
@@ -33,14 +37,18 @@ export type RegisterRef = number | RegisterHandle;
 
 const ADDRESS = expects.integer(0, 0xffff);
 
+const CONTENT: Expectation = {
+  text: 'a non-negative integer (a bigint above 53 bits)',
+  test: (value) => (typeof value === 'bigint' ? value >= 0n : isIntegerIn(value, 0, Number.MAX_SAFE_INTEGER)),
+};
+
 const OPTIONS: Record<keyof RegisterOptions, Expectation> = {
   name: expects.string,
   width: expects.integer(1, MAX_BYTES),
   byteOrder: expects.oneOf('big', 'little'),
-  reset: {
-    text: 'a non-negative integer (a bigint above 53 bits)',
-    test: (value) => (typeof value === 'bigint' ? value >= 0n : isIntegerIn(value, 0, Number.MAX_SAFE_INTEGER)),
-  },
+  reset: CONTENT,
+  example: CONTENT,
+  remember: expects.boolean,
   cache: expects.boolean,
   page: expects.integer(0, 0xffffffff),
   description: expects.string,

@@ -137,11 +137,16 @@ export class SimulatedRegisters {
     return { resets, finish };
   }
 
-  /** Returns every byte to its reset value, with the `@ResetsChip` bits idle. */
+  /** Returns every byte to its reset value or its `example`, with the `@ResetsChip` bits idle. */
   reset(spared?: Spared): void {
     const unspared = (slot: Slot): number => ~(spared?.get(slot) ?? 0);
     for (const slots of [...this.declared.values(), ...this.undeclared.values()]) {
       for (const slot of slots) resetSlot(slot, unspared(slot));
+    }
+    for (const register of this.map?.registers ?? []) {
+      const { example } = register;
+      if (example)
+        this.slotsOf(register).forEach((slot, i) => (slot.value = merge(slot.value, example[i]!, unspared(slot))));
     }
     for (const field of this.map ? resetFieldsOf(this.map) : []) {
       if (field.kind !== 'bit') continue;

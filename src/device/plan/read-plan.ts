@@ -40,7 +40,7 @@ export function checkAccess(field: Field, use: 'read' | 'write', owner: Owner): 
 function planDirect({ transfers, cached }: Fetch, fields: readonly Field[]): DirectRead | undefined {
   const [transfer] = transfers;
   if (!transfer || transfers.length > 1 || cached.length > 0 || transfer.page !== undefined) return undefined;
-  if (transfer.cells.some((cell) => cell.cached || cell.remembered)) return undefined;
+  if (transfer.cells.some((cell) => cell.isLearnt || cell.remembered)) return undefined;
   const offsets = new Map(transfer.cells.map(({ index }, offset) => [index, offset]));
   const place = (field: Field): Field => ({
     ...field,

@@ -48,7 +48,7 @@ export function toTransfer(
   special?: Partial<Transfer>,
 ): Transfer {
   const extent = cells.length === 0 ? 0 : addressesTaken(layout.chip, cells.length);
-  const movesState = cells.some((cell) => cell.cached || cell.shadowed || cell.remembered || mayReset(cell));
+  const movesState = cells.some((cell) => cell.isLearnt || cell.shadowed || cell.remembered || mayReset(cell));
   return {
     page,
     protocol,

@@ -40,8 +40,28 @@ export function locksOwnRegister({ kind, condition, dependant }: Guard): boolean
   return kind === 'writable' && shared;
 }
 
+/** The `@FrozenBy` fields whose write preserves bits that the call does not give anew. */
+export function needingFreeze(fields: readonly Field[]): Field[] {
+  const frozen = fields.filter(({ frozenBy }) => frozenBy);
+  const assigned = new Map<number, number>();
+  if (frozen.length > 0) for (const field of fields) assign(assigned, field);
+  return frozen.filter(({ parts }) =>
+    parts.some(({ register }) =>
+      register.cells.some(({ index, preserved }) => preserved & ~(assigned.get(index) ?? 0)),
+    ),
+  );
+}
+
+/** The widest register that starts where this one does: a running value is written back whole, or not at all. */
+function wholeOf({ registers }: Layout, register: Register): Register {
+  const isWider = (other: Register, widest: Register): boolean =>
+    other.cells[0] === register.cells[0] && other.width > widest.width;
+  return registers.reduce((widest, other) => (isWider(other, widest) ? other : widest), register);
+}
+
 /** One write for each register, in the order first named. The bits of each of `locks` get a write of their own. */
-function gatherWrites(fields: readonly Field[], locks: readonly Field[]): RegisterWrite[] {
+function gatherWrites(layout: Layout, fields: readonly Field[], locks: readonly Field[]): RegisterWrite[] {
+  const frozen = new Set(needingFreeze(fields));
   const writes: RegisterWrite[] = [];
   const known = new Map<Field | undefined, Map<Register, RegisterWrite>>();
   for (const field of fields) {
@@ -52,7 +72,7 @@ function gatherWrites(fields: readonly Field[], locks: readonly Field[]): Regist
     known.set(lock, byRegister);
     let lower: RegisterWrite | undefined;
     for (const part of isLowFirst(field) ? field.parts.toReversed() : field.parts) {
-      const { register } = part;
+      const register = frozen.has(field) ? wholeOf(layout, part.register) : part.register;
       let write = byRegister.get(register);
       if (!write) {
         write = { register, fields: new Set(), assigned: new Map(), after: new Map(), apart: new Set() };
@@ -121,7 +141,7 @@ export function orderWrites(
   changes: ReadonlyMap<Guard, GuardChange>,
 ): RegisterWrite[] | undefined {
   const locking = [...changes].filter(([guard, change]) => change !== 'none' && locksOwnRegister(guard));
-  const writes = gatherWrites(fields, [...new Set(locking.map(([{ condition }]) => condition.field))]);
+  const writes = gatherWrites(layout, fields, [...new Set(locking.map(([{ condition }]) => condition.field))]);
   if (changes.size > 0) constrain(layout, writes, changes);
   return sort(writes);
 }

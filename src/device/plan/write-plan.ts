@@ -1,14 +1,14 @@
 import { AccessError } from '../../errors';
-import type { Owner } from '../../map/field-values';
+import { contextOf, type Owner } from '../../map/field-values';
 import { guardsOf, inputsOf, type Guard } from '../../map/guards';
-import type { Field, Layout, Target } from '../../map/layout';
+import type { Condition, Field, Layout, Target } from '../../map/layout';
 import { list } from '../../util/format';
 import { guardedFlagsIn, planFieldFetch, registersOf, type Fetch } from './fetch';
 import { footprintOf, pausesOf, type Footprint } from './footprint';
-import { checkAccess } from './read-plan';
+import { checkAccess, planRead, type ReadPlan } from './read-plan';
 import { isLowFirst } from './read-transfers';
 import { mayReset } from './transfers';
-import { assign, orderWrites } from './write-order';
+import { assign, needingFreeze, orderWrites } from './write-order';
 import { planSteps, type WriteStep, type WriteTransfer } from './write-steps';
 
 /** The fields that a write depends on: guards, and those that scales follow. */
@@ -31,6 +31,15 @@ export interface DirectWrite {
   readonly mustRead: boolean;
 }
 
+/** Holds a field at a value during a write. */
+export interface Freeze {
+  readonly condition: Condition;
+  readonly read: ReadPlan;
+  readonly write: WritePlan;
+  /** `false` where the call assigns that field itself. */
+  readonly restores: boolean;
+}
+
 /** Writes some fields. */
 export type WritePlan = {
   readonly targets: readonly Target[];
@@ -41,6 +50,8 @@ export type WritePlan = {
   /** All the bits that the caller gives, by cell. */
   readonly assigned: ReadonlyMap<number, number>;
   readonly label: string;
+  /** What to set before the write, and restore after it. */
+  readonly freezes: readonly Freeze[];
   /** Present if one transfer, and at most a read of the same bytes, is all there is to the write. */
   readonly direct: DirectWrite | undefined;
   readonly footprint: Footprint | undefined;
@@ -114,7 +125,20 @@ export function planWrite(layout: Layout, targets: readonly Target[], owner: Own
   const inputs = planInputs(layout, fields, assigned);
   const label = list(targets.map(({ name }) => name));
   const stagingOrder = fields.map((_, i) => i).sort((a, b) => fields[b]!.bitCount - fields[a]!.bitCount);
-  const turn = turnOfWrite(layout, { fields, assigned, inputs });
+  const freezes = [...new Set(needingFreeze(fields).map(({ frozenBy }) => frozenBy!))].map((condition): Freeze => {
+    const { field } = condition;
+    if (field.frozenBy)
+      throw new AccessError('A field that freezes others cannot have @FrozenBy itself.', contextOf(field, owner));
+    const own = [layout.targets.get(field.name)!];
+    return {
+      condition,
+      read: planRead(layout, own, true, owner),
+      write: planWrite(layout, own, owner),
+      restores: !fields.includes(field),
+    };
+  });
+  const { footprint, pauses } = turnOfWrite(layout, { fields, assigned, inputs });
+  const turn = { freezes, footprint: freezes.length > 0 ? undefined : footprint, pauses };
   if (inputs)
     return { targets, fields, stagingOrder, assigned, label, ...turn, direct: undefined, inputs, steps: undefined };
   const writes = orderWrites(layout, fields, new Map());
@@ -124,5 +148,15 @@ export function planWrite(layout: Layout, targets: readonly Target[], owner: Own
     throw new AccessError(message, { ...owner, field: label });
   }
   const steps = planSteps(layout, writes);
-  return { targets, fields, stagingOrder, assigned, label, ...turn, direct: planDirect(steps), inputs, steps };
+  return {
+    targets,
+    fields,
+    stagingOrder,
+    assigned,
+    label,
+    ...turn,
+    direct: freezes.length > 0 ? undefined : planDirect(steps),
+    inputs,
+    steps,
+  };
 }

@@ -5,7 +5,7 @@ import type { ReadPlan } from '../plan/read-plan';
 import type { Transfer } from '../plan/transfers';
 import type { WritePlan } from '../plan/write-plan';
 import type { WriteStep } from '../plan/write-steps';
-import { stage, type Assignments } from './assignments';
+import { encodeAll, stage, type Assignments } from './assignments';
 import { Runner } from './runner';
 
 /** Carries out plans on a bus's asynchronous methods. Keep it in step with the synchronous runner. */
@@ -16,7 +16,20 @@ export class AsyncRunner extends Runner {
     return take(since);
   }
 
-  async write(plan: WritePlan, assignments: Assignments): Promise<void> {
+  async write(plan: WritePlan, assignments: Assignments, [freeze, ...others] = plan.freezes): Promise<void> {
+    if (freeze === undefined) return this.writeSteps(plan, assignments);
+    const { condition, read, write, restores } = freeze;
+    const before = await this.read(read, (since) => this.takeValues(read, since)[0]);
+    if (before === condition.value) return this.write(plan, assignments, others);
+    try {
+      await this.write(write, encodeAll(write, [condition.value], this.link));
+      await this.write(plan, assignments, others);
+    } finally {
+      if (restores) await this.write(write, encodeAll(write, [before], this.link));
+    }
+  }
+
+  private async writeSteps(plan: WritePlan, assignments: Assignments): Promise<void> {
     let { steps } = plan;
     if (plan.inputs === undefined) {
       stage(plan, assignments, this.staged);

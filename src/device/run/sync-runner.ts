@@ -7,7 +7,7 @@ import type { ReadPlan } from '../plan/read-plan';
 import type { Transfer } from '../plan/transfers';
 import type { DirectWrite, WritePlan } from '../plan/write-plan';
 import type { WriteStep } from '../plan/write-steps';
-import { stage, type Assignments } from './assignments';
+import { encodeAll, stage, type Assignments } from './assignments';
 import { Runner } from './runner';
 
 /** Carries out plans on a bus's synchronous methods. Keep it in step with the asynchronous runner. */
@@ -18,7 +18,20 @@ export class SyncRunner extends Runner {
     return take(since);
   }
 
-  write(plan: WritePlan, assignments: Assignments): void {
+  write(plan: WritePlan, assignments: Assignments, [freeze, ...others] = plan.freezes): void {
+    if (freeze === undefined) return this.writeSteps(plan, assignments);
+    const { condition, read, write, restores } = freeze;
+    const before = this.read(read, (since) => this.takeValues(read, since)[0]);
+    if (before === condition.value) return this.write(plan, assignments, others);
+    try {
+      this.write(write, encodeAll(write, [condition.value], this.link));
+      this.write(plan, assignments, others);
+    } finally {
+      if (restores) this.write(write, encodeAll(write, [before], this.link));
+    }
+  }
+
+  private writeSteps(plan: WritePlan, assignments: Assignments): void {
     let { steps } = plan;
     if (plan.inputs === undefined) {
       stage(plan, assignments, this.staged);

@@ -39,7 +39,7 @@ export class Beliefs {
   ) {
     const bytes = (): Uint8Array => new Uint8Array(layout.cells.length);
     [this.flags, this.unjudgedFlags, this.written] = [bytes(), bytes(), bytes()];
-    const hasCache = layout.registers.some(({ cache }) => cache);
+    const hasCache = layout.cells.some(({ isLearnt }) => isLearnt);
     this.writer = chip.join(hasCache);
     this.cache = hasCache ? new RegisterCache(layout, chip, this.writer) : undefined;
     this.page = layout.pageSelect && chip.selectionOf(layout, layout.pageSelect);
@@ -71,7 +71,7 @@ export class Beliefs {
   learnFromRead({ cells, overruns }: Transfer, bytes: Uint8Array, since: number): void {
     for (let i = 0; i < cells.length; i++) {
       const cell = cells[i]!;
-      if (cell.cached && !overruns) this.cache!.learnRead(cell, bytes[i]!, since);
+      if (cell.isLearnt && !overruns) this.cache!.learnRead(cell, bytes[i]!, since);
       const seen = bytes[i]! & cell.remembered;
       if (seen === 0) continue;
       const isGuarded = ({ traits, validWhen }: Field): boolean => traits.kind === 'bit' && validWhen.length > 0;
@@ -104,7 +104,7 @@ export class Beliefs {
       const byte = data[i]!;
       // A write that was in flight when the shadows ended must not bring them back.
       if (since > this.shadowsFrom) shadows[cell.index] = byte;
-      if (cell.cached && !transfer.overruns) this.cache!.learnWrite(cell, byte, assigned?.[i] ?? 0xff, held, since);
+      if (cell.isLearnt && !transfer.overruns) this.cache!.learnWrite(cell, byte, assigned?.[i] ?? 0xff, held, since);
       this.flags[cell.index]! &= ~((byte & cell.acknowledgedByOne) | (~byte & cell.acknowledgedByZero));
     });
     this.followReset(transfer, data);
@@ -113,7 +113,7 @@ export class Beliefs {
   /** Takes in a write that failed: the chip may hold the old bytes, the new, or a mix, in all of `whole`. */
   learnFromFailedWrite(transfer: Transfer, data: Uint8Array, whole: readonly Transfer[], error: unknown): void {
     this.chip.noteWrite(transfer, undefined, this.writer, 0);
-    for (const { cells } of whole) for (const cell of cells) if (cell.cached) this.cache!.drop(cell);
+    for (const { cells } of whole) for (const cell of cells) if (cell.isLearnt) this.cache!.drop(cell);
     // A chip that resets at once may not acknowledge the byte that reset it. A busy bus sent nothing.
     if (toBusError(error).kind !== 'busy') this.followReset(transfer, data);
   }

@@ -13,6 +13,8 @@ const CLASHES: readonly (readonly [Modifier, ...Modifier[]])[] = [
   ['selfClearing', 'writeZeroToClear', 'clearOnRead'],
 ];
 
+const OF_WRITES = { valid: undefined, writable: '@WritableWhen', frozen: '@FrozenBy' };
+
 const decoratorOf = (modifier: Modifier): string => `@${modifier[0]!.toUpperCase()}${modifier.slice(1)}`;
 
 /** Rule: a property's modifiers agree with each other and with its kind. Returns what they add up to. */
@@ -49,7 +51,7 @@ export function resolveModifiers(
   const limits = (min ?? max) === undefined ? undefined : { min, max };
   const ofWrites =
     (limits && '`min` or `max`') ??
-    (resetsChip ? '@ResetsChip' : conditions.some(({ kind }) => kind === 'writable') && '@WritableWhen');
+    (resetsChip ? '@ResetsChip' : conditions.map(({ kind }) => OF_WRITES[kind]).find(Boolean));
   if (readOnly && ofWrites) {
     throw new DefinitionError(`${ofWrites} is about writes, and the field is read-only. Remove one.`);
   }
