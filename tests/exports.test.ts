@@ -6,10 +6,10 @@ import { ROOT } from './support/workspace';
 const EXPORTS = {
   index: {
     values: `AccessError Bit Bits Block BusError ChecksumError Chip ChipError ClearOnRead Command DefinitionError
-      Device Fifo I2cBus Overlay ReadHasEffect ReadOnly Repeat ResetsChip SelfClearing SpiBus Split
+      Device Fifo FrozenBy I2cBus Overlay ReadHasEffect ReadOnly Repeat ResetsChip SelfClearing SpiBus Split
       TimeoutError ValidWhen ValueError WritableWhen WriteOneToClear WriteOnly WriteZeroToClear bcd bcdAlarm
-      bcdDateTime counted crc8 describeDevice dumpDevice evenParity overBridge overI2c overSpi pause register
-      signMagnitude smbusPec struct switchedBus withRetry withTrace wrapBus`,
+      bcdDateTime counted crc8 describeDevice dumpDevice evenParity overBridge overI2c overSpi pause recall
+      register signMagnitude smbusPec struct switchedBus withRetry withTrace wrapBus`,
     types: `Alarm AlarmOptions AnyBus AsyncBus BitOptions BitsOptions BlockCodec BridgeHandle BridgeReply Bus
       BusErrorKind BusRequest ByteBehaviour ByteOrder Checksum ChipOptions Codec CommandInfo CommandOptions
       Crc8Options DateTimeOptions DeviceClass ErrorContext FieldArray FieldDecorator FieldDump FieldInfo
@@ -25,7 +25,7 @@ const EXPORTS = {
   'jest/index': { values: 'matchers', types: 'ChipMatchers' },
   'drivers/index': {
     values: 'Ads1115 Bme280 Ds3231 Ina219 LidarLiteV3 Lm75 Mpu6050 Pcf8523 Tca9548a',
-    types: 'Ads1115Channel Bme280Measurement Ina219Measurement Mpu6050Sample Vector3',
+    types: `Ads1115Channel Bme280Measurement Bme280Settings Ina219Measurement Mpu6050Sample Vector3`,
   },
 };
 

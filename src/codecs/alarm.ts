@@ -1,8 +1,8 @@
-import { ValueError } from '../errors';
+import { DefinitionError, ValueError } from '../errors';
 import { checkOptions, expects, integerValue, isRecord } from '../util/checks';
 import { hexBytes, list, show } from '../util/format';
 import { bcd } from './bcd';
-import { CLOCK_PARTS, readClockPart, readHour } from './clock-digits';
+import { CLOCK_PARTS, readClockPart, readHour, toTwelveHour } from './clock-digits';
 import type { SizedCodec } from './codec';
 
 /**
@@ -26,6 +26,8 @@ export interface AlarmOptions {
   readonly weekdayShared?: boolean;
   /** The number stored for Sunday: 1 (DS3231) or 0 (PCF8523). */
   readonly weekdayStart?: 0 | 1;
+  /** Write hours as a DS3231 in 12-hour mode compares them. Reading takes both forms anyway. */
+  readonly twelveHour?: boolean;
 }
 
 type Part = 'second' | 'minute' | 'hour' | 'day' | 'weekday';
@@ -48,11 +50,19 @@ function periodsOf(hasSeconds: boolean, weekdayShared: boolean): Map<unknown, Pa
     .set('month', [...second, 'minute', 'hour', 'day']);
 }
 
-/** A real-time clock's alarm as an {@link Alarm}. A write replaces all of its bytes, with 24-hour time. */
+/** A real-time clock's alarm as an {@link Alarm}. A write replaces all of its bytes, by default with 24-hour time. */
 export function bcdAlarm(options: AlarmOptions = {}): SizedCodec<Alarm> {
-  const known = { hasSeconds: expects.boolean, weekdayShared: expects.boolean, weekdayStart: expects.oneOf(0, 1) };
+  const known = {
+    hasSeconds: expects.boolean,
+    weekdayShared: expects.boolean,
+    weekdayStart: expects.oneOf(0, 1),
+    twelveHour: expects.boolean,
+  };
   checkOptions('bcdAlarm', options, known);
   const { hasSeconds = true, weekdayShared = true, weekdayStart = 1 } = options;
+  if (options.twelveHour && !weekdayShared) {
+    throw new DefinitionError('twelveHour needs a mode bit in the hours, which a clock without weekdayShared lacks.');
+  }
   const periods = periodsOf(hasSeconds, weekdayShared);
   const slots: Part[] = ['minute', 'hour', 'day'];
   if (hasSeconds) slots.unshift('second');
@@ -67,6 +77,7 @@ export function bcdAlarm(options: AlarmOptions = {}): SizedCodec<Alarm> {
   }
 
   function writePart(part: Part, value: unknown): number {
+    if (part === 'hour' && options.twelveHour) return toTwelveHour(integerValue(part, value, 0, 23));
     if (part !== 'weekday')
       return bcd.encode(integerValue(part, value, CLOCK_PARTS[part].min, CLOCK_PARTS[part].max), 8);
     return integerValue(part, value, 0, 6) + weekdayStart + (weekdayShared ? IS_WEEKDAY : 0);

@@ -30,3 +30,8 @@ export function readHour(byte: number, hasModeBit: boolean): number {
   if (!hasModeBit || !(byte & TWELVE_HOUR)) return readClockPart('hour', byte);
   return (readClockPart('12-hour clock hour', byte) % 12) + (byte & AFTERNOON ? 12 : 0);
 }
+
+/** The byte of an hour from 0 to 23, in 12-hour mode. */
+export function toTwelveHour(hour: number): number {
+  return TWELVE_HOUR | (hour >= 12 ? AFTERNOON : 0) | bcd.encode(hour % 12 || 12, 8);
+}

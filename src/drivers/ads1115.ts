@@ -1,5 +1,6 @@
-import { Bit, Bits, Chip, Device, Overlay, ReadOnly, register, SelfClearing, ValueError, WriteOnly } from '../index';
+import { Bit, Bits, Chip, Device, Overlay, ReadOnly, register, SelfClearing, WriteOnly } from '../index';
 import type { WaitOptions } from '../index';
+import { refusal } from './refusal';
 
 /** An input against ground, or a differential pair. */
 export type Ads1115Channel = 0 | 1 | 2 | 3 | '0-1' | '0-3' | '1-3' | '2-3';
@@ -44,11 +45,15 @@ export class Ads1115 extends Device {
   /** In steps. */
   @Bits(register(0x03, { name: 'HI_THRESH', reset: 0x7fff }), 0, 15, { signed: true }) highThreshold!: number;
 
-  /** Converts a channel once, in V. Concurrent calls take turns. An input beyond the range reads as the range's end. */
+  /** Converts a channel once, in V. Concurrent calls take turns. An input at or beyond the range's end is a `ValueError`. */
   async measure(channel: Ads1115Channel, wait: WaitOptions = {}): Promise<number> {
     if (!CHANNELS.includes(channel)) {
-      const message = `There is no channel ${String(channel)}. Give one of ${CHANNELS.join(', ')}.`;
-      throw new ValueError(message, { device: this.constructor.name, field: 'channel', value: channel });
+      throw refusal(
+        this,
+        'channel',
+        `There is no channel ${String(channel)}. Give one of ${CHANNELS.join(', ')}.`,
+        channel,
+      );
     }
     return this.exclusive(async () => {
       const { gain, rate, ready } = await this.readFieldsAsync('gain', 'rate', 'ready');
@@ -58,7 +63,14 @@ export class Ads1115 extends Device {
         await this.waitFor('ready', true, { expectedMs: Math.ceil((1000 / rate) * SLOWEST_CLOCK), ...wait });
       }
       const { conversion } = await this.readFieldsAsync('conversion');
-      return (conversion * VOLTS_PER_STEP_AT_GAIN_1) / gain;
+      const volts = (conversion * VOLTS_PER_STEP_AT_GAIN_1) / gain;
+      if (conversion > -0x8000 && conversion < 0x7fff) return volts;
+      throw refusal(
+        this,
+        'conversion',
+        `The input is at or beyond ${volts.toFixed(3)} V, the end of the range. Lower gain.`,
+        volts,
+      );
     });
   }
 }

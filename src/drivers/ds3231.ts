@@ -1,18 +1,32 @@
 import { bcdAlarm, bcdDateTime, Bit, Bits, Block, Chip, Device, ReadOnly, register } from '../index';
-import { SelfClearing, WriteZeroToClear, type Alarm } from '../index';
+import { SelfClearing, struct, WriteZeroToClear, type Alarm } from '../index';
+import { refusal } from './refusal';
 
+const TIME = register(0x00, { name: 'TIME', reset: 0x00_00_00_01_01_01_00 });
+const ALARMS = { 1: register(0x07, { name: 'ALARM1' }), 2: register(0x0b, { name: 'ALARM2' }) };
 const CONTROL = register(0x0e, { name: 'CONTROL', reset: 0x1c });
 const STATUS = register(0x0f, { name: 'STATUS', reset: 0x88 });
+
+/** The time's bytes, and the two things in them that other software may have set in its own way. */
+const CONVENTIONS = struct({
+  seconds: 'u8',
+  minutes: 'u8',
+  twelveHour: { type: 'u8', lsb: 6, msb: 6 },
+  weekday: { type: 'u8', lsb: 0, msb: 2 },
+});
+
+const shifted = (alarm: Alarm, days: number): Alarm =>
+  alarm.every === 'week' ? { ...alarm, weekday: (alarm.weekday + days + 14) % 7 } : alarm;
 
 /** DS3231 real-time clock. Times are UTC. */
 @Chip({ address: 0x68, addressing: 'byte' })
 export class Ds3231 extends Device {
-  /** From 2000 to 2099. It means nothing while `lostPower` is set; `setTime` clears that too. */
-  @Block(register(0x00, { name: 'TIME', reset: 0x00_00_00_01_01_01_00 }), bcdDateTime()) time!: Date;
-  /** Sets `alarm1Fired`, to the second. */
-  @Block(register(0x07, { name: 'ALARM1' }), bcdAlarm()) alarm1!: Alarm;
-  /** Sets `alarm2Fired`, to the minute. */
-  @Block(register(0x0b, { name: 'ALARM2' }), bcdAlarm({ hasSeconds: false })) alarm2!: Alarm;
+  /** From 2000 to 2099. It means nothing while `lostPower` is set: `getTime` checks that, and `setTime` clears it. */
+  @Block(TIME, bcdDateTime()) time!: Date;
+  /** Sets `alarm1Fired`, to the second. It takes the clock to be as `setTime` leaves it; `setAlarm` does not. */
+  @Block(ALARMS[1], bcdAlarm()) alarm1!: Alarm;
+  /** Sets `alarm2Fired`, to the minute, likewise. */
+  @Block(ALARMS[2], bcdAlarm({ hasSeconds: false })) alarm2!: Alarm;
 
   /** Keep time on battery power. */
   @Bit(CONTROL, 7, { invert: true }) runOnBattery!: boolean;
@@ -48,8 +62,58 @@ export class Ds3231 extends Device {
   @Bits(register(0x11, { name: 'TEMP' }), 6, 15, { signed: true, scale: 0.25, unit: '°C' })
   readonly temperature!: number;
 
-  /** Sets the time, keeps it running on the battery, and then clears `lostPower`. */
+  /** The time. Rejects with a `ValueError` if the oscillator has stopped since the time was set. */
+  async getTime(): Promise<Date> {
+    if ((await this.readFieldsAsync('lostPower')).lostPower) {
+      throw refusal(this, 'time', 'The oscillator has stopped, so the time is not valid. Await setTime().');
+    }
+    return (await this.readFieldsAsync('time')).time;
+  }
+
+  /**
+   * Sets an alarm and clears its flag. It follows the clock's own numbering of weekdays and its 12-hour mode, whichever
+   * program set them. `setTime` may change both, so set the time first.
+   */
+  setAlarm(which: 1 | 2, alarm: Alarm): Promise<void> {
+    return this.exclusive(async () => {
+      const hasSeconds = this.#checkAlarm(which) === 1;
+      // Checked before any traffic.
+      bcdAlarm({ hasSeconds }).encode(alarm);
+      const { twelveHour, weekdayShift } = await this.#readConventions(alarm.every === 'week');
+      await this.writeRegisterAsync(
+        ALARMS[which],
+        bcdAlarm({ hasSeconds, twelveHour }).encode(shifted(alarm, weekdayShift)),
+      );
+      await (which === 1
+        ? this.writeFieldsAsync({ alarm1Fired: false })
+        : this.writeFieldsAsync({ alarm2Fired: false }));
+    });
+  }
+
+  /** An alarm, with its weekday counted from Sunday however the clock numbers them. */
+  async getAlarm(which: 1 | 2): Promise<Alarm> {
+    const name = `alarm${this.#checkAlarm(which)}` as const;
+    const alarm = (await this.readFieldsAsync(name))[name];
+    return alarm.every === 'week' ? shifted(alarm, -(await this.#readConventions(true)).weekdayShift) : alarm;
+  }
+
+  /** Sets the time, in 24-hour mode and with Sunday as 1, keeps it running on the battery, and clears `lostPower`. */
   setTime(time: Date): Promise<void> {
     return this.writeFieldsAsync({ time, runOnBattery: true, lostPower: false });
+  }
+
+  #checkAlarm(which: 1 | 2): 1 | 2 {
+    if (which === 1 || which === 2) return which;
+    throw refusal(this, 'alarm', `There is no alarm ${String(which)}. Give 1 or 2.`, which);
+  }
+
+  /** `weekdayShift` is how far the clock's weekdays are ahead of a numbering with Sunday as 1. */
+  async #readConventions(needsWeekday: boolean): Promise<{ twelveHour: boolean; weekdayShift: number }> {
+    const bytes = await this.readRegisterAsync(TIME, 7);
+    const { twelveHour, weekday } = CONVENTIONS.decode(bytes.subarray(0, CONVENTIONS.length));
+    return {
+      twelveHour: twelveHour === 1,
+      weekdayShift: needsWeekday ? weekday - 1 - bcdDateTime().decode(bytes).getUTCDay() : 0,
+    };
   }
 }

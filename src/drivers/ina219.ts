@@ -5,11 +5,14 @@ import {
   Chip,
   Device,
   ReadOnly,
+  recall,
   register,
+  ResetsChip,
   SelfClearing,
   ValidWhen,
-  ValueError,
 } from '../index';
+import { CALIBRATION_DIVISOR, Staleness } from './ina219-staleness';
+import { placeIn, refusal } from './refusal';
 
 /** The latest readings of an {@link Ina219}, in V, A and W. */
 export interface Ina219Measurement {
@@ -19,7 +22,7 @@ export interface Ina219Measurement {
   power: number;
 }
 
-const CONFIG = register(0x00, { name: 'CONFIG', reset: 0x399f });
+const CONFIG = register(0x00, { name: 'CONFIG', reset: 0x399f, remember: true });
 const BUS_VOLTAGE = register(0x02, { name: 'BUS_VOLTAGE' });
 
 const SHUNT_RANGES = [0.04, 0.08, 0.16, 0.32] as const;
@@ -30,12 +33,22 @@ const MODES = ['powerDown', 'shuntOnce', 'busOnce', 'bothOnce', 'adcOff', 'shunt
 /** The datasheet's constant: calibration × amperes a step × ohms. */
 const CALIBRATION_PRODUCT = 0.04096;
 const WATTS_PER_AMPERE_STEP = 20;
+const VOLTS_PER_SHUNT_STEP = 1e-5;
+
+const READINGS = ['shuntVoltage', 'busVoltage', 'conversionReady', 'rawCurrent', 'rawPower', 'calibration'] as const;
+
+type Sample = Pick<Ina219, 'busVoltage' | 'conversionReady' | 'calibration'>;
+type ShuntRange = Ina219['shuntRange'];
+
+/** Whether a shunt voltage, known to within `margin`, may be the end of a range. */
+const mayBeClipped = (volts: number, margin = 0): boolean =>
+  SHUNT_RANGES.some((range) => Math.abs(Math.abs(volts) - range) <= margin) || Math.abs(volts) > 0.32;
 
 /** INA219 current and power monitor. Call `calibrate` before `current`, `power` or `measure`. */
 @Chip({ address: 0x40, registerWidth: 2 })
 export class Ina219 extends Device {
   /** Set it to reset the chip, calibration included. */
-  @SelfClearing @Bit(CONFIG, 15) reset!: boolean;
+  @ResetsChip @SelfClearing @Bit(CONFIG, 15) reset!: boolean;
   /** In V. */
   @Bits(CONFIG, 13, 13, { values: [16, 32], unit: 'V' }) busRange!: 16 | 32;
   /** In V, either way from 0. */
@@ -47,9 +60,9 @@ export class Ina219 extends Device {
   /** What is converted, once or again and again. */
   @Bits(CONFIG, 0, 2, { values: MODES }) mode!: (typeof MODES)[number];
 
-  /** In V. */
+  /** In V. It stops at the end of `shuntRange`, which `measure`, `current` and `power` refuse. */
   @ReadOnly
-  @Bits(register(0x01, { name: 'SHUNT_VOLTAGE' }), 0, 15, { signed: true, scale: 1e-5, unit: 'V' })
+  @Bits(register(0x01, { name: 'SHUNT_VOLTAGE' }), 0, 15, { signed: true, scale: VOLTS_PER_SHUNT_STEP, unit: 'V' })
   readonly shuntVoltage!: number;
   /** In V. */
   @ReadOnly @Bits(BUS_VOLTAGE, 3, 15, { scale: 0.004, unit: 'V' }) readonly busVoltage!: number;
@@ -68,22 +81,29 @@ export class Ina219 extends Device {
   @Bits(register(0x05, { name: 'CALIBRATION', reset: 0 }), 0, 15) calibration!: number;
 
   #shuntOhms: number | undefined;
+  /** The range before the last `calibrate`, at whose end a stale sample may have stopped. */
+  #earlierRange: ShuntRange | undefined;
+  readonly #staleness = new Staleness();
 
   /** In A. */
   get current(): number {
-    const { rawCurrent, calibration } = this.readFields('rawCurrent', 'calibration');
-    return rawCurrent * this.#amperesPerStep(calibration);
+    const { rawCurrent, ...sample } = this.readFields('rawCurrent', 'calibration', 'busVoltage', 'conversionReady');
+    const step = this.#amperesPerStep(sample);
+    return this.#isDoubtful(sample, rawCurrent, 1) ? this.#measureNow().current : rawCurrent * step;
   }
 
   /** In W. */
   get power(): number {
-    const { rawPower, calibration } = this.readFields('rawPower', 'calibration');
-    return rawPower * WATTS_PER_AMPERE_STEP * this.#amperesPerStep(calibration);
+    const { rawPower, ...sample } = this.readFields('rawPower', 'calibration', 'busVoltage', 'conversionReady');
+    const step = this.#amperesPerStep(sample);
+    const currentSteps = sample.busVoltage > 0 ? WATTS_PER_AMPERE_STEP / sample.busVoltage : 0;
+    const isDoubtful = currentSteps > 0 && this.#isDoubtful(sample, rawPower * currentSteps, currentSteps + 1);
+    return isDoubtful ? this.#measureNow().power : rawPower * WATTS_PER_AMPERE_STEP * step;
   }
 
   /**
    * Sets the shunt range and the calibration for a shunt, and the most current expected in A. That defaults to the most
-   * that the shunt can measure. The chip uses them from its next conversion on.
+   * that the shunt can measure.
    */
   async calibrate({
     shuntOhms,
@@ -96,30 +116,74 @@ export class Ina219 extends Device {
     const shuntRange = SHUNT_RANGES.find((range) => volts <= range);
     if (!(shuntOhms > 0 && maxCurrent > 0 && shuntRange)) {
       const message = `${maxCurrent} A through ${shuntOhms} Ω is not above 0 and up to 0.32 V. Check both.`;
-      throw new ValueError(message, { device: this.constructor.name, address: this.address, value: volts });
+      throw refusal(this, 'calibration', message, volts);
     }
     const finest = (CALIBRATION_PRODUCT * 32768) / volts;
-    await this.writeFieldsAsync({ shuntRange, calibration: 2 * Math.floor(Math.min(finest, 0xfffe) / 2) });
+    const calibration = 2 * Math.floor(Math.min(finest, 0xfffe) / 2);
+    this.#earlierRange = recall(this, 'shuntRange');
+    await this.writeFieldsAsync({ shuntRange, calibration });
+    this.#staleness.follow(calibration);
     this.#shuntOhms = shuntOhms;
   }
 
-  /** All four readings, off the event loop. */
+  /** All four readings, off the event loop. A shunt voltage at the end of its range is a `ValueError`. */
   async measure(): Promise<Ina219Measurement> {
-    const read = await this.readFieldsAsync('shuntVoltage', 'busVoltage', 'rawCurrent', 'rawPower', 'calibration');
-    const step = this.#amperesPerStep(read.calibration);
-    const { shuntVoltage, busVoltage } = read;
-    return {
-      shuntVoltage,
-      busVoltage,
-      current: read.rawCurrent * step,
-      power: read.rawPower * WATTS_PER_AMPERE_STEP * step,
-    };
+    const read = await this.readFieldsAsync(...READINGS);
+    const range = mayBeClipped(read.shuntVoltage)
+      ? (recall(this, 'shuntRange') ?? (await this.readFieldsAsync('shuntRange')).shuntRange)
+      : undefined;
+    return this.#toMeasurement(read, range);
+  }
+
+  #measureNow(): Ina219Measurement {
+    const read = this.readFields(...READINGS);
+    return this.#toMeasurement(
+      read,
+      mayBeClipped(read.shuntVoltage) ? (recall(this, 'shuntRange') ?? this.shuntRange) : undefined,
+    );
+  }
+
+  /** Whether a current, known to within `margin` steps, needs the shunt voltage to be trusted. */
+  #isDoubtful(sample: Sample, current: number, margin: number): boolean {
+    const voltsPerStep = (CALIBRATION_DIVISOR * VOLTS_PER_SHUNT_STEP) / sample.calibration;
+    const [volts, within] = [Math.abs(current) * voltsPerStep, margin * voltsPerStep];
+    const range = recall(this, 'shuntRange');
+    const isAtEnd = range === undefined ? mayBeClipped(volts, within) : volts + within >= range;
+    return this.#staleness.isSuspect({ ...sample, current }) || isAtEnd;
+  }
+
+  #toMeasurement(read: Pick<Ina219, (typeof READINGS)[number]>, range: ShuntRange | undefined): Ina219Measurement {
+    const { shuntVoltage, busVoltage, rawCurrent, rawPower } = read;
+    const step = this.#amperesPerStep(read);
+    const isStale = this.#staleness.isStale({
+      ...read,
+      shunt: Math.round(shuntVoltage / VOLTS_PER_SHUNT_STEP),
+      current: rawCurrent,
+    });
+    const volts = Math.abs(shuntVoltage);
+    if (volts === range || volts >= 0.32 || (isStale && volts === this.#earlierRange)) {
+      const message = `It is at ${shuntVoltage} V, the end of its range, so the true current may be larger. Calibrate for more current, or use a smaller shunt.`;
+      throw refusal(this, 'shuntVoltage', message, shuntVoltage);
+    }
+    if (!isStale)
+      return { shuntVoltage, busVoltage, current: rawCurrent * step, power: rawPower * WATTS_PER_AMPERE_STEP * step };
+    const current = shuntVoltage / this.#shuntOhms!;
+    return { shuntVoltage, busVoltage, current, power: Math.abs(current) * busVoltage };
   }
 
   /** Takes the calibration from the chip each time: a brown-out clears it, and current would then read 0. */
-  #amperesPerStep(calibration: number): number {
-    if (calibration > 0 && this.#shuntOhms) return CALIBRATION_PRODUCT / (calibration * this.#shuntOhms);
-    const message = 'The chip is not calibrated, or was reset. Await calibrate({ shuntOhms }) first.';
-    throw new AccessError(message, { device: this.constructor.name, field: 'calibration', address: this.address });
+  #amperesPerStep({ calibration, conversionReady }: Sample): number {
+    if (calibration === 0 || !this.#shuntOhms) {
+      const message = 'The chip is not calibrated, or was reset. Await calibrate({ shuntOhms }) first.';
+      throw new AccessError(message, placeIn(this, 'calibration'));
+    }
+    const mode = recall(this, 'mode');
+    if ((mode === 'powerDown' || mode === 'adcOff') && !conversionReady) {
+      throw new AccessError(
+        `The chip is in mode ${mode}, so its readings are old. Set mode to 'both'.`,
+        placeIn(this, 'mode'),
+      );
+    }
+    return CALIBRATION_PRODUCT / (calibration * this.#shuntOhms);
   }
 }

@@ -1,5 +1,5 @@
 export { Ads1115, type Ads1115Channel } from './ads1115';
-export { Bme280, type Bme280Measurement } from './bme280';
+export { Bme280, type Bme280Measurement, type Bme280Settings } from './bme280';
 export { Ds3231 } from './ds3231';
 export { Ina219, type Ina219Measurement } from './ina219';
 export { LidarLiteV3 } from './lidar-lite-v3';

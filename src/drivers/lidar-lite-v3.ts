@@ -1,9 +1,10 @@
-import { Bit, Bits, Chip, Device, Overlay, ReadOnly, register, Split, ValueError, WriteOnly } from '../index';
+import { AccessError, Bit, Bits, Chip, Device, Overlay, ReadOnly, recall, register, Split, WriteOnly } from '../index';
 import type { WaitOptions } from '../index';
+import { placeIn, refusal } from './refusal';
 
 const STATUS = register(0x01, { name: 'STATUS' });
 const CONFIG = register(0x04, { name: 'ACQ_CONFIG_REG', reset: 0x08 });
-const POWER = register(0x65, { name: 'POWER_CONTROL', reset: 0x80 });
+const POWER = register(0x65, { name: 'POWER_CONTROL', reset: 0x80, remember: true });
 
 const MEASURE = 0x03;
 const MEASURE_WITH_BIAS_CORRECTION = 0x04;
@@ -57,7 +58,9 @@ export class LidarLiteV3 extends Device {
   /** The strength of the last echo. */
   @ReadOnly @Bits(register(0x0e, { name: 'SIGNAL_STRENGTH' }), 0, 7) readonly signalStrength!: number;
   /** The last measurement, in cm. */
-  @ReadOnly @Bits(register(0x0f, { name: 'FULL_DELAY' }), 0, 15, { unit: 'cm' }) readonly distance!: number;
+  @ReadOnly
+  @Bits(register(0x0f, { name: 'FULL_DELAY', example: 150 }), 0, 15, { unit: 'cm' })
+  readonly distance!: number;
 
   /** Measurements for each command; 255 repeats without end. */
   @Bits(register(0x11, { name: 'OUTER_LOOP_COUNT', reset: 0x01 }), 0, 7) burstCount!: number;
@@ -75,17 +78,15 @@ export class LidarLiteV3 extends Device {
   /** Measures the distance in cm. Rejects with a `ValueError` if the chip saw no echo or reports a failure. */
   measure({ biasCorrection = true, ...wait }: WaitOptions & { biasCorrection?: boolean } = {}): Promise<number> {
     return this.exclusive(async () => {
+      if (recall(this, 'receiverOn') === false) {
+        throw new AccessError('The receiver is off. Set receiverOn to true.', placeIn(this, 'distance'));
+      }
       await this.writeFieldsAsync({ command: biasCorrection ? MEASURE_WITH_BIAS_CORRECTION : MEASURE });
       const state = await this.waitFor('state', (value) => value !== 'busy', wait);
       if (state === 'ready') return (await this.readFieldsAsync('distance')).distance;
       const message =
         state === 'noEcho' ? 'No echo came back. Aim at a target in range.' : 'The measurement failed. Try again.';
-      throw new ValueError(message, {
-        device: this.constructor.name,
-        field: 'distance',
-        address: this.address,
-        value: state,
-      });
+      throw refusal(this, 'distance', message, state);
     });
   }
 }

@@ -1,4 +1,5 @@
-import { Bit, Bits, Chip, Device, ReadOnly, register } from '../index';
+import { AccessError, Bit, Bits, Chip, Device, ReadOnly, register } from '../index';
+import { placeIn } from './refusal';
 
 const CONFIG = register(0x01, { name: 'CONF', reset: 0x00 });
 const CELSIUS = { signed: true, scale: 0.5, unit: '°C' } as const;
@@ -6,7 +7,7 @@ const CELSIUS = { signed: true, scale: 0.5, unit: '°C' } as const;
 /** LM75 temperature sensor and thermostat. Its finer relatives work too, in steps of 0.5 °C. */
 @Chip({ address: 0x48 })
 export class Lm75 extends Device {
-  /** In °C. */
+  /** In °C. It stands still while `shutdown` is set, which `measure` checks. */
   @ReadOnly @Bits(register(0x00, { name: 'TEMP' }), 7, 15, CELSIUS) readonly temperature!: number;
 
   /** Readings in a row beyond a threshold before the output trips. */
@@ -22,4 +23,14 @@ export class Lm75 extends Device {
   @Bits(register(0x02, { name: 'THYST', reset: 0x4b00 }), 7, 15, CELSIUS) hysteresis!: number;
   /** The output trips above this, in °C. */
   @Bits(register(0x03, { name: 'TOS', reset: 0x5000 }), 7, 15, CELSIUS) overTemperature!: number;
+
+  /** The temperature in °C. Rejects with an `AccessError` while the chip is shut down. */
+  async measure(): Promise<number> {
+    const { shutdown, temperature } = await this.readFieldsAsync('shutdown', 'temperature');
+    if (!shutdown) return temperature;
+    throw new AccessError(
+      'The chip is shut down, so its temperature is old. Set shutdown to false.',
+      placeIn(this, 'temperature'),
+    );
+  }
 }

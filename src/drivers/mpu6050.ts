@@ -1,5 +1,6 @@
 import { AccessError, Bit, Bits, Block, Chip, ClearOnRead, Device, Fifo, ReadOnly, register } from '../index';
-import { ResetsChip, SelfClearing, struct, ValueError, type FifoPort } from '../index';
+import { recall, ResetsChip, SelfClearing, struct, type FifoPort } from '../index';
+import { placeIn, refusal } from './refusal';
 
 /** A value for each axis. */
 export interface Vector3 {
@@ -14,15 +15,17 @@ export interface Mpu6050Sample {
   acceleration: Vector3;
   /** In rad/s. */
   angularVelocity: Vector3;
-  /** In °C. */
+  /** In °C. `NaN` on a look-alike chip whose scale is unknown. */
   temperature: number;
+  /** Present if an axis is at the end of its range, so that its true value may be larger. Raise the range. */
+  clipped?: true;
 }
 
 const FIFO_EN = register(0x23, { name: 'FIFO_EN' });
 const INT_ENABLE = register(0x38, { name: 'INT_ENABLE' });
 const INT_STATUS = register(0x3a, { name: 'INT_STATUS' });
 const USER_CTRL = register(0x6a, { name: 'USER_CTRL' });
-const PWR_MGMT_1 = register(0x6b, { name: 'PWR_MGMT_1', reset: 0x40 });
+const PWR_MGMT_1 = register(0x6b, { name: 'PWR_MGMT_1', reset: 0x40, remember: true });
 
 /** The data registers, and likewise one frame of the FIFO. */
 const FRAME = struct({ ax: 'i16', ay: 'i16', az: 'i16', temperature: 'i16', gx: 'i16', gy: 'i16', gz: 'i16' });
@@ -33,13 +36,26 @@ const STANDARD_GRAVITY = 9.80665;
 const STEPS_PER_DEGREE_PER_SECOND = { 250: 131, 500: 65.5, 1000: 32.8, 2000: 16.4 };
 const FIFO_SIZE = 1024;
 
-function toSample(frame: Frame, { accelerometerRange, gyroscopeRange }: Ranges): Mpu6050Sample {
+/** Boards sold as an MPU-6050 may carry a relative, which differs in its temperature scale. */
+const THERMOMETERS = [
+  // A mock without a class has the id 0.
+  { ids: [0x68, 0x00], stepsPerDegree: 340, atZero: 36.53 },
+  // MPU-6500, 9250, 9255 and 6515.
+  { ids: [0x70, 0x71, 0x73, 0x74], stepsPerDegree: 333.87, atZero: 21 },
+  // ICM-20602, 20608 and 20689.
+  { ids: [0x12, 0xaf, 0x98], stepsPerDegree: 326.8, atZero: 25 },
+];
+
+function toSample(frame: Frame, { accelerometerRange, gyroscopeRange }: Ranges, chipId: number): Mpu6050Sample {
+  const { stepsPerDegree = NaN, atZero = NaN } = THERMOMETERS.find(({ ids }) => ids.includes(chipId)) ?? {};
+  const { temperature, ...axes } = frame;
   const linear = (accelerometerRange * STANDARD_GRAVITY) / 32768;
   const angular = Math.PI / 180 / STEPS_PER_DEGREE_PER_SECOND[gyroscopeRange];
   return {
     acceleration: { x: frame.ax * linear, y: frame.ay * linear, z: frame.az * linear },
     angularVelocity: { x: frame.gx * angular, y: frame.gy * angular, z: frame.gz * angular },
-    temperature: frame.temperature / 340 + 36.53,
+    temperature: temperature / stepsPerDegree + atZero,
+    ...(Object.values(axes).some((steps) => steps === 0x7fff || steps === -0x8000) && { clipped: true }),
   };
 }
 
@@ -88,32 +104,39 @@ export class Mpu6050 extends Device {
   @ReadOnly @Bits(register(0x72, { name: 'FIFO_COUNT' }), 0, 15) readonly fifoCount!: number;
   /** The FIFO's bytes. */
   @Fifo(register(0x74, { name: 'FIFO_R_W' })) fifo!: FifoPort;
-  /** 0x68. */
+  /** 0x68; 0x70 on the MPU-6500 that some boards carry in its place. */
   @ReadOnly @Bits(register(0x75, { name: 'WHO_AM_I', reset: 0x68 }), 0, 7) readonly chipId!: number;
 
   #fifoIsTorn = false;
+  #knownId: number | undefined;
 
   /** Wakes the chip on the gyroscope's clock, and gives the sensors 100 ms to start. */
   async wake(): Promise<void> {
+    // It may be asleep from a power cycle, with its ranges reset, and may have ignored what was written meanwhile.
+    this.invalidateCache();
     await this.writeFieldsAsync({ sleep: false, clockSource: 1 });
     await new Promise((resolve) => setTimeout(resolve, 100));
   }
 
-  /** The latest sample, from one burst. A chip that was never woken is an `AccessError`, not a sample of zeros. */
+  /** The latest sample, from one burst. A chip that sleeps is an `AccessError`, not a sample of zeros or an old one. */
   sample(): Mpu6050Sample {
+    this.#checkAwake(recall(this, 'sleep'));
+    const chipId = (this.#knownId ??= this.chipId);
     const { raw, ...ranges } = this.readFields('raw', 'gyroscopeRange', 'accelerometerRange');
-    if (isBlank(raw)) this.#checkAwake(this.sleep);
-    return toSample(raw, ranges);
+    if (isBlank(raw)) this.#checkRestart(this.sleep);
+    return toSample(raw, ranges, chipId);
   }
 
   /** `sample`, off the event loop. */
   async sampleAsync(): Promise<Mpu6050Sample> {
+    this.#checkAwake(recall(this, 'sleep'));
+    const chipId = await this.#id();
     const { raw, ...ranges } = await this.readFieldsAsync('raw', 'gyroscopeRange', 'accelerometerRange');
-    if (isBlank(raw)) this.#checkAwake((await this.readFieldsAsync('sleep')).sleep);
-    return toSample(raw, ranges);
+    if (isBlank(raw)) this.#checkRestart((await this.readFieldsAsync('sleep')).sleep);
+    return toSample(raw, ranges, chipId);
   }
 
-  /** Empties the FIFO and has it collect whole samples. Set the ranges first. */
+  /** Empties the FIFO and has it collect whole samples. Set the ranges first: a sample has those of when it is taken out. */
   startFifo(): Promise<void> {
     return this.exclusive(async () => {
       await this.writeFieldsAsync({ fifoEnabled: false, fifoSources: 'all', fifoOverflowInterrupt: true });
@@ -130,20 +153,20 @@ export class Mpu6050 extends Device {
    */
   readFifo(): Promise<Mpu6050Sample[]> {
     return this.exclusive(async () => {
+      const chipId = await this.#id();
       const state = await this.readFieldsAsync('fifoSources', 'fifoCount', 'gyroscopeRange', 'accelerometerRange');
-      const context = { device: this.constructor.name, field: 'fifo', address: this.address };
       if (state.fifoSources !== 'all' || this.#fifoIsTorn) {
-        throw new AccessError('The FIFO does not hold whole samples. Await startFifo().', context);
+        throw new AccessError('The FIFO does not hold whole samples. Await startFifo().', placeIn(this, 'fifo'));
       }
       const frames = Math.floor(state.fifoCount / FRAME.length);
       try {
         const bytes = await this.fifo.readAsync(Math.min(frames * FRAME.length, FIFO_SIZE));
         // Checked last, so that an overflow during the read counts too.
         if (state.fifoCount >= FIFO_SIZE || (await this.readFieldsAsync('fifoOverflow')).fifoOverflow) {
-          throw new ValueError('The FIFO overflowed. Await startFifo(), and read more often.', context);
+          throw refusal(this, 'fifo', 'The FIFO overflowed. Await startFifo(), and read more often.');
         }
         const frameAt = (i: number): Frame => FRAME.decode(bytes.subarray(i * FRAME.length, (i + 1) * FRAME.length));
-        return Array.from({ length: frames }, (_, i) => toSample(frameAt(i), state));
+        return Array.from({ length: frames }, (_, i) => toSample(frameAt(i), state, chipId));
       } catch (error) {
         this.#fifoIsTorn = true;
         throw error;
@@ -151,13 +174,18 @@ export class Mpu6050 extends Device {
     });
   }
 
-  #checkAwake(isAsleep: boolean): void {
+  async #id(): Promise<number> {
+    return (this.#knownId ??= (await this.readFieldsAsync('chipId')).chipId);
+  }
+
+  /** Asleep and blank is also how a brown-out leaves the chip, with its ranges reset. */
+  #checkRestart(isAsleep: boolean): void {
+    if (isAsleep) this.invalidateCache();
+    this.#checkAwake(isAsleep);
+  }
+
+  #checkAwake(isAsleep: boolean | undefined): void {
     if (!isAsleep) return;
-    // Asleep and blank is also how a brown-out leaves the chip, with its ranges reset.
-    this.invalidateCache();
-    throw new AccessError('The chip is asleep. Await wake() first.', {
-      device: this.constructor.name,
-      address: this.address,
-    });
+    throw new AccessError('The chip is asleep. Await wake() first.', placeIn(this));
   }
 }

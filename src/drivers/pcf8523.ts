@@ -1,5 +1,6 @@
 import { bcdAlarm, bcdDateTime, Bit, Bits, Block, Chip, ClearOnRead, Device, Overlay, ReadOnly } from '../index';
-import { register, ValidWhen, WriteZeroToClear, type Alarm } from '../index';
+import { FrozenBy, register, ValidWhen, WriteZeroToClear, type Alarm } from '../index';
+import { refusal } from './refusal';
 
 const CONTROL_1 = register(0x00, { name: 'CONTROL_1', reset: 0x00 });
 const CONTROL_2 = register(0x01, { name: 'CONTROL_2', reset: 0x00 });
@@ -12,7 +13,7 @@ const ALARM = bcdAlarm({ hasSeconds: false, weekdayShared: false, weekdayStart: 
 const SWITCHOVER = ['standard', 'direct', 'off', 'off', 'standardUnmonitored', 'directUnmonitored', null, 'offUnmonitored'] as const;
 const CLOCK_OUT = [32768, 16384, 8192, 4096, 1024, 32, 1, 0] as const;
 
-/** PCF8523 real-time clock. Times are UTC. It starts with `batterySwitchover` off: set that to use a battery. */
+/** PCF8523 real-time clock. Times are UTC. It starts with `batterySwitchover` off, until `setTime`. */
 @Chip({ address: 0x68, addressing: 'byte' })
 export class Pcf8523 extends Device {
   /** The crystal's load capacitance in pF. */
@@ -42,10 +43,19 @@ export class Pcf8523 extends Device {
   /** The battery needs replacing. */
   @ReadOnly @Bit(CONTROL_3, 2) readonly batteryLow!: boolean;
 
-  /** From 2000 to 2099. Setting it clears `lostPower`, which shares its first byte. */
-  @ValidWhen('twelveHourMode', false) @Block(register(0x03, { name: 'TIME' }), TIME) time!: Date;
-  /** The oscillator has stopped at some time, so `time` is not to be trusted. Setting `time` clears it. */
-  @Overlay @WriteZeroToClear @Bit(register(0x03, { name: 'SECONDS', reset: 0x80 }), 7) lostPower!: boolean;
+  /** From 2000 to 2099. It means nothing while `lostPower` is set: `getTime` checks that. Setting it clears that flag. */
+  @ValidWhen('twelveHourMode', false)
+  @Block(register(0x03, { name: 'TIME', example: 0x80_00_00_01_06_01_00n }), TIME)
+  time!: Date;
+  /**
+   * The oscillator has stopped at some time, so `time` is not to be trusted. Setting `time` clears it. Assigning
+   * `false` stops the clock for a moment, since the flag shares its byte with the seconds.
+   */
+  @Overlay
+  @FrozenBy('stopped', true)
+  @WriteZeroToClear
+  @Bit(register(0x03, { name: 'SECONDS', reset: 0x80 }), 7)
+  lostPower!: boolean;
   /** Sets `alarmFired`, to the minute. `{ every: 'never' }` switches it off. */
   @ValidWhen('twelveHourMode', false)
   @Block(register(0x0a, { name: 'ALARM', reset: 0x80808080 }), ALARM)
@@ -59,8 +69,20 @@ export class Pcf8523 extends Device {
   @Bits(register(0x0f, { name: 'TMR_CLKOUT_CTRL', reset: 0x00 }), 3, 5, { values: CLOCK_OUT, unit: 'Hz' })
   clockOut!: (typeof CLOCK_OUT)[number];
 
-  /** Sets the time, in 24-hour mode and running. */
-  setTime(time: Date): Promise<void> {
-    return this.writeFieldsAsync({ twelveHourMode: false, stopped: false, time });
+  /** The time. Rejects with a `ValueError` if the clock is stopped, or its oscillator has been since the time was set. */
+  async getTime(): Promise<Date> {
+    const { lostPower, stopped } = await this.readFieldsAsync('stopped', 'lostPower');
+    if (!lostPower && !stopped) return (await this.readFieldsAsync('time')).time;
+    const cause = lostPower ? 'The oscillator has stopped' : 'The clock is stopped';
+    throw refusal(this, 'time', `${cause}, so the time is not valid. Await setTime().`);
+  }
+
+  /** Sets the time, in 24-hour mode and running. If `batterySwitchover` is as a reset leaves it, it becomes standard. */
+  async setTime(time: Date): Promise<void> {
+    // Checked before any traffic.
+    TIME.encode(time);
+    const { batterySwitchover } = await this.readFieldsAsync('batterySwitchover');
+    await this.writeFieldsAsync({ twelveHourMode: false, stopped: false, time });
+    if (batterySwitchover === 'offUnmonitored') await this.writeFieldsAsync({ batterySwitchover: 'standard' });
   }
 }

@@ -1,5 +1,6 @@
 import { BusError, type Transaction } from '../index';
 import { count, hex, hexBytes } from '../util/format';
+import { answerToAddedRead } from './added-reads';
 import { Playhead, type Script } from './script';
 
 /** Two transactions match when this text does. It is also what a mismatch shows. */
@@ -16,6 +17,8 @@ export function stepScript(steps: readonly Transaction[], addressless: boolean):
   return {
     addressless,
     play(request, framing) {
+      const answer = answerToAddedRead(request, steps[head.position]);
+      if (answer) return answer;
       const actual = requestOf({ ...request, page: framing?.page });
       const { fault, data } = head.take((step) => {
         const expected = step ? requestOf(step) : 'the end of the script';

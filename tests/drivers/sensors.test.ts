@@ -108,7 +108,7 @@ describe('Bme280', () => {
     const { device, wire } = rig(Bme280, { 0xd0: '55' });
     await expect(device.measure()).rejects.toThrow(/id 0x55/);
     expect(wire()).toEqual(['R d0: 55']);
-    await expect(settled(rig(Bme280).device.measure())).rejects.toThrow(/blank/);
+    await expect(settled(rig(Bme280, { 0x88: '00 '.repeat(24) }).device.measure())).rejects.toThrow(/blank/);
   });
 });
 

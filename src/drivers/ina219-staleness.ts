@@ -1,0 +1,41 @@
+/** The chip multiplies the shunt voltage by the calibration, and divides by this. */
+export const CALIBRATION_DIVISOR = 4096;
+
+/** What an INA219 holds, in steps. */
+export interface Ina219Sample {
+  readonly shunt: number;
+  readonly current: number;
+  readonly calibration: number;
+  readonly conversionReady: boolean;
+}
+
+const fits = ({ shunt, current }: Ina219Sample, calibration: number): boolean =>
+  Math.abs(current - (shunt * calibration) / CALIBRATION_DIVISOR) <= 1;
+
+/** The chip applies a calibration only at its next conversion. This tells whether its current is from before that. */
+export class Staleness {
+  private calibration = 0;
+  /** The one before, until a conversion with the present one has been seen. */
+  private previous: number | undefined;
+
+  /** Whether a current may be stale, so that the shunt voltage is worth a look. */
+  isSuspect({ current, calibration, conversionReady }: Omit<Ina219Sample, 'shunt'>): boolean {
+    this.follow(calibration);
+    if (this.previous === undefined) return false;
+    // An uncalibrated chip gives 0.
+    return this.previous > 0 || (current === 0 && !conversionReady);
+  }
+
+  isStale(sample: Ina219Sample): boolean {
+    this.follow(sample.calibration);
+    if (this.previous === undefined || sample.shunt === 0) return false;
+    const isOld = !fits(sample, sample.calibration) && (!sample.conversionReady || fits(sample, this.previous));
+    if (!isOld) this.previous = undefined;
+    return isOld;
+  }
+
+  /** Notes the calibration that the chip holds. */
+  follow(calibration: number): void {
+    if (calibration !== this.calibration) [this.previous, this.calibration] = [this.calibration, calibration];
+  }
+}
