@@ -86,3 +86,15 @@ test('a switch that has gone fails its rival once, and no more', () => {
   expect(() => a.temperature).toThrow(/0x71/);
   expect([a.temperature, a.temperature]).toEqual([21, 21]);
 });
+
+test('a new instance does not trust the page that an older one selected', () => {
+  const paged = define(
+    { x: Bits(register(0x10, { page: 2 }), 0, 7) },
+    { pageSelect: { register: 0x7f, lsb: 0, msb: 7 } },
+  );
+  const { bus, chip, device, wire } = rig(paged);
+  device.x = 1;
+  chip.reset();
+  new paged(bus, 0x40).x = 2;
+  expect([device.x, wire().slice(2)]).toEqual([2, ['W 7f: 02', 'W 10: 02', 'R 10: 02']]);
+});

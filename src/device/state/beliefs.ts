@@ -31,6 +31,8 @@ export class Beliefs {
   private shadowsFrom = -1;
   private invalidatedAt = 0;
   private readonly page: Selection | undefined;
+  /** A new instance may mean a chip that was power-cycled, so it trusts no page until it has selected one itself. */
+  private hasSelected = false;
   private readonly writer: number;
 
   constructor(
@@ -54,7 +56,7 @@ export class Beliefs {
 
   /** Whether a transfer on this page needs a selection first. */
   needsPage(page: number | undefined): boolean {
-    return page !== undefined && page !== this.page?.value;
+    return page !== undefined && (page !== this.page?.value || !this.hasSelected);
   }
 
   /** What write-only bits hold: the last bytes written, else the reset values. */
@@ -95,6 +97,7 @@ export class Beliefs {
   /** Takes in a write that began at `since`, and succeeded. Its guards were read from `guardsReadAt` on. */
   learnFromWrite(transfer: Transfer | WriteTransfer, data: Uint8Array, since: number, guardsReadAt: number): void {
     if (this.chip.followsWrites || transfer.overruns) this.chip.noteWrite(transfer, data, this.writer, since);
+    this.hasSelected ||= this.page?.isReachedBy(transfer) ?? false;
     if (!transfer.movesState) return;
     const { assigned, conditions = [] } = transfer as Partial<WriteTransfer>;
     // A brown-out that a retry hid may have ended them.

@@ -29,9 +29,14 @@ export class Selection {
     this.key = JSON.stringify([this.first, this.pieces]);
   }
 
+  isReachedBy({ address, extent }: Transfer): boolean {
+    return extent > 0 && address <= this.last && address + extent > this.first;
+  }
+
   /** Takes in a write. Without `data`, nothing is known of what it left behind. */
-  follow({ address, extent, overruns }: Transfer, data: Uint8Array | undefined): void {
-    if (extent === 0 || address > this.last || address + extent <= this.first) return;
+  follow(transfer: Transfer, data: Uint8Array | undefined): void {
+    if (!this.isReachedBy(transfer)) return;
+    const { address, overruns } = transfer;
     const skipped = address === this.first ? 0 : (this.first - address) * (this.unit ?? NaN);
     const bytes = skipped >= 0 && !overruns ? data?.subarray(skipped) : undefined;
     const isWhole = bytes && this.pieces.every(({ index }) => index < bytes.length);

@@ -18,8 +18,6 @@ for (const style of ['', 'Async']) {
       for (const [message, failed] of [0, 0, 1, 2, 2, 3].entries()) {
         load(0x20, '7f f0', '10 a0');
         const device = new Paged(bus);
-        // i2c-tools has just changed the page, which all instances of a chip share.
-        device.invalidateCache();
         const write = async () => device[`writeFields${style}`]({ low: 5 });
         failAt(message);
         await rejects(write, { name: 'BusError', kind: 'no-ack', field: 'low', register: failed < 2 ? 0x7f : 0x10 });
