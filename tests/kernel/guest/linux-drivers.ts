@@ -1,5 +1,5 @@
 // Our drivers and Linux's read the same seeded bytes, and must agree within one step of the chip's resolution.
-import { deepStrictEqual as equal, ok } from 'node:assert';
+import { deepStrictEqual as equal, ok, rejects } from 'node:assert';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { I2cBus } from 'chipreg';
@@ -52,6 +52,11 @@ test('Ina219 agrees with ina2xx-adc', () =>
     const linux = (channel: string) => (get(`in_${channel}_raw`) * get(`in_${channel}_scale`)) / 1000;
     for (const word of WORDS) {
       load(0x40, `01 ${big(word)}`, `02 ${big(word & ~1)}`, `03 ${big(word)}`, `04 ${big(word)}`);
+      // Linux passes on a shunt voltage beyond the range's end, 32,000 steps.
+      if (Math.abs(get('in_voltage0_raw')) >= 32_000) {
+        await rejects(monitor.measure(), /end of its range/);
+        continue;
+      }
       const ours = await monitor.measure();
       agree('shunt', ours.shuntVoltage, linux('voltage0'), 1e-9);
       agree('bus', ours.busVoltage, linux('voltage1'), 1e-9);
@@ -71,7 +76,9 @@ test('Ads1115 agrees with ti-ads1015, at every gain', () =>
       const linux = (get(`in_voltage${channel}_raw`) * get(`in_voltage${channel}_scale`)) / 1000;
       // Linux has just written its channel and gain, so this checks both tables too.
       equal(adc.channel, channel);
-      agree('volts', await adc.measure(channel), linux, 1e-9);
+      const isClipped = word === 0x7fff || word === 0x8000;
+      const volts = await adc.measure(channel).catch((error) => (isClipped ? error.value : Promise.reject(error)));
+      agree('volts', volts, linux, 1e-9);
     }
   }));
 
