@@ -120,7 +120,11 @@ export class Bme280 extends Device {
     const { mode, ...others } = Object.fromEntries(given) as Required<Bme280Settings>;
     await this.exclusive(async () => {
       const { mode: before } = await this.readFieldsAsync('mode');
-      if (before !== 'sleep') await this.writeFieldsAsync({ mode: 'sleep' });
+      if (before !== 'sleep') {
+        await this.writeFieldsAsync({ mode: 'sleep' });
+        // The chip ends its conversion first, and until then ignores ctrl_hum and any other change of mode.
+        await this.waitFor('measuring', false);
+      }
       await this.writeFieldsAsync(others);
       // Last, and even if it stays the same: only this write makes the chip take up ctrl_hum.
       await this.writeFieldsAsync({ mode: mode ?? (before === 'normal' ? 'normal' : 'sleep') });

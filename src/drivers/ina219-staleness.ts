@@ -17,17 +17,21 @@ export class Staleness {
   private calibration = 0;
   /** The one before, until a conversion with the present one has been seen. */
   private previous: number | undefined;
+  /** `conversionReady` was seen under the present one. Reading the power clears that flag. */
+  private hasConverted = false;
 
   /** Whether a current may be stale, so that the shunt voltage is worth a look. */
   isSuspect({ current, calibration, conversionReady }: Omit<Ina219Sample, 'shunt'>): boolean {
     this.follow(calibration);
+    this.hasConverted ||= conversionReady;
     if (this.previous === undefined) return false;
     // An uncalibrated chip gives 0.
-    return this.previous > 0 || (current === 0 && !conversionReady);
+    return this.previous > 0 || (current === 0 && !this.hasConverted);
   }
 
   isStale(sample: Ina219Sample): boolean {
     this.follow(sample.calibration);
+    this.hasConverted ||= sample.conversionReady;
     if (this.previous === undefined || sample.shunt === 0) return false;
     const isOld = !fits(sample, sample.calibration) && (!sample.conversionReady || fits(sample, this.previous));
     if (!isOld) this.previous = undefined;
@@ -36,6 +40,7 @@ export class Staleness {
 
   /** Notes the calibration that the chip holds. */
   follow(calibration: number): void {
-    if (calibration !== this.calibration) [this.previous, this.calibration] = [this.calibration, calibration];
+    if (calibration === this.calibration) return;
+    [this.previous, this.calibration, this.hasConverted] = [this.calibration, calibration, false];
   }
 }

@@ -96,6 +96,7 @@ export class Ina219 extends Device {
   get power(): number {
     const { rawPower, ...sample } = this.readFields('rawPower', 'calibration', 'busVoltage', 'conversionReady');
     const step = this.#amperesPerStep(sample);
+    this.#checkBusRange(sample);
     const currentSteps = sample.busVoltage > 0 ? WATTS_PER_AMPERE_STEP / sample.busVoltage : 0;
     const isDoubtful = currentSteps > 0 && this.#isDoubtful(sample, rawPower * currentSteps, currentSteps + 1);
     return isDoubtful ? this.#measureNow().power : rawPower * WATTS_PER_AMPERE_STEP * step;
@@ -126,9 +127,10 @@ export class Ina219 extends Device {
     this.#shuntOhms = shuntOhms;
   }
 
-  /** All four readings, off the event loop. A shunt voltage at the end of its range is a `ValueError`. */
+  /** All four readings, off the event loop. A voltage at the end of its range is a `ValueError`. */
   async measure(): Promise<Ina219Measurement> {
     const read = await this.readFieldsAsync(...READINGS);
+    this.#checkBusRange(read);
     const range = mayBeClipped(read.shuntVoltage)
       ? (recall(this, 'shuntRange') ?? (await this.readFieldsAsync('shuntRange')).shuntRange)
       : undefined;
@@ -141,6 +143,13 @@ export class Ina219 extends Device {
       read,
       mayBeClipped(read.shuntVoltage) ? (recall(this, 'shuntRange') ?? this.shuntRange) : undefined,
     );
+  }
+
+  #checkBusRange({ busVoltage }: Sample): void {
+    // The wider range ends above the chip's 26 V rating.
+    if (busVoltage < 16 || recall(this, 'busRange') !== 16) return;
+    const message = `It is at ${busVoltage} V, the end of its range, so the true voltage may be higher. Set busRange to 32.`;
+    throw refusal(this, 'busVoltage', message, busVoltage);
   }
 
   /** Whether a current, known to within `margin` steps, needs the shunt voltage to be trusted. */
@@ -178,7 +187,7 @@ export class Ina219 extends Device {
       throw new AccessError(message, placeIn(this, 'calibration'));
     }
     const mode = recall(this, 'mode');
-    if ((mode === 'powerDown' || mode === 'adcOff') && !conversionReady) {
+    if (mode === 'bus' || ((mode === 'powerDown' || mode === 'adcOff') && !conversionReady)) {
       throw new AccessError(
         `The chip is in mode ${mode}, so its readings are old. Set mode to 'both'.`,
         placeIn(this, 'mode'),

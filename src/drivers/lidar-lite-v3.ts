@@ -78,7 +78,8 @@ export class LidarLiteV3 extends Device {
   /** Measures the distance in cm. Rejects with a `ValueError` if the chip saw no echo or reports a failure. */
   measure({ biasCorrection = true, ...wait }: WaitOptions & { biasCorrection?: boolean } = {}): Promise<number> {
     return this.exclusive(async () => {
-      if (recall(this, 'receiverOn') === false) {
+      // Asked again, since a reset switches it back on.
+      if (recall(this, 'receiverOn') === false && !(await this.readFieldsAsync('receiverOn')).receiverOn) {
         throw new AccessError('The receiver is off. Set receiverOn to true.', placeIn(this, 'distance'));
       }
       await this.writeFieldsAsync({ command: biasCorrection ? MEASURE_WITH_BIAS_CORRECTION : MEASURE });

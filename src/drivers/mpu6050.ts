@@ -120,19 +120,17 @@ export class Mpu6050 extends Device {
 
   /** The latest sample, from one burst. A chip that sleeps is an `AccessError`, not a sample of zeros or an old one. */
   sample(): Mpu6050Sample {
-    this.#checkAwake(recall(this, 'sleep'));
     const chipId = (this.#knownId ??= this.chipId);
     const { raw, ...ranges } = this.readFields('raw', 'gyroscopeRange', 'accelerometerRange');
-    if (isBlank(raw)) this.#checkRestart(this.sleep);
+    if (this.#mayBeAsleep(raw)) this.#checkAwake(this.sleep, raw);
     return toSample(raw, ranges, chipId);
   }
 
   /** `sample`, off the event loop. */
   async sampleAsync(): Promise<Mpu6050Sample> {
-    this.#checkAwake(recall(this, 'sleep'));
     const chipId = await this.#id();
     const { raw, ...ranges } = await this.readFieldsAsync('raw', 'gyroscopeRange', 'accelerometerRange');
-    if (isBlank(raw)) this.#checkRestart((await this.readFieldsAsync('sleep')).sleep);
+    if (this.#mayBeAsleep(raw)) this.#checkAwake((await this.readFieldsAsync('sleep')).sleep, raw);
     return toSample(raw, ranges, chipId);
   }
 
@@ -178,14 +176,15 @@ export class Mpu6050 extends Device {
     return (this.#knownId ??= (await this.readFieldsAsync('chipId')).chipId);
   }
 
-  /** Asleep and blank is also how a brown-out leaves the chip, with its ranges reset. */
-  #checkRestart(isAsleep: boolean): void {
-    if (isAsleep) this.invalidateCache();
-    this.#checkAwake(isAsleep);
+  /** Only the chip can settle it: another program may have woken it. */
+  #mayBeAsleep(frame: Frame): boolean {
+    return isBlank(frame) || recall(this, 'sleep') === true;
   }
 
-  #checkAwake(isAsleep: boolean | undefined): void {
+  #checkAwake(isAsleep: boolean, frame: Frame): void {
     if (!isAsleep) return;
+    // Asleep and blank is also how a brown-out leaves the chip, with its ranges reset.
+    if (isBlank(frame)) this.invalidateCache();
     throw new AccessError('The chip is asleep. Await wake() first.', placeIn(this));
   }
 }

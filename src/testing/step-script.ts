@@ -1,6 +1,6 @@
 import { BusError, type Transaction } from '../index';
 import { count, hex, hexBytes } from '../util/format';
-import { answerToAddedRead } from './added-reads';
+import { answerToAddedRead, answerToRangeRead } from './added-reads';
 import { Playhead, type Script } from './script';
 
 /** Two transactions match when this text does. It is also what a mismatch shows. */
@@ -19,6 +19,9 @@ export function stepScript(steps: readonly Transaction[], addressless: boolean):
     play(request, framing) {
       const answer = answerToAddedRead(request, steps[head.position]);
       if (answer) return answer;
+      const ranges = answerToRangeRead(request, steps, head.position);
+      if (ranges?.playsNext) head.take(() => undefined);
+      if (ranges) return ranges.answer;
       const actual = requestOf({ ...request, page: framing?.page });
       const { fault, data } = head.take((step) => {
         const expected = step ? requestOf(step) : 'the end of the script';
