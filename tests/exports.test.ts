@@ -24,8 +24,9 @@ const EXPORTS = {
   },
   'jest/index': { values: 'matchers', types: 'ChipMatchers' },
   'drivers/index': {
-    values: 'Ads1115 Bme280 Ds3231 Ina219 LidarLiteV3 Lm75 Mpu6050 Pcf8523 Tca9548a',
-    types: `Ads1115Channel Bme280Measurement Bme280Settings Ina219Measurement Mpu6050Sample Vector3`,
+    values: `Ads1115 Bh1750 Bme280 Ds3231 Ina219 LidarLiteV3 Lm75 Mlx90614 Mpu6050 Pcf8523 Scd4x Sht3x Sht4x Tca9548a`,
+    types: `Ads1115Channel Bme280Measurement Bme280Settings Climate Ina219Measurement Mlx90614Measurement
+      Mpu6050Sample Scd4xMeasurement Vector3`,
   },
 };
 

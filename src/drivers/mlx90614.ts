@@ -1,0 +1,69 @@
+import { Bits, Chip, Device, Overlay, ReadOnly, register, smbusPec, type Codec } from '../index';
+import { refusal } from './refusal';
+
+/** What an {@link Mlx90614} measures. */
+export interface Mlx90614Measurement {
+  /** Of what the sensor looks at, in °C. */
+  readonly objectTemperature: number;
+  /** Of the sensor itself, in °C. */
+  readonly ambientTemperature: number;
+}
+
+const AMBIENT = register(0x06, { name: 'TA', example: 0x39a6 });
+const OBJECT = register(0x07, { name: 'TOBJ1', example: 0x3ad2 });
+const EMISSIVITY = register(0x24, { name: 'EMISSIVITY', reset: 0xffff, delayMs: { write: 10 } });
+
+const ERROR_FLAG = 0x8000;
+const BLACK_BODY = 0xffff;
+
+/** The options of a temperature word, which the chip limits to these two ends. */
+function celsius(lowest: number, highest: number) {
+  const codec: Codec<number> = {
+    decode(raw) {
+      if (raw >= ERROR_FLAG) throw new Error("the chip's error flag is set");
+      if (raw === 0) throw new Error('nothing is measured yet; allow 250 ms after power-up');
+      if (raw <= lowest || raw >= highest) throw new Error('the temperature is at or beyond an end of the range');
+      return raw;
+    },
+    encode: (raw) => Math.round(raw),
+  };
+  return { codec, scale: 0.02, offset: -273.15, unit: '°C' } as const;
+}
+
+/** MLX90614 infrared thermometer. It measures all the time, and needs a bus of at most 100 kHz. */
+@Chip({ address: 0x5a, registerWidth: 2, byteOrder: 'little', checksum: smbusPec })
+export class Mlx90614 extends Device {
+  /** Of what the sensor looks at, between -70 and 382 °C. The error flag or an end of the range is a `ValueError`. */
+  @ReadOnly @Bits(OBJECT, 0, 15, celsius(0x27ad, 0x7fff)) readonly objectTemperature!: number;
+  /** Of the sensor itself, between -38.2 and 125 °C. It is checked as `objectTemperature` is. */
+  @ReadOnly @Bits(AMBIENT, 0, 15, celsius(0x2de4, 0x4dc4)) readonly ambientTemperature!: number;
+
+  /** The object's, as stored in the chip. `setEmissivity` changes it. */
+  @Overlay @ReadOnly @Bits(EMISSIVITY, 0, 15, { scale: 1 / BLACK_BODY }) readonly emissivity!: number;
+  /** The EEPROM word behind `emissivity`. It must be erased, by a write of 0, before it takes another value. */
+  @Bits(EMISSIVITY, 0, 15) emissivityWord!: number;
+
+  /** Reads both temperatures. */
+  measure(): Promise<Mlx90614Measurement> {
+    return this.readFieldsAsync('objectTemperature', 'ambientTemperature');
+  }
+
+  /**
+   * Stores an emissivity from 0.1 to 1 in the EEPROM, unless it is there already, and reads it back. Cycle the chip's
+   * power afterwards. If it rejects, the word may be left erased: call it again.
+   */
+  async setEmissivity(emissivity: number): Promise<void> {
+    if (typeof emissivity !== 'number' || !(emissivity >= 0.1 && emissivity <= 1)) {
+      throw refusal(this, 'emissivity', 'Give a number from 0.1 to 1.', emissivity);
+    }
+    const word = Math.round(emissivity * BLACK_BODY);
+    const isStored = async () => (await this.readFieldsAsync('emissivityWord')).emissivityWord === word;
+    await this.exclusive(async () => {
+      if (await isStored()) return;
+      await this.writeFieldsAsync({ emissivityWord: 0 });
+      await this.writeFieldsAsync({ emissivityWord: word });
+      if (await isStored()) return;
+      throw refusal(this, 'emissivity', 'The EEPROM did not keep it. Check the supply, and try again.', emissivity);
+    });
+  }
+}
