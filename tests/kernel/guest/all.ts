@@ -5,4 +5,5 @@ import './protocols';
 import './adapters';
 import './bridge';
 import './linux-drivers';
+import './linux-sensors';
 import './cli';
