@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { headerOf } from '../bus/protocol/frames';
 import { describeDevice, Device, I2cBus, SpiBus, type Bus, type DeviceClass, type SpiOptions } from '../index';
+import { wiresOf } from '../map/protocols';
 import { MockBus } from '../testing';
 import { hexOption, integerOption } from './arguments';
 import { UsageError } from './usage-error';
@@ -56,10 +57,16 @@ function hasAddressOnSpi(driver: DeviceClass): boolean {
   );
 }
 
+/** Whether a class is for SPI alone: it has a header for that wire only, and no address for the other. */
+function isSpiOnly(driver: DeviceClass): boolean {
+  const { chip, framing } = describeDevice(driver);
+  return chip.address === undefined && !wiresOf(framing).includes('i2c');
+}
+
 function openBus(driver: DeviceClass, options: ConnectionOptions): { bus: Bus & { close?(): void }; address?: number } {
   const address = options.address ?? describeDevice(driver).chip.address;
   if (options.mock) {
-    const bus = new MockBus();
+    const bus = new MockBus({ wire: options.spi || isSpiOnly(driver) ? 'spi' : 'i2c' });
     bus.logging = false;
     return { bus, address: bus.attach(address ?? MOCK_ADDRESS, driver).address };
   }

@@ -1,0 +1,120 @@
+import { AccessError, Bit, Bits, Block, Chip, Device, register, Repeat, SelfClearing, struct } from '../index';
+import { ValidWhen, WritableWhen, type FieldArray, type SizedCodec } from '../index';
+import { placeIn, refusal } from './refusal';
+
+/**
+ * The steps of a period, 0 to 4095, at which an output goes on and off. 4096 is the chip's "full" bit: as `on` it means
+ * always on, and as `off` always off, which wins.
+ */
+export type Pca9685Channel = Readonly<{ on: number; off: number }>;
+
+const STEPS = 4096;
+const INTERNAL_CLOCK_HZ = 25e6;
+
+// The oscillator needs 0.5 ms after waking. A protocol of its own also keeps MODE1 out of bursts, which need its AI bit.
+// A mock starts with that bit set, so that its channels can be read.
+const MODE1 = register(0x00, { name: 'MODE1', reset: 0x11, example: 0x31, cache: true, delayMs: { write: 1 } });
+const MODE2 = register(0x01, { name: 'MODE2', reset: 0x04 });
+
+const EDGES = struct({ on: { type: 'u16', lsb: 0, msb: 12 }, off: { type: 'u16', lsb: 0, msb: 12 } }, 'little');
+const CHANNEL: SizedCodec<Pca9685Channel> = {
+  length: EDGES.length,
+  decode(bytes) {
+    // Under a "full" bit the chip ignores the count.
+    const { on, off } = EDGES.decode(bytes);
+    return { on: Math.min(on, STEPS), off: Math.min(off, STEPS) };
+  },
+  encode(channel) {
+    if (channel?.on > STEPS || channel?.off > STEPS) throw new Error('Give steps from 0 to 4095, or 4096 for always.');
+    return EDGES.encode(channel);
+  },
+};
+
+/** PCA9685 16-channel PWM controller. It starts asleep: await `setFrequency()` first, and after any loss of power. */
+@Chip({ address: 0x40, addressing: 'byte', byteOrder: 'little', burstWrites: true })
+export class Pca9685 extends Device {
+  /** Sleep has stopped the outputs. Set it, once awake, to resume them. */
+  @SelfClearing @Bit(MODE1, 7) restart!: boolean;
+  /** The EXTCLK pin is the clock. Set it while asleep, and give `clockHz`; only a reset clears it. */
+  @WritableWhen('sleep', true) @Bit(MODE1, 6) externalClock!: boolean;
+  /** The pointer advances, which `channels` needs. Off after a reset. Cached, so that a write is one transaction. */
+  @Bit(MODE1, 5) autoIncrement!: boolean;
+  /** The oscillator and all outputs are off. */
+  @Bit(MODE1, 4) sleep!: boolean;
+  /** The chip also answers at 0x70, as it does after a reset. That is a TCA9548A's default address. */
+  @Bit(MODE1, 0) allCall!: boolean;
+  /** An output is low while it is on. */
+  @Bit(MODE2, 4) invert!: boolean;
+  /** The outputs only pull low. */
+  @Bit(MODE2, 2, { invert: true }) openDrain!: boolean;
+  /** When each output goes on and off. Assigning all 16 is one transfer, and they change together. */
+  @ValidWhen('autoIncrement', true)
+  @Repeat(16, 4)
+  @Block(register(0x06, { reset: 0x1000_0000 }), CHANNEL)
+  channels!: FieldArray<Pca9685Channel>;
+  /** A step lasts one more than this many clock cycles. */
+  @WritableWhen('sleep', true)
+  @Bits(register(0xfe, { name: 'PRE_SCALE', reset: 0x1e }), 0, 7, { min: 3 })
+  prescale!: number;
+
+  /** The clock's frequency, if it is external or you have measured it. The internal one is only roughly 25 MHz. */
+  clockHz: number | undefined;
+
+  /**
+   * Sets the frequency of all outputs, 24 to 1526 Hz on the internal clock, and wakes the chip. Resolves to the nearest
+   * frequency that the chip has. Running outputs keep their duty cycles, so their pulse widths change.
+   */
+  async setFrequency(hz: number): Promise<number> {
+    const undivided = (this.clockHz ?? INTERNAL_CLOCK_HZ) / STEPS;
+    const [lowest, highest] = [Math.round(undivided / 256), Math.round(undivided / 4)];
+    const divider = Math.round(undivided / hz);
+    if (!(typeof hz === 'number' && hz <= highest && divider >= 4 && divider <= 256)) {
+      throw refusal(this, 'prescale', `Give a frequency from ${lowest} to ${highest} Hz.`, hz);
+    }
+    return this.exclusive(async () => {
+      // A loss of power may have cleared MODE1.
+      this.invalidateCache();
+      this.#checkClock((await this.readFieldsAsync('externalClock')).externalClock);
+      await this.writeFieldsAsync({ sleep: true, autoIncrement: true });
+      await this.writeFieldsAsync({ prescale: divider - 1, sleep: false });
+      await this.writeFieldsAsync({ restart: true });
+      return undivided / divider;
+    });
+  }
+
+  /** Gives an output a pulse of so many seconds in each period: 0.0015 centres a servo, and 0 is always off. */
+  setPulseWidth(channel: number, seconds: number): Promise<void> {
+    return this.#drive(channel, seconds, 'Give seconds, from 0 to one period: 1.5 ms is 0.0015.', async () => {
+      const { prescale, externalClock } = await this.readFieldsAsync('prescale', 'externalClock');
+      this.#checkClock(externalClock);
+      return (STEPS * (prescale + 1)) / (this.clockHz ?? INTERNAL_CLOCK_HZ);
+    });
+  }
+
+  /** Has an output on for this part of each period, from 0 for always off to 1 for always on. */
+  setDutyCycle(channel: number, fraction: number): Promise<void> {
+    return this.#drive(channel, fraction, 'Give a fraction from 0 to 1.', () => Promise.resolve(1));
+  }
+
+  /** Has an output on for `amount` out of `period`. */
+  async #drive(channel: number, amount: number, advice: string, period: () => Promise<number>): Promise<void> {
+    if (!(Number.isInteger(channel) && channel >= 0 && channel < 16)) {
+      throw refusal(this, 'channels', 'Give a channel from 0 to 15.', channel);
+    }
+    if (!(Number.isFinite(amount) && amount >= 0 && amount <= 1)) throw refusal(this, 'channels', advice, amount);
+    await this.exclusive(async () => {
+      // No cache serves `restart`, so this sees a chip that a servo's surge has reset.
+      const { sleep } = await this.readFieldsAsync('restart', 'sleep');
+      if (sleep) throw new AccessError('The chip is asleep. Await setFrequency() first.', placeIn(this));
+      const steps = Math.round((amount / (await period())) * STEPS);
+      if (!(steps <= STEPS)) throw refusal(this, 'channels', advice, amount);
+      const edges = steps === STEPS ? { on: STEPS, off: 0 } : { on: 0, off: steps === 0 ? STEPS : steps };
+      await (this as Pca9685).writeFieldsAsync<`channels[${number}]`>({ [`channels[${channel}]`]: edges });
+    });
+  }
+
+  #checkClock(isExternal: boolean): void {
+    if (!isExternal || this.clockHz !== undefined) return;
+    throw new AccessError('The chip runs on an external clock. Set clockHz first.', placeIn(this));
+  }
+}
