@@ -109,17 +109,20 @@ export class Mpu6050 extends Device {
 
   #fifoIsTorn = false;
   #knownId: number | undefined;
+  #wasWoken = false;
 
   /** Wakes the chip on the gyroscope's clock, and gives the sensors 100 ms to start. */
   async wake(): Promise<void> {
     // It may be asleep from a power cycle, with its ranges reset, and may have ignored what was written meanwhile.
     this.invalidateCache();
     await this.writeFieldsAsync({ sleep: false, clockSource: 1 });
+    this.#wasWoken = true;
     await new Promise((resolve) => setTimeout(resolve, 100));
   }
 
   /** The latest sample, from one burst. A chip that sleeps is an `AccessError`, not a sample of zeros or an old one. */
   sample(): Mpu6050Sample {
+    this.#followRestart();
     const chipId = (this.#knownId ??= this.chipId);
     const { raw, ...ranges } = this.readFields('raw', 'gyroscopeRange', 'accelerometerRange');
     if (this.#mayBeAsleep(raw)) this.#checkAwake(this.sleep, raw);
@@ -128,6 +131,7 @@ export class Mpu6050 extends Device {
 
   /** `sample`, off the event loop. */
   async sampleAsync(): Promise<Mpu6050Sample> {
+    this.#followRestart();
     const chipId = await this.#id();
     const { raw, ...ranges } = await this.readFieldsAsync('raw', 'gyroscopeRange', 'accelerometerRange');
     if (this.#mayBeAsleep(raw)) this.#checkAwake((await this.readFieldsAsync('sleep')).sleep, raw);
@@ -151,6 +155,7 @@ export class Mpu6050 extends Device {
    */
   readFifo(): Promise<Mpu6050Sample[]> {
     return this.exclusive(async () => {
+      this.#followRestart();
       const chipId = await this.#id();
       const state = await this.readFieldsAsync('fifoSources', 'fifoCount', 'gyroscopeRange', 'accelerometerRange');
       if (state.fifoSources !== 'all' || this.#fifoIsTorn) {
@@ -174,6 +179,13 @@ export class Mpu6050 extends Device {
 
   async #id(): Promise<number> {
     return (this.#knownId ??= (await this.readFieldsAsync('chipId')).chipId);
+  }
+
+  /** A chip that has lost the clock of `wake` may have had a power cycle, and been woken by `sleep = false`. */
+  #followRestart(): void {
+    if (!this.#wasWoken || recall(this, 'clockSource') !== 0 || recall(this, 'sleep')) return;
+    this.#wasWoken = false;
+    this.invalidateCache();
   }
 
   /** Only the chip can settle it: another program may have woken it. */

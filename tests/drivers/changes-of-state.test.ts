@@ -35,6 +35,16 @@ describe('Mpu6050', () => {
     expect(device.sample().acceleration.z).toBeCloseTo(9.80665 / 4);
   });
 
+  test.each(['sample', 'sampleAsync'] as const)('%s follows a power cycle that is ended by hand', async (method) => {
+    const { device, chip } = rig(Mpu6050);
+    await device.wake();
+    device.writeFields({ accelerometerRange: 8, gyroscopeRange: 500 });
+    chip.reset();
+    device.sleep = false;
+    chip.set(0x3b, bytes(FRAME));
+    expect((await device[method]()).acceleration.z).toBeCloseTo(9.80665 / 4);
+  });
+
   const script = (text: string) =>
     new ScriptedBus(
       text.split(', ').map((step) => ({
