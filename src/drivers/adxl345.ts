@@ -67,7 +67,7 @@ export class Adxl345 extends Device {
   @Bit(DATA_FORMAT, 2) leftJustified!: boolean;
   /** In g, either way from 0. */
   @Bits(DATA_FORMAT, 0, 1, { values: [2, 4, 8, 16], unit: 'g' }) range!: 2 | 4 | 8 | 16;
-  /** The data registers. While the FIFO is on, any read of them takes its oldest record, a dump's too. */
+  /** The data registers. While the FIFO is on, a read of them takes its oldest record, so dumps skip them. */
   @ReadOnly @Block(DATA, AXES) readonly raw!: Vector3;
   /** The FIFO's records, as `raw`. */
   @Overlay

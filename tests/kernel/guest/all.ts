@@ -7,3 +7,4 @@ import './bridge';
 import './linux-drivers';
 import './linux-sensors';
 import './cli';
+import './linux-parts';
