@@ -1,34 +1,15 @@
 // Our drivers and Linux's read the same seeded bytes, and must agree within one step of the chip's resolution.
-import { deepStrictEqual as equal, ok, rejects } from 'node:assert';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { deepStrictEqual as equal, rejects } from 'node:assert';
 import { test } from 'node:test';
-import { I2cBus } from 'chipreg';
 import { Ads1115, Bme280, Ina219, Lm75, Mpu6050 } from 'chipreg/drivers';
 import { hexOf, seeded } from '../../support/bytes';
-import { load, whileBound } from './board';
+import { agree, beside } from './beside';
+import { load } from './board';
 
 const random = seeded(5);
 const WORDS = [0x8000, 0x7fff, 0xffff, 0x0000, 0x0001, 0x8010, ...Array.from({ length: 6 }, () => random(0x10000))];
 const big = (word: number) => hexOf([(word >> 8) & 0xff, word & 0xff]);
 const little = (word: number) => hexOf([word & 0xff, (word >> 8) & 0xff]);
-
-function agree(name: string, ours: number, linux: number, step: number) {
-  ok(Math.abs(ours - linux) <= step, `${name}: ours is ${ours}, Linux's ${linux}`);
-}
-
-/** Binds Linux's driver, and gives a job a bus that may still reach the chip, and the driver's attributes. */
-function beside(module: string, name: string, address: number, job: (bus: I2cBus, get, set) => unknown) {
-  return whileBound(module, name, address, async (device) => {
-    const iio = readdirSync(device).find((entry) => entry.startsWith('iio:'));
-    const folder = iio ? `${device}/${iio}` : `${device}/hwmon/${readdirSync(`${device}/hwmon`)[0]}`;
-    using bus = I2cBus.open(1, { forceAccess: true });
-    await job(
-      bus,
-      (file) => Number(readFileSync(`${folder}/${file}`, 'utf8')),
-      (file, value) => writeFileSync(`${folder}/${file}`, `${value}`),
-    );
-  });
-}
 
 test('Lm75 agrees with lm75', () =>
   beside('lm75', 'lm75', 0x48, (bus, get, set) => {
