@@ -7,9 +7,9 @@ const ALARMS = { 1: register(0x07, { name: 'ALARM1' }), 2: register(0x0b, { name
 const CONTROL = register(0x0e, { name: 'CONTROL', reset: 0x1c });
 const STATUS = register(0x0f, { name: 'STATUS', reset: 0x88 });
 
-/** The time's bytes, and the two things in them that other software may have set in its own way. */
+/** The time's bytes, and what other software, or a look-alike chip, may have set in them. */
 const CONVENTIONS = struct({
-  seconds: 'u8',
+  halted: { type: 'u8', lsb: 7, msb: 7 },
   minutes: 'u8',
   twelveHour: { type: 'u8', lsb: 6, msb: 6 },
   weekday: { type: 'u8', lsb: 0, msb: 2 },
@@ -67,7 +67,11 @@ export class Ds3231 extends Device {
     if ((await this.readFieldsAsync('lostPower')).lostPower) {
       throw refusal(this, 'time', 'The oscillator has stopped, so the time is not valid. Await setTime().');
     }
-    return (await this.readFieldsAsync('time')).time;
+    const bytes = await this.readRegisterAsync(TIME, 7);
+    if (CONVENTIONS.decode(bytes.subarray(0, CONVENTIONS.length)).halted) {
+      throw refusal(this, 'time', 'The clock is halted, as a DS1307 can be. Await setTime().');
+    }
+    return bcdDateTime().decode(bytes);
   }
 
   /**

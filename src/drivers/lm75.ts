@@ -1,7 +1,8 @@
-import { AccessError, Bit, Bits, Chip, Device, ReadOnly, register } from '../index';
+import { AccessError, Bit, Bits, Chip, Device, pause, ReadOnly, register } from '../index';
 import { placeIn } from './refusal';
 
 const CONFIG = register(0x01, { name: 'CONF', reset: 0x00 });
+const LONGEST_CONVERSION_MS = 300;
 const CELSIUS = { signed: true, scale: 0.5, unit: '°C' } as const;
 
 /** LM75 temperature sensor and thermostat. Its finer relatives work too, in steps of 0.5 °C. */
@@ -24,10 +25,15 @@ export class Lm75 extends Device {
   /** The output trips above this, in °C. */
   @Bits(register(0x03, { name: 'TOS', reset: 0x5000 }), 7, 15, CELSIUS) overTemperature!: number;
 
-  /** The temperature in °C. Rejects with an `AccessError` while the chip is shut down. */
+  #wasRunning = false;
+
+  /** The temperature in °C. Rejects with an `AccessError` while the chip is shut down; after that, it waits for a conversion. */
   async measure(): Promise<number> {
-    const { shutdown, temperature } = await this.readFieldsAsync('shutdown', 'temperature');
-    if (!shutdown) return temperature;
+    const { shutdown } = await this.readFieldsAsync('shutdown');
+    // Nothing on the chip tells of a conversion's end, so an instance waits one out when it first finds the chip running.
+    if (!shutdown && !this.#wasRunning) await pause(this, LONGEST_CONVERSION_MS);
+    this.#wasRunning = !shutdown;
+    if (!shutdown) return (await this.readFieldsAsync('temperature')).temperature;
     throw new AccessError(
       'The chip is shut down, so its temperature is old. Set shutdown to false.',
       placeIn(this, 'temperature'),

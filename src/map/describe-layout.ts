@@ -1,6 +1,6 @@
 import type { Framing } from '../bus/bus';
 import type { ByteOrder } from '../codecs/codec';
-import { coveredBits, cutIntoPieces, insert } from '../codecs/pieces';
+import { coveredBits, insert } from '../codecs/pieces';
 import { ValueError } from '../errors';
 import type { ChipSettings } from './chip-options';
 import type { AnyFieldOptions, Effect } from './declarations';
@@ -112,14 +112,11 @@ export interface RegisterMap {
 
 const { freeze } = Object;
 
+/** By its digits, since dividing a bigint of a whole EEPROM byte by byte takes quadratic time. */
 function bytesOf({ width, byteOrder }: Register, value: number | bigint): number[] {
-  const bytes = new Uint8Array(width);
-  insert(
-    cutIntoPieces(0, width * 8 - 1, (byte) => (byteOrder === 'big' ? width - 1 - byte : byte)),
-    value,
-    bytes,
-  );
-  return [...bytes];
+  const digits = value.toString(16).padStart(width * 2, '0');
+  const bytes = Array.from({ length: width }, (_, i) => parseInt(digits.slice(2 * i, 2 * i + 2), 16));
+  return byteOrder === 'big' ? bytes : bytes.reverse();
 }
 
 function describeCommand({ name, description, address, data, page, protocol, resetsChip }: Command): CommandInfo {

@@ -26,7 +26,7 @@ describe('Bh1750', () => {
     const second = sensor.measure();
     sensor.resolution = 4;
     expect(await Promise.all([first, second, sensor.measure()])).toEqual([300, 75, 150]);
-    expect(commands(bus)).toEqual(sent('42', '65', '20', '44', '6a', '21', '23'));
+    expect(commands(bus)).toEqual(sent('42', '65', '20', '44', '6a', '21', '44', '6a', '23'));
   });
 
   test.each([

@@ -115,3 +115,7 @@ describe('Pcf8523', () => {
     expect(() => replay.done()).not.toThrow();
   });
 });
+
+test('a halted DS1307 gives no time', async () => {
+  await expect(rig(Ds3231, { 0: '80 00 00 01 01 01 00', 0x0f: '00' }).device.getTime()).rejects.toThrow(/halted/);
+});
