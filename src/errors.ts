@@ -39,7 +39,11 @@ export class ChipError extends Error {
   constructor(message: string, context: ErrorContext = {}) {
     const location = locate(context);
     super(location ? `${location}: ${message}` : message, context.cause === undefined ? {} : { cause: context.cause });
-    Object.defineProperty(this, 'name', { value: new.target.name, writable: true, configurable: true });
+    Object.defineProperty(this, 'name', {
+      value: NAMES.get(new.target) ?? new.target.name,
+      writable: true,
+      configurable: true,
+    });
     this.device = context.device;
     this.field = context.field;
     this.register = context.register;
@@ -108,3 +112,10 @@ export class ChecksumError extends BusError {
     super('io', message, context);
   }
 }
+
+/** A minifier renames classes, but not these keys. */
+const NAMES = new Map<unknown, string>(
+  Object.entries({ ChipError, DefinitionError, AccessError, ValueError, TimeoutError, BusError, ChecksumError }).map(
+    ([name, type]) => [type, name],
+  ),
+);

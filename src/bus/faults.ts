@@ -1,6 +1,6 @@
-import { constants } from 'node:os';
 import { BusError, type BusErrorKind } from '../errors';
 import { messageOf } from '../util/format';
+import { builtin } from '../util/host';
 
 type Fault = readonly [kind: BusErrorKind, advice: string];
 
@@ -50,7 +50,9 @@ function codeOf({ code, errno }: NodeJS.ErrnoException): string | undefined {
   if (typeof code === 'string' && Object.hasOwn(FAULTS, code)) return code;
   if (typeof errno !== 'number') return undefined;
   const number = Math.abs(errno);
-  return UNNAMED[number] ?? Object.entries(constants.errno).find(([, value]) => value === number)?.[0];
+  return (
+    UNNAMED[number] ?? Object.entries(builtin('os')?.constants.errno ?? {}).find(([, value]) => value === number)?.[0]
+  );
 }
 
 /** Whether the kernel refused to bind an address because one of its own drivers has it. */

@@ -1,5 +1,6 @@
 import { checkSetting } from '../util/checks';
 import { messageOf } from '../util/format';
+import { warn } from '../util/host';
 import type { AnyBus, Transaction } from './bus';
 import { toBusError } from './faults';
 import { checkReply } from './replies';
@@ -16,7 +17,7 @@ export function withTrace<B extends AnyBus>(bus: B, listener: (transaction: Tran
     try {
       listener({ ...transaction, data: new Uint8Array(transaction.data) });
     } catch (error) {
-      process.emitWarning(`The listener of withTrace threw: ${messageOf(error)}`);
+      warn(`The listener of withTrace threw: ${messageOf(error)}`);
     }
   }
   function succeed<T>(request: BusRequest, result: T): T {

@@ -1,7 +1,7 @@
-import { isDate } from 'node:util/types';
 import { ValueError } from '../errors';
 import { checkOptions, expects } from '../util/checks';
 import { show } from '../util/format';
+import { isDate } from '../util/plain-values';
 import { bcd } from './bcd';
 import { CLOCK_PARTS, readClockPart, readHour, TWELVE_HOUR } from './clock-digits';
 import type { SizedCodec } from './codec';

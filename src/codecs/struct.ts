@@ -28,14 +28,13 @@ interface Member {
 function floatConversion(bits: number): Conversion<Uint8Array> {
   return {
     extract: extractBytes,
-    decode: (bytes) => (bits === 32 ? Buffer.from(bytes).readFloatBE() : Buffer.from(bytes).readDoubleBE()),
+    decode: (bytes) => new DataView(bytes.buffer)[bits === 32 ? 'getFloat32' : 'getFloat64'](0),
     encode(value) {
       if (typeof value !== 'number' || !Number.isFinite(bits === 32 ? Math.fround(value) : value)) {
         throw new ValueError(`${show(value)} does not fit. Give a finite number in the range of f${bits}.`);
       }
-      const bytes = Buffer.alloc(bits / 8);
-      if (bits === 32) bytes.writeFloatBE(value);
-      else bytes.writeDoubleBE(value);
+      const bytes = new Uint8Array(bits / 8);
+      new DataView(bytes.buffer)[bits === 32 ? 'setFloat32' : 'setFloat64'](0, value);
       return bytes;
     },
   };

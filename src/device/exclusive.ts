@@ -1,4 +1,4 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { contextVariable, type ContextVariable } from '../util/async-context';
 import { SerialQueue } from '../util/serial-queue';
 
 /** A running `exclusive` job, as seen from the code inside it. */
@@ -10,11 +10,12 @@ interface Hold {
   released: boolean;
 }
 
-const holds = new AsyncLocalStorage<Hold>();
+let variable: ContextVariable<Hold> | undefined;
 let running = 0;
 
 /** Runs a job in its turn. A job may start further jobs on the same queue; they take turns inside it. */
 export function runExclusive<T>(queue: SerialQueue, job: () => T | PromiseLike<T>): Promise<T> {
+  const holds = (variable ??= contextVariable());
   const outer = holds.getStore();
   let holder = outer;
   while (holder && (holder.queue !== queue || holder.released)) holder = holder.outer;

@@ -1,10 +1,10 @@
-import { isDeepStrictEqual } from 'node:util';
 import { BUS_ERROR_KINDS, BusError, TimeoutError, type BusErrorKind } from '../errors';
 import { checkUnscaled, contextOf, conversionIn, encodeField, type Owner } from '../map/field-values';
 import type { Field, Target } from '../map/layout';
 import { checkOptions, expects, isRecord, type Expectation } from '../util/checks';
 import { list, show } from '../util/format';
 import { MAX_PAUSE_MS } from '../util/pause';
+import { isSameValue } from '../util/plain-values';
 import type { ReadPlan } from './plan/read-plan';
 import type { Session } from './run/session';
 
@@ -50,6 +50,13 @@ function abortable<T>(
   }).finally(() => signal?.removeEventListener('abort', onAbort));
 }
 
+/** It goes by the clock and by a timer, since some test runners fake the timers and leave the clock alone. */
+function startDeadline(ms: number): { leftMs(): number; cancel(): void } {
+  let end = performance.now() + ms;
+  const timer = ms > 0 && ms <= MAX_PAUSE_MS ? setTimeout(() => (end = -Infinity), Math.ceil(ms)) : undefined;
+  return { leftMs: () => end - performance.now(), cancel: () => clearTimeout(timer) };
+}
+
 /** The value as the chip would report it: rounded to a step, and refused at once if it can never occur. */
 function asReported(field: Field, value: unknown, image: Uint8Array | undefined, owner: Owner): unknown {
   const { kind, access, hasCodec } = field.traits;
@@ -73,7 +80,7 @@ function testFor(
   const fixed = expectedIn();
   return (image) => {
     const expected = fields[0]!.scaledBy ? expectedIn(image) : fixed;
-    return (value) => isDeepStrictEqual(isList ? value : [value], expected);
+    return (value) => isSameValue(isList ? value : [value], expected);
   };
 }
 
@@ -90,30 +97,33 @@ export async function waitFor(
   const { timeoutMs = 1000, intervalMs = 1, expectedMs = intervalMs, ignoreFaults = [], signal } = options;
   const testIn = testFor(target, wanted, session.owner);
 
-  // The globals, not node:timers/promises, so that Jest's fake timers apply.
-  const deadline = performance.now() + timeoutMs;
+  const deadline = startDeadline(timeoutMs);
   let lastValue: unknown;
-  for (let pauseMs = expectedMs; ; pauseMs = intervalMs) {
-    // Taken before the read: a process that stalled past the deadline still looks once more.
-    const isLast = performance.now() >= deadline;
-    const outcome = await abortable<BusError | [unknown, (value: unknown) => unknown]>(signal, (resolve, reject) => {
-      session
-        .poll(plan, signal, (value, image) => resolve([value, testIn(image)]))
-        .catch((error) =>
-          (error instanceof BusError && ignoreFaults.includes(error.kind) ? resolve : reject)(error as BusError),
-        );
-    });
-    const fault = outcome instanceof BusError ? outcome : undefined;
-    if (!(outcome instanceof BusError) && outcome[1]((lastValue = outcome[0]))) return lastValue;
-    if (isLast) {
-      const goal = typeof wanted === 'function' ? 'meet the condition' : `become ${show(wanted)}`;
-      const state = fault ? `the last read failed (${fault.kind})` : `it is ${show(lastValue)}`;
-      const message = `It did not ${goal} within ${timeoutMs} ms; ${state}. Check the chip, or raise timeoutMs.`;
-      throw new TimeoutError(message, { ...context, lastValue, cause: fault });
+  try {
+    for (let pauseMs = expectedMs; ; pauseMs = intervalMs) {
+      // Taken before the read: a process that stalled past the deadline still looks once more.
+      const isLast = deadline.leftMs() <= 0;
+      const outcome = await abortable<BusError | [unknown, (value: unknown) => unknown]>(signal, (resolve, reject) => {
+        session
+          .poll(plan, signal, (value, image) => resolve([value, testIn(image)]))
+          .catch((error) =>
+            (error instanceof BusError && ignoreFaults.includes(error.kind) ? resolve : reject)(error as BusError),
+          );
+      });
+      const fault = outcome instanceof BusError ? outcome : undefined;
+      if (!(outcome instanceof BusError) && outcome[1]((lastValue = outcome[0]))) return lastValue;
+      if (isLast) {
+        const goal = typeof wanted === 'function' ? 'meet the condition' : `become ${show(wanted)}`;
+        const state = fault ? `the last read failed (${fault.kind})` : `it is ${show(lastValue)}`;
+        const message = `It did not ${goal} within ${timeoutMs} ms; ${state}. Check the chip, or raise timeoutMs.`;
+        throw new TimeoutError(message, { ...context, lastValue, cause: fault });
+      }
+      await abortable<void>(signal, (resolve) => {
+        const timer = setTimeout(resolve, Math.max(0, Math.min(pauseMs, Math.ceil(deadline.leftMs()))));
+        return () => clearTimeout(timer);
+      });
     }
-    await abortable<void>(signal, (resolve) => {
-      const timer = setTimeout(resolve, Math.max(0, Math.min(pauseMs, Math.ceil(deadline - performance.now()))));
-      return () => clearTimeout(timer);
-    });
+  } finally {
+    deadline.cancel();
   }
 }

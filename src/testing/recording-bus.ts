@@ -1,7 +1,7 @@
-import { writeFileSync } from 'node:fs';
 import { withTrace, type AnyBus, type AsyncBus, type Bus, type Transaction } from '../index';
 import { statesDuring } from './chip-states';
 import { chipAt, MockBus } from './mock-bus';
+import { needFiles } from '../util/files';
 import { formatRecording, toRecording, type Recording } from './recording';
 
 /**
@@ -44,6 +44,9 @@ export class RecordingBus implements Bus, AsyncBus {
 
   /** Writes the recording to a file, for `ScriptedBus.load`. */
   save(path: string): void {
-    writeFileSync(path, formatRecording(this.toJSON()));
+    needFiles('Saving a file', 'In a browser, use JSON.stringify(recorder).').writeFileSync(
+      path,
+      formatRecording(this.toJSON()),
+    );
   }
 }

@@ -1,8 +1,8 @@
-import { isUint8Array } from 'node:util/types';
 import { skippingClock } from '../bus/clock';
 import { checkWireTextLength, parseWireText } from '../captures/wire-text';
 import type { Transaction } from '../index';
 import { copyBytes } from '../util/checks';
+import { isUint8Array } from '../util/plain-values';
 import { decodeMarked, readLimited } from '../util/text-file';
 import { MAX_RECORDING_MIB, parseRecording, parseStep, type Recording, type ScriptStep } from './recording';
 import type { Script } from './script';

@@ -1,6 +1,6 @@
-import { isUint8Array } from 'node:util/types';
 import { DefinitionError, ValueError, type ErrorContext } from '../errors';
 import { hex, list, show } from './format';
+import { isUint8Array } from './plain-values';
 
 /** What one option accepts. */
 export interface Expectation {

@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspectBriefly } from './plain-values';
 
 /** Formats a non-negative integer as `0x0f`. */
 export function hex(value: number | bigint, digits = 2): string {
@@ -20,8 +20,7 @@ export function printable(text: string): string {
 
 /** Shows any value on one short line, for a message. */
 export function show(value: unknown): string {
-  const limits = { depth: 1, maxArrayLength: 16, maxStringLength: 80 };
-  return printable(inspect(value, { ...limits, breakLength: Infinity, compact: true }));
+  return printable(inspectBriefly(value));
 }
 
 /** Formats `1 byte` or `2 bytes`. */

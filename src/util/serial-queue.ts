@@ -1,11 +1,10 @@
-import { AsyncResource } from 'node:async_hooks';
+import { inCallersContext } from './async-context';
 import { isThenable } from './checks';
 
 interface Waiting<Tag> {
   readonly tag: Tag | undefined;
+  /** It runs in its caller's async context, not in that of the job before it. */
   readonly start: () => void;
-  /** A job runs in its caller's async context, not in that of the job before it. */
-  readonly context: AsyncResource;
 }
 
 /** Runs jobs one at a time, in order. A job may carry a tag, which tells others what is under way. */
@@ -24,7 +23,7 @@ export class SerialQueue<Tag = never> {
   /** Calls `start` in its turn; at once if the queue is idle. It must not throw, and must lead to one `release`. */
   take(start: () => void, tag?: Tag): void {
     if (this.busy || this.isAdvancing) {
-      this.waiting.push({ tag, start, context: new AsyncResource('chipreg') });
+      this.waiting.push({ tag, start: inCallersContext(start) });
       return;
     }
     this.busy = true;
@@ -39,10 +38,10 @@ export class SerialQueue<Tag = never> {
     // A loop, so that a long line of jobs that end at once does not overflow the stack.
     this.isAdvancing = true;
     while (!this.busy && this.waiting.length > 0) {
-      const { tag, start, context } = this.waiting.shift()!;
+      const { tag, start } = this.waiting.shift()!;
       this.busy = true;
       this.tag = tag;
-      context.runInAsyncScope(start);
+      start();
     }
     this.isAdvancing = false;
   }

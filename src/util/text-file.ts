@@ -1,13 +1,16 @@
-import { closeSync, openSync, readSync } from 'node:fs';
 import { ValueError } from '../errors';
+import { needFiles } from './files';
 import { printable } from './format';
 import { block } from './pause';
 
 const CHUNK = 65_536;
 
+const files = (): ReturnType<typeof needFiles> =>
+  needFiles('Reading a file', 'In a browser, fetch it and pass its text.');
+
 /** Reads a file, a pipe or a descriptor, and stops as soon as it is past the limit. */
 export function readLimited(source: string | number, limitMiB: number): Buffer {
-  const fd = typeof source === 'number' ? source : openSync(source, 'r');
+  const fd = typeof source === 'number' ? source : files().openSync(source, 'r');
   try {
     const chunks: Buffer[] = [];
     for (let total = 0; total <= limitMiB * 2 ** 20;) {
@@ -21,7 +24,7 @@ export function readLimited(source: string | number, limitMiB: number): Buffer {
       `${printable(typeof source === 'string' ? source : 'The input')} is over the limit of ${limitMiB} MiB.`,
     );
   } finally {
-    if (fd !== source) closeSync(fd);
+    if (fd !== source) files().closeSync(fd);
   }
 }
 
@@ -29,7 +32,7 @@ export function readLimited(source: string | number, limitMiB: number): Buffer {
 function readWaiting(fd: number, chunk: Buffer): number {
   for (;;) {
     try {
-      return readSync(fd, chunk);
+      return files().readSync(fd, chunk);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
       block(10);

@@ -1,8 +1,10 @@
 // Runs against the built package. Every figure is a ratio from this one run.
+import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
+import { join } from 'node:path';
 import { Bit, Bits, Block, Chip, describeDevice, Device, ReadOnly, Repeat, struct, type FieldArray } from 'chipreg';
 import { do_not_optimize as keep } from 'mitata';
-import { generateDriver } from '../../dist/cli/table/generate-driver';
+import { generateDriver } from '../../src/cli/table/generate-driver';
 import { seeded } from '../support/bytes';
 import { compare } from './ratios';
 import { verdict } from './verdict';
@@ -104,8 +106,24 @@ function heapMiB() {
   return process.memoryUsage().heapUsed / 2 ** 20;
 }
 
+/** The time that a fresh process takes to load some modules. */
+function loadingMs(...names: string[]) {
+  const script = `const start = process.hrtime.bigint(); ${JSON.stringify(names)}.forEach((name) => require(name));
+    console.log(Number(process.hrtime.bigint() - start) / 1e6)`;
+  return Number(execFileSync(process.execPath, ['-e', script], { cwd: join(__dirname, '../..'), encoding: 'utf8' }));
+}
+
 async function main() {
   console.log(`Node ${process.version}, ${cpus()[0].model}`);
+  const loads = Array.from({ length: 31 }, () => [loadingMs('chipreg'), loadingMs('i2c-bus', 'reflect-metadata')]);
+  const [ours, theirs] = loads.sort(([a, b], [c, d]) => a / b - c / d)[15];
+  verdict(
+    'loading, against i2c-bus and reflect-metadata',
+    ours / theirs,
+    2.5,
+    'x',
+    `${ours.toFixed(1)} ms against ${theirs.toFixed(1)} ms`,
+  );
   const [hand, accessor, plain] = [new ByHand(bus, 0x40), new WithAccessor(bus, 0x40), new WithPlainField(bus, 0x40)];
   const imu = new Imu(bus, 0x68);
   const getByHand = () => keep(hand.gain);

@@ -1,15 +1,14 @@
 import { BusError } from '../../errors';
-import { messageOf } from '../../util/format';
+import { needFiles } from '../../util/files';
+import { messageOf, printable } from '../../util/format';
+import { bundlePath, requirePackage } from '../../util/host';
 
-/* eslint-disable @typescript-eslint/no-require-imports -- literal calls stay lazy, and Jest and bundlers can see them */
-const LOADERS = {
-  'i2c-bus': (): unknown => require('i2c-bus'),
-  'spi-device': (): unknown => require('spi-device'),
-  koffi: (): unknown => require('koffi'),
-};
-/* eslint-enable @typescript-eslint/no-require-imports */
+type NativeName = 'i2c-bus' | 'spi-device' | 'koffi';
 
-type NativeName = keyof typeof LOADERS;
+/** The file system, for a Linux bus. */
+export function linuxFiles(purpose = 'A Linux bus'): ReturnType<typeof needFiles> {
+  return needFiles(purpose, 'In a browser, reach the chip through a bridge: overBridge, overI2c or overSpi.');
+}
 
 /** Each of these package managers skips an install script until it is approved, and a rebuild alone skips it again. */
 function howToBuild(name: NativeName): string {
@@ -44,10 +43,15 @@ export function explainLoadFailure(name: NativeName, failure: string, arch: stri
 
 /** Loads an optional native module, or says how to get it. `purpose` starts the message. */
 export function loadNative(name: NativeName, purpose: string): unknown {
+  linuxFiles(purpose);
   try {
-    return LOADERS[name]();
+    return requirePackage(name);
   } catch (cause) {
-    const message = `${purpose} ${explainLoadFailure(name, messageOf(cause), process.arch)}`;
+    const bundle = bundlePath();
+    const where = bundle
+      ? ` A bundle cannot hold a native module, so do that in the folder of ${printable(bundle)}.`
+      : '';
+    const message = `${purpose} ${explainLoadFailure(name, messageOf(cause), process.arch)}${where}`;
     throw new BusError('unsupported', message, { cause });
   }
 }

@@ -1,11 +1,10 @@
-import { readFileSync } from 'node:fs';
 import { BusError } from '../../errors';
 import { SerialQueue } from '../../util/serial-queue';
 import type { Carrier } from '../carrier';
 import { closedError, inFlightError, toBusError } from '../faults';
 import type { Operation } from '../protocol/frames';
 import { checkMessageLength } from './limits';
-import { loadNative } from './native';
+import { linuxFiles, loadNative } from './native';
 
 interface Transfer {
   readonly byteLength: number;
@@ -31,7 +30,7 @@ const MAX_PAUSE_US = 0xffff;
 /** spidev's limit on one message is a module parameter. */
 function kernelLimit(): number {
   try {
-    return Number(readFileSync('/sys/module/spidev/parameters/bufsiz', 'utf8')) || 4096;
+    return Number(linuxFiles().readFileSync('/sys/module/spidev/parameters/bufsiz', 'utf8')) || 4096;
   } catch {
     return 4096;
   }
@@ -84,7 +83,7 @@ export class Spidev implements Carrier {
     for (const { out, pause } of operations) {
       checkMessageLength(out.length, this.#limit);
       if (pause && pause.us > MAX_PAUSE_US) {
-        const message = `spidev pauses for at most ${MAX_PAUSE_US} µs within a selection, not ${pause.us}. Lower readDelayUs.`;
+        const message = `spidev pauses for at most ${MAX_PAUSE_US} microseconds within a selection, not ${pause.us}. Lower readDelayUs.`;
         throw new BusError('unsupported', message);
       }
     }

@@ -39,11 +39,12 @@ function received(buffer: Buffer, moved: number, length: number): Uint8Array {
 }
 
 /** One buffer for each length, shared by synchronous reads: making one costs a tenth of a fast transfer. */
-const lent = Array.from({ length: SMBUS_BLOCK + 1 }, (_, length) => Buffer.from(new ArrayBuffer(length)));
+const lent = Array<Buffer | undefined>(SMBUS_BLOCK + 1).fill(undefined);
+const lend = (length: number): Buffer => (lent[length] ??= Buffer.from(new ArrayBuffer(length)));
 
 /** An SMBus read of up to 32 bytes, into a buffer that the next such read overwrites. */
 export function readLent(handle: Handle, address: number, command: number, length: number): Uint8Array {
-  const buffer = lent[length]!;
+  const buffer = lend(length);
   if (length === 1) buffer[0] = handle.readByteSync(address, command);
   else checkMoved(handle.readI2cBlockSync(address, command, length, buffer), length);
   return buffer;
@@ -93,7 +94,7 @@ const readWord: Call = {
 
 const readBlock: Call = {
   sync: (handle, address, sent, length) =>
-    received(lent[length]!, handle.readI2cBlockSync(address, sent[0]!, length, lent[length]!), length),
+    received(lend(length), handle.readI2cBlockSync(address, sent[0]!, length, lend(length)), length),
   async async(handle, address, sent, length) {
     const buffer = Buffer.allocUnsafe(length);
     return received(

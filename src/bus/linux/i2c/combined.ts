@@ -1,6 +1,5 @@
-import { closeSync, openSync } from 'node:fs';
 import { BusError } from '../../../errors';
-import { loadNative } from '../native';
+import { linuxFiles, loadNative } from '../native';
 import type { Call } from './calls';
 import type { Handle } from './handle';
 
@@ -117,7 +116,7 @@ export class CombinedCall implements Call {
   }
 
   close(): void {
-    if (this.fd !== undefined) closeSync(this.fd);
+    if (this.fd !== undefined) linuxFiles().closeSync(this.fd);
     this.fd = undefined;
   }
 
@@ -126,7 +125,7 @@ export class CombinedCall implements Call {
       throw new BusError('unsupported', 'This read needs I2C_RDWR, and the handle has no bus number. Use I2cBus.open.');
     }
     const { koffi, ioctlWithNumber } = loadLibc();
-    this.fd ??= openSync(`/dev/i2c-${handle._busNumber}`, 'r+');
+    this.fd ??= linuxFiles().openSync(`/dev/i2c-${handle._busNumber}`, 'r+');
     // I2C_RDWR would talk to a chip that a kernel driver owns; only I2C_SLAVE asks.
     if (!handle._forceAccess && ioctlWithNumber(this.fd, I2C_SLAVE, address) < 0) throw systemError('setAddr');
     return packRequest(koffi.sizeof('void *'), (memory) => koffi.address(memory), { address, sent, length });

@@ -1,4 +1,4 @@
-import { readFileSync, realpathSync } from 'node:fs';
+import { linuxFiles } from '../native';
 import type { Capabilities } from './handle';
 
 /** Calls that a kernel driver offers but gets wrong, by the name of its adapter. */
@@ -10,8 +10,11 @@ const BROKEN: readonly (readonly [name: RegExp, calls: Partial<Capabilities>])[]
 /** The names of an adapter and of those above it: a channel of a kernel multiplexer passes each call to its parent. */
 function adapterNames(busNumber: number): string[] {
   try {
-    const adapters = realpathSync(`/sys/bus/i2c/devices/i2c-${busNumber}`).match(/(?<=\/)i2c-\d+(?=\/|$)/g) ?? [];
-    return adapters.map((adapter) => readFileSync(`/sys/bus/i2c/devices/${adapter}/name`, 'utf8'));
+    const adapters =
+      linuxFiles()
+        .realpathSync(`/sys/bus/i2c/devices/i2c-${busNumber}`)
+        .match(/(?<=\/)i2c-\d+(?=\/|$)/g) ?? [];
+    return adapters.map((adapter) => linuxFiles().readFileSync(`/sys/bus/i2c/devices/${adapter}/name`, 'utf8'));
   } catch {
     return [];
   }

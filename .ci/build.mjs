@@ -1,0 +1,44 @@
+// Builds dist: tsc's declarations, and its code joined into a few CommonJS files, since each file costs time to load.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readdirSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import process from 'node:process';
+// The WebAssembly build, since an install without optional packages lacks the native one.
+import { rollup } from '@rollup/wasm-node';
+
+const ENTRIES = ['index', 'testing/index', 'jest/index', 'drivers/index', 'cli/main'];
+const CORE = /[\\/]dist[\\/](errors\.js$|index\.js$|(util|codecs|bus|map|device|decorators)[\\/])/;
+
+rmSync('dist', { recursive: true, force: true });
+const tsc = (flags) =>
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags.split(' ')], { stdio: 'inherit' });
+tsc('--emitDeclarationOnly');
+// The declarations keep the comments; in the code they would only be more to read.
+tsc('--noCheck --removeComments --declaration false --module preserve --moduleResolution bundler');
+
+const bundle = await rollup({
+  input: Object.fromEntries(ENTRIES.map((name) => [name, `dist/${name}.js`])),
+  external: (id) => !id.startsWith('.') && !id.startsWith('dist/') && !id.startsWith(resolve('dist')),
+  // tsc's helpers look for themselves on `this`.
+  context: 'globalThis',
+  plugins: [{ name: 'folders', resolveId: resolveFolder }],
+});
+for (const file of readdirSync('dist', { recursive: true })) if (file.endsWith('.js')) rmSync(join('dist', file));
+await bundle.write({
+  dir: 'dist',
+  format: 'cjs',
+  esModule: true,
+  // Not 'es2015': Node finds no named export behind an arrow function.
+  generatedCode: { constBindings: true, objectShorthand: true },
+  hoistTransitiveImports: false,
+  // One copy of the core serves every entry, and so both require and import.
+  manualChunks: (id) => (CORE.test(id) && !id.endsWith(join('dist', 'index.js')) ? 'device/core' : undefined),
+  chunkFileNames: ({ name }) => (name === 'device/core' ? '[name].js' : 'shared/[name].js'),
+});
+chmodSync('dist/cli/main.js', 0o755);
+
+/** An import may name a folder, and mean its index. */
+function resolveFolder(source, importer) {
+  const entry = importer && source.startsWith('.') && resolve(importer, '..', source, 'index.js');
+  return ENTRIES.some((name) => entry === resolve(`dist/${name}.js`)) ? entry : null;
+}
