@@ -23,6 +23,9 @@ export function initialiserError(device: object, field: string, value: unknown):
   return new DefinitionError(message, { device: device.constructor.name, field });
 }
 
+const plainSetters = new WeakSet<object>();
+const setterNames = new WeakMap<Layout, ReadonlySet<unknown>>();
+
 function viewOf(session: Session, target: Target): object {
   let view = session.views.get(target.name);
   if (!view) {
@@ -65,7 +68,7 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
     isView = target.isList || target.fields[0]!.traits.kind === 'fifo';
   }
 
-  return {
+  const accessors: Accessors = {
     get() {
       const session = sessionOf(this);
       // Tools that walk a prototype, such as Jest's automatic mocks, get here without an instance.
@@ -88,14 +91,40 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
       else session.set(plan, value);
     },
   };
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- only its identity is kept
+  if (!check) plainSetters.add(accessors.set);
+  return accessors;
+}
+
+/** The properties of a class whose setter is still the one that its decorator made. */
+function ownSettersOf(device: object, layout: Layout): ReadonlySet<unknown> {
+  const isOwn = (name: string): boolean => {
+    let holder = device;
+    while (holder && !Object.hasOwn(holder, name)) holder = Object.getPrototypeOf(holder) as object;
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- only its identity is used
+    return plainSetters.has((holder && Object.getOwnPropertyDescriptor(holder, name)!.set)!);
+  };
+  if (!setterNames.has(layout)) {
+    setterNames.set(layout, new Set([...new Set(layout.fields.map(({ traits }) => traits.property))].filter(isOwn)));
+  }
+  return setterNames.get(layout)!;
 }
 
 /**
  * Keeps plain fields from hiding their accessors. With `useDefineForClassFields`, `x!: number` defines an own property
  * after the base constructor has run, and only a proxy can stop that.
  */
-export function guardPlainFields<T extends object>(device: T, { targets, commands }: Layout): T {
+export function guardPlainFields<T extends object>(device: T, layout: Layout): T {
+  const { targets, commands } = layout;
+  const direct = ownSettersOf(device, layout);
   return new Proxy(device, {
+    // Without this trap the engine takes a slow path, which costs more than the write. A setter of the driver's own must
+    // get the proxy, which is what has its #private members.
+    set(target, key, value, receiver) {
+      if (!direct.has(key) || Object.hasOwn(target, key)) return Reflect.set(target, key, value, receiver);
+      (target as Record<string | symbol, unknown>)[key] = value;
+      return true;
+    },
     defineProperty(target, key, descriptor) {
       // Accessor descriptors pass, so that jest.spyOn(device, 'x', 'get') works.
       if (typeof key !== 'string' || !(targets.has(key) || commands.has(key)) || !('value' in descriptor)) {
