@@ -1,14 +1,32 @@
 import type { Config } from 'jest';
 
-const config: Config = {
+// These install packages or run every compiler, so they have a command of their own: `npm run test:toolchains`.
+const TOOLCHAINS = ['tests/toolchains/', 'tests/package.test.ts', 'tests/decorators/compilers.test.ts'];
+
+const shared: Config = {
   roots: ['<rootDir>/src', '<rootDir>/tests', '<rootDir>/docs'],
-  testMatch: ['**/*.test.ts'],
   transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tests/tsconfig.json' }] },
   // Tests import the package by name, as users do, and run against the source.
   moduleNameMapper: {
     '^chipreg$': '<rootDir>/src/index.ts',
     '^chipreg/(testing|jest|drivers)$': '<rootDir>/src/$1/index.ts',
   },
+};
+
+const config: Config = {
+  projects: [
+    {
+      ...shared,
+      displayName: 'library',
+      testMatch: ['**/*.test.ts'],
+      testPathIgnorePatterns: TOOLCHAINS.map((path) => `<rootDir>/${path}`),
+    },
+    {
+      ...shared,
+      displayName: 'toolchains',
+      testMatch: TOOLCHAINS.map((path) => `<rootDir>/${path.replace(/\/$/, '/**/*.test.ts')}`),
+    },
+  ],
   collectCoverageFrom: ['src/**/*.ts'],
   // Several suites start compilers and package installs, which are slow on a small board.
   testTimeout: 300_000,
