@@ -31,7 +31,7 @@ abstract class Eeprom extends Device {
     await this.exclusive(async () => {
       await this.writeRegisterAsync(offset, sent);
       if (!options?.verify) return;
-      const stored = await this.read(offset, sent.length);
+      const stored = await this.readRegisterAsync(offset, sent.length);
       const at = stored.findIndex((byte, i) => byte !== sent[i]);
       if (at < 0) return;
       const message = `The byte at ${offset + at} was not stored. Check the WP pin, and that the class fits the chip.`;

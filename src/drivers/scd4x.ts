@@ -70,24 +70,18 @@ export class Scd4x extends Device {
 
   /** Starts to measure every 5 s. A chip that is measuring already starts afresh. */
   start(): Promise<void> {
-    return this.exclusive(async () => {
-      await this.#whenIdle(() => this.startPeriodic());
-      this.#isMeasuring = true;
-    });
+    return this.exclusive(() => this.#start());
   }
 
   /** Stops measuring, which takes 500 ms. */
   stop(): Promise<void> {
-    return this.exclusive(async () => {
-      await this.stopPeriodic();
-      this.#isMeasuring = false;
-    });
+    return this.exclusive(() => this.#stop());
   }
 
   /** Stops measuring, and goes back to the settings that were last persisted. */
   reset(): Promise<void> {
     return this.exclusive(async () => {
-      await this.stop();
+      await this.#stop();
       await this.reinitialise();
     });
   }
@@ -98,7 +92,7 @@ export class Scd4x extends Device {
       throw refusal(this, 'altitude', `Give a whole number of metres from 0 to ${MAX_METRES}.`, metres);
     }
     await this.exclusive(async () => {
-      if (await this.#whenIdle(() => this.writeFieldsAsync({ altitude: metres }))) await this.start();
+      if (await this.#whenIdle(() => this.writeFieldsAsync({ altitude: metres }))) await this.#start();
     });
   }
 
@@ -120,6 +114,17 @@ export class Scd4x extends Device {
     });
   }
 
+  // Jobs share these steps and do not nest, which not every browser can follow.
+  async #start(): Promise<void> {
+    await this.#whenIdle(() => this.startPeriodic());
+    this.#isMeasuring = true;
+  }
+
+  async #stop(): Promise<void> {
+    await this.stopPeriodic();
+    this.#isMeasuring = false;
+  }
+
   /** Sends what only an idle chip takes, and tells whether the chip had to be stopped for it. */
   async #whenIdle(send: () => Promise<void>): Promise<boolean> {
     if (!this.#isMeasuring) {
@@ -131,7 +136,7 @@ export class Scd4x extends Device {
         if (!(error instanceof BusError && error.kind === 'no-ack')) throw error;
       }
     }
-    await this.stop();
+    await this.#stop();
     await send();
     return true;
   }
