@@ -6,6 +6,7 @@ import type * as AsyncHooks from 'node:async_hooks';
 import type * as Fs from 'node:fs';
 import type * as Module from 'node:module';
 import type * as Os from 'node:os';
+import type * as Url from 'node:url';
 import type * as Util from 'node:util';
 
 interface Builtins {
@@ -13,6 +14,7 @@ interface Builtins {
   fs: typeof Fs;
   module: typeof Module;
   os: typeof Os;
+  url: typeof Url;
   util: typeof Util;
 }
 
@@ -21,11 +23,12 @@ type Require = (name: string) => unknown;
 /** Node's `process`, or Bun's or Deno's. A browser has none. */
 const hostProcess = (globalThis as { process?: Partial<NodeJS.Process> }).process;
 
+// Under another name, since bundlers rewrite `module.require` into a stub that throws.
+const ownModule = typeof module === 'object' ? module : undefined;
+
 /** This file's own `require`, through which a test runner's mocks apply. A bundle has none. */
 const ownRequire: Require | undefined =
-  typeof module === 'object' && typeof module.require === 'function'
-    ? (name) => module.require(name) as unknown
-    : undefined;
+  typeof ownModule?.require === 'function' ? (name) => ownModule.require(name) as unknown : undefined;
 
 const loaded = new Map<string, unknown>();
 
@@ -44,17 +47,35 @@ export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name]
   return loaded.get(name) as Builtins[Name] | undefined;
 }
 
-/** The file of the bundle that chipreg is part of, if it is. */
+/** The file that holds this code. An ES module has no `__filename`, and may not be the script that was started. */
+function ownFile(): string | undefined {
+  const saved = Object.getOwnPropertyDescriptors(Error);
+  try {
+    Object.assign(Error, { stackTraceLimit: 1, prepareStackTrace: (_: Error, sites: unknown) => sites });
+    const file = (new Error().stack as unknown as NodeJS.CallSite[])[0]?.getFileName() ?? undefined;
+    return file?.startsWith('file:') ? builtin('url')!.fileURLToPath(file) : file;
+  } catch {
+    // Error is frozen under --frozen-intrinsics.
+    return undefined;
+  } finally {
+    Reflect.set(Error, 'stackTraceLimit', saved.stackTraceLimit.value);
+    Reflect.set(Error, 'prepareStackTrace', saved.prepareStackTrace?.value);
+  }
+}
+
+/** The real path of the bundle that chipreg is part of, if it is. */
 export function bundlePath(): string | undefined {
-  if (ownRequire) return undefined;
-  return typeof __filename === 'string' ? __filename : hostProcess?.argv?.[1];
+  const fs = builtin('fs');
+  if (ownRequire || !fs) return undefined;
+  const candidates = [typeof __filename === 'string' ? __filename : undefined, ownFile(), hostProcess?.argv?.[1]];
+  const file = candidates.find((path) => path && fs.existsSync(path));
+  return file && fs.realpathSync(file);
 }
 
 /** Loads a package from where chipreg is installed, or from beside the bundle that it is part of. */
 export function requirePackage(name: string): unknown {
   if (ownRequire) return ownRequire(name);
-  const from = bundlePath() ?? `${hostProcess!.cwd!()}/`;
-  return builtin('module')!.createRequire(builtin('fs')!.realpathSync(from))(name);
+  return builtin('module')!.createRequire(bundlePath() ?? `${hostProcess!.cwd!()}/`)(name);
 }
 
 /** Tells of a problem that must not end a transfer. */
