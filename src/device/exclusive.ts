@@ -1,4 +1,5 @@
-import { contextVariable, type ContextVariable } from '../util/async-context';
+import { contextVariable, hasAsyncContext, type ContextVariable } from '../util/async-context';
+import { warn } from '../util/host';
 import { SerialQueue } from '../util/serial-queue';
 
 /** A running `exclusive` job, as seen from the code inside it. */
@@ -13,6 +14,27 @@ interface Hold {
 let variable: ContextVariable<Hold> | undefined;
 let running = 0;
 
+const PATIENCE_MS = 10_000;
+const watched = new WeakMap<SerialQueue, ReturnType<typeof setTimeout>>();
+
+/** A browser may take a nested job for a rival, which then waits for ever. A slow job looks the same: hence no error. */
+function watchForDeadlock(queue: SerialQueue): void {
+  if (hasAsyncContext() || watched.has(queue)) return;
+  const message =
+    `chipreg: an exclusive job has waited ${PATIENCE_MS / 1000} s for another on its chip. If that one started it and ` +
+    'waits for it, neither will end: a browser cannot always tell that a job is nested. Call the inner steps without exclusive.';
+  watched.set(
+    queue,
+    setTimeout(() => warn(message), PATIENCE_MS),
+  );
+}
+
+function endWatch(queue: SerialQueue): void {
+  if (!watched.has(queue)) return;
+  clearTimeout(watched.get(queue));
+  watched.delete(queue);
+}
+
 /** Runs a job in its turn. A job may start further jobs on the same queue; they take turns inside it. */
 export function runExclusive<T>(queue: SerialQueue, job: () => T | PromiseLike<T>): Promise<T> {
   const holds = (variable ??= contextVariable());
@@ -20,7 +42,10 @@ export function runExclusive<T>(queue: SerialQueue, job: () => T | PromiseLike<T
   let holder = outer;
   while (holder && (holder.queue !== queue || holder.released)) holder = holder.outer;
 
-  return (holder?.nested ?? queue).run(async () => {
+  const line = holder?.nested ?? queue;
+  if (line.busy) watchForDeadlock(line);
+  return line.run(async () => {
+    endWatch(line);
     const hold: Hold = { queue, nested: new SerialQueue(), outer, released: false };
     running++;
     try {
