@@ -15,6 +15,7 @@ const layers = {
   captures: ['util', 'bus'],
   testing: ['util', 'bus', 'captures'],
   jest: ['util', 'captures', 'testing'],
+  vitest: ['jest'],
 };
 // The test kit keeps its own account of what transfers do to bits; it shares only where their bytes land.
 const shared = { testing: 'map/addressing' };

@@ -1,34 +1,6 @@
 import type {} from 'expect';
-import type { Device, FieldValues, RegisterRef } from '../index';
-import type { MockChip, MockFields } from '../testing';
+import type { ChipMatchers } from './matcher-types';
 import { matchers } from './matchers';
-
-type Written<D extends Device> = Partial<
-  FieldValues<D, (keyof MockFields<D> & string) | `${keyof MockFields<D> & string}[${number}]`>
->;
-
-/** The fields that a subject's driver has. A whole bus may hold any. */
-type WrittenTo<Subject> = 0 extends 1 & Subject
-  ? Record<string, unknown>
-  : Subject extends Device
-    ? Written<Subject>
-    : Subject extends MockChip<infer D>
-      ? Written<D>
-      : Record<string, unknown>;
-
-/** Matchers for a `MockBus`, a `RecordingBus`, or a chip or device on one. A failure prints the decoded traffic. */
-export interface ChipMatchers<R, Subject = unknown> {
-  /** Some successful write started at the register, with exactly these bytes if they are given. */
-  toHaveWritten(register: RegisterRef, bytes?: Uint8Array | readonly number[]): R;
-  /** Some successful read started at the register, of exactly this length if it is given. */
-  toHaveRead(register: RegisterRef, length?: number): R;
-  /** At some point, the bytes written so far gave these fields these values. An acknowledged flag counts as `false`. */
-  toHaveWrittenFields(values: WrittenTo<Subject>): R;
-  /** A `MockBus` carried these lines of wire text, in this order. Other frames may come before, between and after. */
-  toHaveSentFrames(lines: string | readonly string[]): R;
-  /** There was no transaction, not even a failed one. */
-  toHaveNoTraffic(): R;
-}
 
 /* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-namespace -- Jest's extension points */
 declare global {
@@ -44,4 +16,4 @@ declare module 'expect' {
 
 (globalThis as { expect?: { extend?(added: object): void } }).expect?.extend?.(matchers);
 
-export { matchers };
+export { matchers, type ChipMatchers };
