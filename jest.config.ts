@@ -1,3 +1,8 @@
+/**
+ * Type-checking this file would take seconds of each run.
+ *
+ * @jest-config-loader-options {"transpileOnly": true}
+ */
 import type { Config } from 'jest';
 
 // These install packages or run every compiler, so they have a command of their own: `npm run test:toolchains`.
