@@ -34,7 +34,7 @@ export {
 } from './decorators/modifiers';
 export { Repeat } from './decorators/repeat';
 export { Split } from './decorators/split';
-export type { FieldDecorator, FieldOptions, ModifierDecorator } from './decorators/types';
+export type { FieldDecorator, FieldOptions, ModifierDecorator, RepeatDecorator } from './decorators/types';
 export { describeDevice } from './device/describe-device';
 export { Device, type DeviceClass, type FieldName, type FieldValue, type FieldValues } from './device/device';
 export { dumpDevice, type FieldDump, type RegisterDump } from './device/dump-device';

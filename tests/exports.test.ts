@@ -15,8 +15,8 @@ const EXPORTS = {
       Crc8Options DateTimeOptions DeviceClass ErrorContext FieldArray FieldDecorator FieldDump FieldInfo
       FieldName FieldOptions FieldPart FieldValue FieldValues FifoPort Framing I2cHandle I2cOptions I2cWire
       Interceptor ModifierDecorator RecordPort RegisterDump RegisterHandle RegisterInfo RegisterMap
-      RegisterOptions RegisterRef RetryOptions SizedCodec SpiOptions SpiWire StructType StructValue
-      Transaction WaitOptions Wrapped`,
+      RegisterOptions RegisterRef RepeatDecorator RetryOptions SizedCodec SpiOptions SpiWire StructType
+      StructValue Transaction WaitOptions Wrapped`,
   },
   'testing/index': {
     values: 'MockBus RecordingBus ScriptedBus',

@@ -29,8 +29,20 @@ export interface BitsOptions extends FieldOptions {
   readonly max?: number | bigint;
 }
 
-/** {@link BitsOptions}, with a scale that may follow another field. */
-export interface NumberOptions extends Omit<BitsOptions, 'scale'> {
+/** The object of a numeric `enum`, which also maps each number back to its name. */
+interface NumericEnum {
+  readonly [name: string]: number | string;
+  readonly [raw: number]: string;
+}
+
+/** {@link BitsOptions}, with a scale that may follow another field, and values that may be an `enum`. */
+export interface NumberOptions extends Omit<BitsOptions, 'scale' | 'values'> {
+  /**
+   * `{ sleep: 0, normal: 3 }` gives the names, and a numeric `enum` its members. `[2, 4, 8]` gives the entry at the raw
+   * index; `null` marks a reserved one, and of equal entries the first is written. A raw value that is not listed is a
+   * `ValueError`.
+   */
+  readonly values?: BitsOptions['values'] | NumericEnum;
   /** The value is `raw * scale + offset`. `{ by: 'range', table: { 2: 0.001, 4: 0.002 } }` follows another field. */
   readonly scale?: number | ScaleBy;
 }
@@ -39,7 +51,11 @@ export interface NumberOptions extends Omit<BitsOptions, 'scale'> {
 export type BitsValue<O> = O extends { values: readonly (infer Entry)[] }
   ? NonNullable<Entry>
   : O extends { values: infer Names }
-    ? `${keyof Names & (string | number)}`
+    ? [Names] extends [BitsOptions['values']]
+      ? `${keyof Names & (string | number)}`
+      : Names[keyof Names] extends number
+        ? Names[keyof Names]
+        : number
     : O extends { codec: Codec<infer T> }
       ? T
       : O extends { bigint: true }

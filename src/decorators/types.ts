@@ -14,29 +14,72 @@ type HoldsElements<Property, V> = [Property] extends [FieldArray<infer Element>]
     : false
   : false;
 
-/** `unknown` where a property's type fits the value `V`; otherwise a type whose name says what is wrong. */
-type Fit<Property, V> = true extends Holds<Property, V> | HoldsElements<Property, V>
-  ? unknown
-  : { 'the property must have this type': V };
+/** Nothing is one of these. The compiler prints the name, and so says what is wrong. */
+interface PropertyMustBe<T> {
+  readonly type: T;
+}
+
+/** A decorator's first argument: the prototype if it is legacy, else an accessor's storage or nothing. */
+type Target = Device | undefined | { get(): unknown; set(value: never): void };
+
+/** Its second argument: the property's name if it is legacy, else a context. */
+type Key = string | { readonly kind: 'field' | 'accessor'; readonly access: { has(object: Device): boolean } };
+
+/** The property's type in a tuple, which is empty where it cannot be seen. */
+type PropertyOf<T, K> = K extends { access: { get(object: never): infer Property } }
+  ? [Property]
+  : K extends keyof T
+    ? [T[K]]
+    : [];
+
+/** A field decorator cannot see `@Repeat`, so a property that looks like a list is taken to be meant as one. */
+type Meant<Property, V> = [Property] extends [string | Uint8Array]
+  ? V
+  : [Property] extends [FieldArray<unknown>]
+    ? [V] extends [FieldArray<unknown>]
+      ? FieldArray<never> extends Property
+        ? FieldArray<V>
+        : V
+      : FieldArray<V>
+    : V;
+
+type CheckField<T, K, V> =
+  PropertyOf<T, K> extends [infer Property]
+    ? true extends Holds<Property, V> | HoldsElements<Property, V>
+      ? K
+      : PropertyMustBe<Meant<Property, V>>
+    : K;
+
+/** As {@link PropertyMustBe}, but a list whose type is a parameter, and so cannot be tested, is still one. */
+interface RepeatedPropertyMustBe<T> {
+  readonly type?: T;
+  readonly access: { get(object: never): FieldArray<unknown> };
+}
+
+type CheckRepeat<T, K> =
+  PropertyOf<T, K> extends [infer Property]
+    ? [Property] extends [FieldArray<unknown>]
+      ? K
+      : RepeatedPropertyMustBe<FieldArray<Property>>
+    : K;
+
+type Replacement<K> = K extends { kind: 'field'; access: { get(object: never): infer Property } }
+  ? (initial: Property) => Property
+  : K extends ClassAccessorDecoratorContext<infer D, infer Property>
+    ? ClassAccessorDecoratorResult<D, Property>
+    : void;
 
 /**
  * A decorator for a property whose value is `V`, or a {@link FieldArray} of `V`. It works as a legacy and as a standard
  * decorator. Under legacy decorators the type of a private or protected property cannot be seen, and is not checked.
  */
 export interface FieldDecorator<V> {
-  <D extends Device, K extends string>(
-    prototype: D,
-    key: K & (K extends keyof D ? Fit<D[K], V> : unknown),
+  // One signature serves every dialect, since an error would list each overload.
+  <T extends Target, K extends Key>(
+    target: T,
+    key: CheckField<T, K, V>,
     descriptor?: PropertyDescriptor,
-  ): void;
-  <D extends Device, Property>(
-    value: undefined,
-    context: ClassFieldDecoratorContext<D, Property> & Fit<Property, V>,
-  ): (initial: Property) => Property;
-  <D extends Device, Property>(
-    value: ClassAccessorDecoratorTarget<D, Property>,
-    context: ClassAccessorDecoratorContext<D, Property> & Fit<Property, V>,
-  ): ClassAccessorDecoratorResult<D, Property>;
+  ): Replacement<K>;
 }
 
 /** A decorator that goes with a field decorator, on a property that is at least a `Bound`. */
@@ -51,6 +94,11 @@ export interface ModifierDecorator<Bound = unknown> {
     value: undefined | ClassAccessorDecoratorTarget<D, Property>,
     context: ClassFieldDecoratorContext<D, Property> | ClassAccessorDecoratorContext<D, Property>,
   ): void;
+}
+
+/** The decorator that `@Repeat` gives, for a property that is a {@link FieldArray}. */
+export interface RepeatDecorator {
+  <T extends Target, K extends Key>(target: T, key: CheckRepeat<T, K>, descriptor?: PropertyDescriptor): void;
 }
 
 /** Options that every field takes. */

@@ -27,6 +27,12 @@ export type FieldValue<D, K> = K extends `${infer Property}[${number}]`
 /** The values of the fields `K` of `D`, by name. */
 export type FieldValues<D, K extends string> = { [Name in K]: FieldValue<D, Name> };
 
+/**
+ * What each entry of `V` must be for `D`. It follows `V`'s own shape, so entries may be optional and `V` a union.
+ * The compiler types a computed key as any string, which leaves its check to the call.
+ */
+type Entries<D, V> = { [Name in keyof V]: string extends Name ? unknown : FieldValue<D, Name> };
+
 /** Rules out the members of `Device`. It tests `K` alone, so that it also resolves inside a driver, on `this`. */
 type NoMember<K> = K extends keyof Device ? never : K;
 
@@ -102,8 +108,16 @@ export class Device {
     return sessionOf(this).read(readPlan(this, names)) as FieldValues<this, K>;
   }
 
+  /* eslint-disable @typescript-eslint/no-unused-vars -- a stand-in's parameter is typed only if overloads have the same
+     type parameters. The plain overload is last, since a spy takes its type from that one. */
+  /**
+   * Checks every value, then writes each register once, in the order first named as far as guards allow.
+   * Entries may be optional, but one that is present and `undefined` is a `ValueError`.
+   */
+  writeFields<_K extends FieldName<this>, const V extends object = never>(values: V & Entries<this, V>): void;
   /** Checks every value, then writes each register once, in the order first named as far as guards allow. */
-  writeFields<K extends FieldName<this>>(values: FieldValues<this, K>): void {
+  writeFields<K extends FieldName<this>, _V extends object = never>(values: FieldValues<this, K>): void;
+  writeFields(values: object): void {
     sessionOf(this).write(...writePlan(this, values));
   }
 
@@ -118,9 +132,15 @@ export class Device {
   }
 
   /** {@link Device.writeFields}, off the event loop and queued per chip. */
-  async writeFieldsAsync<K extends FieldName<this>>(values: FieldValues<this, K>): Promise<void> {
+  writeFieldsAsync<_K extends FieldName<this>, const V extends object = never>(
+    values: V & Entries<this, V>,
+  ): Promise<void>;
+  /** {@link Device.writeFields}, off the event loop and queued per chip. */
+  writeFieldsAsync<K extends FieldName<this>, _V extends object = never>(values: FieldValues<this, K>): Promise<void>;
+  async writeFieldsAsync(values: object): Promise<void> {
     await sessionOf(this).writeAsync(...writePlan(this, values));
   }
+  /* eslint-enable @typescript-eslint/no-unused-vars */
 
   /**
    * Polls a field until it has a value or meets a condition, and resolves to that value. It sleeps between reads,

@@ -68,7 +68,7 @@ export class Adxl345 extends Device {
   /** In g, either way from 0. */
   @Bits(DATA_FORMAT, 0, 1, { values: [2, 4, 8, 16], unit: 'g' }) range!: 2 | 4 | 8 | 16;
   /** The data registers. While the FIFO is on, a read of them takes its oldest record, so dumps skip them. */
-  @ReadOnly @Block(DATA, AXES) readonly raw!: Vector3;
+  @ReadOnly @Block(DATA, AXES) readonly raw!: Readonly<Vector3>;
   /** The FIFO's records, as `raw`. */
   @Overlay
   @ReadOnly

@@ -117,7 +117,7 @@ export class Bme280 extends Device {
         throw refusal(this, name, `It is no setting. Give some of ${SETTINGS.join(', ')}.`);
       fields.find((field) => field.name === name)!.encode(value);
     }
-    const { mode, ...others } = Object.fromEntries(given) as Required<Bme280Settings>;
+    const { mode, ...others } = Object.fromEntries(given) as Bme280Settings;
     await this.exclusive(async () => {
       const { mode: before } = await this.readFieldsAsync('mode');
       if (before !== 'sleep') {

@@ -29,7 +29,7 @@ export class Mcp3008 extends Device {
       throw refusal(this, 'channels', 'Give the volts at the VREF pin, from 0.25 to 5.5.', referenceVolts);
     }
     const name = `channels[${channel}]` as const;
-    const [steps] = Object.values<number>(await (this as Mcp3008).readFieldsAsync(name));
+    const [steps] = Object.values<number>(await this.readFieldsAsync(name));
     return (steps! * referenceVolts) / STEPS;
   }
 }

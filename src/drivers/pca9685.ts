@@ -109,7 +109,7 @@ export class Pca9685 extends Device {
       const steps = Math.round((amount / (await period())) * STEPS);
       if (!(steps <= STEPS)) throw refusal(this, 'channels', advice, amount);
       const edges = steps === STEPS ? { on: STEPS, off: 0 } : { on: 0, off: steps === 0 ? STEPS : steps };
-      await (this as Pca9685).writeFieldsAsync<`channels[${number}]`>({ [`channels[${channel}]`]: edges });
+      await this.writeFieldsAsync({ [`channels[${channel}]`]: edges });
     });
   }
 

@@ -26,7 +26,7 @@ export interface AnyFieldOptions {
   readonly bigint?: boolean;
   readonly scale?: number | ScaleBy;
   readonly offset?: number;
-  readonly values?: Readonly<Record<string, number>> | readonly unknown[];
+  readonly values?: object;
   readonly codec?: Codec<unknown>;
   readonly min?: number | bigint;
   readonly max?: number | bigint;

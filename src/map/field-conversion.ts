@@ -46,11 +46,20 @@ const CLASHES: Partial<Record<keyof AnyFieldOptions, (keyof AnyFieldOptions)[]>>
   codec: ['signed'],
 };
 
-function choiceConversion(values: NonNullable<AnyFieldOptions['values']>, bits: number): Conversion {
-  const isList = Array.isArray(values);
-  const choices = Object.entries(values)
-    .map(([key, entry]): [unknown, number] => (isList ? [entry, Number(key)] : [key, entry as number]))
-    .filter(([value]) => value !== undefined && value !== null);
+/** Each value of a list, a table of names or a numeric enum, with its raw value. */
+function choicesOf(values: object): [unknown, number][] {
+  const entries = Object.entries(values) as [string, number][];
+  if (Array.isArray(values)) return entries.map(([index, entry]) => [entry, Number(index)]);
+  // Only an enum maps its numbers back to their names.
+  const members = entries.filter(
+    ([key, entry]) => typeof entry !== 'string' || Reflect.get(values, entry) !== Number(key),
+  );
+  if (members.length === entries.length) return entries;
+  return [...new Set(members.map(([, raw]) => raw))].map((raw) => [raw, raw]);
+}
+
+function choiceConversion(values: object, bits: number): Conversion {
+  const choices = choicesOf(values).filter(([value]) => value !== undefined && value !== null);
   if (choices.length === 0) throw new DefinitionError('`values` is empty. List at least one value.');
   for (const [value, raw] of choices) {
     checkSetting(`In ${count(bits, 'bit')}, the raw value of ${show(value)}`, raw, expects.integer(0, 2 ** bits - 1));
