@@ -38,7 +38,7 @@ export type { FieldDecorator, FieldOptions, ModifierDecorator, RepeatDecorator }
 export { describeDevice } from './device/describe-device';
 export { Device, type DeviceClass, type FieldName, type FieldValue, type FieldValues } from './device/device';
 export { dumpDevice, type FieldDump, type RegisterDump } from './device/dump-device';
-export type { FieldArray } from './device/field-array';
+export { FieldArray } from './device/field-array';
 export type { FifoPort, RecordPort } from './device/fifo-port';
 export { pause } from './device/pause';
 export { recall } from './device/recall';

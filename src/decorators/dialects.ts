@@ -1,5 +1,6 @@
 /** The only file that knows the difference between legacy (`experimentalDecorators`) and standard decorators. */
 import { checkDeviceClass } from '../device/describe-device';
+import { FieldArray } from '../device/field-array';
 import { accessorsFor, initialiserError, UNINITIALISED } from '../device/properties';
 import { DefinitionError } from '../errors';
 import { openDeclarationOf, type CommandShape, type PropertyDeclaration, type Shape } from '../map/declarations';
@@ -34,6 +35,19 @@ function refuseStoredValue(device: object, name: string, stored: () => unknown):
   if (value !== undefined) throw initialiserError(device, name, value);
 }
 
+/** Whether emitted metadata may stand for a `FieldArray`, which is `Function` where it was imported as a type. */
+function mayBeList(prototype: object, name: string): boolean {
+  const type: unknown = Reflect.getOwnMetadata('design:type', prototype, name);
+  return type === FieldArray || type === Function;
+}
+
+/** Without `@Repeat`, an index into the value would give `undefined`. Only a codec could make a list of it. */
+function refuseUnrepeated(device: object, { name, shapes, repeats }: PropertyDeclaration): void {
+  if (repeats.length > 0 || !shapes.some((shape) => 'ranges' in shape && !shape.options.codec)) return;
+  const message = 'The property is a FieldArray, but the field is one value. Add @Repeat, or change the type.';
+  throw new DefinitionError(message, { device: device.constructor.name, field: name });
+}
+
 function applyLegacy(prototype: object, key: unknown, descriptor: LegacyDescriptor | undefined, edit: Edit): unknown {
   const owner = typeof prototype === 'function' ? prototype : prototype.constructor;
   if (typeof prototype === 'function' || typeof key !== 'string' || typeof descriptor?.value === 'function') {
@@ -44,7 +58,12 @@ function applyLegacy(prototype: object, key: unknown, descriptor: LegacyDescript
   // eslint-disable-next-line @typescript-eslint/unbound-method -- called with an instance as `this`
   const stored = descriptor?.get;
   if (!record(owner, key, !stored, edit, owner.name)) return undefined;
-  const accessors = accessorsFor(key, stored && ((device) => refuseStoredValue(device, key, stored)));
+  const list = mayBeList(prototype, key) ? openDeclarationOf(owner, {}).properties.get(key) : undefined;
+  const check = (device: object): void => {
+    if (stored) refuseStoredValue(device, key, stored);
+    if (list) refuseUnrepeated(device, list);
+  };
+  const accessors = accessorsFor(key, stored || list ? check : undefined);
   const replacement = { ...accessors, configurable: true, enumerable: false };
   Object.defineProperty(prototype, key, replacement);
   // Compilers define the descriptor that they get back, or else the one that they passed.

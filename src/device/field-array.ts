@@ -13,6 +13,9 @@ export interface FieldArray<T> extends Iterable<T> {
   [index: number]: T;
 }
 
+/** Stands for the type in what `emitDecoratorMetadata` emits, which shows a missing `@Repeat`. It has no instances. */
+export const FieldArray: abstract new () => object = class {};
+
 /** Makes the view of a repeated property. Its elements are not own keys, so printing it causes no traffic. */
 export function createFieldArray(session: Session, { name, fields }: Target): FieldArray<unknown> {
   const { plans, owner } = session;
