@@ -23,8 +23,8 @@ export function initialiserError(device: object, field: string, value: unknown):
   return new DefinitionError(message, { device: device.constructor.name, field });
 }
 
+/** The decorators' own setters, to which a device and its proxy are the same. */
 const plainSetters = new WeakSet<object>();
-const setterNames = new WeakMap<Layout, ReadonlySet<unknown>>();
 
 function viewOf(session: Session, target: Target): object {
   let view = session.views.get(target.name);
@@ -96,33 +96,26 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
   return accessors;
 }
 
-/** The properties of a class whose setter is still the one that its decorator made. */
-function ownSettersOf(device: object, layout: Layout): ReadonlySet<unknown> {
-  const isOwn = (name: string): boolean => {
-    let holder = device;
-    while (holder && !Object.hasOwn(holder, name)) holder = Object.getPrototypeOf(holder) as object;
-    // eslint-disable-next-line @typescript-eslint/unbound-method -- only its identity is used
-    return plainSetters.has((holder && Object.getOwnPropertyDescriptor(holder, name)!.set)!);
-  };
-  if (!setterNames.has(layout)) {
-    setterNames.set(layout, new Set([...new Set(layout.fields.map(({ traits }) => traits.property))].filter(isOwn)));
-  }
-  return setterNames.get(layout)!;
+/** The setter that an assignment would call. */
+function setterOf(device: object, key: PropertyKey): Accessors['set'] | undefined {
+  let holder = device as object | null;
+  while (holder && !Object.hasOwn(holder, key)) holder = Object.getPrototypeOf(holder) as object | null;
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- called with a device as `this`
+  return holder ? Object.getOwnPropertyDescriptor(holder, key)!.set : undefined;
 }
 
 /**
  * Keeps plain fields from hiding their accessors. With `useDefineForClassFields`, `x!: number` defines an own property
  * after the base constructor has run, and only a proxy can stop that.
  */
-export function guardPlainFields<T extends object>(device: T, layout: Layout): T {
-  const { targets, commands } = layout;
-  const direct = ownSettersOf(device, layout);
-  return new Proxy(device, {
-    // Without this trap the engine takes a slow path, which costs more than the write. A setter of the driver's own must
-    // get the proxy, which is what has its #private members.
-    set(target, key, value, receiver) {
-      if (!direct.has(key) || Object.hasOwn(target, key)) return Reflect.set(target, key, value, receiver);
-      (target as Record<string | symbol, unknown>)[key] = value;
+export function guardPlainFields<T extends object>(device: T, { targets, commands }: Layout): T {
+  const proxy: T = new Proxy(device, {
+    // Without this trap the engine takes a slow path, which costs more than the write. Any other setter must get the
+    // proxy, which is what has the #private members, and a spy or a mixin may put one in at any time.
+    set(target, key, value, receiver: object) {
+      const setter = setterOf(target, key);
+      if (!setter) return Reflect.set(target, key, value, receiver);
+      setter.call(receiver === proxy && plainSetters.has(setter) ? target : receiver, value);
       return true;
     },
     defineProperty(target, key, descriptor) {
@@ -134,4 +127,5 @@ export function guardPlainFields<T extends object>(device: T, layout: Layout): T
       throw initialiserError(target, key, descriptor.value);
     },
   });
+  return proxy;
 }
