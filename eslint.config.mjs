@@ -16,6 +16,7 @@ const layers = {
   testing: ['util', 'bus', 'captures'],
   jest: ['util', 'captures', 'testing'],
   vitest: ['jest'],
+  generate: ['util', 'map', 'device'],
 };
 // The test kit keeps its own account of what transfers do to bits; it shares only where their bytes land.
 const shared = { testing: 'map/addressing' };

@@ -4,7 +4,7 @@ import { describeDevice, Device, I2cBus, SpiBus, type Bus, type DeviceClass, typ
 import { wiresOf } from '../map/protocols';
 import { MockBus } from '../testing';
 import { hexOption, integerOption } from './arguments';
-import { UsageError } from './usage-error';
+import { UsageError } from '../util/usage-error';
 
 /** The options that say where a chip is. */
 export interface ConnectionOptions {

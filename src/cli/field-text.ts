@@ -1,7 +1,7 @@
 import type { FieldInfo, RegisterMap } from '../index';
 import { list } from '../util/format';
 import { formatValue } from './output';
-import { UsageError } from './usage-error';
+import { UsageError } from '../util/usage-error';
 
 const NUMBER = /^[-+]?(0x[\da-f]+|0b[01]+|(\d+\.?\d*|\.\d+)(e[-+]?\d+)?)$/i;
 const BYTES = /^(0x)?[\da-f]{2}([\s,:]*(0x)?[\da-f]{2})*$/i;

@@ -1,6 +1,6 @@
 import { messageOf } from '../util/format';
 import { readLimited } from '../util/text-file';
-import { UsageError } from './usage-error';
+import { UsageError } from '../util/usage-error';
 
 /** Reads the file that an argument names; `-` is standard input. */
 export function readInput(path: string, limitMiB: number): Buffer {

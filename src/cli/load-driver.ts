@@ -6,7 +6,7 @@ import type { Command } from 'commander';
 import * as shipped from '../drivers';
 import { Device, type DeviceClass } from '../index';
 import { list, messageOf } from '../util/format';
-import { UsageError } from './usage-error';
+import { UsageError } from '../util/usage-error';
 
 /** The options that go with a `<driver>` argument. */
 export interface DriverOptions {

@@ -9,7 +9,7 @@ import { addScan } from './commands/scan';
 import { addSet } from './commands/set';
 import { addWatch } from './commands/watch';
 import { examples, report } from './output';
-import { isUsersMistake } from './usage-error';
+import { isUsersMistake } from '../util/usage-error';
 
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- outside the source tree, so it cannot be imported
 const { version } = require('../../package.json') as { version: string };

@@ -4,7 +4,7 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { Bit, Bits, Block, Chip, describeDevice, Device, ReadOnly, Repeat, struct, type FieldArray } from 'chipreg';
 import { do_not_optimize as keep } from 'mitata';
-import { generateDriver } from '../../src/cli/table/generate-driver';
+import { generateDriver } from '../../src/generate/generate-driver';
 import { seeded } from '../support/bytes';
 import { compare } from './ratios';
 import { verdict } from './verdict';

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import * as chipreg from 'chipreg';
 import { transformSync } from 'esbuild';
 import fc from 'fast-check';
-import { generateDriver } from '../../src/cli/table/generate-driver';
-import { UsageError } from '../../src/cli/usage-error';
+import { generateDriver } from '../../src/generate/generate-driver';
+import { UsageError } from '../../src/util/usage-error';
 import { thrownBy } from '../support/rig';
 import { ROOT, useWorkspace } from '../support/workspace';
 

@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Bit, Bits, ClearOnRead, describeDevice, register } from 'chipreg';
 import { Ds3231, Ina219 } from 'chipreg/drivers';
-import { decodeI2cdump } from '../../src/cli/i2cdump/decode';
-import { parseI2cdump } from '../../src/cli/i2cdump/parse';
+import { decodeI2cdump } from '../../src/cli/decode-i2cdump';
+import { parseI2cdump } from '../../src/captures/i2cdump';
 import { define } from '../support/rig';
 
 const fixture = (name: string) => readFileSync(join(__dirname, `../fixtures/i2cdump/${name}.txt`), 'utf8');

@@ -10,12 +10,12 @@ import {
 import { decodeMarked } from '../../util/text-file';
 import { count, hex, hexBytes, printable } from '../../util/format';
 import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
-import { decodeI2cdump } from '../i2cdump/decode';
-import { parseI2cdump } from '../i2cdump/parse';
+import { decodeI2cdump } from '../decode-i2cdump';
+import { parseI2cdump } from '../../captures/i2cdump';
 import { readInput } from '../input';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
 import { examples, formatValue, paint, print, printJson } from '../output';
-import { UsageError } from '../usage-error';
+import { UsageError } from '../../util/usage-error';
 
 type Options = ConnectionOptions & DriverOptions & { from?: string; json?: boolean };
 

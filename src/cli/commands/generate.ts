@@ -4,8 +4,8 @@ import { definedEntries } from '../../util/checks';
 import { hexOption, integerOption } from '../arguments';
 import { readInput } from '../input';
 import { examples, print, printJson, report } from '../output';
-import { generateDriver, MAX_TABLE_MIB } from '../table/generate-driver';
-import type { TableOptions } from '../table/table';
+import { generateDriver, MAX_TABLE_MIB } from '../../generate/generate-driver';
+import type { TableOptions } from '../../generate/table';
 
 interface Options extends Omit<TableOptions, 'chip'> {
   readonly address?: number;

@@ -5,7 +5,7 @@ import { describeDevice, I2cBus } from '../../index';
 import { hex } from '../../util/format';
 import { takesBus } from '../connect';
 import { examples, print, printJson, report } from '../output';
-import { UsageError } from '../usage-error';
+import { UsageError } from '../../util/usage-error';
 
 type Prober = Pick<I2cBus, 'probe' | 'close'>;
 

@@ -8,7 +8,7 @@ import { takesConnection, withDevice, type ConnectionOptions } from '../connect'
 import { fieldsNamed, parseValue } from '../field-text';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
 import { examples, print, printJson } from '../output';
-import { UsageError } from '../usage-error';
+import { UsageError } from '../../util/usage-error';
 
 type Options = ConnectionOptions & DriverOptions & { dryRun?: boolean; json?: boolean };
 

@@ -1,6 +1,6 @@
 import { count, hex } from '../../util/format';
 import { isBareHex, parseResets, statedRadix, type BitSpan, type Radix } from './cells';
-import { cellError, type Cell, type Table, type TableOptions } from './table';
+import { cellError, type Cell, type Table, type TableOptions } from '../table';
 
 /** A reset cell, and the bits of its row; none on a register's own row. */
 export interface ResetEntry {

@@ -1,5 +1,5 @@
 import { show } from '../../util/format';
-import { rowError, type Notes, type Role } from './table';
+import { rowError, type Notes, type Role } from '../table';
 
 const HEADINGS: Record<Role | 'name' | 'page', RegExp> = {
   address:

@@ -1,9 +1,9 @@
 import { isReservedName } from '../../device/driver-class';
 import { Device } from '../../index';
 import { hex, show } from '../../util/format';
-import { UsageError } from '../usage-error';
-import type { TableField, TableRegister } from './registers';
-import type { Notes } from './table';
+import { UsageError } from '../../util/usage-error';
+import type { TableField, TableRegister } from '../checks/registers';
+import type { Notes } from '../table';
 
 /** The identifier of each register's constant and each field's property. */
 export type Names = ReadonlyMap<TableRegister | TableField, string>;

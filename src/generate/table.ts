@@ -1,6 +1,6 @@
-import type { ChipOptions } from '../../index';
-import { show } from '../../util/format';
-import { UsageError } from '../usage-error';
+import type { ChipOptions } from '../index';
+import { show } from '../util/format';
+import { UsageError } from '../util/usage-error';
 
 /** How to read a table, and what to say of its chip. */
 export interface TableOptions {

@@ -1,9 +1,9 @@
 import { stripVTControlCharacters } from 'node:util';
 import { CsvError, parse } from 'csv-parse/sync';
 import { show } from '../../util/format';
-import { UsageError } from '../usage-error';
-import { headerScore, rolesOf } from './header';
-import { rowError, type Cell, type Notes, type Role, type Row, type Table } from './table';
+import { UsageError } from '../../util/usage-error';
+import { headerScore, rolesOf } from './columns';
+import { rowError, type Cell, type Notes, type Role, type Row, type Table } from '../table';
 
 /** The most rows in a table, empty ones included. */
 const MAX_ROWS = 50_000;

@@ -1,7 +1,7 @@
 /** Checks that look at a table as a whole. */
 import { hex } from '../../util/format';
 import type { TableField, TableRegister } from './registers';
-import { cellError, rowError, type Notes, type Table } from './table';
+import { cellError, rowError, type Notes, type Table } from '../table';
 
 /** Bits that are read as one thing and written as another are overlays; any other overlap is a mistake. */
 export function settleOverlaps(registers: readonly TableRegister[]): void {

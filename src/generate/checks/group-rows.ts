@@ -1,7 +1,7 @@
 import { show } from '../../util/format';
-import { UsageError } from '../usage-error';
+import { UsageError } from '../../util/usage-error';
 import { isBareHex, isBlank, isReserved, parseAddresses, statedRadix } from './cells';
-import { cellError, rowError, type Cell, type Notes, type Row, type Table, type TableOptions } from './table';
+import { cellError, rowError, type Cell, type Notes, type Row, type Table, type TableOptions } from '../table';
 
 /** The rows of one register. */
 export interface RowGroup {

@@ -1,5 +1,5 @@
 import type { Modifier } from '../../map/declarations';
-import { cellError, type Cell, type TableOptions } from './table';
+import { cellError, type Cell, type TableOptions } from '../table';
 
 /** A number's base. */
 export type Radix = NonNullable<TableOptions['resetRadix']>;

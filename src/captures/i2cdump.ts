@@ -1,5 +1,5 @@
-import { hex } from '../../util/format';
-import { UsageError } from '../usage-error';
+import { hex } from '../util/format';
+import { UsageError } from '../util/usage-error';
 
 /** What i2cdump printed. A cell is `null` where its read failed, and absent where it was out of range. */
 export interface I2cdump {

@@ -1,6 +1,6 @@
 import { markedEncoding } from '../../util/text-file';
-import { UsageError } from '../usage-error';
-import type { Notes } from './table';
+import { UsageError } from '../../util/usage-error';
+import type { Notes } from '../table';
 
 function decodeAs(bytes: Uint8Array, encoding: string): string | undefined {
   let decoder;

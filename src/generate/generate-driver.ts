@@ -1,9 +1,9 @@
-import * as chipreg from '../../index';
-import { decodeTable } from './decode';
-import { DECORATORS, emitDriver, needsBigint, registerOptions } from './emit';
-import { assignNames, checkClassName, type Names } from './names';
-import { readTable } from './read-table';
-import { readRegisters, type TableRegister } from './registers';
+import * as chipreg from '../index';
+import { decodeTable } from './readers/decode';
+import { DECORATORS, emitDriver, needsBigint, registerOptions } from './emit/emit';
+import { assignNames, checkClassName, type Names } from './emit/names';
+import { readTable } from './readers/delimited';
+import { readRegisters, type TableRegister } from './checks/registers';
 import { rowError, type Notes, type TableOptions } from './table';
 
 /** The largest table, in MiB. */

@@ -1,10 +1,10 @@
-import { headerOf } from '../../bus/protocol/frames';
-import { withHeader } from '../../bus/protocol/header';
-import { dumpMap } from '../../device/dump-device';
-import { ChipError, type Framing, type RegisterDump, type RegisterInfo, type RegisterMap } from '../../index';
-import { placesReached } from '../../map/addressing';
-import { UsageError } from '../usage-error';
-import type { I2cdump } from './parse';
+import { headerOf } from '../bus/protocol/frames';
+import { withHeader } from '../bus/protocol/header';
+import { dumpMap } from '../device/dump-device';
+import { ChipError, type Framing, type RegisterDump, type RegisterInfo, type RegisterMap } from '../index';
+import { placesReached } from '../map/addressing';
+import { UsageError } from '../util/usage-error';
+import type { I2cdump } from '../captures/i2cdump';
 
 function cellAt({ cells }: I2cdump, address: number): number {
   const cell = cells.get(address);

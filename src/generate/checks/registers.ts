@@ -1,11 +1,11 @@
 import type { Modifier } from '../../map/declarations';
 import { count, hex, show } from '../../util/format';
-import { UsageError } from '../usage-error';
+import { UsageError } from '../../util/usage-error';
 import { isBlank, isReserved, parseAccess, parseBits, parseWidth, type BitSpan } from './cells';
 import { checkBitsAreNotWidths, noteNarrowRegisters, noteSignedFields, settleOverlaps } from './cross-checks';
 import { groupRows, type RowGroup } from './group-rows';
 import { resetRadixOf, resolveReset } from './resets';
-import { cellError, rowError, type Notes, type Row, type Table, type TableOptions } from './table';
+import { cellError, rowError, type Notes, type Row, type Table, type TableOptions } from '../table';
 
 /** A field as the table gives it. */
 export interface TableField extends BitSpan {

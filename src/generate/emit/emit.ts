@@ -2,7 +2,7 @@ import type { ChipOptions, RegisterOptions } from '../../index';
 import type { Modifier } from '../../map/declarations';
 import { hex, printable } from '../../util/format';
 import type { Names } from './names';
-import type { TableField, TableRegister } from './registers';
+import type { TableField, TableRegister } from '../checks/registers';
 
 /** The decorator of each modifier. */
 export const DECORATORS = {
