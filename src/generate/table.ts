@@ -11,11 +11,28 @@ export interface TableOptions {
   readonly resetPer?: 'field' | 'register';
   readonly bitsFromTimes?: boolean;
   readonly encoding?: string;
+  /** What columns hold, by heading or by number from 1. */
+  readonly columns?: ReadonlyMap<string, Role | 'ignore'>;
+  /** The register or field that selects the page: an address or a name. */
+  readonly pageSelect?: string;
 }
 
-/** What a column holds. */
+/** What a column holds. A `type` is a C type or a format, such as "signed 16-bit"; a shift is an `lsb`. */
 export type Role =
-  'address' | 'register' | 'field' | 'bits' | 'msb' | 'lsb' | 'width' | 'access' | 'reset' | 'description';
+  | 'address'
+  | 'register'
+  | 'field'
+  | 'bits'
+  | 'msb'
+  | 'lsb'
+  | 'width'
+  | 'mask'
+  | 'type'
+  | 'access'
+  | 'reset'
+  | 'page'
+  | 'values'
+  | 'description';
 
 /** A cell's trimmed text, and where a spreadsheet would show it. */
 export interface Cell {
@@ -28,10 +45,17 @@ export interface Cell {
 /** The cells of a row that are not empty. */
 export type Row = { readonly number: number } & Partial<Record<Role, Cell>>;
 
-/** The rows under a header. */
+/** A table before its columns have roles. Cells are trimmed, and without markup. */
+export interface Grid {
+  readonly headings: string[];
+  readonly headingRow: number;
+  readonly rows: { readonly number: number; readonly cells: string[] }[];
+}
+
+/** The rows of one or more tables. A register's own row, without bits or a field, comes before its fields' rows. */
 export interface Table {
   readonly roles: ReadonlySet<Role>;
-  /** Whether some column gives bits: a range, or its ends. */
+  /** Whether some column gives bits: a range, its ends, a shift or a mask. */
   readonly hasBits: boolean;
   readonly rows: readonly Row[];
 }

@@ -1,7 +1,7 @@
 import { show } from '../../util/format';
 import { rowError, type Notes, type Role } from '../table';
 
-const HEADINGS: Record<Role | 'name' | 'page', RegExp> = {
+const HEADINGS: Record<Exclude<Role, 'mask' | 'type' | 'values'> | 'name', RegExp> = {
   address:
     /^((reg|register|sub|byte|pointer|hex|dec)?(address|addr|adr|offset)(offset|hex|dec)?|hex|pointer|location)$/,
   register: /^(reg|register)(s|name)?$|^acronym$/,
