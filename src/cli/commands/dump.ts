@@ -9,6 +9,7 @@ import {
 } from '../../index';
 import { decodeMarked } from '../../util/text-file';
 import { count, hex, hexBytes, printable } from '../../util/format';
+import { integerOption } from '../arguments';
 import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
 import { decodeI2cdump } from '../decode-i2cdump';
 import { parseI2cdump } from '../../captures/i2cdump';
@@ -17,7 +18,7 @@ import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
 import { examples, formatValue, paint, print, printJson } from '../output';
 import { UsageError } from '../../util/usage-error';
 
-type Options = ConnectionOptions & DriverOptions & { from?: string; json?: boolean };
+type Options = ConnectionOptions & DriverOptions & { from?: string; dump?: number; json?: boolean };
 
 /** `sources` are the registers that the field or register needs. */
 function formatGap({ skipped, error }: FieldDump | RegisterDump, sources: readonly RegisterInfo[]): string {
@@ -50,12 +51,13 @@ function formatRegister(register: RegisterDump, info: RegisterInfo, map: Registe
 }
 
 async function dump(reference: string, options: Options): Promise<void> {
+  if (options.dump !== undefined && options.from === undefined) throw new UsageError('--dump needs --from.');
   const driver = await loadDriver(reference, options);
   const map = describeDevice(driver);
   const registers =
     options.from === undefined
       ? await withDevice(driver, options, dumpDevice)
-      : decodeI2cdump(map, parseI2cdump(decodeMarked(readInput(options.from, 1))));
+      : decodeI2cdump(map, parseI2cdump(decodeMarked(readInput(options.from, 1)), options.dump));
   const failures = registers.filter(({ error }) => error);
   const hasAny = registers.some(({ bytes }) => bytes);
   if (options.json) printJson(registers);
@@ -74,6 +76,7 @@ export function addDump(program: Command): void {
     .addOption(
       new Option('--from <file>', 'decode saved i2cdump output; - is standard input').conflicts(['bus', 'spi', 'mock']),
     )
+    .option('--dump <number>', 'which dump to decode, from 1, if the file holds several', integerOption(1, 1_000_000))
     .option('--json', 'print JSON')
     .addHelpText('after', examples('dump Ds3231 --bus 1', 'dump ./lidar.ts --mock', 'dump Ina219 --from words.txt'))
     .action(dump);
