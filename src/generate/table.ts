@@ -15,6 +15,12 @@ export interface TableOptions {
   readonly columns?: ReadonlyMap<string, Role | 'ignore'>;
   /** The register or field that selects the page: an address or a name. */
   readonly pageSelect?: string;
+  /** The unit of bare numbers in the width column. */
+  readonly widthUnit?: 'bit' | 'byte';
+  /** Whether complete lists of named values become `values`. By default they do, except in a plain table. */
+  readonly namedValues?: boolean;
+  /** Whether `OUT[15:8]` and `OUT[7:0]` become one field. By default they do, except in a plain table. */
+  readonly joinParts?: boolean;
 }
 
 /** What a column holds. A `type` is a C type or a format, such as "signed 16-bit"; a shift is an `lsb`. */

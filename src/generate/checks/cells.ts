@@ -10,7 +10,12 @@ export interface BitSpan {
   readonly msb: number;
 }
 
-const MAX_BIT = 511;
+/** The highest bit of a register. */
+export const MAX_BIT = 511;
+
+/** How many bits a span has. */
+export const sizeOf = ({ lsb, msb }: BitSpan): number => msb - lsb + 1;
+
 const DIGITS: Record<Radix, [pattern: RegExp, prefix: string]> = {
   hex: [/^[\da-f]+$/, '0x'],
   dec: [/^\d+$/, ''],
@@ -24,7 +29,7 @@ const MARKED: [RegExp, Radix][] = [
 ];
 
 /** A cell in lower case, with plain dashes and digits, and without a spreadsheet's guards: `'7:4` and `="7:4"`. */
-function plain({ text }: Cell): string {
+export function plain({ text }: Cell): string {
   return text
     .normalize('NFKC')
     .toLowerCase()
@@ -38,13 +43,16 @@ export function isBlank(cell: Cell | undefined): boolean {
   return !cell || /^(-+|n\/?a|none|null|\?+)$/.test(plain(cell));
 }
 
+/** Whether a name in lower case is "reserved" or the like, with any number, address or bits after it. */
+export function isReservedText(text: string): boolean {
+  return /^[(_]{0,2}(reserved|rsvd|rsv|rfu|unused|not used|unimplemented)\)?([\s_-]*[\d[(].*|[\s_-]+([\da-f]{1,2}h?|[a-z]|bits?)([\s_-]*\d.*)?|[._]*)$/.test(
+    text,
+  );
+}
+
 /** Whether a name marks bits or a register as not for use. */
 export function isReserved(cell: Cell | undefined): boolean {
-  return (
-    !!cell &&
-    (isBlank(cell) ||
-      /^\(?(reserved|rsvd|rsv|rfu|unused|not used|unimplemented)\)?([\s_]*[\d[(].*|\.)?$/.test(plain(cell)))
-  );
+  return !!cell && (isBlank(cell) || isReservedText(plain(cell)));
 }
 
 /** The base that a heading such as "Address (hex)" states. */
@@ -58,7 +66,7 @@ function inRadix(digits: string, radix: Radix): bigint | undefined {
 }
 
 /** Every value that some text can mean: one if it is marked, else one for each of the radices that it is valid in. */
-function readings(text: string, radices: readonly Radix[]): bigint[] {
+export function readings(text: string, radices: readonly Radix[]): bigint[] {
   for (const [pattern, radix] of MARKED) {
     const digits = pattern.exec(text)?.[1];
     if (digits) return [inRadix(digits, radix)].filter((value) => value !== undefined);
@@ -73,7 +81,7 @@ export function isBareHex(cell: Cell): boolean {
 
 /** An address, or the first and last of a range. */
 export function parseAddresses(cell: Cell, radix: Radix | undefined): number[] {
-  const ends = plain(cell).split(/\s*(?:-|\.{2,3}|\bto\b)\s*/);
+  const ends = plain(cell).split(/\s*(?:[-~…]|\.{2,3}|\bto\b)\s*/);
   return ends.map((end) => {
     const values = readings(end.replaceAll('_', ''), radix ? [radix] : ['hex', 'dec']);
     if (values.length > 1) throw cellError(cell, 'could be hex or decimal. Give --radix hex or --radix dec.');
@@ -82,6 +90,17 @@ export function parseAddresses(cell: Cell, radix: Radix | undefined): number[] {
     if (values[0]! > 0xffffn) throw cellError(cell, 'is above 0xffff, the highest register address.');
     return Number(values[0]);
   });
+}
+
+/** A mask. Bare digits are read in the one base that makes them a run of bits. */
+export function parseMask(cell: Cell): bigint {
+  const text = plain(cell).replace(/[\s_]|(?<=[\da-f])ul{0,2}$/g, '');
+  const radix = statedRadix(cell);
+  const values = readings(text, radix ? [radix] : ['hex', 'dec', 'bin']);
+  const runs = values.filter((value) => /^1+0*$/.test(value.toString(2)));
+  if (values.length === 0 || runs.length > 1)
+    throw cellError(cell, 'is not clearly a mask. Write it as 0x30 or 0b110000.');
+  return runs[0] ?? values[0]!;
 }
 
 /** Every value that a reset cell can mean; none if it says that the value is unknown. */
@@ -159,6 +178,6 @@ export function parseWidth(cell: Cell, bareUnit: 'bit' | 'byte' | undefined): nu
   const bits = Number(amount) * (unit === 'byte' ? 8 : 1);
   if (!(bits >= 1 && bits <= MAX_BIT + 1))
     throw cellError(cell, `is no width from 1 to ${MAX_BIT + 1} bits. Write it as 16 bits or 2 bytes.`);
-  if (!unit) throw cellError(cell, 'could be bits or bytes. Head the column "Width (bits)" or "Width (bytes)".');
+  if (!unit) throw cellError(cell, 'could be bits or bytes. Give --width-unit bit or --width-unit byte.');
   return bits;
 }

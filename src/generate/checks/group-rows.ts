@@ -1,40 +1,88 @@
 import { show } from '../../util/format';
+import { groupBy } from '../../util/group-by';
 import { UsageError } from '../../util/usage-error';
-import { isBareHex, isBlank, isReserved, parseAddresses, statedRadix } from './cells';
+import {
+  isBareHex,
+  isBlank,
+  isReserved,
+  parseAccess,
+  parseAddresses,
+  parseResets,
+  parseWidth,
+  statedRadix,
+} from './cells';
+import type { PlacedRow } from './bit-places';
+import { parsePage } from './pages';
 import { cellError, rowError, type Cell, type Notes, type Row, type Table, type TableOptions } from '../table';
 
 /** The rows of one register. */
 export interface RowGroup {
   readonly address: number;
+  readonly page: number | undefined;
   /** From an address range such as `0x0F-0x10`. */
-  readonly bytes: number | undefined;
-  readonly name: Cell | undefined;
-  readonly rows: Row[];
+  bytes: number | undefined;
+  name: Cell | undefined;
+  readonly rows: PlacedRow[];
 }
 
 const withMore = (cell: Cell | undefined, more: Cell): Cell =>
   cell ? { ...cell, text: `${cell.text} ${more.text}` } : more;
 
+/** The cells of a row. */
+export const cellsOf = (row: Row): Cell[] =>
+  Object.values(row).filter((value): value is Cell => typeof value === 'object' && 'text' in value);
+
 /** Whether a row is a section title or a footnote: one cell of prose where a register or a field should be. */
 function asideOf(row: Row): Cell | undefined {
-  const cells = Object.values(row).filter((value) => typeof value === 'object');
+  const cells = cellsOf(row);
   const [cell] = cells;
-  if (cells.length !== 1 || !cell || row.description) return undefined;
+  if (cells.length !== 1 || !cell || row.description || row.page) return undefined;
   return cell.column === 1 && !/^[[$]?\d\S*$|^[\da-f]{1,4}h?$/i.test(cell.text) ? cell : undefined;
 }
 
 function bytesOfRange(row: Row, [first, last]: number[], options: TableOptions): number | undefined {
   if (last === undefined) return undefined;
   if (last < first! || last - first! >= 64) throw cellError(row.address!, 'is no rising range of up to 64 addresses.');
-  if (options.chip.addressing === 'byte') return last - first! + 1;
+  const { addressing, registerWidth = 1 } = options.chip;
+  if (addressing === 'byte' || addressing === 'word')
+    return (last - first! + 1) * (addressing === 'word' ? registerWidth : 1);
+  if (last === first) return undefined;
   throw cellError(
     row.address!,
     'is a range. If it is one value across these bytes, give --addressing byte; else list each register.',
   );
 }
 
-/** Gathers rows into registers. A row without an address belongs to the register above it. */
-export function groupRows({ roles, hasBits, rows }: Table, options: TableOptions, notes: Notes): RowGroup[] {
+/** Whether two cells could say the same, though written differently. */
+function mayAgree(role: 'reset' | 'access' | 'width', a: Cell, b: Cell): boolean {
+  if (role === 'access') return parseAccess(a).join() === parseAccess(b).join();
+  const [ours, theirs] = [a, b].map((cell) =>
+    role === 'reset'
+      ? parseResets(cell, undefined)
+      : (['bit', 'byte'] as const).map((unit) => BigInt(parseWidth(cell, unit))),
+  ) as [bigint[], bigint[]];
+  return ours.length === 0 || theirs.length === 0 || ours.some((value) => theirs.includes(value));
+}
+
+/** One row from two that speak of a whole register, such as its line in a list and the heading of its bit table. */
+function mergeOwnRows(first: PlacedRow, second: PlacedRow): PlacedRow {
+  for (const role of ['reset', 'access', 'width'] as const) {
+    if (isBlank(first[role]) || isBlank(second[role]) || mayAgree(role, first[role]!, second[role]!)) continue;
+    throw cellError(second[role]!, `differs from ${show(first[role]!.text)} in row ${first.number}. Check both.`);
+  }
+  const stated = Object.entries(first).filter(([, cell]) => typeof cell !== 'object' || !isBlank(cell as Cell));
+  return { ...first, ...second, ...Object.fromEntries(stated) };
+}
+
+const isOwnRow = (row: PlacedRow): boolean => !row.span && isBlank(row.field);
+
+/** Gathers rows into registers. A row without an address or a page takes that of the row above. */
+export function groupRows(
+  { roles, hasBits }: Table,
+  rows: readonly PlacedRow[],
+  options: TableOptions,
+  notes: Notes,
+): RowGroup[] {
   const addresses = rows.flatMap((row) => (row.address && !asideOf(row) ? [row.address] : []));
   if (addresses.length === 0) throw new UsageError('The table has no row with an address.');
   const radix = options.radix ?? statedRadix(addresses[0]!) ?? (addresses.some(isBareHex) ? 'hex' : undefined);
@@ -43,34 +91,74 @@ export function groupRows({ roles, hasBits, rows }: Table, options: TableOptions
 
   const groups = new Map<string, RowGroup>();
   let group: RowGroup | undefined;
+  let page: number | undefined;
   for (const given of rows) {
     let row = given;
     const aside = asideOf(row);
     if (aside) {
-      notes.push(`Row ${row.number} (${show(aside.text)}) is taken as a title or a footnote, and skipped.`);
+      if (
+        /^(user )?(page|bank)[ _#]*\d/i.test(aside.text) &&
+        (options.pageSelect !== undefined || aside.text.length < 40)
+      ) {
+        page = parsePage({ ...aside, text: /\d\w*/.exec(aside.text)![0] }, options.radix);
+      } else notes.push(`Row ${row.number} (${show(aside.text)}) is taken as a title or a footnote, and skipped.`);
       continue;
     }
-    if (row.description && Object.keys(row).length === 2) {
-      const above = group?.rows.pop();
-      if (above) group!.rows.push({ ...above, description: withMore(above.description, row.description) });
+    if (row.page) page = isBlank(row.page) ? undefined : parsePage(row.page, options.radix);
+    const said = cellsOf(row).filter((cell) => cell !== row.page);
+    if (said.every((cell) => cell === row.description || cell === row.values)) {
+      const above = said.length > 0 ? group?.rows.pop() : undefined;
+      const description = row.description && { description: withMore(above?.description, row.description) };
+      if (above)
+        group!.rows.push({
+          ...above,
+          ...description,
+          ...(row.values && { values: withMore(above.values, row.values) }),
+        });
       continue;
     }
     const isNamed = !isBlank(row.register);
     if (!isBlank(row.address)) {
       const ends = parseAddresses(row.address!, radix);
       const isUnused = isNamed && isReserved(row.register) && (!row.field || isReserved(row.field));
-      const name = !isNamed && group?.address === ends[0] ? group?.name : row.register;
-      const key = `${ends[0]} ${namesField ? '' : (name?.text.toLowerCase() ?? '')}`;
+      const name = !isNamed && group?.address === ends[0] && group?.page === page ? group?.name : row.register;
+      const key = `${page} ${ends[0]} ${namesField ? '' : (name?.text.toLowerCase() ?? '')}`;
       const bytes = isUnused ? undefined : bytesOfRange(row, ends, options);
-      group = groups.get(key) ?? { address: ends[0]!, bytes, name, rows: [] };
+      group = groups.get(key) ?? { address: ends[0]!, page, bytes, name, rows: [] };
+      group.bytes ??= bytes;
       groups.set(key, group);
     } else if (!group) {
       throw rowError(row.number, 'it has no address, and there is no register above it. Give it one.');
     } else if (isNamed && row.register!.text !== group.name?.text && !namesField) {
       throw cellError(row.register!, 'is a new register without an address. Give it one.');
     }
-    if (namesField && (row.bits ?? row.lsb)) row = { ...row, field: row.register };
-    group.rows.push(row);
+    if (namesField && row.span) row = { ...row, field: row.register };
+    const [first] = group.rows;
+    const isRepeat = first && isOwnRow(first) && isOwnRow(row) && !isBlank(row.address);
+    if (isRepeat && (!namesField || first.register?.text === row.register?.text))
+      group.rows[0] = mergeOwnRows(first, row);
+    else group.rows.push(row);
   }
-  return [...groups.values()];
+  return mergeListed([...groups.values()]);
+}
+
+/** A list may call a register "Config" and its bit table "Configuration". The list's name is kept. */
+function mergeListed(groups: readonly RowGroup[]): RowGroup[] {
+  const merged = new Set<RowGroup>();
+  for (const [listed, detailed, third] of groupBy(groups, ({ page, address }) => `${page} ${address}`).values()) {
+    const [line, more] = listed!.rows;
+    if (!detailed || third || more || !isOwnRow(line!)) continue;
+    const [own, ...fields] = isOwnRow(detailed.rows[0]!) ? detailed.rows : [undefined, ...detailed.rows];
+    // Two lines of one list are two registers, such as one that is read and one that is written.
+    const isSameTable =
+      line!.address?.heading === detailed.rows[0]!.address?.heading &&
+      line!.address?.column === detailed.rows[0]!.address?.column;
+    if (isSameTable) continue;
+    listed!.rows.splice(0, 1, own ? mergeOwnRows(line!, own) : line!);
+    for (const row of fields) listed!.rows.push(row!);
+    listed!.name ??= detailed.name;
+    listed!.bytes ??= detailed.bytes;
+    merged.add(detailed);
+  }
+  return groups.filter((group) => !merged.has(group));
 }

@@ -1,5 +1,5 @@
 import { count, hex } from '../../util/format';
-import { isBareHex, parseResets, statedRadix, type BitSpan, type Radix } from './cells';
+import { isBareHex, parseResets, sizeOf, statedRadix, type BitSpan, type Radix } from './cells';
 import { cellError, type Cell, type Table, type TableOptions } from '../table';
 
 /** A reset cell, and the bits of its row; none on a register's own row. */
@@ -8,7 +8,6 @@ export interface ResetEntry {
   readonly span: BitSpan | undefined;
 }
 
-const sizeOf = ({ lsb, msb }: BitSpan): number => msb - lsb + 1;
 const fits = (value: bigint, bits: number): boolean => value >> BigInt(bits) === 0n;
 
 /** The base of the bare numbers in the reset column, if anything says. */

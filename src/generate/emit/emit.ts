@@ -1,8 +1,9 @@
-import type { ChipOptions, RegisterOptions } from '../../index';
+import type { BitsOptions, Checksum, ChipOptions, RegisterOptions } from '../../index';
 import type { Modifier } from '../../map/declarations';
 import { hex, printable } from '../../util/format';
+import { sizeOf } from '../checks/cells';
 import type { Names } from './names';
-import type { TableField, TableRegister } from '../checks/registers';
+import type { TableField, TableRegister } from '../checks/model';
 
 /** The decorator of each modifier. */
 export const DECORATORS = {
@@ -17,17 +18,39 @@ export const DECORATORS = {
   readHasEffect: 'ReadHasEffect',
 } as const satisfies Record<Modifier, string>;
 
+/** The names with a capital that a driver may import. */
+export const IMPORTS = ['Bit', 'Bits', 'Split', 'Chip', 'Device', ...Object.values(DECORATORS)];
+
 const LINE = 116;
-const IN_HEX = /^(address|reset|.*Flag)$/;
+const IN_HEX = /^(address|reset|.*Flag|polynomial|initial)$/;
+
+/** Source that is written as it stands. */
+class Code {
+  constructor(readonly text: string) {}
+}
 
 function literal(value: unknown, key = ''): string {
+  if (value instanceof Code) return value.text;
   if (typeof value === 'string') return `'${printable(value.replace(/[\\']/g, '\\$&'))}'`;
   if (typeof value === 'bigint') return `${hex(value)}n`;
   if (typeof value === 'number' && IN_HEX.test(key)) return hex(value);
   if (typeof value !== 'object') return JSON.stringify(value);
-  return `{ ${Object.entries(value!)
-    .map(([name, entry]) => `${name}: ${literal(entry, name)}`)
-    .join(', ')} }`;
+  if (Array.isArray(value)) return `[${value.map((byte: number) => hex(byte)).join(', ')}]`;
+  const entries = Object.entries(value!).map(
+    ([name, entry]) =>
+      `${/^[a-z]\w*$/i.test(name) ? name : literal(name)}: ${literal(entry, key === 'values' ? '' : name)}`,
+  );
+  return `{ ${entries.join(', ')} }`;
+}
+
+/** A call whose last argument is some options, if there are any. They get lines of their own where one is too long. */
+function call(callee: string, parameters: string, options: object, indent: string, taken: number): string {
+  if (Object.keys(options).length === 0) return `${callee}(${parameters})`;
+  const start = `${callee}(${parameters}, `;
+  const oneLine = `${start}${literal(options)})`;
+  if (taken + oneLine.length <= LINE) return oneLine;
+  const lines = Object.entries(options).map(([name, value]) => `${indent}  ${name}: ${literal(value, name)},\n`);
+  return `${start}{\n${lines.join('')}${indent}})`;
 }
 
 /** A TSDoc comment whose text cannot end it, start a tag or a compiler directive, or become markup. */
@@ -44,21 +67,63 @@ function docComment(text: string | undefined, indent: string): string[] {
 }
 
 /** The options of a register's handle. The width is stated only where the library would work out another. */
-export function registerOptions({ label, width, reset, fields }: TableRegister, chip: ChipOptions): RegisterOptions {
+export function registerOptions(register: TableRegister, chip: ChipOptions): RegisterOptions {
+  const { label, page, width, reset, description, fields } = register;
   const inferred = chip.registerWidth ?? fields.reduce((bytes, { msb }) => Math.max(bytes, (msb >> 3) + 1), 1);
   return {
     ...(label && { name: label }),
+    ...(page !== undefined && { page }),
     ...(width !== inferred && { width }),
     ...(reset !== undefined && { reset: reset > Number.MAX_SAFE_INTEGER ? reset : Number(reset) }),
+    ...(description && { description }),
   };
 }
 
-/** Whether a field is too wide for a number. */
-export function needsBigint({ lsb, msb }: TableField): boolean {
-  return msb - lsb >= 53;
+/** The options of a field's decorator. */
+export function fieldOptions(field: TableField): BitsOptions {
+  const { isSigned, values, description, parts } = field;
+  const bits = (parts ?? [field]).reduce((sum, part) => sum + sizeOf(part), 0);
+  return {
+    ...(isSigned && { signed: true }),
+    ...(bits > 53 && { bigint: true }),
+    ...(values && !parts && { values }),
+    ...(description && { description }),
+  };
 }
 
-/** Writes the driver's source, without a final newline. */
+/** Records that the source imports a name, and returns it. */
+type Use = (name: string) => string;
+
+function checksumCode({ kind, ...options }: Checksum, use: Use): Code {
+  return new Code(kind === 'crc8' ? `${use(kind)}(${literal(options)})` : use(kind));
+}
+
+function emitField(field: TableField, register: TableRegister, names: Names, use: Use): string[] {
+  const { lsb, msb, modifiers, parts } = field;
+  const options = fieldOptions(field);
+  const ranges = (parts ?? [{ register, lsb, msb }]).map(
+    (part) => `${names.get(part.register)}, ${part.lsb}, ${part.msb}`,
+  );
+  const [decorator, parameters] = parts
+    ? ['Split', `[[${ranges.join('], [')}]]`]
+    : lsb === msb
+      ? ['Bit', `${names.get(register)}, ${lsb}`]
+      : ['Bits', ranges[0]!];
+  const choices = options.values && Object.keys(options.values).map((name) => literal(name));
+  const type = decorator === 'Bit' ? 'boolean' : (choices?.join(' | ') ?? (options.bigint ? 'bigint' : 'number'));
+  const start = `  ${modifiers.map((modifier) => `@${use(DECORATORS[modifier])} `).join('')}`;
+  const place = start + call(`@${use(decorator)}`, parameters, options, '  ', start.length);
+  const property = `${modifiers.includes('readOnly') ? 'readonly ' : ''}${names.get(field)}!: ${type};`;
+  const gap = place.length + property.length < LINE ? ' ' : '\n  ';
+  return [...docComment(field.description, '  '), place + gap + property];
+}
+
+function widthRemark(registers: readonly TableRegister[]): string[] {
+  const isAssumed = registers.some(({ widthFrom }) => widthFrom === 'nothing');
+  return isAssumed ? ['// Where the table gives no width, 8 bits are assumed; --register-width gives another.'] : [];
+}
+
+/** Writes the driver's source, without a final newline. A description stands as TSDoc for editors, and as an option for maps. */
 export function emitDriver(
   className: string,
   chip: ChipOptions,
@@ -66,38 +131,32 @@ export function emitDriver(
   names: Names,
 ): string {
   const imports = new Set(['Device', 'register']);
-  const use = (name: string): string => {
+  const use: Use = (name) => {
     imports.add(name);
-    return `@${name}`;
+    return name;
   };
 
   const constants = registers.flatMap((register) => {
-    const options = registerOptions(register, chip);
-    const parameters =
-      Object.keys(options).length > 0 ? `${hex(register.address)}, ${literal(options)}` : hex(register.address);
-    return [...docComment(register.description, ''), `const ${names.get(register)} = register(${parameters});`];
+    const start = `const ${names.get(register)} = `;
+    const handle = call('register', hex(register.address), registerOptions(register, chip), '', start.length);
+    return [...docComment(register.description, ''), `${start}${handle};`];
   });
-  const members = registers.map((register) =>
-    register.fields
-      .flatMap((field) => {
-        const { lsb, msb, modifiers } = field;
-        const [place, type] =
-          lsb === msb
-            ? [`${use('Bit')}(${names.get(register)}, ${lsb})`, 'boolean']
-            : [
-                `${use('Bits')}(${names.get(register)}, ${lsb}, ${msb}${needsBigint(field) ? ', { bigint: true }' : ''})`,
-                needsBigint(field) ? 'bigint' : 'number',
-              ];
-        const decorators = [...modifiers.map((modifier) => use(DECORATORS[modifier])), place].join(' ');
-        const property = `${modifiers.includes('readOnly') ? 'readonly ' : ''}${names.get(field)}!: ${type};`;
-        return [...docComment(field.description, '  '), `  ${decorators} ${property}`];
-      })
-      .join('\n'),
-  );
-  const chipLine = Object.keys(chip).length > 0 ? `${use('Chip')}(${literal(chip)})\n` : '';
+  const members = registers
+    .map((register) => register.fields.flatMap((field) => emitField(field, register, names, use)).join('\n'))
+    .filter(Boolean);
+  const selector = registers.find(({ pageSelect }) => pageSelect);
+  const options = {
+    ...chip,
+    ...(chip.checksum && { checksum: checksumCode(chip.checksum, use) }),
+    ...(selector && { pageSelect: { register: new Code(names.get(selector)!), ...selector.pageSelect } }),
+  };
+  const chipLine = Object.keys(options).length > 0 ? `@${use('Chip')}(${literal(options)})\n` : '';
   return [
     `import { ${[...imports].sort((a, b) => a.localeCompare(b, 'en')).join(', ')} } from 'chipreg';`,
-    constants.join('\n'),
+    [...widthRemark(registers), ...constants].join('\n'),
     `${chipLine}export class ${className} extends Device {\n${members.join('\n\n')}\n}`,
   ].join('\n\n');
 }
+
+/** @deprecated `checkDefinition` of checks/definition.ts knows of pages, splits and values; call that. */
+export const needsBigint = (field: TableField): boolean => !!fieldOptions(field).bigint;

@@ -2,7 +2,7 @@ import { isReservedName } from '../../device/driver-class';
 import { Device } from '../../index';
 import { hex, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
-import type { TableField, TableRegister } from '../checks/registers';
+import type { TableField, TableRegister } from '../checks/model';
 import type { Notes } from '../table';
 
 /** The identifier of each register's constant and each field's property. */
@@ -24,7 +24,8 @@ function wordsOf(label: string): string[] {
   return text.match(/[a-z\dßæøαβγδεθλπστφωа-яёぁ-ゖァ-ヺ一-龥가-힣]+/giu) ?? [];
 }
 
-function camelCase(label: string): string {
+/** A label as a property's name. */
+export function camelCase(label: string): string {
   const words = wordsOf(label).map((word) => word.toLowerCase());
   // An underscore keeps digits apart: GAIN_1_2 is not GAIN_12.
   const join = (name: string, word: string): string =>
@@ -59,8 +60,8 @@ export function checkClassName(name: string, imports: readonly string[]): void {
 export function assignNames(registers: readonly TableRegister[], className: string, notes: Notes): Names {
   const names = new Map<TableRegister | TableField, string>();
   const uses = new Map<string, number>();
-  for (const { label } of registers.flatMap(({ fields }) => fields))
-    uses.set(camelCase(label), (uses.get(camelCase(label)) ?? 0) + 1);
+  const wishes = new Map(registers.flatMap(({ fields }) => fields).map((field) => [field, camelCase(field.label)]));
+  for (const wanted of wishes.values()) uses.set(wanted, (uses.get(wanted) ?? 0) + 1);
   const isFree = (name: string): boolean => /^\D/.test(name) && !isReservedName(name, Device) && uses.get(name) === 1;
   const constantName = uniqueNamer([className]);
   const propertyName = uniqueNamer([...uses.keys()].filter(isFree));
@@ -74,7 +75,7 @@ export function assignNames(registers: readonly TableRegister[], className: stri
         : byAddress;
     names.set(register, constantName(wordsOf(label).join('_').toUpperCase()));
     for (const field of register.fields) {
-      const wanted = camelCase(field.label);
+      const wanted = wishes.get(field)!;
       if (isFree(wanted)) {
         names.set(field, wanted);
         continue;
