@@ -1,8 +1,7 @@
 import * as chipreg from '../index';
-import { decodeTable } from './readers/decode';
 import { DECORATORS, emitDriver, needsBigint, registerOptions } from './emit/emit';
 import { assignNames, checkClassName, type Names } from './emit/names';
-import { readTable } from './readers/delimited';
+import { readTable, type FileOptions } from './readers/read-table';
 import { readRegisters, type TableRegister } from './checks/registers';
 import { rowError, type Notes, type TableOptions } from './table';
 
@@ -35,10 +34,10 @@ function checkDefinition({ name, chip }: TableOptions, registers: readonly Table
 }
 
 /** Turns a saved register table into the source of a driver, and notes on what was assumed, renamed or skipped. */
-export function generateDriver(bytes: Buffer, options: TableOptions): { source: string; notes: Notes } {
+export function generateDriver(bytes: Buffer, options: FileOptions): { source: string; notes: Notes } {
   checkClassName(options.name, ['Bit', 'Bits', 'Chip', 'Device', ...Object.values(DECORATORS)]);
   const notes: Notes = [];
-  const registers = readRegisters(readTable(decodeTable(bytes, options.encoding, notes), notes), options, notes);
+  const registers = readRegisters(readTable(bytes, options, notes), options, notes);
   const names = assignNames(registers, options.name, notes);
   checkDefinition(options, registers, names);
   return { source: emitDriver(options.name, options.chip, registers, names), notes };

@@ -2,10 +2,13 @@ import { Option, type Command } from 'commander';
 import { addChipFlags, chipOptionsOf, type ChipFlags } from '../chip-flags';
 import { readInput } from '../input';
 import { examples, print, printJson, report } from '../output';
+import { COLUMN_ROLES, columnOption, tableOption } from '../table-flags';
 import { generateDriver, MAX_TABLE_MIB } from '../../generate/generate-driver';
 import type { TableOptions } from '../../generate/table';
 
 interface Options extends Omit<TableOptions, 'chip'>, ChipFlags {
+  readonly column?: TableOptions['columns'];
+  readonly table?: ReadonlyMap<number, string>;
   readonly json?: boolean;
 }
 
@@ -14,6 +17,8 @@ const MAX_NOTES = 50;
 function generate(path: string, options: Options): void {
   const { source, notes } = generateDriver(readInput(path, MAX_TABLE_MIB), {
     ...options,
+    columns: options.column,
+    tables: options.table,
     chip: chipOptionsOf(options),
   });
   for (const note of notes.slice(0, MAX_NOTES)) report('note', note);
@@ -28,10 +33,20 @@ export function addGenerate(program: Command): void {
   const command = program
     .command('generate')
     .description("print a driver class from a datasheet's register table")
-    .argument('<table>', `a CSV or TSV file of up to ${MAX_TABLE_MIB} MiB; - is standard input`)
+    .argument('<table>', `a CSV, TSV or Markdown file of up to ${MAX_TABLE_MIB} MiB; - is standard input`)
     .requiredOption('--name <Class>', 'the name of the class')
     .option('--json', 'print the source and the notes as JSON')
     .optionsGroup('Reading the table:')
+    .option(
+      '--column <heading=role>',
+      `what a column holds, by heading or number; repeatable. Roles: ${COLUMN_ROLES.join(', ')}`,
+      columnOption,
+    )
+    .option(
+      '--table <line=register>',
+      'the register of the Markdown bit table at a line, or "ignore"; repeatable',
+      tableOption,
+    )
     .addOption(new Option('--radix <base>', 'the base of bare numbers such as 10').choices(['hex', 'dec']))
     .addOption(new Option('--reset-radix <base>', 'the same, for reset values alone').choices(['hex', 'dec', 'bin']))
     .addOption(

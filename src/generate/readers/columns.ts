@@ -1,67 +1,116 @@
+/** Gives columns their roles. A column that may give access, width, a mask or bits is used, or stops the run. */
 import { show } from '../../util/format';
-import { rowError, type Notes, type Role } from '../table';
+import { rowError, type Grid, type Notes, type Role } from '../table';
+import { columnFlag, flaggedRole, kindOf, type ColumnFlags, type Kind } from './headings';
+import { cellsOf, isAccess, isAddress, isBitRange, isMask, isType, isWidth, mostly } from './looks';
 
-const HEADINGS: Record<Exclude<Role, 'mask' | 'type' | 'values'> | 'name', RegExp> = {
-  address:
-    /^((reg|register|sub|byte|pointer|hex|dec)?(address|addr|adr|offset)(offset|hex|dec)?|hex|pointer|location)$/,
-  register: /^(reg|register)(s|name)?$|^acronym$/,
-  field: /^((bit)?field(s|name)?|bit(name|symbol))$/,
-  name: /^(name|symbol|mnemonic)$/,
-  bits: /^(bits?(range|positions?|pos|no|number|offset|index)?|position|range)$/,
-  msb: /^(msb|highbit|endbit)$/,
-  lsb: /^(lsb|lowbit|startbit)$/,
-  width: /^((reg|register|bit|field)?(width|size|length)(in)?(bits|bytes)?|bytes|(no|number)of(bits|bytes))$/,
-  access: /^(access(type|mode|rights)?|rw|readwrite|type|mode|attr|attributes?|permissions?|dir|direction)$/,
-  reset: /^(reset|default|initial|init|por|poweron(reset|default)?|powerup)(value|val|state)?(hex|dec|bin|binary)?$/,
-  description: /^((bit|field|register)?(descriptions?|desc)|function|comments?|notes?|meaning|details|remarks?)$/,
-  page: /^(page|bank)$/,
-};
+/** The role of each column; `undefined` for those that are not used. */
+export type Roles = readonly (Role | undefined)[];
 
-type Kind = keyof typeof HEADINGS;
+const BIT_ROLES: readonly (Kind | undefined)[] = ['bits', 'lsb', 'mask'];
 
-function kindOf(heading: string): Kind | undefined {
-  if (heading.length > 60) return undefined;
-  const key = heading
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/\((?!s\)).*?\)|\[.*?\]|[^a-z\d]/g, '');
-  return (Object.keys(HEADINGS) as Kind[]).find((kind) => HEADINGS[kind].test(key));
-}
+/** Whether some column places a field in its register. */
+export const givesBits = (kinds: readonly (Kind | undefined)[]): boolean =>
+  kinds.some((kind) => BIT_ROLES.includes(kind));
 
-/** How many kinds of column a row names, if it can be the header; otherwise 0. */
-export function headerScore(cells: readonly string[]): number {
-  const kinds = new Set(cells.map(kindOf).filter(Boolean));
-  return kinds.size >= 2 && (kinds.has('address') || kinds.has('register')) ? kinds.size : 0;
-}
+const SUSPECT_HEADINGS: [RegExp, Role][] = [
+  [/\b(access\w*|r ?w|read(able|only)?|writ(e|e?able|eonly)|perm\w*)\b/, 'access'],
+  [/\b(width|size|len|length|bytes?)\b/, 'width'],
+  [/\b(mask|msk)s?\b/, 'mask'],
+  [/\b(bits?|shift|pos|position|[lm]sb)\b/, 'bits'],
+  [/\b(page|bank)\b/, 'page'],
+];
 
-/** The role of each column of a header; `undefined` for those that are not used. */
-export function rolesOf(headings: readonly string[], row: number, notes: Notes): (Role | undefined)[] {
-  const kinds = headings.map(kindOf);
-  if (kinds.includes('page')) {
-    throw rowError(
-      row,
-      'the table has pages. Generate one page at a time without that column, then add `page` and `pageSelect`.',
-    );
-  }
+/** What the flags and the headings say of each column. */
+export function kindsOf(grid: Grid, flags: ColumnFlags): (Kind | undefined)[] {
+  const flagged = grid.headings.map((heading, i) => flaggedRole(flags, heading, i));
+  const kinds = grid.headings.map((heading, i) => {
+    const kind = kindOf(heading);
+    // A flag takes a role away from the column whose heading claims it.
+    return flagged[i] ?? (kind && kind !== 'type' && flagged.includes(kind as Role) ? 'ignore' : kind);
+  });
   // "Register" with no "Address" beside it holds the addresses.
-  if (!kinds.includes('address')) kinds[kinds.indexOf('register')] = 'address';
-  const roles = kinds.map((kind) => (kind === 'name' || kind === 'page' ? undefined : kind));
+  if (!kinds.includes('address')) {
+    const i = kinds.findIndex((kind, i) => kind === 'register' && !flagged[i] && mostly(cellsOf(grid, i), isAddress));
+    if (i >= 0) kinds[i] = 'address';
+  }
+  return kinds;
+}
+
+/** The role that a column without a usual heading may have, and whether its cells leave no doubt. */
+function suspicionOf(heading: string, cells: string[], roles: Roles): { role: Role; isSure: boolean } | undefined {
+  if (cells.length === 0) return undefined;
+  if (mostly(cells, isAccess)) return { role: 'access', isSure: cells.every(isAccess) };
+  if (mostly(cells, isWidth)) return { role: 'width', isSure: false };
+  const words = heading
+    .replace(/([a-z])([A-Z])/g, '$1 $2')
+    .toLowerCase()
+    .replace(/[^a-z]+/g, ' ');
+  let role = SUSPECT_HEADINGS.find(([pattern]) => pattern.test(words))?.[1];
+  const isSize = (text: string): boolean => /^(1|2|3|4|8|16|24|32|64)$/.test(text);
+  if (!roles.includes('type') && mostly(cells, (text) => text.length <= 20 && isType(text))) role ??= 'type';
+  if (!givesBits(roles) && mostly(cells, (text) => isBitRange(text) || /^\d$/.test(text)) && cells.some(isBitRange))
+    role ??= 'bits';
+  if (!givesBits(roles) && cells.every(isMask) && new Set(cells).size > 1) role ??= 'mask';
+  if (!roles.includes('width') && cells.every(isSize) && cells.some((text) => text !== '1')) role ??= 'width';
+  return role && { role, isSure: false };
+}
+
+/** The role of each column of a table. `nameRoles` are those that a "Name" column takes, by preference. */
+export function rolesOf(
+  grid: Grid,
+  flags: ColumnFlags,
+  notes: Notes,
+  nameRoles: readonly Role[] = ['register', 'field'],
+): Roles {
+  const { headings, headingRow } = grid;
+  const named = (i: number): string => `${i + 1} (${show(headings[i])})`;
+  const unsure = (i: number, role: Role): Error =>
+    rowError(
+      headingRow,
+      `column ${named(i)} may give the ${role}. Give ${columnFlag(headings, i, role)}, or ${columnFlag(headings, i, 'ignore')}.`,
+    );
+  const kinds = kindsOf(grid, flags);
+  const roles = kinds.map((kind) => (kind === 'name' || kind === 'ignore' ? undefined : kind));
   kinds.forEach((kind, i) => {
-    if (kind === 'name') roles[i] = (['register', 'field'] as const).find((role) => !roles.includes(role));
+    if (flaggedRole(flags, headings[i]!, i)) return;
+    if (kind === 'name') roles[i] = nameRoles.find((role) => !roles.includes(role));
+    if (kind === 'bits' && /^range$/i.test(headings[i]!)) {
+      // A range of values, and not of bits.
+      if (kinds.some((other, j) => j !== i && givesBits([other]))) roles[i] = undefined;
+      else if (cellsOf(grid, i).some((text) => /^-|\d{3}/.test(text))) throw unsure(i, 'bits');
+    }
+    if (kind !== 'type') return;
+    const cells = cellsOf(grid, i);
+    if (mostly(cells, isAccess)) roles[i] = 'access';
+    else if (cells.some(isType)) roles[i] = 'type';
+    else if (cells.length === 0 || kinds.includes('access') || /format|data/i.test(headings[i]!)) roles[i] = undefined;
+    else throw unsure(i, 'access');
+  });
+  kinds.forEach((kind, i) => {
+    const suspicion = kind ? undefined : suspicionOf(headings[i]!, cellsOf(grid, i), roles);
+    if (!suspicion) return;
+    if (!suspicion.isSure || roles.includes(suspicion.role)) throw unsure(i, suspicion.role);
+    roles[i] = suspicion.role;
+    notes.push(`Column ${named(i)} is taken as the ${suspicion.role}, from its cells.`);
   });
 
   return roles.map((role, i) => {
     const first = roles.indexOf(role);
     // An address may stand in hex and again in decimal, and prose may take two columns.
-    const isSpare = role === 'description' || (role === 'address' && /hex|dec/i.test(headings[i]! + headings[first]!));
+    const isSpare =
+      role === 'description' ||
+      role === 'values' ||
+      (role === 'address' && /hex|dec/i.test(headings[i]! + headings[first]!));
     if (role && first < i && !isSpare) {
       throw rowError(
-        row,
-        `columns ${first + 1} (${show(headings[first])}) and ${i + 1} (${show(headings[i])}) both give the ${role}. Rename one.`,
+        headingRow,
+        `columns ${named(first)} and ${named(i)} both give the ${role}. Say what one holds, as in ${columnFlag(headings, i, 'ignore')}.`,
       );
     }
     if (role && first === i) return role;
-    if (headings[i]) notes.push(`Column ${i + 1} (${show(headings[i])}) is not used.`);
+    const isSaid = flaggedRole(flags, headings[i]!, i) === 'ignore';
+    if (!isSaid && (headings[i] || cellsOf(grid, i).length > 0)) notes.push(`Column ${named(i)} is not used.`);
     return undefined;
   });
 }

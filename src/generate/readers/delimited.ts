@@ -1,68 +1,98 @@
-import { stripVTControlCharacters } from 'node:util';
+/** Reads one table whose cells are separated by commas, semicolons, tabs or bars. */
 import { CsvError, parse } from 'csv-parse/sync';
-import { show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
-import { headerScore, rolesOf } from './columns';
-import { rowError, type Cell, type Notes, type Role, type Row, type Table } from '../table';
-
-/** The most rows in a table, empty ones included. */
-const MAX_ROWS = 50_000;
+import { rowError, type Grid, type Notes, type Table } from '../table';
+import { kindsOf } from './columns';
+import { headerScore, isColumnNumber, type ColumnFlags } from './headings';
+import { isAddress, isHex } from './looks';
+import { checkColumnFlags, noHeaderError, pageOf, readGrid } from './rows';
+import { checkCell, MAX_ROW_LENGTH, MAX_ROWS, occurrences, tidy, tooManyRows } from './text';
 
 const DELIMITERS = ['\t', ',', ';', '|'];
 const HEADER_WITHIN = 100;
-const MAX_CELL = 10_000;
+const MAX_CELLS = 1_000_000;
+const MAX_COLUMNS = 256;
 
-/** One line, without the invisible characters that come along from a PDF or a web page. */
-const tidy = (text: string): string =>
-  stripVTControlCharacters(text)
-    .replace(/(?![\u200c\u200d])\p{Cf}/gu, '')
-    .replace(/[\s\p{Cc}]+/gu, ' ')
-    .trim();
-
-function records(text: string, delimiter: string, limit: number, onRecord: (record: string[]) => void): void {
-  parse(text, {
-    delimiter,
-    record_delimiter: ['\r\n', '\n', '\r'],
-    relax_column_count: true,
-    relax_quotes: true,
-    ltrim: delimiter !== '\t',
-    to: limit,
-    on_record: (record: string[]) => void onRecord(record),
-  });
+/** The first rows of a file, as one delimiter cuts them. */
+interface Sample {
+  readonly delimiter: string;
+  readonly rows: string[][];
 }
 
-/** The delimiter under which some early row names the most columns, and that row's index. */
-function findHeader(text: string): { delimiter: string; index: number } {
-  let best = { delimiter: '', index: 0, score: 0 };
-  for (const delimiter of DELIMITERS) {
-    let index = 0;
-    try {
-      records(text.slice(0, 65_536), delimiter, HEADER_WITHIN, (record) => {
-        const score = headerScore(record.map(tidy));
-        if (score > best.score) best = { delimiter, index, score };
-        index++;
-      });
-    } catch (error) {
-      // Under the wrong delimiter, quotes need not balance.
-      if (!(error instanceof CsvError)) throw error;
-    }
+/** Where a table starts. An index of -1 is a table without a header. */
+interface Header {
+  readonly delimiter: string;
+  readonly index: number;
+}
+
+function records(text: string, delimiter: string, limit: number, onRecord: (record: string[]) => void): void {
+  // For each row of another length than the first, the parser makes an error and drops it. Its stack is most of the cost.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    parse(text, {
+      delimiter,
+      record_delimiter: ['\r\n', '\n', '\r'],
+      relax_column_count: true,
+      relax_quotes: true,
+      ltrim: delimiter !== '\t',
+      max_record_size: 4 * MAX_ROW_LENGTH,
+      to: limit,
+      on_record: (record: string[]) => void onRecord(record),
+    });
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
-  if (best.score > 0) return best;
-  throw new UsageError(
-    `There is no header in the first ${HEADER_WITHIN} rows. Add one such as "Address,Register,Field,Bits,Access,Reset,Description", ` +
-      'and separate cells with commas, semicolons or tabs.',
-  );
+}
+
+function sampleOf(text: string, delimiter: string): Sample {
+  const rows: string[][] = [];
+  try {
+    records(text.slice(0, 65_536), delimiter, HEADER_WITHIN, (row) => rows.push(row.slice(0, MAX_COLUMNS).map(tidy)));
+  } catch (error) {
+    // Under the wrong delimiter, quotes need not balance.
+    if (!(error instanceof CsvError)) throw error;
+  }
+  return { delimiter, rows };
+}
+
+const isFull = (cells: readonly string[]): boolean => cells.filter((cell) => /[^-:=\s]/.test(cell)).length > 1;
+
+/** The early row that names the most columns, under any delimiter. */
+function findNamedHeader(samples: readonly Sample[], flags: ColumnFlags): Header | undefined {
+  let best: (Header & { score: number }) | undefined;
+  for (const { delimiter, rows } of samples) {
+    rows.forEach((cells, index) => {
+      const score = headerScore(cells, flags);
+      if (score > (best?.score ?? 0)) best = { delimiter, index, score };
+    });
+  }
+  return best;
+}
+
+/** Where the flags alone say which column has the addresses: its heading's row, or the row above its first address. */
+function findFlaggedHeader({ delimiter, rows }: Sample, flags: ColumnFlags): Header | undefined {
+  const named = rows.findIndex((cells) => isFull(cells) && headerScore([...cells, 'bits'], flags) > 0);
+  if (flags?.size && named >= 0) return { delimiter, index: named };
+  const key = [...(flags ?? [])].find(([key, role]) => role === 'address' && isColumnNumber(key))?.[0];
+  const first = key ? rows.findIndex((cells) => isFull(cells) && isAddress(cells[Number(key) - 1] ?? '')) : -1;
+  return first < 0 ? undefined : { delimiter, index: rows.slice(0, first).findLastIndex(isFull) };
 }
 
 function readRecords(text: string, delimiter: string): string[][] {
+  if (occurrences(text, delimiter, MAX_CELLS) === MAX_CELLS)
+    throw new UsageError(`The table is over the limit of ${MAX_CELLS} cells. Remove empty columns, or split it.`);
   const all: string[][] = [];
   try {
-    records(text, delimiter, MAX_ROWS + 1, (record) => all.push(record));
+    records(text, delimiter, MAX_ROWS + 1, (record) => {
+      for (const cell of record) checkCell(cell, all.length + 1);
+      all.push(record);
+    });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     throw rowError(all.length + 1, 'a quote is not closed. Close it, or double it inside a quoted cell.');
   }
-  if (all.length > MAX_ROWS) throw new UsageError(`The table is over the limit of ${MAX_ROWS} rows. Split it.`);
+  if (all.length > MAX_ROWS) throw tooManyRows();
   return all;
 }
 
@@ -81,51 +111,52 @@ function hasSwallowedRows(record: readonly string[], delimiter: string, columns:
   );
 }
 
-/** Finds the header and returns the rows under it, without empty rows, rules and repeats of the header. */
-export function readTable(text: string, notes: Notes): Table {
-  const { delimiter, index } = findHeader(text);
-  const all = readRecords(text, delimiter);
-  const headings = all[index]!.map(tidy);
-  const roles = rolesOf(headings, index + 1, notes);
-  const columns = headings.findLastIndex(Boolean) + 1;
-  const rows: Row[] = [];
-  all.forEach((record, i) => {
-    const number = i + 1;
-    if (record.some((cell) => cell.length > MAX_CELL)) {
-      throw rowError(number, `a cell is over the limit of ${MAX_CELL} characters. Look for a stray quote.`);
-    }
-    const cells = record.map(tidy);
-    if (i < index && /^(0x[\da-f]+|\d[\da-f]*h)$/i.test(cells[roles.indexOf('address')] ?? '')) {
+/** The rows under the header, without empty rows, rules and repeats of the header. */
+function gridOf(all: readonly string[][], { delimiter, index }: Header, flags: ColumnFlags): Grid {
+  const header = all[index] ?? all.find(isFull)!.map(() => '');
+  if (header.findLastIndex(Boolean) >= MAX_COLUMNS)
+    throw rowError(index + 1, `it is over the limit of ${MAX_COLUMNS} columns. Check its line ends.`);
+  const headings = header.slice(0, MAX_COLUMNS).map(tidy);
+  const tidied = all.map((record, i) => ({ number: i + 1, cells: record.map(tidy) }));
+  const headingRow = Math.max(index + 1, 1);
+  const address = kindsOf({ headings, headingRow, rows: tidied.slice(index + 1) }, flags).indexOf('address');
+  const columns = headings.findLastIndex(Boolean) + 1 || headings.length;
+  const rows = tidied.filter(({ number, cells }, i) => {
+    if (i < index && isHex(cells[address] ?? '')) {
       throw rowError(
         number,
         `it has an address, but the header is below it, in row ${index + 1}. Keep one table, header first.`,
       );
     }
-    if (i <= index || cells.every((cell) => /^[-:=\s]*$/.test(cell))) return;
-    if (
-      headerScore(cells) >= 2 &&
-      !cells.some((cell) => /^\d/.test(cell)) &&
-      headerScore([cells[roles.indexOf('address')] ?? '', 'bits']) > 0
-    ) {
-      if (cells.filter(Boolean).join().toLowerCase() === headings.filter(Boolean).join().toLowerCase()) return;
-      throw rowError(number, 'it starts a table with other columns. Keep one table in the file.');
+    if (i <= index || cells.every((cell) => /^[-:=\s]*$/.test(cell))) return false;
+    if (!cells.some((cell) => /^\d/.test(cell)) || cells[address] === headings[address]) {
+      if (cells.filter(Boolean).join().toLowerCase() === headings.filter(Boolean).join().toLowerCase()) return false;
+      if (headerScore([cells[address] ?? '', 'bits'], flags) > 0 && headerScore(cells, flags) > 0)
+        throw rowError(number, 'it starts a table with other columns. Keep one table in the file.');
     }
-    if (hasSwallowedRows(record, delimiter, columns))
+    if (hasSwallowedRows(all[i]!, delimiter, columns))
       throw rowError(number, 'a stray quote joins it to the rows below. Remove it.');
-    const extra = cells.findIndex((cell, column) => cell && column >= columns);
-    if (extra >= 0) {
-      throw rowError(
-        number,
-        `column ${extra + 1} (${show(cells[extra])}) has no heading. Quote cells that contain ${show(delimiter)}.`,
-      );
-    }
-    const row: { number: number } & Partial<Record<Role, Cell>> = { number };
-    cells.forEach((cell, column) => {
-      const role = roles[column];
-      if (role && cell) row[role] = { text: cell, row: number, column: column + 1, heading: headings[column]! };
-    });
-    if (Object.keys(row).length > 1) rows.push(row);
+    return true;
   });
-  const used = new Set(roles.filter((role) => role !== undefined));
-  return { roles: used, hasBits: used.has('bits') || used.has('lsb'), rows };
+  return { headings, headingRow, rows };
+}
+
+/** Reads the file's table. If it has no header that is understood, returns what may be its table, for the refusal. */
+export function readDelimited(text: string, flags: ColumnFlags, notes: Notes): Table | Grid[] {
+  const samples = DELIMITERS.map((delimiter) => sampleOf(text, delimiter));
+  const fullRows = ({ rows }: Sample): number => rows.filter(isFull).length;
+  const likeliest = samples.reduce((best, sample) => (fullRows(sample) > fullRows(best) ? sample : best));
+  const header = findNamedHeader(samples, flags) ?? findFlaggedHeader(likeliest, flags);
+  if (!header) {
+    const [first, ...rows] = likeliest.rows
+      .map((cells, i) => ({ number: i + 1, cells }))
+      .filter(({ cells }) => isFull(cells));
+    return first ? [{ headings: first.cells, headingRow: first.number, rows }] : [];
+  }
+  const all = readRecords(text, header.delimiter);
+  const grid = gridOf(all, header, flags);
+  checkColumnFlags([grid], flags);
+  if (grid.rows.length > 0 && !kindsOf(grid, flags).includes('address')) throw noHeaderError([grid]);
+  const titles = all.slice(0, Math.max(header.index, 0)).map((record, i) => pageOf(tidy(record.join(' ')), i + 1));
+  return readGrid(grid, { flags, separator: header.delimiter, page: titles.findLast(Boolean) }, notes);
 }

@@ -1,0 +1,42 @@
+/** The flags of `generate` that say what a file's columns and tables hold. */
+import { InvalidArgumentError } from 'commander';
+import type { Role } from '../generate/table';
+
+/** What `--column` accepts after its `=`. */
+export const COLUMN_ROLES = [
+  ...(['address', 'register', 'field', 'bits', 'msb', 'lsb', 'width', 'mask', 'type'] as const),
+  ...(['access', 'reset', 'page', 'values', 'description', 'ignore'] as const),
+] satisfies (Role | 'ignore')[];
+
+type Columns = ReadonlyMap<string, Role | 'ignore'>;
+
+/** Adds one `--column HEADING=ROLE` to those before it. A heading may itself hold `=`. */
+export function columnOption(text: string, before: Columns | undefined): Columns {
+  const at = text.lastIndexOf('=');
+  const heading = text.slice(0, Math.max(at, 0)).trim();
+  const role = COLUMN_ROLES.find(
+    (name) =>
+      name ===
+      text
+        .slice(at + 1)
+        .trim()
+        .toLowerCase(),
+  );
+  if (!heading || !role)
+    throw new InvalidArgumentError(
+      `Write a heading or a column's number, then = and one of: ${COLUMN_ROLES.join(', ')}.`,
+    );
+  if ((before?.get(heading) ?? role) !== role) throw new InvalidArgumentError('That column already has another role.');
+  return new Map(before).set(heading, role);
+}
+
+/** Adds one `--table LINE=REGISTER` to those before it. */
+export function tableOption(
+  text: string,
+  before: ReadonlyMap<number, string> | undefined,
+): ReadonlyMap<number, string> {
+  const [, line, register] = /^(\d+)=(.+)$/.exec(text) ?? [];
+  if (!register)
+    throw new InvalidArgumentError("Write the table's first line and its register, as in 40=0x01 or 40=ignore.");
+  return new Map(before).set(Number(line), register);
+}

@@ -1,0 +1,117 @@
+/** Cuts a Markdown document into headings, lines of prose and tables, without markup. No row of a table is lost. */
+import type MarkdownIt from 'markdown-it';
+import { UsageError } from '../../util/usage-error';
+import { rowError, type Grid } from '../table';
+import { isHex } from './looks';
+import { checkCell, occurrences, tidy } from './text';
+
+/** A line of prose or a heading. */
+export interface Line {
+  readonly text: string;
+  readonly number: number;
+}
+
+/** A part of a document. A `stray` is a line that looks like a row of a table, and is in none. */
+export type Block =
+  | ({ readonly type: 'heading'; readonly level: number } & Line)
+  | ({ readonly type: 'line' | 'stray' } & Line)
+  | { readonly type: 'table'; readonly grid: Grid };
+
+const MAX_MIB = 1;
+const MAX_CELLS = 100_000;
+/** Longer lines of prose are not searched for a register's address, width or reset. */
+const MAX_PROSE = 1000;
+const TAGS =
+  /^<\/?(a|b|i|u|s|p|em|strong|code|tt|kbd|span|div|font|small|sub|sup|img|ul|ol|li|center|nobr|ins|mark)\b|^<!--/i;
+
+/** Whether a line is the rule under a table's header. */
+const isRule = (line: string): boolean => /^[\s>|:-]+$/.test(line) && line.includes('|') && line.includes('-');
+
+/** Whether a file has a table's rule or a heading. */
+export const mayBeMarkdown = (lines: readonly string[]): boolean =>
+  lines.some(isRule) || lines.some((line) => /^#{1,6} [^,;\t]*$/.test(line));
+
+/** The parser fills each short row up with empty cells, so those count too. */
+function checkSize(lines: readonly string[]): void {
+  let [columns, cells, length] = [0, 0, 0];
+  for (const line of lines) {
+    const bars = occurrences(line, '|', MAX_CELLS);
+    columns = line.trim() === '' ? 0 : isRule(line) ? Math.max(bars, columns) : columns;
+    cells += Math.max(columns, bars);
+    length += line.length;
+    if (cells > MAX_CELLS || length > MAX_MIB * 2 ** 20) {
+      throw new UsageError(
+        `The document is over the limit of ${MAX_MIB} MiB or ${MAX_CELLS} cells for Markdown. Split it, or save its table as CSV.`,
+      );
+    }
+  }
+}
+
+function plainText(parser: MarkdownIt, source: string, env: object): string {
+  if (!/[*_`<&[\\]/.test(source)) return tidy(source);
+  const pieces = parser.parseInline(source, env)[0]!.children!.map(({ type, content }) => {
+    if (type !== 'html_inline') return type === 'image' ? '' : content;
+    // A footnote's number must not become a digit of the value before it.
+    return /^<sup\b/i.test(content) ? '^' : /^<(br|li|p)\b/i.test(content) ? ' ' : TAGS.test(content) ? '' : content;
+  });
+  return tidy(pieces.join(''));
+}
+
+/** Every cell of a row. The parser's own rows end at the header's last column, which would hide a cell too many. */
+function splitRow(line: string): string[] {
+  const cells = line
+    .replace(/^[\s>]*/, '')
+    .trimEnd()
+    .split(/(?<!\\)\|/);
+  if (cells[0] === '') cells.shift();
+  if (cells.at(-1) === '') cells.pop();
+  return cells.map((cell) => cell.replaceAll('\\|', '|').trim());
+}
+
+/** The blocks of a document, in order. Code is left out. */
+export function parseMarkdown(lines: readonly string[]): Block[] {
+  checkSize(lines);
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded only when a document is read
+  const Parser = require('markdown-it') as typeof MarkdownIt;
+  const inline = new Parser({ html: true, maxNesting: 20 } as MarkdownIt.Options).disable('strikethrough');
+  const env = {};
+  // Link definitions are not needed, and the parser takes quadratic time over some runs of them.
+  const tokens = new Parser({ html: true }).disable(['inline', 'reference']).parse(lines.join('\n'), env);
+  const rowAt = (i: number): Grid['rows'][number] => ({
+    number: i + 1,
+    cells: splitRow(lines[i]!).map((cell) => (checkCell(cell, i + 1), plainText(inline, cell, env))),
+  });
+  const blocks: Block[] = [];
+  const addRow = (grid: Grid, i: number): void => {
+    const row = rowAt(i);
+    const isRepeat = row.cells.join() === grid.headings.join();
+    if (!isRepeat && row.cells.some((cell) => /[^-:=\s]/.test(cell))) grid.rows.push(row);
+  };
+  const addLine = (text: string, i: number): void => {
+    const last = blocks.at(-1);
+    const isRow = /^\s*\|/.test(text) || (text.includes('|') && splitRow(text).some(isHex));
+    // An empty line ends a table for the parser, but not for its writer.
+    if (isRow && last?.type === 'table') addRow(last.grid, i);
+    else if (isRow) blocks.push({ type: 'stray', text: rowAt(i).cells.join('|'), number: i + 1 });
+    else if (/<table\b/i.test(text)) blocks.push({ type: 'stray', text: '<table>', number: i + 1 });
+    else if (text.length <= MAX_PROSE) blocks.push({ type: 'line', text: plainText(inline, text, env), number: i + 1 });
+  };
+
+  tokens.forEach(({ type, tag, map, content }, at) => {
+    if (!map) return;
+    const [start, end] = map;
+    if (type === 'table_open') {
+      const grid: Grid = { headings: rowAt(start).cells, headingRow: start + 1, rows: [] };
+      if (grid.headings.length > 256) throw rowError(start + 1, 'it is over the limit of 256 columns.');
+      for (let i = start + 2; i < end; i++) addRow(grid, i);
+      blocks.push({ type: 'table', grid });
+    } else if (type === 'heading_open') {
+      const text = plainText(inline, tokens[at + 1]!.content.slice(0, MAX_PROSE), env);
+      blocks.push({ type: 'heading', level: Number(tag[1]), text, number: start + 1 });
+    } else if (type === 'paragraph_open' || (type === 'html_block' && !content.trimStart().startsWith('<!--'))) {
+      const source = type === 'html_block' ? content.trimEnd() : tokens[at + 1]!.content;
+      source.split('\n').forEach((text, i) => addLine(text, start + i));
+    }
+  });
+  return blocks;
+}

@@ -1,0 +1,52 @@
+import { UsageError } from '../../util/usage-error';
+import type { Notes, Table, TableOptions } from '../table';
+import { decodeTable } from './decode';
+import { readDelimited } from './delimited';
+import { readDocument, type TableFlags } from './document';
+import { mayBeMarkdown, parseMarkdown } from './markdown';
+import { refuseByContent, refuseByOpening, refuseWorkbook } from './other-formats';
+import { noHeaderError, type DraftRow } from './rows';
+import { linesOf } from './text';
+
+/** How to read a file, which may be a document of several tables. */
+export interface FileOptions extends TableOptions {
+  readonly tables?: TableFlags;
+}
+
+/** Titles that name one page only, as over an excerpt of a datasheet, do not make a chip paged. */
+function withoutLonePage(table: Table, { pageSelect }: FileOptions, notes: Notes): Table {
+  const pages = table.rows.filter((row) => row.address && Object.keys(row).length > 2).map(({ page }) => page);
+  const [first] = pages;
+  const isLone =
+    first && pages.every((page) => page?.text === first.text) && table.rows.every((row) => row.number !== first.row);
+  if (!isLone || pageSelect) return table;
+  notes.push(
+    `Row ${first.row} names page ${first.text}, which the driver does not select. To have it do so, give --page-select.`,
+  );
+  const rows = table.rows.map((row) => {
+    const copy: DraftRow = { ...row };
+    delete copy.page;
+    return copy;
+  });
+  return { ...table, rows, roles: new Set([...table.roles].filter((role) => role !== 'page')) };
+}
+
+/** Reads a saved table or document, or refuses it with what would make it readable. */
+export function readTable(bytes: Buffer, options: FileOptions, notes: Notes): Table {
+  refuseWorkbook(bytes);
+  const text = decodeTable(bytes, options.encoding, notes);
+  refuseByOpening(text);
+  const lines = linesOf(text);
+  const blocks = mayBeMarkdown(lines) ? parseMarkdown(lines) : [];
+  const hasTables = blocks.some(({ type }) => type === 'table');
+  // A line that starts with "# " may be a comment above a CSV table, so without Markdown tables that reading goes first.
+  const delimited = hasTables ? [] : readDelimited(text, options.columns, notes);
+  if (!Array.isArray(delimited)) {
+    if (options.tables?.size) throw new UsageError('--table is for Markdown documents, and this file is one table.');
+    return withoutLonePage(delimited, options, notes);
+  }
+  if (!hasTables) refuseByContent(text);
+  const document = readDocument(blocks, options.columns, options.tables, notes);
+  if (Array.isArray(document)) throw noHeaderError([...document, ...delimited]);
+  return withoutLonePage(document, options, notes);
+}

@@ -1,0 +1,121 @@
+import { show } from '../../util/format';
+import { parseAccess } from '../checks/cells';
+import { rowError, type Cell, type Row } from '../table';
+import { hasBits, type DraftRow } from './rows';
+
+/** The rows of one register: the one with its address first. */
+type Entry = DraftRow[];
+
+const nameKey = ({ text }: Cell): string => text.toLowerCase().replace(/^reg_|\bregister\b|[^\p{L}\d]/gu, '');
+
+/** A number's value as text. Unmarked digits stay as they are, since their base is not known here. */
+function numberKey({ text, heading }: Cell): string {
+  const marked = /^0x([\da-f]+)$|^([\da-f]+)h$/i.exec(text)?.slice(1).find(Boolean);
+  const isHex = /^[\da-f]+$/i.test(text) && (/hex/i.test(heading) || /^0*\d$|[acdef]/i.test(text));
+  const digits = marked ?? (isHex ? text : undefined);
+  if (digits) return BigInt(`0x${digits}`).toString();
+  return /^0b[01]+$/.test(text) ? BigInt(text).toString() : `?${text.toLowerCase()}`;
+}
+
+/** What a cell may mean, in a form that can be compared. */
+const MEANINGS = {
+  reset: (cell: Cell) => [numberKey(cell), cell.text],
+  access: (cell: Cell) => [parseAccess(cell).join()],
+  width: ({ text }: Cell) => {
+    const amount = parseInt(text);
+    return /byte/i.test(text) ? [amount * 8] : /bit/i.test(text) ? [amount] : [amount, amount * 8];
+  },
+} satisfies Record<string, (cell: Cell) => (string | number)[]>;
+
+/** A document's registers, as its lists give them and its sections add to them. */
+export class RegisterList {
+  private readonly entries: Entry[] = [];
+  private readonly index = new Map<string, Entry[]>();
+
+  /** Adds the rows of a table with addresses. */
+  addList(rows: readonly DraftRow[]): void {
+    let entry: Entry | undefined;
+    for (const row of rows) {
+      if (row.address) entry = this.add(row);
+      else if (entry) entry.push(row);
+      else if (hasBits(row))
+        throw rowError(row.number, 'it has no address, and there is no register above it. Give it one.');
+      else this.entries.push([row]);
+    }
+  }
+
+  /** The one register that has a row's name. */
+  named(row: Row): Entry | undefined {
+    const entries = row.register ? this.find(`name ${nameKey(row.register)}`, row) : [];
+    return entries.length === 1 ? entries[0] : undefined;
+  }
+
+  /** Adds what a section says of a register, and the rows of its fields. What the list says too must agree. */
+  describe(row: DraftRow, fields: readonly DraftRow[]): void {
+    const named = this.named(row);
+    const placed = row.address ? this.find(`address ${numberKey(row.address)}`, row) : [];
+    const listed = named?.[0]!.address;
+    // A list's bare or ranged address cannot be compared here, so its name decides.
+    const isByName = named && (!row.address || placed.includes(named) || numberKey(listed!).startsWith('?'));
+    if (named && !isByName && placed.length === 0 && named[0]!.register!.heading !== 'register') {
+      throw this.conflict(row.address!, listed!, 'address');
+    }
+    const entry = (isByName ? named : placed[0]) ?? this.add({ ...row });
+    const own = entry[0]!;
+    if (!isByName && new Set(placed.map(([first]) => first!.register?.text)).size > 1) {
+      throw rowError(row.number, 'several registers have its address. Give its heading the name of one.');
+    }
+    if (own.field && hasBits(own))
+      entry.unshift({ number: own.number, address: own.address, register: own.register, page: own.page });
+    else if (fields.length > 0) delete own.field;
+    const head = entry[0]!;
+    if (head !== own) delete own.address;
+    for (const role of ['width', 'reset', 'access'] as const) {
+      const [said, before] = [row[role], head[role]];
+      if (!said) continue;
+      if (before && /[\p{L}\d]/u.test(before.text) && !/^n\/?a$/i.test(before.text)) {
+        const meanings: unknown[] = MEANINGS[role](before);
+        if (!MEANINGS[role](said).some((meaning) => meanings.includes(meaning)))
+          throw this.conflict(said, before, role);
+      }
+      head[role] = said;
+    }
+    for (const field of fields) entry.push(field);
+  }
+
+  /** Every row, each register's together. */
+  rows(): Row[] {
+    return this.entries.flat();
+  }
+
+  private conflict(said: Cell, before: Cell, role: string): Error {
+    return rowError(
+      said.row,
+      `the ${role} is ${show(said.text)}, but ${show(before.text)} in row ${before.row}. Check both.`,
+    );
+  }
+
+  private add(row: DraftRow): Entry {
+    const entry = [row];
+    this.entries.push(entry);
+    for (const key of [`address ${numberKey(row.address!)}`, row.register && `name ${nameKey(row.register)}`]) {
+      if (!key) continue;
+      if (!this.index.has(key)) this.index.set(key, []);
+      // No real register has more rows; the checks refuse one that has.
+      if (this.index.get(key)!.length < 1024) this.index.get(key)!.push(entry);
+    }
+    return entry;
+  }
+
+  /** The entries under a key that can be on a row's page. One of several pages is never picked for a row without one. */
+  private find(key: string, { page, number }: Row): Entry[] {
+    const entries = (this.index.get(key) ?? []).filter(
+      ([first]) => !page || !first!.page || numberKey(first!.page) === numberKey(page),
+    );
+    if (key.startsWith('address') && !page && new Set(entries.map(([first]) => first!.page?.text)).size > 1) {
+      const isTold = new Set(entries.map(([first]) => first!.register?.text)).size === entries.length;
+      if (!isTold) throw rowError(number, 'its address is on several pages. Name the page in its heading.');
+    }
+    return entries;
+  }
+}

@@ -1,0 +1,150 @@
+/** Turns a grid into rows of cells by role. */
+import { list, show } from '../../util/format';
+import { UsageError } from '../../util/usage-error';
+import { rowError, type Cell, type Grid, type Notes, type Role, type Row, type Table } from '../table';
+import { bitColumnsOf, expandBitColumns } from './bit-columns';
+import { givesBits, rolesOf } from './columns';
+import { columnFlag, isColumnNumber, kindOf, namesHeading, type ColumnFlags } from './headings';
+import { cellsOf, isAddress, isHex, mostly } from './looks';
+
+/** A row that a reader is still putting together. */
+export type DraftRow = { number: number } & Partial<Record<Role, Cell>>;
+
+/** Whether a row places a field in its register. */
+export const hasBits = (row: Row): boolean => !!(row.bits ?? row.lsb ?? row.mask);
+
+/** The page that a title such as "Bank 1 registers" names. */
+export function pageOf(title: string, row: number): Cell | undefined {
+  if (/\b(see|data ?sheet|manual)\b/i.test(title)) return undefined;
+  const text = /(?<![\w-])(?:page|bank)[ #:_]{0,3}(0x[\da-f]+|\d+)\b/i.exec(title)?.[1];
+  return text ? { text, row, column: 1, heading: 'Page' } : undefined;
+}
+
+/** Refuses a `--column` that names no column, since the column that it meant would be read as something else. */
+export function checkColumnFlags(grids: readonly Grid[], flags: ColumnFlags): void {
+  for (const key of flags?.keys() ?? []) {
+    const isFound = grids.some(({ headings }) =>
+      headings.some((heading, i) => namesHeading(key, heading) || key === String(i + 1)),
+    );
+    if (isFound) continue;
+    const seen = new Set(grids.flatMap(({ headings }) => headings.filter(Boolean).map(show)));
+    throw new UsageError(`--column names ${show(key)}, and there is no such column. The headings are: ${list(seen)}.`);
+  }
+}
+
+/** The refusal of a file in which no table has a column of addresses. */
+export function noHeaderError(grids: readonly Grid[]): UsageError {
+  const columnOf = (grid: Grid, test: (text: string) => boolean): number =>
+    grid.headings.findIndex((_, i) => mostly(cellsOf(grid, i), test));
+  const grid = grids.find((candidate) => columnOf(candidate, isHex) >= 0) ?? grids[0];
+  const problem = 'There is no header with a column of addresses';
+  if (!grid) {
+    return new UsageError(
+      `${problem}. Add one such as "Address,Register,Field,Bits,Access,Reset,Description", and separate cells with commas, semicolons or tabs.`,
+    );
+  }
+  const address = Math.max(0, columnOf(grid, isHex) >= 0 ? columnOf(grid, isHex) : columnOf(grid, isAddress));
+  const name = columnOf(grid, (text) => /^\p{L}/u.test(text) && !isAddress(text));
+  const headings = isHex(grid.headings[address]!) ? [] : grid.headings;
+  const flags = [
+    columnFlag(headings, address, 'address'),
+    ...(name >= 0 && name !== address ? [columnFlag(headings, name, 'register')] : []),
+  ];
+  const seen = list(grid.headings.map((heading) => show(heading.slice(0, 60))));
+  return new UsageError(
+    `${problem}. Row ${grid.headingRow} has ${seen}. Say what each column holds, as in ${flags.join(' ')}; --help lists the roles.`,
+  );
+}
+
+/** Text may run on from a last column of prose into unnamed ones. Anywhere else, a cell too many has moved the others. */
+function withoutSpill(grid: Grid, flags: ColumnFlags, separator: string): Grid {
+  const last = grid.headings.findLastIndex((heading, i) => heading || flags?.has(String(i + 1)));
+  const isProse = /^(description|values)$/.test(kindOf(grid.headings[last] ?? '') ?? 'values');
+  const isSpill = (column: number): boolean =>
+    isProse &&
+    mostly(cellsOf(grid, column), (text) => text.length > 4 && !isHex(text) && !/^\[|^(read|write|u?int)/i.test(text));
+  let end = grid.headings.length;
+  if (
+    last >= 0 &&
+    grid.headings[last] &&
+    grid.headings.every((_, i) => i <= last || cellsOf(grid, i).length === 0 || isSpill(i))
+  )
+    end = last + 1;
+  const rows = grid.rows.map(({ number, cells }) => {
+    const extra = cells.findIndex((cell, column) => cell && column >= grid.headings.length);
+    if (extra >= 0) {
+      const remedy =
+        separator === '\\|' ? 'Write a bar in a cell as \\|' : `Quote cells that contain ${show(separator)}`;
+      throw rowError(number, `column ${extra + 1} (${show(cells[extra])}) has no heading. ${remedy}.`);
+    }
+    if (cells.length <= end) return { number, cells };
+    return {
+      number,
+      cells: [
+        ...cells.slice(0, end - 1),
+        cells
+          .slice(end - 1)
+          .filter(Boolean)
+          .join('; '),
+      ],
+    };
+  });
+  return { ...grid, headings: grid.headings.slice(0, end), rows };
+}
+
+/** A grid with a column for each bit becomes one with a row for each field. Numbered flags follow their columns. */
+function withFieldRows(grid: Grid, flags: ColumnFlags, notes: Notes): [Grid, ColumnFlags] {
+  const bitColumns = bitColumnsOf(grid.headings);
+  if (!bitColumns) return [grid, flags];
+  const expanded = expandBitColumns(grid, notes);
+  const moved = [...(flags ?? [])].map(([key, role]) => {
+    if (!isColumnNumber(key)) return [key, role] as const;
+    return [String(expanded.headings.indexOf(grid.headings[Number(key) - 1]!) + 1), role] as const;
+  });
+  return [expanded, new Map(moved)];
+}
+
+/** How to read one grid. */
+export interface GridOptions {
+  readonly flags: ColumnFlags;
+  /** What separates cells, as a cell would have to write it. */
+  readonly separator: string;
+  /** The page of the first rows, from a title above the grid. */
+  readonly page?: Cell;
+  /** Whether the grid lists the fields of one register, and so has no addresses. */
+  readonly isOfFields?: boolean;
+}
+
+/** The rows of a grid. A title among them, such as "Bank 1", gives the page of those below it. */
+export function readGrid(given: Grid, options: GridOptions, notes: Notes): Table {
+  const [grid, flags] = withFieldRows(withoutSpill(given, options.flags, options.separator), options.flags, notes);
+  const roles = rolesOf(grid, flags, notes, options.isOfFields ? ['field'] : undefined);
+  const takesTitles = !roles.includes('page') && !options.isOfFields && flags?.get('page') !== 'ignore';
+  let { page } = options;
+  const rows: DraftRow[] = [];
+  for (const { number, cells } of grid.rows) {
+    const filled = cells.filter(Boolean);
+    const isTitle = takesTitles && filled.length === 1 && (cells[0] || /^(page|bank) ?\w+$/i.test(filled[0]!));
+    const titled = isTitle ? pageOf(filled[0]!, number) : undefined;
+    page = titled ?? page;
+    if (titled) continue;
+    const row: DraftRow = { number };
+    cells.forEach((text, column) => {
+      const role = roles[column];
+      if (role && text) row[role] = { text, row: number, column: column + 1, heading: grid.headings[column]! };
+    });
+    if (page && takesTitles && row.address && filled.length > 1) row.page = page;
+    if (Object.keys(row).length > 1) rows.push(row);
+  }
+  // Under "Name", a register's own row has its long name, and the rows below have its fields' names.
+  rows.forEach((row, i) => {
+    const next = rows[i + 1];
+    const isOwn = row.address && row.register && !hasBits(row) && next && !next.address && hasBits(next);
+    if (!isOwn || !row.field || kindOf(row.field.heading) !== 'name') return;
+    row.description ??= row.field;
+    delete row.field;
+  });
+  const used = new Set(roles.filter((role) => role !== undefined));
+  if (rows.some((row) => row.page)) used.add('page');
+  return { roles: used, hasBits: givesBits(roles), rows };
+}
