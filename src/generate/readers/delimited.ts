@@ -113,7 +113,7 @@ function hasSwallowedRows(record: readonly string[], delimiter: string, columns:
 
 /** The rows under the header, without empty rows, rules and repeats of the header. */
 function gridOf(all: readonly string[][], { delimiter, index }: Header, flags: ColumnFlags): Grid {
-  const header = all[index] ?? all.find(isFull)!.map(() => '');
+  const header = all[index] ?? (all.find(isFull) ?? []).map(() => '');
   if (header.findLastIndex(Boolean) >= MAX_COLUMNS)
     throw rowError(index + 1, `it is over the limit of ${MAX_COLUMNS} columns. Check its line ends.`);
   const headings = header.slice(0, MAX_COLUMNS).map(tidy);
@@ -142,7 +142,12 @@ function gridOf(all: readonly string[][], { delimiter, index }: Header, flags: C
 }
 
 /** Reads the file's table. If it has no header that is understood, returns what may be its table, for the refusal. */
-export function readDelimited(text: string, flags: ColumnFlags, notes: Notes): Table | Grid[] {
+export function readDelimited(
+  text: string,
+  flags: ColumnFlags,
+  skipped: ReadonlySet<number>,
+  notes: Notes,
+): Table | Grid[] {
   const samples = DELIMITERS.map((delimiter) => sampleOf(text, delimiter));
   const fullRows = ({ rows }: Sample): number => rows.filter(isFull).length;
   const likeliest = samples.reduce((best, sample) => (fullRows(sample) > fullRows(best) ? sample : best));
@@ -153,7 +158,9 @@ export function readDelimited(text: string, flags: ColumnFlags, notes: Notes): T
       .filter(({ cells }) => isFull(cells));
     return first ? [{ headings: first.cells, headingRow: first.number, rows }] : [];
   }
-  const all = readRecords(text, header.delimiter);
+  const all = readRecords(text, header.delimiter).map((record, i) =>
+    i > header.index && skipped.has(i + 1) ? [] : record,
+  );
   const grid = gridOf(all, header, flags);
   checkColumnFlags([grid], flags);
   if (grid.rows.length > 0 && !kindsOf(grid, flags).includes('address')) throw noHeaderError([grid]);

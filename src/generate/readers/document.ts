@@ -199,6 +199,7 @@ export function readDocument(
   for (const { headingRow, headings } of passed)
     notes.push(`The table at line ${headingRow} (${list(headings.map(show))}) is passed over.`);
   for (const row of rows)
-    for (const key of Object.keys(row)) if (key !== 'number' && row[key as Role]) roles.add(key as Role);
+    for (const key of Object.keys(row))
+      if (key !== 'number' && key !== 'access' && row[key as Role]) roles.add(key as Role);
   return { roles, hasBits: givesBits([...roles]), rows };
 }

@@ -68,8 +68,8 @@ function splitRow(line: string): string[] {
   return cells.map((cell) => cell.replaceAll('\\|', '|').trim());
 }
 
-/** The blocks of a document, in order. Code is left out. */
-export function parseMarkdown(lines: readonly string[]): Block[] {
+/** The blocks of a document, in order. Code is left out, and so are the `skipped` rows and lines of prose. */
+export function parseMarkdown(lines: readonly string[], skipped: ReadonlySet<number>): Block[] {
   checkSize(lines);
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded only when a document is read
   const Parser = require('markdown-it') as typeof MarkdownIt;
@@ -83,11 +83,13 @@ export function parseMarkdown(lines: readonly string[]): Block[] {
   });
   const blocks: Block[] = [];
   const addRow = (grid: Grid, i: number): void => {
+    if (skipped.has(i + 1)) return;
     const row = rowAt(i);
     const isRepeat = row.cells.join() === grid.headings.join();
     if (!isRepeat && row.cells.some((cell) => /[^-:=\s]/.test(cell))) grid.rows.push(row);
   };
   const addLine = (text: string, i: number): void => {
+    if (skipped.has(i + 1)) return;
     const last = blocks.at(-1);
     const isRow = /^\s*\|/.test(text) || (text.includes('|') && splitRow(text).some(isHex));
     // An empty line ends a table for the parser, but not for its writer.

@@ -11,6 +11,8 @@ import { linesOf } from './text';
 /** How to read a file, which may be a document of several tables. */
 export interface FileOptions extends TableOptions {
   readonly tables?: TableFlags;
+  /** Rows to read as if they were empty, numbered as in messages. */
+  readonly skipRows?: readonly number[];
 }
 
 /** Titles that name one page only, as over an excerpt of a datasheet, do not make a chip paged. */
@@ -37,10 +39,11 @@ export function readTable(bytes: Buffer, options: FileOptions, notes: Notes): Ta
   const text = decodeTable(bytes, options.encoding, notes);
   refuseByOpening(text);
   const lines = linesOf(text);
-  const blocks = mayBeMarkdown(lines) ? parseMarkdown(lines) : [];
+  const skipped = new Set(options.skipRows);
+  const blocks = mayBeMarkdown(lines) ? parseMarkdown(lines, skipped) : [];
   const hasTables = blocks.some(({ type }) => type === 'table');
   // A line that starts with "# " may be a comment above a CSV table, so without Markdown tables that reading goes first.
-  const delimited = hasTables ? [] : readDelimited(text, options.columns, notes);
+  const delimited = hasTables ? [] : readDelimited(text, options.columns, skipped, notes);
   if (!Array.isArray(delimited)) {
     if (options.tables?.size) throw new UsageError('--table is for Markdown documents, and this file is one table.');
     return withoutLonePage(delimited, options, notes);
