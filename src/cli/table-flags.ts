@@ -40,3 +40,9 @@ export function tableOption(
     throw new InvalidArgumentError("Write the table's first line and its register, as in 40=0x01 or 40=ignore.");
   return new Map(before).set(Number(line), register);
 }
+
+/** Adds the numbers of one `--skip-rows` to those before it. */
+export function rowsOption(text: string, before: readonly number[] | undefined): readonly number[] {
+  if (!/^\d+(,\d+)*$/.test(text)) throw new InvalidArgumentError('Write row numbers with commas, as in 12,40.');
+  return [...(before ?? []), ...text.split(',').map(Number)];
+}

@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { addChipFlags, chipOptionsOf, type ChipFlags } from '../chip-flags';
 import { readInput } from '../input';
 import { examples, print, printJson, report } from '../output';
-import { COLUMN_ROLES, columnOption, tableOption } from '../table-flags';
+import { COLUMN_ROLES, columnOption, rowsOption, tableOption } from '../table-flags';
 import { generateDriver, MAX_TABLE_MIB } from '../../generate/generate-driver';
 import type { TableOptions } from '../../generate/table';
 
@@ -47,6 +47,7 @@ export function addGenerate(program: Command): void {
       'the register of the Markdown bit table at a line, or "ignore"; repeatable',
       tableOption,
     )
+    .option('--skip-rows <rows>', 'rows to leave out, numbered as in messages, such as 12,40', rowsOption)
     .addOption(new Option('--radix <base>', 'the base of bare numbers such as 10').choices(['hex', 'dec']))
     .addOption(new Option('--reset-radix <base>', 'the same, for reset values alone').choices(['hex', 'dec', 'bin']))
     .addOption(

@@ -32,6 +32,9 @@ export class RegisterList {
   private readonly entries: Entry[] = [];
   private readonly index = new Map<string, Entry[]>();
 
+  /** The registers that only a section gives. */
+  private readonly unlisted = new Set<Entry>();
+
   /** Adds the rows of a table with addresses. */
   addList(rows: readonly DraftRow[]): void {
     let entry: Entry | undefined;
@@ -57,12 +60,15 @@ export class RegisterList {
     const listed = named?.[0]!.address;
     // A list's bare or ranged address cannot be compared here, so its name decides.
     const isByName = named && (!row.address || placed.includes(named) || numberKey(listed!).startsWith('?'));
-    if (named && !isByName && placed.length === 0 && named[0]!.register!.heading !== 'register') {
+    if (named && !isByName && !this.unlisted.has(named)) {
       throw this.conflict(row.address!, listed!, 'address');
     }
-    const entry = (isByName ? named : placed[0]) ?? this.add({ ...row });
+    // A heading may spell a listed register's name otherwise, but two headings with two names are two registers.
+    const known = isByName ? named : placed.find((entry) => !row.register || !this.unlisted.has(entry));
+    const entry = known ?? this.add({ ...row });
+    if (!known) this.unlisted.add(entry);
     const own = entry[0]!;
-    if (!isByName && new Set(placed.map(([first]) => first!.register?.text)).size > 1) {
+    if (known && !isByName && new Set(placed.map(([first]) => first!.register?.text)).size > 1) {
       throw rowError(row.number, 'several registers have its address. Give its heading the name of one.');
     }
     if (own.field && hasBits(own))
