@@ -1,4 +1,5 @@
 import { columnOption, tableOption } from '../../src/cli/table-flags';
+import { generateDriver } from '../../src/generate/generate-driver';
 import { readTable } from '../../src/generate/readers/read-table';
 import { UsageError } from '../../src/util/usage-error';
 import { thrownBy } from '../support/rig';
@@ -40,6 +41,7 @@ test.each<[string, string, string[], object?]>([
     ['address=1h register=SETUP reset=12h', WAKE],
   ],
   ['an address below the heading', `## SETUP\nAddress: 0x01\n\n${BITS}`, [SETUP, WAKE]],
+  ['a format below the heading', '## IDENT register (0x00)\nFormat: int16', [`${IDENT} type=int16`]],
   ['a caption', `**SETUP (0x01)**\n\n${BITS}`, [SETUP, WAKE]],
   ['a section named as a listed register', `${LIST}## Setup\n${BITS}`, [IDENT, SETUP, WAKE]],
   ['a table placed by a flag', `${LIST}## Other\n${BITS}`, [IDENT, SETUP, WAKE], tables(7, '0x01')],
@@ -141,4 +143,11 @@ test('--column and --table add up, and refuse what they cannot mean', () => {
   expect([...tableOption('7=0x01', undefined)]).toEqual([[7, '0x01']]);
   expect(() => columnOption('Size=big', undefined)).toThrow(/one of: address/);
   expect(() => tableOption('SETUP', undefined)).toThrow(/40=0x01/);
+});
+
+test('pages from headings reach the driver', () => {
+  const text = `## Bank 0\n${table('Address,Name', '0x7f,BANK')}## Bank 1\n${table('Address,Name', '0x14,TRIM')}`;
+  const { source } = generateDriver(Buffer.from(text), { name: 'Lamp', chip: {}, pageSelect: '0x7f' });
+  expect(source).toMatch(/register\(0x14, \{.*page: 1/);
+  expect(source).toMatch(/pageSelect: \{ register: BANK/);
 });

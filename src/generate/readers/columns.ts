@@ -52,7 +52,8 @@ function suspicionOf(heading: string, cells: string[], roles: Roles): { role: Ro
   if (!givesBits(roles) && mostly(cells, (text) => isBitRange(text) || /^\d$/.test(text)) && cells.some(isBitRange))
     role ??= 'bits';
   if (!givesBits(roles) && cells.every(isMask) && new Set(cells).size > 1) role ??= 'mask';
-  if (!roles.includes('width') && cells.every(isSize) && cells.some((text) => text !== '1')) role ??= 'width';
+  const mayBeWidth = !roles.includes('width') && words !== 'value';
+  if (mayBeWidth && cells.every(isSize) && cells.some((text) => text !== '1')) role ??= 'width';
   return role && { role, isSure: false };
 }
 

@@ -86,6 +86,7 @@ export class RegisterList {
       }
       head[role] = said;
     }
+    if (row.type) head.type ??= row.type;
     for (const field of fields) entry.push(field);
   }
 

@@ -1,6 +1,6 @@
 /** The sections of a document, and what a section's heading and lines say of a register. */
 import type { Cell, Grid, Notes, Role } from '../table';
-import { isAccess } from './looks';
+import { isAccess, isType } from './looks';
 import type { Block, Line } from './markdown';
 import { pageOf, type DraftRow } from './rows';
 
@@ -21,6 +21,7 @@ const LABELS: [Role, string][] = [
   ['width', '(?:register |data )?(?:size|width|length)'],
   ['reset', '(?:power[- ]on reset|reset|default|por|power[- ]on|initial)(?: value| state)?'],
   ['access', '(?:access(?: type)?|type|mode)'],
+  ['type', '(?:data type|(?:data )?format)'],
   ['page', '(?:page|bank)'],
 ];
 // A label starts its line, or follows punctuation: "I2C address: 0x40" is not a register's.
@@ -84,6 +85,7 @@ function nameIn(title: string): string {
 function valueOf(role: Role, given: string): string | undefined {
   const text = given.trim().replace(/\.( .*)?$/, '');
   if (role === 'access') return isAccess(text) ? text : undefined;
+  if (role === 'type') return isType(text) ? text : undefined;
   if (role === 'width') return /^\d+[ -]?(bit|byte)s?\b|^\d+$/i.exec(text)?.[0];
   if (role === 'address') return text.search(ADDRESSES) === 0 || /^\d+$/.test(text) ? text : undefined;
   return /^(0x[\da-f_]+|0b[01_]+|[\da-f]+h|\d[\da-f]*)$/i.test(text) ? text : undefined;
