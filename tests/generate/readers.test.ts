@@ -42,6 +42,7 @@ test.each<[string, string, string[], object?]>([
   ],
   ['an address below the heading', `## SETUP\nAddress: 0x01\n\n${BITS}`, [SETUP, WAKE]],
   ['a format below the heading', '## IDENT register (0x00)\nFormat: int16', [`${IDENT} type=int16`]],
+  ['a sign in prose', '## IDENT register (0x00)\nThe value is signed.', [`${IDENT} type=signed`]],
   ['a caption', `**SETUP (0x01)**\n\n${BITS}`, [SETUP, WAKE]],
   ['a section named as a listed register', `${LIST}## Setup\n${BITS}`, [IDENT, SETUP, WAKE]],
   ['a table placed by a flag', `${LIST}## Other\n${BITS}`, [IDENT, SETUP, WAKE], tables(7, '0x01')],

@@ -128,6 +128,7 @@ export function registerOf({ title, lines, grids, page }: Section, notes: Notes)
     }
     const [amount, unit] = SIZE_IN_PROSE.exec(text)?.slice(1).filter(Boolean) ?? [];
     if (amount) add('width', `${NUMBER_WORDS.indexOf(amount.toLowerCase()) + 1 || amount} ${unit}`, number);
+    if (/^the value( \w+)? is signed\b/i.test(text) && !found.has('type')) add('type', 'signed', number);
     const only = /^this (?:register )?is (?:an? )?((?:read|write)[- ]only)\b/i.exec(text)?.[1];
     if (only) add('access', only, number);
   }
