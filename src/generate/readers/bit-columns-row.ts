@@ -26,7 +26,7 @@ const UNUSED =
   /^(\p{Pd}+|[x×*?.]|n\/?a|\(?(reserved|res|rsvd|rsv|rfu|unused|not used|unimplemented|don.t care)\)?\.?)$/iu;
 
 /** Whether a cell gives a value in place of a name. */
-export const isFixed = (text: string): boolean => /^([01]|0x[\da-f]+)(\s?\(\d\)|\*)?$/i.test(text);
+export const isFixed = (text: string): boolean => /^([01]|0x[\da-f]+)(\s?\(\d\)|\*|\^\S*)?$/i.test(text);
 
 /** Whether a cell names a field. */
 export const isName = (text: string): boolean => !!text && !isFixed(text) && !UNUSED.test(text.replace(RANGE, ''));
