@@ -95,7 +95,7 @@ test('an assumed width is said', () => {
 test("a write to a value's high byte stays in its register", () => {
   const bus = new MockBus();
   const { Sensor } = sample('value-bits-not-register-bits.md', { chip: { address: 0x40, addressing: 'byte' } });
-  bus.attach(Sensor);
+  bus.attach(0x40, Sensor);
   new Sensor(bus).tiltH = 0xab;
   expect(bus.frames).toEqual(['S 40 W 13 ab P']);
 });
@@ -103,7 +103,7 @@ test("a write to a value's high byte stays in its register", () => {
 test('a write selects its page first', () => {
   const bus = new MockBus();
   const { Sensor } = sample('page-headings.md', { chip: { address: 0x40 }, pageSelect: 'BANK_SELECT' });
-  bus.attach(Sensor);
+  bus.attach(0x40, Sensor);
   new Sensor(bus).trim = 5;
   expect(bus.frames).toEqual(['S 40 W 7f 01 P', 'S 40 W 14 05 P']);
 });

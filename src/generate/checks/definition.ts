@@ -1,4 +1,5 @@
 import * as chipreg from '../../index';
+import { buildLayout } from '../../map/build-layout';
 import { DECORATORS, fieldOptions, registerOptions } from '../emit/emit';
 import type { Names } from '../emit/names';
 import { UsageError } from '../../util/usage-error';
@@ -44,7 +45,8 @@ export function checkDefinition({ name, chip }: TableOptions, registers: readonl
     }
   }
   try {
-    chipreg.describeDevice(driver);
+    // Describing the map would check no more, and costs the register's width for each field.
+    buildLayout(driver);
   } catch (error) {
     if (!(error instanceof chipreg.DefinitionError)) throw error;
     const row = rows.get(error.field);
