@@ -40,6 +40,11 @@ test.each<[string, string, string[], object?]>([
     `${H}0x01,T_MSB,,11:4,R,,\n0x02,T_LSB,,3:0,R,,`,
     ['tMsb 1 7:0 read-only', 'tLsb 2 7:0 read-only'],
   ],
+  [
+    'numbered words',
+    `${H}0x01,C0,,7:0,RW,,\n0x02,C1,,15:8,RW,,\n0x03,D,,15:0,RW,,`,
+    ['c0 1 7:0', 'c1 2/2 15:8', 'd 3/2 15:0'],
+  ],
   ['two wide limits', `${H}0x01,T_HIGH,,15:8,RW,,\n0x02,T_LOW,,15:8,RW,,`, ['tHigh 1/2 15:8', 'tLow 2/2 15:8']],
   ['parts in a plain table', SPLIT, ['out11to4 1 7:0 read-only', 'out 2 7:4 read-only', 'new 2 0:0 read-only']],
   ['parts joined', SPLIT, ['out 1 7:0 2 7:4 read-only', 'new 2 0:0 read-only'], { joinParts: true }],

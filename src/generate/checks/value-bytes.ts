@@ -7,7 +7,7 @@ import { isBlank, sizeOf } from './cells';
 import type { RowGroup } from './group-rows';
 import { rangeOfLabel } from './split-values';
 
-const BYTE_SUFFIX = /(?:[ _]?(?:x?[ml]sb|high|low|hi|lo|mid|upper|lower|xl|[hlm])|[ _]?\d)(?:[ _]?byte)?$/i;
+const BYTE_SUFFIX = /[ _]?(?:x?[ml]sb|high|low|hi|lo|mid|upper|lower|xl|[hlm])(?:[ _]?byte)?$/i;
 
 const labelOf = ({ name }: RowGroup, row: PlacedRow): string => (isBlank(row.field) ? name : row.field)?.text ?? '';
 const stemOf = (label: string): string =>
@@ -34,11 +34,16 @@ export function settleValueBytes(groups: readonly RowGroup[], options: TableOpti
   if (registerWidth! > 1) return;
   const isUnsized = ({ bytes, rows }: RowGroup): boolean =>
     (bytes ?? 1) === 1 && rows.every(({ width }) => isBlank(width) || /^(8( ?bits?)?|1( ?byte)?)$/i.test(width!.text));
-  const lones = groups.filter(isUnsized).flatMap((group): Lone[] => {
+  const places = groupBy(groups, ({ page, address }) => `${page} ${address}`);
+  const alone = [...places.values()].flatMap((sharing) => (sharing.length === 1 ? sharing : []));
+  const lones = alone.filter(isUnsized).flatMap((group): Lone[] => {
     const [row, ...more] = group.rows.filter(({ span }) => span);
     return row && more.length === 0 && sizeOf(row.span!) <= 8 ? [{ group, row, ...row.span! }] : [];
   });
-  const families = groupBy(lones, ({ group, row }) => `${group.page} ${stemOf(labelOf(group, row))}`);
+  const families = groupBy(
+    lones.filter(({ group, row }) => labelOf(group, row)),
+    ({ group, row }) => `${group.page} ${stemOf(labelOf(group, row))}`,
+  );
   const bytes = new Set([...families.values()].filter(formValue).flat());
   const lowAt = new Set(lones.filter(({ lsb, msb }) => lsb === 0 && msb === 7).map(({ group }) => group.address));
   const isLone = new Set(lones.map(({ group }) => group));
@@ -49,9 +54,13 @@ export function settleValueBytes(groups: readonly RowGroup[], options: TableOpti
     const cell = bitsCellOf(row)!;
     const isUpperByte = lsb > 0 && lsb % 8 === 0 && msb > lsb;
     if (!bytes.has(lone) && !(isUpperByte && registerWidth === 1)) {
-      if (isUpperByte && !hasWide && (lowAt.has(group.address - 1) || lowAt.has(group.address + 1))) {
+      if (isUpperByte && (lowAt.has(group.address - 1) || lowAt.has(group.address + 1))) {
         const flags = `--register-width 1 or --register-width ${(msb >> 3) + 1}`;
-        throw cellError(cell, `could be bits of a value that spans registers, or of this register. Give ${flags}.`);
+        if (!hasWide)
+          throw cellError(cell, `could be bits of a value that spans registers, or of this register. Give ${flags}.`);
+        notes.push(
+          `Row ${row.number}: ${show(cell.text)} is taken as bits of a wide register. If it is one byte, write 7:0.`,
+        );
       }
       continue;
     }
