@@ -15,8 +15,6 @@ import { joinParts } from './split-values';
 import { parseType } from './types';
 import { settleValueBytes } from './value-bytes';
 
-export type { TableRegister };
-
 const MAX_BITS = 2 ** 20;
 const MAX_TEXT = 2 ** 24;
 const MAX_ROWS_OF_REGISTER = 1024;

@@ -157,6 +157,3 @@ export function emitDriver(
     `${chipLine}export class ${className} extends Device {\n${members.join('\n\n')}\n}`,
   ].join('\n\n');
 }
-
-/** @deprecated `checkDefinition` of checks/definition.ts knows of pages, splits and values; call that. */
-export const needsBigint = (field: TableField): boolean => !!fieldOptions(field).bigint;
