@@ -1,6 +1,6 @@
 // Builds dist: tsc's declarations, and its code joined into a few CommonJS files, since each file costs time to load.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import process from 'node:process';
 // The WebAssembly build, since an install without optional packages lacks the native one.
@@ -21,7 +21,13 @@ const bundle = await rollup({
   external: (id) => !id.startsWith('.') && !id.startsWith('dist/') && !id.startsWith(resolve('dist')),
   // tsc's helpers look for themselves on `this`.
   context: 'globalThis',
-  plugins: [{ name: 'folders', resolveId: resolveFolder }],
+  plugins: [
+    { name: 'folders', resolveId: resolveFolder },
+    {
+      name: 'markdown-it',
+      renderChunk: (code) => code.replace("require('markdown-it')", "require('../cli/markdown-it.js')"),
+    },
+  ],
 });
 for (const file of readdirSync('dist', { recursive: true })) if (file.endsWith('.js')) rmSync(join('dist', file));
 await bundle.write({
@@ -36,6 +42,33 @@ await bundle.write({
   chunkFileNames: ({ name }) => (name === 'device/core' ? '[name].js' : 'shared/[name].js'),
 });
 chmodSync('dist/cli/main.js', 0o755);
+
+// markdown-it and its dependencies would be half of an install, and its own one-file build is a twentieth of that.
+const markdownIt = ['markdown-it', 'entities', 'linkify-it', 'mdurl', 'punycode.js', 'uc.micro'].map((name) => {
+  const folder = [`node_modules/markdown-it/node_modules/${name}`, `node_modules/${name}`].find(existsSync);
+  return `${name}\n\n${readFileSync(
+    join(
+      folder,
+      readdirSync(folder).find((file) => /^LICENSE/i.test(file)),
+    ),
+    'utf8',
+  )}`;
+});
+writeFileSync('dist/cli/markdown-it.LICENSE.txt', markdownIt.join('\n\n'));
+copyFileSync('node_modules/markdown-it/dist/markdown-it.min.js', 'dist/cli/markdown-it.js');
+
+// Only the declarations that an entry leads to are of use, and each file takes a block on a board's card.
+const declarations = new Set(ENTRIES.filter((name) => name !== 'cli/main').map((name) => resolve(`dist/${name}.d.ts`)));
+for (const file of declarations) {
+  for (const [, path] of readFileSync(file, 'utf8').matchAll(
+    /(?:from |import\(?|path=) ?['"](\.[^'"]*?)(?:\.js|\.d\.ts)?['"]/g,
+  )) {
+    declarations.add([`${path}.d.ts`, `${path}/index.d.ts`].map((name) => resolve(file, '..', name)).find(existsSync));
+  }
+}
+for (const file of readdirSync('dist', { recursive: true })) {
+  if (file.endsWith('.d.ts') && !declarations.has(resolve('dist', file))) rmSync(join('dist', file));
+}
 
 /** An import may name a folder, and mean its index. */
 function resolveFolder(source, importer) {
