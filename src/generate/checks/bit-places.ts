@@ -13,14 +13,23 @@ const given = (cell: Cell | undefined): Cell | undefined => (isBlank(cell) ? und
 export const bitsCellOf = (row: Row): Cell | undefined =>
   given(row.bits) ?? given(row.msb) ?? given(row.lsb) ?? given(row.mask);
 
-const mayBeLength = ({ text, heading }: Cell): boolean => !/byte/i.test(text) && !/byte|reg/i.test(heading);
+function mayBeLength({ text, heading }: Cell, { widthUnit }: TableOptions): boolean {
+  const isBytes = /byte/i.test(text) || (widthUnit === 'byte' && !/bit/i.test(text + heading));
+  return !isBytes && !/byte|reg/i.test(heading);
+}
+
+/** Whether a row's width cannot be its register's. */
+function isLength({ bits, width }: Row): boolean {
+  const amount = parseInt(width!.text, 10);
+  const startsBeyond = /pos|offset/i.test(bits!.heading) && parseInt(bits!.text, 10) >= amount;
+  return /len|field/i.test(width!.heading) || amount % 8 > 0 || startsBeyond;
+}
 
 /** Whether the bits column holds where each field starts, and the width column how long it is. */
 function hasPositions({ rows }: Table, options: TableOptions): boolean {
   const placed = rows.filter((row) => given(row.bits));
-  const lengths = placed.flatMap((row) => given(row.width) ?? []);
   return (
-    lengths.some((cell) => mayBeLength(cell) && (/len|field/i.test(cell.heading) || parseInt(cell.text, 10) % 8 > 0)) &&
+    placed.some((row) => given(row.width) && mayBeLength(row.width!, options) && isLength(row)) &&
     placed.every((row) => sizeOf(parseBits(row.bits!, options)) === 1)
   );
 }
@@ -46,7 +55,10 @@ function place(row: Row, isPosition: boolean, options: TableOptions): PlacedRow 
   if (!bits && high && low) span = { lsb: Math.min(high.msb, low.lsb), msb: Math.max(high.msb, low.lsb) };
 
   const hasLength =
-    !span && given(row.width) && mayBeLength(row.width!) && (start ?? end ?? (given(row.field) && mask)) !== undefined;
+    !span &&
+    given(row.width) &&
+    mayBeLength(row.width!, options) &&
+    (start ?? end ?? (given(row.field) && mask)) !== undefined;
   const length = hasLength ? parseWidth(row.width!, 'bit') : undefined;
   if (mask) {
     const masked = spanOfMask(mask, span?.lsb ?? start);

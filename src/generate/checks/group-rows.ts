@@ -92,19 +92,28 @@ export function groupRows(
   const groups = new Map<string, RowGroup>();
   let group: RowGroup | undefined;
   let page: number | undefined;
+  let isPageFromTitle = false;
   for (const given of rows) {
     let row = given;
     const aside = asideOf(row);
     if (aside) {
       if (
-        /^(user )?(page|bank)[ _#]*\d/i.test(aside.text) &&
+        /^(user )?(page|bank)[ _#]*\d(?!\d* of \d)/i.test(aside.text) &&
         (options.pageSelect !== undefined || aside.text.length < 40)
       ) {
         page = parsePage({ ...aside, text: /\d\w*/.exec(aside.text)![0] }, options.radix);
+      } else if (options.pageSelect !== undefined && /^(page|bank) [a-z]\b/i.test(aside.text)) {
+        throw cellError(aside, 'names a page without its number. Write the number that selects it.');
       } else notes.push(`Row ${row.number} (${show(aside.text)}) is taken as a title or a footnote, and skipped.`);
       continue;
     }
     if (row.page) page = isBlank(row.page) ? undefined : parsePage(row.page, options.radix);
+    // A title gives its page to each register under it, so one without stands under another title.
+    if (isPageFromTitle && !row.page && row.address && page !== undefined)
+      notes.push(
+        `Row ${row.number} is under no page's heading. It and those after it are taken to be on page ${page}.`,
+      );
+    if (row.page ?? row.address) isPageFromTitle = !!row.page && row.page.row !== row.number;
     const said = cellsOf(row).filter((cell) => cell !== row.page);
     if (said.every((cell) => cell === row.description || cell === row.values)) {
       const above = said.length > 0 ? group?.rows.pop() : undefined;

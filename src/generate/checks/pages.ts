@@ -8,6 +8,8 @@ import type { TableField, TableRegister } from './model';
 export function parsePage(cell: Cell, radix: TableOptions['radix']): number | undefined {
   const text = plain(cell).replace(/^(user )?(page|bank)[ _#]*/, '');
   if (/^(all|any|both|every|common|global|x|\*)( (page|bank)s?)?$/.test(text)) return undefined;
+  if (/^[a-f]$/.test(text) && radix !== 'hex')
+    throw cellError(cell, 'could be a name or a hex digit. Write the number that selects it, or give --radix hex.');
   const [page, other] = readings(text, radix ? [radix] : ['dec', 'hex']);
   if (other !== undefined) throw cellError(cell, 'could be hex or decimal. Give --radix hex or --radix dec.');
   if (page === undefined || page > 0xffffn) throw cellError(cell, 'is no page. Write one number, or "all".');

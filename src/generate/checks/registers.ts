@@ -12,7 +12,7 @@ import { settlePages } from './pages';
 import { isPlainTable } from './plain-table';
 import { resetRadixOf, resolveReset } from './resets';
 import { joinParts } from './split-values';
-import { parseType } from './types';
+import { checkByteOrder, parseType } from './types';
 import { settleValueBytes } from './value-bytes';
 
 const MAX_BITS = 2 ** 20;
@@ -101,6 +101,8 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
   const longMask = !stated && rows.find(({ mask }) => mask && hexBitsOf(mask.text) > bits);
   if (longMask)
     throw cellError(longMask.mask!, `suggests a register of more than ${bits} bits. Give --register-width.`);
+
+  if (bits > 8) for (const { type } of rows) checkByteOrder(type, options.chip.byteOrder);
 
   const label = group.name && !isBlank(group.name) ? group.name.text : '';
   const isNameless = (row: PlacedRow): boolean => isBlank(row.field);

@@ -34,7 +34,17 @@ export function parseType(cell: Cell | undefined): ValueType | undefined {
     prefix[0] === 'u' ||
     /\b(unsigned|u(int|char|short|long)|byte|d?word|bool(ean)?|bits?)\b/.test(text.replace(/\d[ -]?(bit|byte)s?/, ''));
   const saysSigned = /^[si]/.test(prefix) || /\b(signed|schar|sbyte)\b|\b(two|2).?s.comp/.test(text);
-  const isSigned = !isOther && (saysSigned || (!isUnsigned && /\b(short|long|int)\b/.test(text)));
+  // A bare "int" often means no more than "a number".
+  const isSigned = !isOther && (saysSigned || (!isUnsigned && /\b(short|long)\b/.test(text)));
   const isBare = /^(\d+[ -]?(bit|byte)s?|hex|binary|enum|flags?|bit ?(field|mask|map)s?)$/.test(text);
   return { bits: bits || undefined, isSigned, isClear: !isOther && (isSigned || isUnsigned || isBare) };
+}
+
+/** Refuses a type such as `uint16_le` whose byte order is not the chip's. */
+export function checkByteOrder(cell: Cell | undefined, order: 'big' | 'little' = 'big'): void {
+  const said = cell && /(?:\d(?:_t)?[ _]?|\b)([bl])e\b(?! [a-z])|\b(big|little)[ _-]?endian/.exec(plain(cell));
+  if (!said || (said[1] ?? said[2]!)[0] === order[0] || parseType(cell)?.bits === 8) return;
+  const other = order === 'big' ? 'little' : 'big';
+  const remedy = `Give --byte-order ${other}. If the orders are mixed, remove this one, and add byteOrder by hand.`;
+  throw cellError(cell, `is ${other}-endian. ${remedy}`);
 }

@@ -138,6 +138,18 @@ export function readDocument(
     // "Bit fields" under a register's heading are that register's. "Other register" may be another's.
     return section && !/\bregisters?\b|0x/i.test(section.title.text) ? ownerOf(section.parent) : undefined;
   };
+  // A line such as "STATUS register:" above a table outranks the heading, if it names a listed register.
+  const captioned = new Map<Grid, DraftRow>();
+  const sectionOf = new Map(found.map(({ grid, section }) => [grid, section]));
+  blocks.forEach((block, i) => {
+    const above = blocks[i - 1];
+    const section = block.type === 'table' && sectionOf.get(block.grid);
+    if (!section || above?.type !== 'line' || above.text.length > 80 || above === section.title) return;
+    const { number, register, page } = registerOf({ ...section, title: above, lines: [], grids: [] }, []);
+    const [row, owner] = [{ number, register, page }, ownerOf(section)];
+    const named = registers.named(row);
+    if (named && named !== (owner && registers.named(owner))) captioned.set(block.grid, row);
+  });
   const fields = new Map<DraftRow, DraftRow[]>();
   for (const { grid, section, use } of found) {
     const line = grid.headingRow;
@@ -152,7 +164,7 @@ export function readDocument(
     const cell = { text: flag ?? '', row: line, column: 1, heading: '--table' };
     const owner = flag
       ? { number: line, [isHex(flag) ? 'address' : 'register']: cell, page: section.page }
-      : ownerOf(section);
+      : (captioned.get(grid) ?? ownerOf(section));
     if (!owner || !(owner.address ?? registers.named(owner))) {
       throw rowError(
         line,

@@ -15,7 +15,7 @@ export const isAccess = (text: string): boolean =>
 
 /** A C type or a format, such as `uint16_t` or `signed 16-bit`. */
 export const isType = (text: string): boolean =>
-  /^(u?int\d*(_t)?|[uis](8|16|24|32|64)|(un)?signed|char|short|long|bool(ean)?|float\d*|double|byte|word)\b|\b\d+[ -]?(bit|byte)s?\b|\b(two|2).?s.complement/i.test(
+  /^((u?int\d*(_t)?|[uis](8|16|24|32|64))(_?[bl]e)?|(un)?signed|char|short|long|bool(ean)?|float\d*|double|byte|word)\b|\b\d+[ -]?(bit|byte)s?\b|\b(two|2).?s.complement/i.test(
     text,
   );
 

@@ -15,8 +15,8 @@ export const hasBits = (row: Row): boolean => !!(row.bits ?? row.lsb ?? row.mask
 
 /** The page that a title such as "Bank 1 registers" names. */
 export function pageOf(title: string, row: number): Cell | undefined {
-  if (/\b(see|data ?sheet|manual)\b/i.test(title)) return undefined;
-  const text = /(?<![\w-])(?:page|bank)[ #:_]{0,3}(0x[\da-f]+|\d+)\b/i.exec(title)?.[1];
+  if (/\b(see|data ?sheet|manual|^notes?|continued (on|from)|page \d+ of \d+)\b/i.test(title)) return undefined;
+  const text = /(?<![\w-])(?:page|bank)[ #:_]{0,3}(0x[\da-f]+|\d[\da-f]*h?)\b/i.exec(title)?.[1];
   return text ? { text, row, column: 1, heading: 'Page' } : undefined;
 }
 

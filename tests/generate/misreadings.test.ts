@@ -1,0 +1,62 @@
+import { generated } from '../support/generated';
+
+const fieldsOf = (text: string, options = {}) => generated(text, options).fields;
+
+describe('types', () => {
+  test('a bare "int" is not taken as signed', () => {
+    const { source, notes } = generated('Address,Field,Bits,Format\n0x01,GAIN,7:4,int\n');
+    expect(source).not.toContain('signed');
+    expect(notes.join()).toContain("'int' is read as unsigned");
+  });
+
+  test.each(['uint16_le', 'u16le', 'int16 LE', '"uint16, little-endian"'])('%s needs its byte order', (type) => {
+    const table = `Address,Register,Type\n0x01,LEVEL,${type}\n`;
+    expect(() => generated(table)).toThrow('--byte-order little');
+    expect(generated(table, { chip: { byteOrder: 'little' } }).source).toContain('@Bits(LEVEL, 0, 15');
+  });
+});
+
+describe('positions', () => {
+  test('a size in bytes is no length of a field', () => {
+    const table = 'Address,Register,Field,Bit,Size\n0x01,SETUP,WAKE,9,2\n,,HOLD,0,2\n';
+    expect(fieldsOf(table, { widthUnit: 'byte' })).toEqual(['wake 1/2 9:9', 'hold 1/2 0:0']);
+  });
+
+  test('fields may all be whole bytes', () => {
+    const table = 'Address,Register,Field,Position,Width\n0x01,LIMITS,LOWER,0,8\n,,UPPER,8,8\n';
+    expect(fieldsOf(table)).toEqual(['lower 1/2 7:0', 'upper 1/2 15:8']);
+  });
+});
+
+describe('pages', () => {
+  const paged = { pageSelect: '0x7f' };
+  const list = (title: string, row: string) => `## ${title}\n|Address|Register|\n|-|-|\n|${row}|\n\n`;
+
+  test.each(['Page 13 of 40', 'Continued on page 4', 'Note 1: details on page 3'])('"%s" is no page', (aside) => {
+    const table = `Address,Register,Access\n0x01,LEVEL,RW\n${aside},,\n0x02,TRIM,RW\n`;
+    expect(fieldsOf(table)).toEqual(['level 1 7:0', 'trim 2 7:0']);
+  });
+
+  test('a heading may give its page with a hex suffix', () => {
+    const { source } = generated(list('Page 0', '0x01|LEVEL') + list('Page 0Ah', '0x02|TRIM'), paged);
+    expect(source).toContain("name: 'TRIM', page: 10");
+  });
+
+  test('a page that is carried past its heading gets a note', () => {
+    const { notes } = generated(list('Page 1', '0x01|LEVEL') + list('Test page', '0x02|TRIM'), paged);
+    expect(notes.join()).toContain("Row 9 is under no page's heading");
+  });
+
+  test('a letter is not taken for a number', () => {
+    expect(() => generated('Bank,Address,Register\nA,0x01,LEVEL\nB,0x02,TRIM\n', paged)).toThrow('--radix hex');
+    const titled = 'Address,Register\nBank 0,\n0x01,LEVEL\nBank B,\n0x02,TRIM\n';
+    expect(() => generated(titled, paged)).toThrow('without its number');
+  });
+});
+
+test("a line above a bit table gives it to the register that it names, and not to the heading's", () => {
+  const bits = (row: string) => `\n\n|Bit|Name|\n|-|-|\n|${row}|\n\n`;
+  const list = '|Address|Register|\n|-|-|\n|0x01|SETUP|\n|0x02|STATUS|\n\n';
+  const document = `${list}### SETUP${bits('3:0|GAIN')}STATUS register:${bits('7:4|STATE')}`;
+  expect(fieldsOf(document)).toEqual(['gain 1 3:0', 'state 2 7:4']);
+});
