@@ -60,3 +60,10 @@ test("a line above a bit table gives it to the register that it names, and not t
   const document = `${list}### SETUP${bits('3:0|GAIN')}STATUS register:${bits('7:4|STATE')}`;
   expect(fieldsOf(document)).toEqual(['gain 1 3:0', 'state 2 7:4']);
 });
+
+test('a Markdown file of one table has the limits of a CSV file', () => {
+  const rows = Array.from({ length: 200 }, (_, i) => `|0x${i.toString(16)}|LEVEL${i}|${'word '.repeat(1100)}|\n`);
+  const table = `# Chip\n\n|Address|Register|Description|\n|-|-|-|\n${rows.join('')}`;
+  expect(fieldsOf(table).at(-1)).toBe('level199 c7 7:0');
+  expect(() => generated(`${table}\nSome prose.\n`)).toThrow('over the limit of 1 MiB');
+});

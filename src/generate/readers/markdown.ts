@@ -2,6 +2,7 @@
 import type MarkdownIt from 'markdown-it';
 import { UsageError } from '../../util/usage-error';
 import { rowError, type Grid } from '../table';
+import { headerScore } from './headings';
 import { isHex } from './looks';
 import { checkCell, occurrences, tidy } from './text';
 
@@ -32,19 +33,24 @@ export const mayBeMarkdown = (lines: readonly string[]): boolean =>
   lines.some(isRule) || lines.some((line) => /^#{1,6} [^,;\t]*$/.test(line));
 
 /** The parser fills each short row up with empty cells, so those count too. */
-function checkSize(lines: readonly string[]): void {
+function isTooLarge(lines: readonly string[]): boolean {
   let [columns, cells, length] = [0, 0, 0];
   for (const line of lines) {
     const bars = occurrences(line, '|', MAX_CELLS);
     columns = line.trim() === '' ? 0 : isRule(line) ? Math.max(bars, columns) : columns;
     cells += Math.max(columns, bars);
     length += line.length;
-    if (cells > MAX_CELLS || length > MAX_MIB * 2 ** 20) {
-      throw new UsageError(
-        `The document is over the limit of ${MAX_MIB} MiB or ${MAX_CELLS} cells for Markdown. Split it, or save its table as CSV.`,
-      );
-    }
+    if (cells > MAX_CELLS || length > MAX_MIB * 2 ** 20) return true;
   }
+  return false;
+}
+
+/** Whether a file is too large for the parser, but is only a title and one table, so that its bars can be read as separators. */
+export function isOneLargeTable(lines: readonly string[]): boolean {
+  const rule = lines.findIndex(isRule);
+  const isRow = (line: string): boolean => !line.trim() || (line.startsWith('|') && !isRule(line));
+  const hasHeader = rule > 0 && rule < 10 && headerScore(lines[rule - 1]!.split('|')) > 0;
+  return hasHeader && lines.slice(rule + 1).every(isRow) && isTooLarge(lines);
 }
 
 function plainText(parser: MarkdownIt, source: string, env: object): string {
@@ -70,7 +76,11 @@ function splitRow(line: string): string[] {
 
 /** The blocks of a document, in order. Code is left out, and so are the `skipped` rows and lines of prose. */
 export function parseMarkdown(lines: readonly string[], skipped: ReadonlySet<number>): Block[] {
-  checkSize(lines);
+  if (isTooLarge(lines)) {
+    throw new UsageError(
+      `The document is over the limit of ${MAX_MIB} MiB or ${MAX_CELLS} cells for Markdown. Split it, or save its table as CSV.`,
+    );
+  }
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded only when a document is read
   const Parser = require('markdown-it') as typeof MarkdownIt;
   const inline = new Parser({ html: true, maxNesting: 20 } as MarkdownIt.Options).disable('strikethrough');

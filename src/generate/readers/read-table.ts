@@ -3,7 +3,7 @@ import type { Notes, Table, TableOptions } from '../table';
 import { decodeTable } from './decode';
 import { readDelimited } from './delimited';
 import { readDocument, type TableFlags } from './document';
-import { mayBeMarkdown, parseMarkdown } from './markdown';
+import { isOneLargeTable, mayBeMarkdown, parseMarkdown } from './markdown';
 import { refuseByContent, refuseByOpening, refuseWorkbook } from './other-formats';
 import { noHeaderError, type DraftRow } from './rows';
 import { linesOf } from './text';
@@ -40,7 +40,7 @@ export function readTable(bytes: Buffer, options: FileOptions, notes: Notes): Ta
   refuseByOpening(text);
   const lines = linesOf(text);
   const skipped = new Set(options.skipRows);
-  const blocks = mayBeMarkdown(lines) ? parseMarkdown(lines, skipped) : [];
+  const blocks = mayBeMarkdown(lines) && !isOneLargeTable(lines) ? parseMarkdown(lines, skipped) : [];
   const hasTables = blocks.some(({ type }) => type === 'table');
   // A line that starts with "# " may be a comment above a CSV table, so without Markdown tables that reading goes first.
   const delimited = hasTables ? [] : readDelimited(text, options.columns, skipped, notes);

@@ -17,6 +17,13 @@ function numberKey({ text, heading }: Cell): string {
   return /^0b[01]+$/.test(text) ? BigInt(text).toString() : `?${text.toLowerCase()}`;
 }
 
+const pageKeys = new WeakMap<Cell, string>();
+
+/** A page is compared with every other that has the same address, so its number is worked out once. */
+function pageKey(page: Cell): string {
+  return pageKeys.get(page) ?? pageKeys.set(page, numberKey(page)).get(page)!;
+}
+
 /** What a cell may mean, in a form that can be compared. */
 const MEANINGS = {
   reset: (cell: Cell) => [numberKey(cell), cell.text],
@@ -117,7 +124,7 @@ export class RegisterList {
   /** The entries under a key that can be on a row's page. One of several pages is never picked for a row without one. */
   private find(key: string, { page, number }: Row): Entry[] {
     const entries = (this.index.get(key) ?? []).filter(
-      ([first]) => !page || !first!.page || numberKey(first!.page) === numberKey(page),
+      ([first]) => !page || !first!.page || pageKey(first!.page) === pageKey(page),
     );
     if (key.startsWith('address') && !page && new Set(entries.map(([first]) => first!.page?.text)).size > 1) {
       const isTold = new Set(entries.map(([first]) => first!.register?.text)).size === entries.length;
