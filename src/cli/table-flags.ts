@@ -1,5 +1,6 @@
 /** The flags of `generate` that say what a file's columns and tables hold. */
 import { InvalidArgumentError } from 'commander';
+import type { AccessFlags } from '../generate/readers/access-codes';
 import type { Role } from '../generate/table';
 
 /** What `--column` accepts after its `=`. */
@@ -45,4 +46,12 @@ export function tableOption(
 export function rowsOption(text: string, before: readonly number[] | undefined): readonly number[] {
   if (!/^\d+(,\d+)*$/.test(text)) throw new InvalidArgumentError('Write row numbers with commas, as in 12,40.');
   return [...(before ?? []), ...text.split(',').map(Number)];
+}
+
+/** Adds one `--access CODE=TYPE` to those before it. */
+export function accessOption(text: string, before: AccessFlags): AccessFlags {
+  const [, code, type] = /^(.+)=(.+)$/.exec(text) ?? [];
+  if (!type || !/^(ro?|wo?|r\/?w|w[01]c|rc|sc)$/i.test(type))
+    throw new InvalidArgumentError("Write the table's code, then = and one of: R, RO, W, WO, R/W, W1C, W0C, RC, SC.");
+  return new Map(before).set(code!, type);
 }

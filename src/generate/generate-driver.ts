@@ -15,5 +15,5 @@ export function generateDriver(bytes: Buffer, options: FileOptions): { source: s
   const registers = readRegisters(readTable(bytes, options, notes), options, notes);
   const names = assignNames(registers, options.name, notes);
   checkDefinition(options, registers, names);
-  return { source: emitDriver(options.name, options.chip, registers, names), notes };
+  return { source: emitDriver(options.name, options.chip, registers, names), notes: [...new Set(notes)] };
 }

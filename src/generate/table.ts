@@ -64,6 +64,10 @@ export interface Table {
   /** Whether some column gives bits: a range, its ends, a shift or a mask. */
   readonly hasBits: boolean;
   readonly rows: readonly Row[];
+  /** Whether the rows come from a Markdown or HTML document. */
+  readonly isDocument?: boolean;
+  /** The file's first line that speaks of a low byte, or of little-endian order. */
+  readonly lowByteLine?: number | undefined;
 }
 
 /** Collects what the user should know, though it does not stop the run. */

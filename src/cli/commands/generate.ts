@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { addChipFlags, chipOptionsOf, type ChipFlags } from '../chip-flags';
 import { readInput } from '../input';
 import { examples, print, printJson, report } from '../output';
-import { COLUMN_ROLES, columnOption, rowsOption, tableOption } from '../table-flags';
+import { accessOption, COLUMN_ROLES, columnOption, rowsOption, tableOption } from '../table-flags';
 import { generateDriver, MAX_TABLE_MIB } from '../../generate/generate-driver';
 import type { TableOptions } from '../../generate/table';
 
@@ -21,7 +21,9 @@ function generate(path: string, options: Options): void {
     tables: options.table,
     chip: chipOptionsOf(options),
   });
-  for (const note of notes.slice(0, MAX_NOTES)) report('note', note);
+  // Where not all fit, the tables that were passed over give way to what was assumed.
+  const rank = (note: string): number => Number(notes.length > MAX_NOTES && note.endsWith('is passed over.'));
+  for (const note of notes.toSorted((a, b) => rank(a) - rank(b)).slice(0, MAX_NOTES)) report('note', note);
   if (notes.length > MAX_NOTES)
     report('note', `There are ${notes.length - MAX_NOTES} more notes; --json has them all.`);
   if (options.json) printJson({ source: `${source}\n`, notes });
@@ -33,7 +35,7 @@ export function addGenerate(program: Command): void {
   const command = program
     .command('generate')
     .description("print a driver class from a datasheet's register table")
-    .argument('<table>', `a CSV, TSV or Markdown file of up to ${MAX_TABLE_MIB} MiB; - is standard input`)
+    .argument('<table>', `a CSV, TSV, Markdown or HTML file of up to ${MAX_TABLE_MIB} MiB; - is standard input`)
     .requiredOption('--name <Class>', 'the name of the class')
     .option('--json', 'print the source and the notes as JSON')
     .optionsGroup('Reading the table:')
@@ -46,6 +48,11 @@ export function addGenerate(program: Command): void {
       '--table <line=register>',
       'the register of the Markdown bit table at a line, or "ignore"; repeatable',
       tableOption,
+    )
+    .option(
+      '--access <code=type>',
+      "what an access code of the table's own means, such as R/SC=W1C; repeatable",
+      accessOption,
     )
     .option('--skip-rows <rows>', 'rows to leave out, numbered as in messages, such as 12,40', rowsOption)
     .addOption(new Option('--radix <base>', 'the base of bare numbers such as 10').choices(['hex', 'dec']))

@@ -40,7 +40,7 @@ export function plain({ text }: Cell): string {
 
 /** Whether a cell says that there is nothing to say. */
 export function isBlank(cell: Cell | undefined): boolean {
-  return !cell || /^(-+|n\/?a|none|null|\?+)$/.test(plain(cell));
+  return !cell || /^(-+|\/|n\/?a|none|null|\?+)$/.test(plain(cell));
 }
 
 /** Whether a name in lower case is "reserved" or the like, with any number, address or bits after it. */
@@ -81,8 +81,8 @@ export function isBareHex(cell: Cell): boolean {
 
 /** An address, or the first and last of a range. */
 export function parseAddresses(cell: Cell, radix: Radix | undefined): number[] {
-  const ends = plain(cell).split(/\s*(?:[-~…]|\.{2,3}|\bto\b)\s*/);
-  return ends.map((end) => {
+  const ends = plain(cell).split(/\s*(?:[-~…&]|\.{2,3}|\b(?:to|and)\b)\s*/);
+  const addresses = ends.map((end) => {
     const values = readings(end.replaceAll('_', ''), radix ? [radix] : ['hex', 'dec']);
     if (values.length > 1) throw cellError(cell, 'could be hex or decimal. Give --radix hex or --radix dec.');
     if (values.length === 0 || ends.length > 2)
@@ -90,6 +90,9 @@ export function parseAddresses(cell: Cell, radix: Radix | undefined): number[] {
     if (values[0]! > 0xffffn) throw cellError(cell, 'is above 0xffff, the highest register address.');
     return Number(values[0]);
   });
+  if (/&|\band\b/.test(plain(cell)) && addresses[1] !== addresses[0]! + 1)
+    throw cellError(cell, 'is not two rising neighbours. Give each register a row.');
+  return addresses;
 }
 
 /** A mask. Bare digits are read in the one base that makes them a run of bits. */
@@ -106,7 +109,7 @@ export function parseMask(cell: Cell): bigint {
 /** Every value that a reset cell can mean; none if it says that the value is unknown. */
 export function parseResets(cell: Cell, radix: Radix | undefined): bigint[] {
   const text = plain(cell).replace(/[\s_]/g, '');
-  if (isBlank(cell) || /^((0x|0b)?[xu]+[hb]?|undefined|unknown|varies)$/.test(text)) return [];
+  if (isBlank(cell) || /^((0x|0b)?[xu?]+[hb]?|undefined|unknown|varies)$/.test(text)) return [];
   const binary = /^0b([01]+)$|^([01]+)b$/.exec(text)?.slice(1).find(Boolean);
   // "1b" is one in binary, or 0x1b.
   const values = binary
@@ -168,12 +171,16 @@ export function parseAccess(cell: Cell): Modifier[] {
   const key = plain(cell).replace(/[^a-z\d]/g, '');
   const modifiers = ACCESS.find(([pattern]) => pattern.test(key))?.[1];
   if (modifiers) return modifiers;
-  throw cellError(cell, 'is no access type. Use R, RO, W, WO, R/W, W1C, W0C, RC or SC.');
+  const code = /^[\w/]{1,20}$/.test(cell.text) ? cell.text : 'CODE';
+  throw cellError(
+    cell,
+    `is no access type. Use R, RO, W, WO, R/W, W1C, W0C, RC or SC. To say which it means, give --access ${code}=TYPE.`,
+  );
 }
 
 /** A width in bits. Without a unit in the cell or the heading, `bareUnit` applies. */
 export function parseWidth(cell: Cell, bareUnit: 'bit' | 'byte' | undefined): number {
-  const [, amount, stated] = /^(\d{1,3})[\s-]*(?:(bit|byte)s?)?$/.exec(plain(cell)) ?? [];
+  const [, amount, stated] = /^(\d{1,3}|0x[\da-f]{1,3})[\s-]*(?:(bit|byte)s?)?$/.exec(plain(cell)) ?? [];
   const unit = stated ?? /bit|byte/.exec(cell.heading.toLowerCase())?.[0] ?? bareUnit;
   const bits = Number(amount) * (unit === 'byte' ? 8 : 1);
   if (!(bits >= 1 && bits <= MAX_BIT + 1))

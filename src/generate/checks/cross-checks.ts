@@ -2,10 +2,14 @@
 import { count, hex } from '../../util/format';
 import { groupBy } from '../../util/group-by';
 import type { TableField, TableRegister } from './model';
-import { cellError, rowError, type Notes, type Table } from '../table';
+import { cellError, rowError, type Notes, type Table, type TableOptions } from '../table';
+
+/** Ends the refusal of a document in which two registers collide. */
+export const HEADING_HINT = " If a heading's address is wrong, give its table the right one: --table LINE=ADDRESS.";
 
 /** Bits that are read as one thing and written as another are overlays; any other overlap is a mistake. */
-export function settleOverlaps(registers: readonly TableRegister[]): void {
+export function settleOverlaps(registers: readonly TableRegister[], { isDocument }: Table): void {
+  const hint = isDocument ? HEADING_HINT : '';
   for (const sharing of groupBy(registers, ({ page, address }) => `${page} ${address}`).values()) {
     const owners: TableField[][] = [];
     for (const field of sharing.flatMap(({ fields }) => fields)) {
@@ -19,7 +23,10 @@ export function settleOverlaps(registers: readonly TableRegister[]): void {
             .join() !== 'readOnly,writeOnly'
         ) {
           const place = `bit ${bit} of ${hex(sharing[0]!.address)}`;
-          throw rowError(field.row, `${place} is already in row ${others.at(-2)!.row}. Check both, or remove one.`);
+          throw rowError(
+            field.row,
+            `${place} is already in row ${others.at(-2)!.row}. Check both, or remove one.${hint}`,
+          );
         }
         if (!field.modifiers.includes('overlay')) field.modifiers.push('overlay');
       }
@@ -58,6 +65,25 @@ export function noteAssumedWidths(registers: readonly TableRegister[], notes: No
   const subject = `${hex(first.address)}${more.length > 0 ? ` and ${count(more.length, 'other register')}` : ''}`;
   const assumed = more.every(({ width }) => width === first.width) ? `${first.width * 8} bits` : 'the fewest bytes';
   notes.push(`No width is given for ${subject}, so ${assumed} are assumed. If that is wrong, give --register-width.`);
+}
+
+/** A document without an access column may give the access in its prose. */
+export function noteAssumedAccess({ isDocument, roles, rows }: Table, notes: Notes): void {
+  if (!isDocument || roles.has('access') || rows.some(({ access }) => access)) return;
+  notes.push('No access is given, so every field is taken as R/W. Add @ReadOnly or @WriteOnly where it is not.');
+}
+
+/** Prose is not trusted to give the byte order, so a line that may contradict the default is pointed out. */
+export function noteByteOrder(
+  { lowByteLine }: Table,
+  registers: readonly TableRegister[],
+  { chip }: TableOptions,
+  notes: Notes,
+): void {
+  if (!lowByteLine || chip.byteOrder || registers.every(({ width }) => width === 1)) return;
+  notes.push(
+    `Wide registers are taken as high byte first, but see line ${lowByteLine}. If the low byte is first, give --byte-order little.`,
+  );
 }
 
 /** Prose is not trusted to give the sign, so a description that mentions one is pointed out. */

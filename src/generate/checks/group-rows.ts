@@ -40,9 +40,15 @@ function asideOf(row: Row): Cell | undefined {
   return cell.column === 1 && !/^[[$]?\d\S*$|^[\da-f]{1,4}h?$/i.test(cell.text) ? cell : undefined;
 }
 
+/** Why a row's address holds no register, if it does not. */
+function reasonToOmit(row: PlacedRow, [first, last = first]: number[]): string | undefined {
+  if (!row.span && /^0( ?(bit|byte)s?)?$/i.test(row.width?.text ?? '')) return 'has no data, so it is a command';
+  return last! - first! >= 64 ? 'covers more than 64 addresses, so it is memory, for @Block' : undefined;
+}
+
 function bytesOfRange(row: Row, [first, last]: number[], options: TableOptions): number | undefined {
   if (last === undefined) return undefined;
-  if (last < first! || last - first! >= 64) throw cellError(row.address!, 'is no rising range of up to 64 addresses.');
+  if (last < first!) throw cellError(row.address!, 'is no rising range of up to 64 addresses.');
   const { addressing, registerWidth = 1 } = options.chip;
   if (addressing === 'byte' || addressing === 'word')
     return (last - first! + 1) * (addressing === 'word' ? registerWidth : 1);
@@ -117,7 +123,9 @@ export function groupRows(
     const said = cellsOf(row).filter((cell) => cell !== row.page);
     if (said.every((cell) => cell === row.description || cell === row.values)) {
       const above = said.length > 0 ? group?.rows.pop() : undefined;
-      const description = row.description && { description: withMore(above?.description, row.description) };
+      const isUnused = isReserved(above?.description) && !isBlank(above?.description);
+      const description = row.description &&
+        !isUnused && { description: withMore(above?.description, row.description) };
       if (above)
         group!.rows.push({
           ...above,
@@ -130,6 +138,15 @@ export function groupRows(
     if (!isBlank(row.address)) {
       const ends = parseAddresses(row.address!, radix);
       const isUnused = isNamed && isReserved(row.register) && (!row.field || isReserved(row.field));
+      const reason = isUnused ? undefined : reasonToOmit(row, ends);
+      if (reason) {
+        notes.push(
+          `Row ${row.number} (${show((row.register ?? row.address!).text)}) ${reason}. It is left out: add it by hand.`,
+        );
+        // The rows below it join a group that is not kept.
+        group = { address: ends[0]!, page, bytes: undefined, name: row.register, rows: [] };
+        continue;
+      }
       const name = !isNamed && group?.address === ends[0] && group?.page === page ? group?.name : row.register;
       const key = `${page} ${ends[0]} ${namesField ? '' : (name?.text.toLowerCase() ?? '')}`;
       const bytes = isUnused ? undefined : bytesOfRange(row, ends, options);

@@ -4,7 +4,15 @@ import { UsageError } from '../../util/usage-error';
 import { cellError, rowError, type Notes, type Table, type TableOptions } from '../table';
 import { bitsCellOf, placeRows, type PlacedRow } from './bit-places';
 import { isBlank, isReserved, parseAccess, parseWidth, sizeOf } from './cells';
-import { checkBitsAreNotWidths, noteAssumedWidths, noteSignedFields, settleOverlaps } from './cross-checks';
+import {
+  checkBitsAreNotWidths,
+  HEADING_HINT,
+  noteAssumedAccess,
+  noteAssumedWidths,
+  noteByteOrder,
+  noteSignedFields,
+  settleOverlaps,
+} from './cross-checks';
 import { fieldsOf } from './fields';
 import { groupRows, type RowGroup } from './group-rows';
 import type { TableRegister } from './model';
@@ -24,6 +32,7 @@ interface Reader {
   readonly notes: Notes;
   readonly hasAccess: boolean;
   readonly hasBits: boolean;
+  readonly isDocument: boolean;
   readonly usesValues: boolean;
   readonly resetRadix: ReturnType<typeof resetRadixOf>;
   readonly widthUnit: 'bit' | 'byte' | undefined;
@@ -75,6 +84,12 @@ function ownRowOf([first, next]: readonly PlacedRow[]): PlacedRow | undefined {
   return !span || (coversNext && first.field?.text !== next.field?.text) ? first : undefined;
 }
 
+/** Whether the description of bits without a name says that they are not for use. */
+function isDescribedAsUnused({ description, span }: PlacedRow, { isDocument }: Reader): boolean {
+  if (span && isDocument && /^(\/$|reserved\b)/i.test(description?.text ?? '')) return true;
+  return isReserved(description) && !isBlank(description);
+}
+
 const hexBitsOf = (text: string): number => (/^0x([\da-f]+)$/i.exec(text)?.[1]!.length ?? 0) * 4;
 
 function readRegister(group: RowGroup, reader: Reader): TableRegister {
@@ -89,7 +104,7 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
   if (bitless)
     throw rowError(
       bitless.number,
-      `it is one of several rows for ${hex(group.address)}, and has no bits. Give them, or remove the row.`,
+      `it is one of several rows for ${hex(group.address)}, and has no bits. Give them, or remove the row.${reader.isDocument ? HEADING_HINT : ''}`,
     );
 
   const highest = rows.reduce((bit, { span }) => Math.max(bit, span?.msb ?? -1), -1);
@@ -109,8 +124,7 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
   const isUsed = (row: PlacedRow): boolean =>
     !(row.field
       ? isReserved(row.field) && (parts.length > 1 || !isBlank(row.field))
-      : isReserved(row.description) && !isBlank(row.description)) &&
-    !(isNameless(row) && label !== '' && isReserved(group.name));
+      : isDescribedAsUnused(row, reader)) && !(isNameless(row) && label !== '' && isReserved(group.name));
   const resets = rows.flatMap((row) =>
     row.reset ? [{ cell: row.reset, span: row === own ? undefined : row.span }] : [],
   );
@@ -156,7 +170,9 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
 
 /** The unit of bare widths, where only one makes sense of them all. */
 function widthUnitOf(rows: readonly PlacedRow[], hasBits: boolean): Reader['widthUnit'] {
-  const widths = rows.flatMap(({ width }) => (width && /^\d+$/.test(width.text) ? [Number(width.text)] : []));
+  const widths = rows.flatMap(({ width }) =>
+    width && /^(\d+|0x[\da-f]+)$/i.test(width.text) ? [Number(width.text)] : [],
+  );
   if (widths.every((width) => width % 8 === 0)) return 'bit';
   return !hasBits && widths.every((width) => width <= 4) ? 'byte' : undefined;
 }
@@ -193,6 +209,7 @@ export function readRegisters(table: Table, options: TableOptions, notes: Notes)
     options,
     notes,
     hasBits: table.hasBits,
+    isDocument: !!table.isDocument,
     hasAccess: table.roles.has('access'),
     usesValues: options.namedValues ?? !isPlain,
     resetRadix: resetRadixOf(table, options),
@@ -200,9 +217,11 @@ export function readRegisters(table: Table, options: TableOptions, notes: Notes)
   });
   if (listed.length === 0) throw new UsageError('The table has only reserved bits.');
   const registers = settlePages(listed, options, notes);
-  settleOverlaps(listed);
+  settleOverlaps(listed, table);
   joinParts(registers, options.joinParts ?? !isPlain, notes);
   noteSignedFields(registers, notes);
   noteAssumedWidths(registers, notes);
+  noteAssumedAccess(table, notes);
+  noteByteOrder(table, registers, options, notes);
   return registers;
 }

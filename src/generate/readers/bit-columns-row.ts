@@ -77,8 +77,8 @@ function numberedField(rest: readonly BitCell[], { stems }: Habits): Stretch | u
     const next = numbered(cell.text);
     return next?.stem === start.stem && next.index === indexOf(cell);
   });
-  // Without a bit 0, a few such names are flags: INT2 and INT1.
-  if (cells.length === 1 || (cells.length < 4 && !stems.has(start.stem))) return undefined;
+  // Without a bit 0, a few such names are flags: INT2 and INT1. Brackets show a value.
+  if (cells.length === 1 || (cells.length < 4 && /\d$/.test(first.text) && !stems.has(start.stem))) return undefined;
   const indices = cells.map(indexOf);
   return { name: `${start.stem}[${Math.max(...indices)}:${Math.min(...indices)}]`, cells };
 }

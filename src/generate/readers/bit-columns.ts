@@ -3,6 +3,7 @@ import { show } from '../../util/format';
 import { cellError, rowError, type Grid, type Notes } from '../table';
 import { hasRange, isFixed, isName, numbered, stretchesOf } from './bit-columns-row';
 import type { BitCell, Habits, Stretch } from './bit-columns-row';
+import { kindOf } from './headings';
 
 type GridRow = Grid['rows'][number];
 type BitColumns = ReadonlyMap<number, number>;
@@ -21,6 +22,7 @@ interface Drawing {
 }
 
 const BIT_HEADING = /^(?:[ml]sb )?(?:bit|db?|b)?[ _.#-]?[[<]?(\d{1,2})[\]>]?(?: ?\(?[ml]sb\)?)?$/i;
+const PROSE_HEADING = /^(?:bit|d|b)[ _-]?(\d{1,2})[ _-](?:description|desc|function|meaning)$/i;
 const ADDRESS = /^(0x[\da-f]+|[$#]?[\da-f]{1,4}h?)\b/i;
 const LABELS = {
   names: /^((bit|field) ?)?(names?|fields?|symbol|function|content|definition)?:?$/i,
@@ -115,7 +117,7 @@ function drawingsOf(grid: Grid, bits: BitColumns, address: number | undefined, l
 }
 
 /** A table that writes out each bit of its wide fields means one bit by a name that stands once. */
-function habitsOf(lines: readonly Line[], notes: Notes): Habits {
+export function habitsOf(lines: readonly Line[], notes: Notes): Habits {
   const stems = new Set<string>();
   let [repeats, merges] = [false, false];
   for (const { cells } of lines) {
@@ -164,7 +166,8 @@ function resetOf(stretch: Stretch, { reset }: Line): string {
   return '';
 }
 
-function bitsText(cells: readonly BitCell[]): string {
+/** The bits of some cells, as a range. */
+export function bitsText(cells: readonly BitCell[]): string {
   const bits = cells.map(({ bit }) => bit);
   return `[${Math.max(...bits)}:${Math.min(...bits)}]`;
 }
@@ -187,13 +190,24 @@ export function expandBitColumns(grid: Grid, notes: Notes): Grid {
     'Bits',
     ...(['access', 'reset'] as const).map((key) => (allLines.some((line) => line[key]) ? key : '')),
   ];
+  // Columns such as "Bit 7 Description" become one column of descriptions.
+  const proseBits = grid.headings.map((heading) => Number(PROSE_HEADING.exec(heading)?.[1] ?? -1));
+  const firstProse = proseBits.findIndex((bit) => bit >= 0);
+  const described = grid.headings.findIndex((heading) => kindOf(heading) === 'description');
+  const proseColumn = described >= 0 ? described : firstProse;
+  const proseOf = ({ cells }: Stretch, own: readonly string[]): string[] => {
+    const texts = new Set(cells.map(({ bit }) => own[proseBits.indexOf(bit)]).filter(Boolean));
+    return grid.headings.map((_, i) => (i === proseColumn ? [...texts].join(' ') : ''));
+  };
+  const withoutProse = (cells: readonly string[]): string[] => cells.map((text, i) => (proseBits[i]! >= 0 ? '' : text));
   // The other columns keep their numbers, for messages and for --column.
   const withBits = (cells: readonly string[], given: readonly string[]): string[] =>
     Array.from({ length: Math.max(cells.length, grid.headings.length) }, (_, i) =>
       bits.has(i) ? (given[i - start] ?? '') : i === label ? '' : (cells[i] ?? ''),
     );
 
-  const rows = drawings.flatMap(({ row: { number, cells: own }, lines }) => {
+  const rows = drawings.flatMap(({ row: { number, cells: drawn }, lines }) => {
+    const own = withoutProse(drawn);
     const all = lines.flatMap(({ cells }) => cells);
     if (all.length === 0) return [{ number, cells: withBits(own, []) }];
     if (all.every(({ text }) => !text || isFixed(text))) {
@@ -210,14 +224,18 @@ export function expandBitColumns(grid: Grid, notes: Notes): Grid {
     const fields = lines.flatMap((line) =>
       stretchesOf(line.cells, habits).map((stretch) => ({
         number: line.cells[0]!.row,
-        cells: withBits(
-          [],
-          [stretch.name ?? 'Reserved', bitsText(stretch.cells), accessOf(stretch, line), resetOf(stretch, line)],
-        ),
+        cells: withBits(stretch.name ? proseOf(stretch, drawn) : [], [
+          stretch.name ?? 'Reserved',
+          bitsText(stretch.cells),
+          accessOf(stretch, line),
+          resetOf(stretch, line),
+        ]),
       })),
     );
     const cells = withBits(own, []);
     return cells.some(Boolean) ? [{ number, cells }, ...fields] : fields;
   });
-  return { ...grid, headings: withBits(grid.headings, added), rows };
+  const headings = withBits(withoutProse(grid.headings), added);
+  if (proseColumn >= 0) headings[proseColumn] ||= 'Description';
+  return { ...grid, headings, rows };
 }

@@ -2,6 +2,7 @@
 import { list, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
 import { rowError, type Grid, type Notes, type Role, type Table } from '../table';
+import { withUsualAccess, type AccessFlags } from './access-codes';
 import { bitColumnsOf } from './bit-columns';
 import { givesBits, kindsOf } from './columns';
 import { headerScore, isColumnNumber, type ColumnFlags } from './headings';
@@ -89,6 +90,7 @@ export function readDocument(
   blocks: readonly Block[],
   flags: ColumnFlags,
   tables: TableFlags,
+  access: AccessFlags,
   notes: Notes,
 ): Table | Grid[] {
   const sections = sectionsOf(blocks);
@@ -127,7 +129,7 @@ export function readDocument(
     for (const remark of remarks) columnNotes.add(remark);
     for (const role of table.roles) roles.add(role);
     used.add(grid);
-    return [...table.rows];
+    return withUsualAccess(table.rows, access);
   };
   for (const { grid, section } of found.filter(isList)) registers.addList(read(grid, section, false));
 
@@ -162,9 +164,15 @@ export function readDocument(
       );
     }
     const cell = { text: flag ?? '', row: line, column: 1, heading: '--table' };
-    const owner = flag
-      ? { number: line, [isHex(flag) ? 'address' : 'register']: cell, page: section.page }
-      : (captioned.get(grid) ?? ownerOf(section));
+    // A flag corrects the address in the heading of a register's only table of bits.
+    const headed = flag && isHex(flag) ? described.get(section)?.row : undefined;
+    const isCorrection =
+      headed?.address && section.grids.filter((other) => useOf(other, section, flags) === 'fields').length === 1;
+    if (isCorrection) headed.address = cell;
+    const owner =
+      flag && !isCorrection
+        ? { number: line, [isHex(flag) ? 'address' : 'register']: cell, page: section.page }
+        : (captioned.get(grid) ?? ownerOf(section));
     if (!owner || !(owner.address ?? registers.named(owner))) {
       throw rowError(
         line,

@@ -3,6 +3,7 @@ import type MarkdownIt from 'markdown-it';
 import { UsageError } from '../../util/usage-error';
 import { rowError, type Grid } from '../table';
 import { headerScore } from './headings';
+import { parseHtml } from './html';
 import { isHex } from './looks';
 import { checkCell, occurrences, tidy } from './text';
 
@@ -28,9 +29,23 @@ const TAGS =
 /** Whether a line is the rule under a table's header. */
 const isRule = (line: string): boolean => /^[\s>|:-]+$/.test(line) && line.includes('|') && line.includes('-');
 
-/** Whether a file has a table's rule or a heading. */
+/** Whether a file has a table's rule, a heading or HTML. */
 export const mayBeMarkdown = (lines: readonly string[]): boolean =>
-  lines.some(isRule) || lines.some((line) => /^#{1,6} [^,;\t]*$/.test(line));
+  lines.some(isRule) || lines.some((line) => /^#{1,6} [^,;\t]*$|^\s*<(table|html|!doctype html)\b/i.test(line));
+
+const tooLarge = (): UsageError =>
+  new UsageError(
+    `The document is over the limit of ${MAX_MIB} MiB or ${MAX_CELLS} cells for Markdown. Split it, or save its table as CSV.`,
+  );
+
+/** Where HTML ends. For the parser an empty line ends it, even within a table. */
+function endOfHtml(lines: readonly string[], start: number, end: number): number {
+  if (/^\s*<(html|!doctype)\b/i.test(lines[start]!)) return lines.length;
+  let at = start;
+  for (let depth = 0; at < lines.length && (at < end || depth > 0); at++)
+    for (const [, slash] of lines[at]!.matchAll(/<(\/?)table\b/gi)) depth += slash ? -1 : 1;
+  return at;
+}
 
 /** The parser fills each short row up with empty cells, so those count too. */
 function isTooLarge(lines: readonly string[]): boolean {
@@ -76,11 +91,7 @@ function splitRow(line: string): string[] {
 
 /** The blocks of a document, in order. Code is left out, and so are the `skipped` rows and lines of prose. */
 export function parseMarkdown(lines: readonly string[], skipped: ReadonlySet<number>): Block[] {
-  if (isTooLarge(lines)) {
-    throw new UsageError(
-      `The document is over the limit of ${MAX_MIB} MiB or ${MAX_CELLS} cells for Markdown. Split it, or save its table as CSV.`,
-    );
-  }
+  if (isTooLarge(lines)) throw tooLarge();
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded only when a document is read
   const Parser = require('markdown-it') as typeof MarkdownIt;
   const inline = new Parser({ html: true, maxNesting: 20 } as MarkdownIt.Options).disable('strikethrough');
@@ -109,10 +120,24 @@ export function parseMarkdown(lines: readonly string[], skipped: ReadonlySet<num
     else if (text.length <= MAX_PROSE) blocks.push({ type: 'line', text: plainText(inline, text, env), number: i + 1 });
   };
 
+  let [htmlEnd, htmlCells] = [0, 0];
+  const spend = (cells: number): void => {
+    if ((htmlCells += cells) > MAX_CELLS) throw tooLarge();
+  };
   tokens.forEach(({ type, tag, map, content }, at) => {
-    if (!map) return;
+    if (!map || map[1] <= htmlEnd) return;
     const [start, end] = map;
-    if (type === 'table_open') {
+    const isHtml = type === 'html_block' && !content.trimStart().startsWith('<!--');
+    if (start < htmlEnd && !isHtml) {
+      for (let i = htmlEnd; i < end; i++) addLine(lines[i]!, i);
+      htmlEnd = end;
+    } else if (isHtml && (start < htmlEnd || /<(table|h[1-6]|html|!doctype)\b/i.test(content))) {
+      const from = Math.max(start, htmlEnd);
+      htmlEnd = endOfHtml(lines, from, end);
+      for (const block of parseHtml(lines.slice(from, htmlEnd), from + 1, skipped, spend)) blocks.push(block);
+    } else if (type === 'code_block' && /^\s*<table\b/i.test(content)) {
+      addLine('<table>', start);
+    } else if (type === 'table_open') {
       const grid: Grid = { headings: rowAt(start).cells, headingRow: start + 1, rows: [] };
       if (grid.headings.length > 256) throw rowError(start + 1, 'it is over the limit of 256 columns.');
       for (let i = start + 2; i < end; i++) addRow(grid, i);
@@ -120,7 +145,7 @@ export function parseMarkdown(lines: readonly string[], skipped: ReadonlySet<num
     } else if (type === 'heading_open') {
       const text = plainText(inline, tokens[at + 1]!.content.slice(0, MAX_PROSE), env);
       blocks.push({ type: 'heading', level: Number(tag[1]), text, number: start + 1 });
-    } else if (type === 'paragraph_open' || (type === 'html_block' && !content.trimStart().startsWith('<!--'))) {
+    } else if (type === 'paragraph_open' || isHtml) {
       const source = type === 'html_block' ? content.trimEnd() : tokens[at + 1]!.content;
       source.split('\n').forEach((text, i) => addLine(text, start + i));
     }

@@ -1,8 +1,10 @@
 import { UsageError } from '../../util/usage-error';
 import type { Notes, Table, TableOptions } from '../table';
+import { withUsualAccess, type AccessFlags } from './access-codes';
 import { decodeTable } from './decode';
 import { readDelimited } from './delimited';
 import { readDocument, type TableFlags } from './document';
+import { fencedTable } from './fenced';
 import { isOneLargeTable, mayBeMarkdown, parseMarkdown } from './markdown';
 import { refuseByContent, refuseByOpening, refuseWorkbook } from './other-formats';
 import { noHeaderError, type DraftRow } from './rows';
@@ -11,6 +13,7 @@ import { linesOf } from './text';
 /** How to read a file, which may be a document of several tables. */
 export interface FileOptions extends TableOptions {
   readonly tables?: TableFlags;
+  readonly access?: AccessFlags;
   /** Rows to read as if they were empty, numbered as in messages. */
   readonly skipRows?: readonly number[];
 }
@@ -33,23 +36,32 @@ function withoutLonePage(table: Table, { pageSelect }: FileOptions, notes: Notes
   return { ...table, rows, roles: new Set([...table.roles].filter((role) => role !== 'page')) };
 }
 
+const LOW_BYTE_FIRST = /little.endian|\b(lsb|low|lo|least significant)[ -](byte|first)|_low, ?\w+_high/i;
+
 /** Reads a saved table or document, or refuses it with what would make it readable. */
 export function readTable(bytes: Buffer, options: FileOptions, notes: Notes): Table {
   refuseWorkbook(bytes);
   const text = decodeTable(bytes, options.encoding, notes);
   refuseByOpening(text);
   const lines = linesOf(text);
+  const lowByteLine = lines.findIndex((line) => LOW_BYTE_FIRST.test(line)) + 1 || undefined;
   const skipped = new Set(options.skipRows);
   const blocks = mayBeMarkdown(lines) && !isOneLargeTable(lines) ? parseMarkdown(lines, skipped) : [];
   const hasTables = blocks.some(({ type }) => type === 'table');
   // A line that starts with "# " may be a comment above a CSV table, so without Markdown tables that reading goes first.
-  const delimited = hasTables ? [] : readDelimited(text, options.columns, skipped, notes);
+  const delimited = hasTables
+    ? []
+    : readDelimited(fencedTable(lines, options.columns, notes) ?? text, options.columns, skipped, notes);
   if (!Array.isArray(delimited)) {
     if (options.tables?.size) throw new UsageError('--table is for Markdown documents, and this file is one table.');
-    return withoutLonePage(delimited, options, notes);
+    return withoutLonePage(
+      { ...delimited, rows: withUsualAccess(delimited.rows, options.access), lowByteLine },
+      options,
+      notes,
+    );
   }
   if (!hasTables) refuseByContent(text);
-  const document = readDocument(blocks, options.columns, options.tables, notes);
+  const document = readDocument(blocks, options.columns, options.tables, options.access, notes);
   if (Array.isArray(document)) throw noHeaderError([...document, ...delimited]);
-  return withoutLonePage(document, options, notes);
+  return withoutLonePage({ ...document, isDocument: true, lowByteLine }, options, notes);
 }

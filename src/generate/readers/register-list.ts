@@ -8,6 +8,9 @@ type Entry = DraftRow[];
 
 const nameKey = ({ text }: Cell): string => text.toLowerCase().replace(/^reg_|\bregister\b|[^\p{L}\d]/gu, '');
 
+const fieldKey = ({ field, bits }: Row): string =>
+  `${field?.text.replace(/[[<]\d+:0[\]>]$/, '')} ${[...new Set(bits?.text.match(/\d+/g))].join()}`;
+
 /** A number's value as text. Unmarked digits stay as they are, since their base is not known here. */
 function numberKey({ text, heading }: Cell): string {
   const marked = /^0x([\da-f]+)$|^([\da-f]+)h$/i.exec(text)?.slice(1).find(Boolean);
@@ -94,7 +97,15 @@ export class RegisterList {
       head[role] = said;
     }
     if (row.type) head.type ??= row.type;
-    for (const field of fields) entry.push(field);
+    // A summary with a column for each bit may have given the same field. What its own table adds is kept.
+    const summary = new Map(entry.filter(({ field, bits }) => field && bits).map((row) => [fieldKey(row), row]));
+    for (const field of fields) {
+      const twin = summary.get(fieldKey(field));
+      const agrees = (role: 'access' | 'reset'): boolean =>
+        !twin![role] || !field[role] || twin![role].text === field[role].text;
+      if (twin && agrees('access') && agrees('reset')) Object.assign(twin, field);
+      else entry.push(field);
+    }
   }
 
   /** Every row, each register's together. */

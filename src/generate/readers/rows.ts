@@ -2,10 +2,11 @@
 import { list, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
 import { rowError, type Cell, type Grid, type Notes, type Role, type Row, type Table } from '../table';
-import { bitColumnsOf, expandBitColumns } from './bit-columns';
+import { expandBitColumns } from './bit-columns';
 import { givesBits, rolesOf } from './columns';
 import { columnFlag, isColumnNumber, kindOf, namesHeading, type ColumnFlags } from './headings';
 import { cellsOf, isAddress, isHex, mostly } from './looks';
+import { expandReadWriteColumns } from './read-write-columns';
 
 /** A row that a reader is still putting together. */
 export type DraftRow = { number: number } & Partial<Record<Role, Cell>>;
@@ -94,15 +95,17 @@ function withoutSpill(grid: Grid, flags: ColumnFlags, separator: string): Grid {
 
 /** A grid with a column for each bit becomes one with a row for each field. Numbered flags follow their columns. */
 function withFieldRows(grid: Grid, flags: ColumnFlags, notes: Notes): [Grid, ColumnFlags] {
-  const bitColumns = bitColumnsOf(grid.headings);
-  if (!bitColumns) return [grid, flags];
-  const expanded = expandBitColumns(grid, notes);
+  const expanded = expandReadWriteColumns(grid, notes) ?? expandBitColumns(grid, notes);
+  if (expanded === grid) return [grid, flags];
   const moved = [...(flags ?? [])].map(([key, role]) => {
     if (!isColumnNumber(key)) return [key, role] as const;
     return [String(expanded.headings.indexOf(grid.headings[Number(key) - 1]!) + 1), role] as const;
   });
   return [expanded, new Map(moved)];
 }
+
+/** Such as `bit 0 = READY` or `[5:4]: PACE`. */
+const NAMED_BITS = /^((?:bits? ?)?\[?\d{1,3}(?:[:-]\d{1,3})?\]?) ?[=:] ?(?![db]\d+$)([a-z]\w*)$/i;
 
 /** How to read one grid. */
 export interface GridOptions {
@@ -133,6 +136,12 @@ export function readGrid(given: Grid, options: GridOptions, notes: Notes): Table
       const role = roles[column];
       if (role && text) row[role] = { text, row: number, column: column + 1, heading: grid.headings[column]! };
     });
+    const [, bits, name] = NAMED_BITS.exec(row.bits?.text ?? '') ?? [];
+    if (bits && !row.field)
+      [row.bits, row.field] = [
+        { ...row.bits!, text: bits },
+        { ...row.bits!, text: name! },
+      ];
     if (page && takesTitles && row.address && filled.length > 1) row.page = page;
     if (Object.keys(row).length > 1) rows.push(row);
   }
@@ -145,6 +154,7 @@ export function readGrid(given: Grid, options: GridOptions, notes: Notes): Table
     delete row.field;
   });
   const used = new Set(roles.filter((role) => role !== undefined));
+  if (rows.some((row) => row.field)) used.add('field');
   if (rows.some((row) => row.page)) used.add('page');
   return { roles: used, hasBits: givesBits(roles), rows };
 }

@@ -15,7 +15,7 @@ export interface Section {
 }
 
 const HEX = String.raw`\b(?:0x[\da-f]+|\d[\da-f]*h|[a-f][\da-f]h)\b`;
-const ADDRESSES = new RegExp(String.raw`${HEX}(?: ?(?:-|–|\.\.|to) ?${HEX})?`, 'gi');
+const ADDRESSES = new RegExp(String.raw`\b\d[\da-f][-–][\da-f]{2}h\b|${HEX}(?: ?(?:-|–|\.\.|to) ?${HEX})?`, 'gi');
 const LABELS: [Role, string][] = [
   ['address', '(?:register |reg )?(?:address(?: offset)?|addr|offset)'],
   ['width', '(?:register |data )?(?:size|width|length)'],
@@ -26,7 +26,8 @@ const LABELS: [Role, string][] = [
 ];
 // A label starts its line, or follows punctuation: "I2C address: 0x40" is not a register's.
 const FACTS = LABELS.map(
-  ([role, label]) => [role, new RegExp(String.raw`(?:^|[,;([|.] ?)${label} ?[:=] ?([^,;()[\]|]+)`, 'gi')] as const,
+  ([role, label]) =>
+    [role, new RegExp(String.raw`(?:^|[,;([|.] ?| [-–—] )${label} ?[:=] ?([^,;()[\]|]+)`, 'gi')] as const,
 );
 const SIZE_IN_PROSE =
   /\b(\d+|one|two|three|four) (bytes?) in size|\b(?:it|register) returns (\d+|one|two|three|four) (bytes?)|^(?:this is an? )?(\d+)-(bit)(?: [\w/-]+)? register\b/i;
@@ -43,7 +44,8 @@ const isCaption = ({ text, number }: Line): boolean =>
 export function sectionsOf(blocks: readonly Block[]): Section[] {
   const title = { text: '', number: 1 };
   const sections: Section[] = [{ title, level: 0, parent: undefined, page: undefined, lines: [], grids: [] }];
-  const open = (title: Line, level: number): void => {
+  const open = ({ text, number }: Line, level: number): void => {
+    const title = { text: text.replace(/\b(reg)(?=0x)/i, '$1 ').replaceAll('：', ':'), number };
     let parent = sections.at(-1)!;
     while (parent.level >= level) parent = parent.parent!;
     sections.push({
