@@ -5,10 +5,11 @@ import type { Layout } from '../map/layout';
 import type { RegisterRef } from '../map/register-handle';
 import { checkOnWire } from '../map/rules/framing';
 import { checkChipAddress, copyBytes, isRecord } from '../util/checks';
-import { show } from '../util/format';
+import { printable, show } from '../util/format';
 import { prepareClass } from './driver-class';
 import { runExclusive } from './exclusive';
 import type { FieldArray } from './field-array';
+import { INSPECT, printDevice, type Inspect } from './printing';
 import { guardPlainFields } from './properties';
 import type { ReadPlan } from './plan/read-plan';
 import { SESSION, Session, sessionOf } from './run/session';
@@ -194,5 +195,19 @@ export class Device {
 Object.defineProperty(Device.prototype, Symbol.for('@jest/serializableProperties'), {
   get(this: object) {
     return Object.keys(this);
+  },
+});
+
+// A symbol, and not in the class, so that it takes no field's name and is no member of the type.
+Object.defineProperty(Device.prototype, INSPECT, {
+  writable: true,
+  configurable: true,
+  value(this: Device, depth: number | null, options: object, inspect: Inspect): unknown {
+    // A prototype has no session.
+    const layout = sessionOf(this)?.plans.layout;
+    if (!layout) return this;
+    if (depth !== null && depth < 0) return `[${printable(layout.name)}]`;
+    // A driver's own properties may lead back to it, so their depth is always bounded.
+    return printDevice(this, layout, (value) => inspect(value, { ...options, depth: Math.min(depth ?? 2, 2) - 1 }));
   },
 });

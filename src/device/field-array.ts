@@ -2,6 +2,7 @@ import { ValueError } from '../errors';
 import type { Target } from '../map/layout';
 import { isIntegerIn } from '../util/checks';
 import type { NamedPlans } from './plan/plans';
+import { INSPECT, printList } from './printing';
 import type { Session } from './run/session';
 
 /**
@@ -33,7 +34,13 @@ export function createFieldArray(session: Session, { name, fields }: Target): Fi
     return plans.find([fields[Number(key)]!.name], owner);
   };
   const all = (): unknown[] => session.get(plans.find([name], owner).read(owner)) as unknown[];
-  const base = Object.defineProperty({ length }, Symbol.iterator, { value: () => all().values() });
+  const base = Object.defineProperties(
+    { length },
+    {
+      [Symbol.iterator]: { value: () => all().values() },
+      [INSPECT]: { value: () => printList({ name, fields, isList: true }, plans.layout.name) },
+    },
+  );
 
   return new Proxy(base as FieldArray<unknown>, {
     get: (target, key): unknown => (isIndex(key) ? session.get(elementAt(key).read(owner)) : Reflect.get(target, key)),
