@@ -67,3 +67,26 @@ test('a Markdown file of one table has the limits of a CSV file', () => {
   expect(fieldsOf(table).at(-1)).toBe('level199 c7 7:0');
   expect(() => generated(`${table}\nSome prose.\n`)).toThrow('over the limit of 1 MiB');
 });
+
+describe('an "Offset" column that counts bits', () => {
+  const table = 'Register,Field,Offset,Width\nCTRL,LOW,0,8\nCTRL,HIGH,8,8\n';
+
+  test('is not taken for addresses', () => {
+    expect(() => generated(table)).toThrow("looks like a bit of 'CTRL'");
+  });
+
+  test('is read as the advice says, either way', () => {
+    expect(fieldsOf(table, { columns: new Map([['Offset', 'address']]) })).toEqual(['low 0 7:0', 'high 8 7:0']);
+    const addressed = 'Address,Register,Field,Offset,Width\n0x05,CTRL,LOW,0,8\n0x05,CTRL,HIGH,8,8\n';
+    expect(fieldsOf(addressed, { columns: new Map([['Offset', 'lsb']]) })).toEqual(['low 5/2 7:0', 'high 5/2 15:8']);
+  });
+});
+
+test('a bit table under a subheading with a name of its own says whose it is taken to be', () => {
+  const under = (title: string) =>
+    generated(
+      `|Address|Name|\n|-|-|\n|0x01|CFG|\n|0x02|STAT|\n\n### CFG\n\n#### ${title}\n\n|Bit|Field|\n|-|-|\n|0|READY|\n`,
+    );
+  expect(under('Status').notes.join()).toContain('--table 10=ADDRESS');
+  expect(under('Bit fields').notes.join()).not.toContain('--table');
+});

@@ -1,6 +1,7 @@
 /** Checks that look at a table as a whole. */
-import { count, hex } from '../../util/format';
+import { count, hex, show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
+import { flaggedRole } from '../readers/headings';
 import type { TableField, TableRegister } from './model';
 import { cellError, rowError, type Notes, type Table, type TableOptions } from '../table';
 
@@ -43,6 +44,22 @@ export function checkBitsAreNotWidths({ rows }: Table): void {
     cells[0]!,
     `could be a bit or a width. Write a bit as [8], or give --column ${cells[0]!.column}=width.`,
   );
+}
+
+/** An "Offset" that grows by each field's width within one register places bits, and is no address. */
+export function checkOffsetsAreNotBits({ rows, hasBits }: Table, { columns, widthUnit }: TableOptions): void {
+  if (hasBits || widthUnit === 'byte') return;
+  rows.forEach(({ address, register, field }, i) => {
+    const above = rows[i - 1];
+    if (!address || !field || !above?.register || !above.width || !/^offset$/i.test(address.heading)) return;
+    if (flaggedRole(columns, address.heading, address.column - 1) || /byte|size/i.test(above.width.heading)) return;
+    const isSameRegister = !register || register.text === above.register.text;
+    if (!isSameRegister || Number(above.address?.text) + Number(above.width.text) !== Number(address.text)) return;
+    throw cellError(
+      address,
+      `looks like a bit of ${show(above.register.text)}. If so, add a column of addresses and give --column ${address.heading}=lsb; if not, give --column ${address.heading}=address.`,
+    );
+  });
 }
 
 /** Says which widths nothing in the table bears out. */

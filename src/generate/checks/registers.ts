@@ -6,6 +6,7 @@ import { bitsCellOf, placeRows, type PlacedRow } from './bit-places';
 import { isBlank, isReserved, parseAccess, parseWidth, sizeOf } from './cells';
 import {
   checkBitsAreNotWidths,
+  checkOffsetsAreNotBits,
   HEADING_HINT,
   noteAssumedAccess,
   noteAssumedWidths,
@@ -201,6 +202,7 @@ function readWithinLimits(groups: readonly RowGroup[], reader: Reader): TableReg
 /** Works out the registers and fields of a table. */
 export function readRegisters(table: Table, options: TableOptions, notes: Notes): TableRegister[] {
   checkBitsAreNotWidths(table);
+  checkOffsetsAreNotBits(table, options);
   const rows = placeRows(table, options);
   const isPlain = isPlainTable(table, options);
   const groups = groupRows(table, rows, options, notes);

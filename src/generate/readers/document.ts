@@ -179,6 +179,17 @@ export function readDocument(
         `its table has bits, but of no known register. Give the register's address, as in --table ${line}=0x01, or give --table ${line}=ignore.`,
       );
     }
+    const own = described.get(section)?.row;
+    if (
+      !flag &&
+      !captioned.has(grid) &&
+      owner !== own &&
+      /^(?!bit|layout|detail|map|usage)/i.test(own?.register?.text ?? 'bit')
+    ) {
+      notes.push(
+        `The table at line ${line}, under ${show(section.title.text)}, is taken as bits of the register at line ${owner.number}. If it is another's, give --table ${line}=ADDRESS.`,
+      );
+    }
     if (!fields.has(owner)) fields.set(owner, []);
     for (const row of read(grid, section, true)) fields.get(owner)!.push(row);
   }
