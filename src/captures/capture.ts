@@ -23,18 +23,52 @@ export interface CaptureOptions {
   readonly addressBits?: 7 | 8;
   /** Which of several Linux adapters, sigrok decoders or Saleae analysers to read. */
   readonly bus?: number;
+  /** What sigrok's SPI lines hold: each transfer received and then sent, or one direction. */
+  readonly spiLines?: 'both' | 'sent' | 'received';
   /** Is told, once each, what was assumed or left out. */
   note(message: string): void;
 }
 
-/** Where a reader puts a finished frame. */
-export type Emit = (captured: CapturedFrame) => void;
+/** A line that is not blank, and its number, from 1. */
+export interface Line {
+  readonly text: string;
+  readonly number: number;
+}
+
+/** What a reader works with. */
+export interface Reading {
+  readonly options: CaptureOptions;
+  /** The first lines, as evidence of how the file is written. They are then read like the rest. */
+  readonly head: readonly Line[];
+  /** Whether `head` is the whole capture. */
+  readonly isWhole: boolean;
+  /** Takes a finished frame. `bus` is the number that picks its bus. */
+  emit(captured: CapturedFrame, bus?: number): void;
+  /** Tells the user, unless that `topic` has been told. */
+  note(topic: string, message: string): void;
+}
 
 /** Turns the lines of one format into frames. */
 export interface LineReader {
-  /** Takes a trimmed line that is not blank. */
-  read(text: string, line: number): void;
+  read(line: Line): void;
   end(): void;
+}
+
+/** A kind of capture file. */
+export interface CaptureFormat {
+  /** Whether a line shows that the capture starts here, in this format. */
+  startsAt(text: string): boolean;
+  /** Whether it needs a `head` of more than one line. The others can follow a live pipe. */
+  readonly looksAhead: boolean;
+  open(reading: Reading): LineReader;
+}
+
+/** The most bytes in a transaction, with its addresses: twice a 64 KiB memory. */
+export const MAX_FRAME_BYTES = 2 ** 17;
+
+/** Refuses a transaction of this many bytes if it is over the limit. */
+export function checkFrameLength(length: number, line: number): void {
+  if (length > MAX_FRAME_BYTES) throw badLine(line, `a transaction is over the limit of ${MAX_FRAME_BYTES} bytes`);
 }
 
 /** The error for a line that cannot be read. */

@@ -1,17 +1,161 @@
-/** Reads a capture of any known format as a stream of frames. */
-import type { CapturedFrame, CaptureOptions } from './capture';
-import { parseWireText } from './wire-text';
+/** Reads a capture of any known format as a stream of frames. Memory does not grow with the file. */
+import { hex, show } from '../util/format';
+import { UsageError } from '../util/usage-error';
+import {
+  badLine,
+  checkFrameLength,
+  type CapturedFrame,
+  type CaptureFormat,
+  type CaptureOptions,
+  type Line,
+  type LineReader,
+  type Reading,
+} from './capture';
+import { linuxTrace } from './formats/linux-trace';
+import { saleae } from './formats/saleae';
+import { sigrok } from './formats/sigrok';
+import { wire } from './formats/wire';
+import type { Frame } from './frame';
+import { linesOf } from './lines';
 
 export type { CapturedFrame, CaptureOptions } from './capture';
+export { checkCaptureSize } from './lines';
 
-/** The frames of a capture, in batches. */
+const FORMATS = [wire, linuxTrace, sigrok, saleae];
+const HEAD_LINES = 10_000;
+const HEAD_LENGTH = 2 ** 22;
+const BATCH_BYTES = 16_384;
+const MAX_NOTES = 50;
+
+/** A comment, a Markdown fence, a shell's prompt, an interrupt, or a spreadsheet's empty row. */
+const ASIDE = /^\s*(#|```|\^C\s*$|[$%>](\s|$)|(\(\S+\) )?\[?[\w.-]+@[\w.-]+[: ]|(PS )?[A-Z]:\\|[,;|"\s]+$)/;
+
+const lengthOf = (frame: Frame): number =>
+  frame.wire === 'spi' ? frame.sent.length : frame.messages.reduce((sum, { bytes }) => sum + 1 + bytes.length, 0);
+
+/** One pass over a capture: finds its format, feeds that format's reader, and gathers the frames of the chosen bus. */
+class CapturePass implements Reading {
+  readonly head: Line[] = [];
+  isWhole = false;
+  /** The size of the frames that wait for `take`. */
+  waitingBytes = 0;
+  private waiting: CapturedFrame[] = [];
+  private headLength = 0;
+  private format?: CaptureFormat;
+  private reader?: LineReader;
+  private firstUnknown?: Line;
+  private hasOtherBuses = false;
+  private hasFrames = false;
+  private readonly told = new Set<string>();
+  private readonly busOfChip = new Map<string, number>();
+
+  constructor(readonly options: CaptureOptions) {}
+
+  read(line: Line): void {
+    if (!this.format && !this.detect(line)) return;
+    if (ASIDE.test(line.text)) return;
+    if (this.reader) return this.reader.read(line);
+    this.head.push(line);
+    this.headLength += line.text.length;
+    if (!this.format!.looksAhead || this.head.length >= HEAD_LINES || this.headLength >= HEAD_LENGTH) this.open();
+  }
+
+  end(): void {
+    if (!this.format) throw this.unknownFormat();
+    this.isWhole = true;
+    if (!this.reader) this.open();
+    this.reader!.end();
+    if (this.hasOtherBuses && !this.hasFrames) {
+      throw new UsageError(`The capture has traffic, but none on bus ${this.options.bus}. Check --bus.`);
+    }
+  }
+
+  take(): CapturedFrame[] {
+    const batch = this.waiting;
+    [this.waiting, this.waitingBytes] = [[], 0];
+    return batch;
+  }
+
+  emit(captured: CapturedFrame, bus?: number): void {
+    const length = lengthOf(captured.frame);
+    checkFrameLength(length, captured.line);
+    if (bus !== undefined && this.options.bus !== undefined && bus !== this.options.bus) {
+      this.hasOtherBuses = true;
+      return;
+    }
+    if (bus !== undefined) this.checkOneBus(captured, bus);
+    this.hasFrames = true;
+    this.waiting.push(captured);
+    this.waitingBytes += length;
+  }
+
+  note(topic: string, message: string): void {
+    if (this.told.has(topic) || this.told.size >= MAX_NOTES) return;
+    this.told.add(topic);
+    this.options.note(message);
+  }
+
+  /** Two chips at one address would be decoded as one. */
+  private checkOneBus({ frame, line }: CapturedFrame, bus: number): void {
+    const chips =
+      frame.wire === 'spi'
+        ? ['SPI traffic']
+        : frame.messages
+            .filter(({ address }) => address === (this.options.address ?? address))
+            .map(({ address }) => `address ${hex(address)}`);
+    for (const chip of chips) {
+      const first = this.busOfChip.get(chip) ?? bus;
+      if (first !== bus) throw badLine(line, `${chip} is on bus ${first} and on bus ${bus}. Pick one with --bus`);
+      this.busOfChip.set(chip, bus);
+    }
+  }
+
+  private detect(line: Line): boolean {
+    const isAside = ASIDE.test(line.text);
+    if (!isAside || line.text.startsWith('# tracer:')) this.format = FORMATS.find((each) => each.startsAt(line.text));
+    if (this.format && this.firstUnknown) {
+      const { number, text } = this.firstUnknown;
+      this.note('title', `The capture starts at line ${line.number}. Skipped from line ${number}: ${show(text)}.`);
+    }
+    if (this.format) return true;
+    if (!isAside) this.firstUnknown ??= line;
+    if (this.firstUnknown && (line.number > HEAD_LINES || line.text.includes('\0'))) throw this.unknownFormat();
+    return false;
+  }
+
+  private open(): void {
+    this.reader = this.format!.open(this);
+    for (const line of this.head) this.reader.read(line);
+  }
+
+  private unknownFormat(): UsageError {
+    if (!this.firstUnknown) return new UsageError('The capture is empty.');
+    return badLine(
+      this.firstUnknown.number,
+      `${show(this.firstUnknown.text)} starts no known format. Give wire text, the text that sigrok-cli prints, ` +
+        "a Saleae analyser's CSV with its header, or Linux's i2c trace events",
+    );
+  }
+}
+
+/** The frames of a capture, in batches. Bad input is a `UsageError`, which comes after the frames above it. */
 export async function* readCapture(
   chunks: AsyncIterable<Uint8Array>,
   options: CaptureOptions,
 ): AsyncIterable<CapturedFrame[]> {
-  void options;
-  const decoder = new TextDecoder();
-  let text = '';
-  for await (const chunk of chunks) text += decoder.decode(chunk, { stream: true });
-  yield parseWireText(text).map(({ number, frame }) => ({ frame, line: number }));
+  const pass = new CapturePass(options);
+  try {
+    for await (const lines of linesOf(chunks)) {
+      for (const line of lines) {
+        pass.read(line);
+        if (pass.waitingBytes >= BATCH_BYTES) yield pass.take();
+      }
+      if (pass.waitingBytes > 0) yield pass.take();
+    }
+    pass.end();
+  } catch (error) {
+    if (pass.waitingBytes > 0) yield pass.take();
+    throw error;
+  }
+  if (pass.waitingBytes > 0) yield pass.take();
 }

@@ -1,0 +1,79 @@
+/** The rows of a Saleae export, by column name. A row is one line, and in ASCII may hold a lone quote, as CSV may not. */
+import { show } from '../../util/format';
+import { badLine, type Line } from '../capture';
+
+const COLUMNS = ['name', 'type', 'time', 'packet', 'address', 'data', 'read', 'ack', 'mosi', 'miso', 'error'] as const;
+const ALIASES = new Map(
+  Object.entries({
+    times: 'time',
+    starttime: 'time',
+    packetid: 'packet',
+    readwrite: 'read',
+    acknak: 'ack',
+    acknack: 'ack',
+  }),
+);
+
+/** A column that is read. */
+export type Column = (typeof COLUMNS)[number];
+
+/** A row's cells, each empty if the export lacks it. */
+export type Row = Readonly<Record<Column, string>> & { readonly line: number };
+
+/** How an export is laid out. */
+export interface Header {
+  has(column: Column): boolean;
+  /** The row on a line, or `undefined` if it repeats the header. */
+  rowOf(line: Line): Row | undefined;
+}
+
+function splitter(separator: string): (text: string) => string[] {
+  const cell = new RegExp(` *"((?:[^"]|"")*)" *(?:[${separator}]|$)|([^${separator}]*)(?:[${separator}]|$)`, 'y');
+  return (text) => {
+    const cells = [];
+    for (cell.lastIndex = 0; cell.lastIndex < text.length;) {
+      const [, quoted, bare] = cell.exec(text)!;
+      cells.push(quoted === ' ' ? quoted : (quoted?.replaceAll('""', '"') ?? bare!).trim());
+    }
+    return cells;
+  };
+}
+
+/** The header on a line, if it is that of an I2C or SPI export. */
+export function headerOf(text: string): Header | undefined {
+  if (text.length > 1000) return undefined;
+  for (const separator of ',;\t|') {
+    const split = splitter(separator);
+    const titles = split(text);
+    const names = titles
+      .map((title) => title.toLowerCase().replace(/[^a-z]/g, ''))
+      .map((key) => ALIASES.get(key) ?? key);
+    const has = (column: Column): boolean => names.includes(column);
+    const hasBytes = (has('address') && has('read')) || has('mosi') || has('miso');
+    if (!hasBytes || !(has('type') || has('packet'))) continue;
+    const places = COLUMNS.map((column) => [column, names.indexOf(column)] as const);
+    const rowOf = ({ text: rowText, number }: Line): Row | undefined => {
+      if (rowText === text) return undefined;
+      const cells = rowText.length > 10_000 ? undefined : split(rowText);
+      if (!cells || cells.slice(titles.length).some(Boolean)) {
+        throw badLine(number, `${show(rowText)} does not fit the header's ${titles.length} columns`);
+      }
+      const row: Record<string, string | number> = { line: number };
+      for (const [column, at] of places) row[column] = at < 0 ? '' : (cells[at] ?? '');
+      return row as Row;
+    };
+    return { has, rowOf };
+  }
+  return undefined;
+}
+
+/** A row's time: seconds, with a point or a comma, or an ISO 8601 date. */
+export function secondsOf({ time, line }: Row): number | undefined {
+  if (time === '') return undefined;
+  const [, date, fraction = '0', zone = 'Z'] = /^(\d{4}-.{5}T[\d:]{8})(\.\d+)?(Z|[+-][\d:]+)?$/.exec(time) ?? [];
+  const seconds = date
+    ? Date.parse(date + zone) / 1000 + Number(fraction)
+    : Number(time.replace(',', '.').replace('\u2212', '-'));
+  if (!Number.isFinite(seconds)) throw badLine(line, `${show(time)} is no time in seconds`);
+  return seconds;
+}

@@ -1,0 +1,209 @@
+/**
+ * Saleae's two exports, of I2C or SPI. Logic 2's data table has a row for each event. An analyser's own export, the only one
+ * of Logic 1, has a row for each byte, and numbers its packets.
+ */
+import { show } from '../../util/format';
+import { badLine, type CaptureFormat, type Reading } from '../capture';
+import type { WireByte } from '../frame';
+import { addressReader } from './addresses';
+import { I2cEvents, type Place } from './i2c-events';
+import { headerOf, secondsOf, type Row } from './saleae-rows';
+import { byteReader, type ByteReader } from './saleae-values';
+import { shortestStep, SpiEvents } from './spi-events';
+
+interface RowReader {
+  read(row: Row): void;
+  end(): void;
+}
+
+const MAX_ANALYSERS = 100;
+const I2C_TYPES = ['start', 'address', 'data', 'stop'];
+const SPI_TYPES = ['enable', 'result', 'disable'];
+
+// Spreadsheets translate true and false.
+const YES = /^(true|wahr|vrai|verdadero|vero|waar|1|read|r|ack)$/i;
+const NO = /^(false|falsch|faux|falso|onwaar|0|write|w|nak|nack)$/i;
+
+function flagOf(row: Row, column: 'read' | 'ack'): boolean {
+  if (YES.test(row[column])) return true;
+  if (NO.test(row[column])) return false;
+  throw badLine(
+    row.line,
+    `${show(row[column])} does not tell ${column === 'ack' ? 'ACK from NAK' : 'read from write'}`,
+  );
+}
+
+const isNack = (row: Row): boolean => row.ack !== '' && !/^missing/i.test(row.ack) && !flagOf(row, 'ack');
+const typeOf = (row: Row): string => row.type.toLowerCase();
+
+function placeOf(row: Row): Place {
+  const seconds = secondsOf(row);
+  return { line: row.line, ...(seconds !== undefined && { seconds }) };
+}
+
+/** How to read the bytes and addresses of the I2C rows that start with `head`. */
+function i2cCells(
+  reading: Reading,
+  head: readonly Row[],
+  mayClearDirection: boolean,
+): { byteOf: ByteReader; addressOf: (row: Row) => number } {
+  const addressed = head.filter(({ address }) => address !== '');
+  const byteOf = byteReader(
+    reading,
+    addressed.map(({ address }) => address),
+    head.map(({ data }) => data),
+  );
+  const written = (row: Row): { value: number; isRead: boolean } => ({
+    value: byteOf(row.address, row.line),
+    isRead: flagOf(row, 'read'),
+  });
+  const narrow = addressReader(reading, addressed.map(written), mayClearDirection);
+  return { byteOf, addressOf: (row) => narrow(written(row), row.line) };
+}
+
+function spiCells(reading: Reading, head: readonly Row[]): (row: Row) => [WireByte, WireByte, Place] {
+  const byteOf = byteReader(
+    reading,
+    [],
+    head.flatMap(({ mosi, miso }) => [mosi, miso]),
+  );
+  return (row) => {
+    const { mosi, miso, line } = row;
+    if (mosi === '' && miso === '') throw badLine(line, 'the row has no MOSI and no MISO');
+    return [mosi === '' ? null : byteOf(mosi, line), miso === '' ? null : byteOf(miso, line), placeOf(row)];
+  };
+}
+
+function i2cTable(reading: Reading, head: readonly Row[], bus: number): RowReader {
+  const { byteOf, addressOf } = i2cCells(reading, head, false);
+  const hasStarts = ['start', 'stop'].some((type) => head.some((row) => typeOf(row) === type));
+  const events = new I2cEvents(reading, bus, hasStarts);
+  return {
+    read(row) {
+      const type = typeOf(row);
+      if (type === 'start') return events.start(placeOf(row));
+      if (type === 'stop') return events.stop();
+      if (type === 'address') events.address(addressOf(row), flagOf(row, 'read'), placeOf(row));
+      else if (type === 'data') events.byte(byteOf(row.data, row.line), row.line);
+      else throw badLine(row.line, `expected start, address, data or stop, but found ${show(row.type)}`);
+      if (row.error) reading.note('error', `Line ${row.line}: the analyser reports ${show(row.error)}.`);
+      if (isNack(row)) events.nack();
+    },
+    end: () => events.end(),
+  };
+}
+
+function spiTable(reading: Reading, head: readonly Row[], bus: number): RowReader {
+  const [cellsOf, events] = [spiCells(reading, head), new SpiEvents(reading, bus)];
+  const byteTime = shortestStep(head.map(secondsOf));
+  let hasSelect = head.some((row) => typeOf(row).endsWith('able'));
+  let isSelected = false;
+  return {
+    read(row) {
+      const type = typeOf(row);
+      if (type === 'result') {
+        if (!hasSelect) events.splitAtPause(secondsOf(row) ?? 0, byteTime);
+        events.byte(...cellsOf(row));
+      } else if (type === 'error') {
+        reading.note('error', `Line ${row.line}: the analyser reports an error. Check its clock polarity.`);
+      } else if (SPI_TYPES.includes(type)) {
+        events.deselect(isSelected ? undefined : 'start');
+        [isSelected, hasSelect] = [type === 'enable', true];
+      } else throw badLine(row.line, `expected enable, result or disable, but found ${show(row.type)}`);
+    },
+    end: () => events.deselect(hasSelect ? 'end' : undefined),
+  };
+}
+
+/** The data table, which may mix analysers. They are numbered from 1 as they appear. */
+function table(reading: Reading, head: readonly Row[]): RowReader {
+  const readers = new Map<string, RowReader | undefined>();
+  let buses = 0;
+  function open(first: Row): RowReader | undefined {
+    if (readers.size >= MAX_ANALYSERS) throw badLine(first.line, `the table has over ${MAX_ANALYSERS} analysers`);
+    if (first.type === '') throw badLine(first.line, 'the row has no type');
+    const own = [first, ...head.filter(({ name, line }) => name === first.name && line > first.line)];
+    // A serial analyser's rows are of the type "data" too.
+    const isI2c = (row: Row): boolean => I2C_TYPES.includes(typeOf(row)) && (typeOf(row) !== 'data' || row.ack !== '');
+    if (own.some(isI2c)) return i2cTable(reading, own, ++buses);
+    if (own.some((row) => SPI_TYPES.includes(typeOf(row)))) return spiTable(reading, own, ++buses);
+    reading.note(`analyser ${first.name}`, `Line ${first.line}: the rows of ${show(first.name)} are left out.`);
+    return undefined;
+  }
+  return {
+    read(row) {
+      if (!readers.has(row.name)) readers.set(row.name, open(row));
+      readers.get(row.name)?.read(row);
+    },
+    end: () => readers.forEach((reader) => reader?.end()),
+  };
+}
+
+/** Some exports leave every packet number empty, or the same. */
+const isNumbered = (head: readonly Row[]): boolean =>
+  new Set(head.map(({ packet }) => packet).filter(Boolean)).size > 1;
+
+function i2cPackets(reading: Reading, head: readonly Row[]): RowReader {
+  const { byteOf, addressOf } = i2cCells(reading, head, true);
+  const events = new I2cEvents(reading, undefined, false);
+  const byteTime = shortestStep(head.map(secondsOf));
+  const hasNumbers = isNumbered(head);
+  let last: Row | undefined;
+  return {
+    read(row) {
+      const [isRead, place] = [flagOf(row, 'read'), placeOf(row)];
+      const byteTimes = ((place.seconds ?? NaN) - ((last && secondsOf(last)) ?? NaN)) / byteTime;
+      let continues =
+        last?.packet === row.packet && last.address === row.address && last.read === row.read && !isNack(last);
+      if (continues && !isRead && (!hasNumbers || row.packet === '')) {
+        reading.note(
+          'packets',
+          `Line ${row.line}: packets are not numbered, so writes are told apart by their pauses. Logic 2's data table is exact.`,
+        );
+        // A second write has its address in between, which takes a byte's time.
+        continues = !(byteTimes > 1.75);
+      }
+      if (!continues || row.data === '') events.address(addressOf(row), isRead, place, !(byteTimes > 5));
+      if (row.data !== '') events.byte(byteOf(row.data, row.line), row.line);
+      if (isNack(row)) events.nack();
+      last = row;
+    },
+    // A whole read ends without an acknowledgement.
+    end: () => events.stop(last && flagOf(last, 'read') && YES.test(last.ack)),
+  };
+}
+
+function spiPackets(reading: Reading, head: readonly Row[]): RowReader {
+  const [cellsOf, events] = [spiCells(reading, head), new SpiEvents(reading, undefined)];
+  const byteTime = shortestStep(head.map(secondsOf));
+  const hasNumbers = isNumbered(head);
+  let packet: string | undefined;
+  return {
+    read(row) {
+      if (row.packet !== packet) events.deselect();
+      if (!hasNumbers) events.splitAtPause(secondsOf(row) ?? 0, byteTime);
+      packet = row.packet;
+      events.byte(...cellsOf(row));
+    },
+    // A packet gets its number when the chip is deselected.
+    end: () => events.deselect(hasNumbers && packet === '' ? 'end' : undefined),
+  };
+}
+
+/** A CSV file from Saleae's Logic. */
+export const saleae: CaptureFormat = {
+  startsAt: (text) => headerOf(text) !== undefined,
+  looksAhead: true,
+  open(reading) {
+    const header = headerOf(reading.head[0]!.text)!;
+    const head = reading.head.flatMap((line) => header.rowOf(line) ?? []);
+    const rows = (header.has('type') ? table : header.has('address') ? i2cPackets : spiPackets)(reading, head);
+    return {
+      read(line) {
+        const row = header.rowOf(line);
+        if (row) rows.read(row);
+      },
+      end: () => rows.end(),
+    };
+  },
+};

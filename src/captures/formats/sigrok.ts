@@ -1,0 +1,96 @@
+/** What sigrok-cli prints: a line for each annotation, of any number of decoders. */
+import { show } from '../../util/format';
+import { badLine, type CaptureFormat, type Line, type Reading } from '../capture';
+import { addressReader } from './addresses';
+import { I2cEvents } from './i2c-events';
+import { sigrokSpi } from './sigrok-spi';
+
+/** A line of sigrok-cli's output. */
+export interface Annotation {
+  readonly line: number;
+  readonly decoder: string;
+  readonly bus: number;
+  /** Its first and last sample numbers, as `1007-1042`. */
+  readonly samples?: string;
+  readonly text: string;
+}
+
+/** Turns one decoder's annotations into frames. */
+export interface AnnotationReader {
+  read(annotation: Annotation): void;
+  end(): void;
+}
+
+const ANNOTATION = /^(?:(\d+-\d+)\s+)?(\w+)(?:-(\d{1,3}))?:(?:\s+(.*))?$/;
+const I2C_BYTE = /^(address|data) (read|write): ([\da-f]{2})$/i;
+
+function annotationOf({ text, number }: Line): Annotation | undefined {
+  const [, samples, decoder, bus = 1, said = ''] = ANNOTATION.exec(text.trim()) ?? [];
+  if (!decoder) return undefined;
+  // A verbose run quotes each of an annotation's spellings, longest first.
+  const longest = /^"([^"]*)"/.exec(said)?.[1] ?? said;
+  return { line: number, decoder, bus: Number(bus), samples, text: longest.replace(/\s+/g, ' ') };
+}
+
+function sigrokI2c(reading: Reading, bus: number, head: readonly Annotation[]): AnnotationReader {
+  const seen = head.flatMap(({ text }) => {
+    const [, kind, op, digits] = I2C_BYTE.exec(text.toLowerCase()) ?? [];
+    return kind === 'address' ? [{ value: parseInt(digits!, 16), isRead: op === 'read' }] : [];
+  });
+  const addressOf = addressReader(reading, seen, false);
+  const events = new I2cEvents(
+    reading,
+    bus,
+    head.some(({ text }) => /^start$/i.test(text)),
+  );
+  if (seen.length > 0 && !head.some(({ text }) => /^n?ack$/i.test(text))) {
+    reading.note('acks', 'The capture shows no acknowledgements, so a refusal cannot be seen. Use -A i2c=addr-data.');
+  }
+  return {
+    read({ text, line }) {
+      const said = text.toLowerCase();
+      if (['0', '1', 'ack', 'read', 'write'].includes(said) || said.startsWith('bitrate:')) return;
+      if (said === 'start' || said === 'stop') events.stop();
+      if (said === 'start' || said === 'start repeat') events.start({ line }, said !== 'start');
+      else if (said === 'nack') events.nack();
+      else if (said !== 'stop') {
+        const [, kind, op, digits] = I2C_BYTE.exec(said) ?? [];
+        if (!digits) throw badLine(line, `${show(text)} is no annotation of sigrok's i2c decoder`);
+        const [value, isRead] = [parseInt(digits, 16), op === 'read'];
+        if (kind === 'data') events.byte(value, line, isRead);
+        else events.address(addressOf({ value, isRead }, line), isRead, { line });
+      }
+    },
+    end: () => events.end(),
+  };
+}
+
+/** The output of sigrok-cli's `i2c` and `spi` decoders. */
+export const sigrok: CaptureFormat = {
+  startsAt: (text) => /^\s*(\d+-\d+\s+)?((i2c|spi)-\d+:|i2c: (start|address)|spi: [\da-f]{2}\b)/i.test(text),
+  looksAhead: true,
+  open(reading) {
+    const head = reading.head.flatMap((line) => annotationOf(line) ?? []);
+    const readers = new Map<string, AnnotationReader>();
+    return {
+      read(line) {
+        const annotation = annotationOf(line);
+        if (!annotation)
+          throw badLine(line.number, `expected a line like 'i2c-1: Start', but found ${show(line.text)}`);
+        const { decoder, bus } = annotation;
+        if (decoder !== 'i2c' && decoder !== 'spi') {
+          return reading.note(`decoder ${decoder}`, `Line ${line.number}: the lines of ${show(decoder)} are left out.`);
+        }
+        const key = decoder + bus;
+        if (!readers.has(key)) {
+          const own = head.filter((each) => each.decoder === decoder && each.bus === bus);
+          // A decoder that first speaks after the head is set up like its siblings.
+          const evidence = own.length > 0 ? own : head.filter((each) => each.decoder === decoder);
+          readers.set(key, (decoder === 'i2c' ? sigrokI2c : sigrokSpi)(reading, bus, evidence));
+        }
+        readers.get(key)!.read(annotation);
+      },
+      end: () => readers.forEach((reader) => reader.end()),
+    };
+  },
+};

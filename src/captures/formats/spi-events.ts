@@ -1,0 +1,49 @@
+/** Gathers an analyser's SPI bytes into frames. */
+import { checkFrameLength, type CapturedFrame, type Reading } from '../capture';
+import type { WireByte } from '../frame';
+import type { Place } from './i2c-events';
+
+/** The least time from one of `times` to the next. */
+export function shortestStep(times: readonly (number | undefined)[]): number {
+  const steps = times.map((time, i) => (time ?? NaN) - (times[i - 1] ?? NaN)).filter((step) => step > 0);
+  return steps.reduce((a, b) => Math.min(a, b), Infinity);
+}
+
+/** The bytes of one SPI chip, in order. */
+export class SpiEvents {
+  private sent: WireByte[] = [];
+  private received: WireByte[] = [];
+  private place?: Place;
+  private lastTime = NaN;
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly bus: number | undefined,
+  ) {}
+
+  byte(sent: WireByte, received: WireByte, place: Place): void {
+    this.place ??= place;
+    this.received.push(received);
+    checkFrameLength(this.sent.push(sent), place.line);
+  }
+
+  /** For a capture without chip select: ends the frame if the byte at `time` comes after a pause. */
+  splitAtPause(time: number, byteTime: number): void {
+    if (time - this.lastTime > 3 * byteTime) this.deselect();
+    if (!Number.isNaN(this.lastTime)) {
+      this.reading.note(
+        'select',
+        'The capture shows no chip select. A transfer is taken to end where bytes are 3 times further apart than the closest two.',
+      );
+    }
+    this.lastTime = time;
+  }
+
+  deselect(isCut?: CapturedFrame['isCut']): void {
+    const { sent, received, place } = this;
+    if (!place) return;
+    const frame = { wire: 'spi' as const, sent, ...(received.some((byte) => byte !== null) && { received }) };
+    this.reading.emit({ frame, ...place, ...(isCut && { isCut }) }, this.bus);
+    [this.sent, this.received, this.place] = [[], [], undefined];
+  }
+}
