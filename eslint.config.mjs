@@ -13,6 +13,7 @@ const layers = {
   decorators: ['util', 'codecs', 'map', 'device'],
   drivers: [],
   captures: ['util', 'bus'],
+  decode: ['util', 'codecs', 'bus', 'map', 'captures'],
   testing: ['util', 'bus', 'captures'],
   jest: ['util', 'captures', 'testing'],
   vitest: ['jest'],

@@ -1,0 +1,137 @@
+import { once } from 'node:events';
+import { createReadStream } from 'node:fs';
+import { Option, type Command } from 'commander';
+import { readCapture, type CapturedFrame } from '../../captures/read-capture';
+import { addressBitsOf, addressesIn, Decoder, type Start } from '../../decode/decoder';
+import { AddressPicker } from '../../decode/pick-address';
+import { layoutOf } from '../../device/describe-device';
+import { describeDevice } from '../../index';
+import type { Layout } from '../../map/layout';
+import { hex, messageOf } from '../../util/format';
+import { UsageError } from '../../util/usage-error';
+import { hexOption, integerOption } from '../arguments';
+import { formatOthers, jsonPrinter, textPrinter, wirePrinter, type Printer } from '../decode-output';
+import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
+import { examples, report } from '../output';
+
+interface Options extends DriverOptions, Start {
+  readonly address?: number;
+  readonly radix?: 'hex' | 'dec';
+  readonly addressBits?: '7' | '8';
+  readonly bus?: number;
+  readonly json?: boolean;
+  readonly wire?: boolean;
+}
+
+type Batches = AsyncIterable<CapturedFrame[]>;
+
+async function* chunksOf(path: string): AsyncIterable<Uint8Array> {
+  if (path === '-' && process.stdin.isTTY) report('note', 'Paste the capture, and end it with Ctrl-D.');
+  try {
+    yield* path === '-' ? process.stdin : createReadStream(path);
+  } catch (error) {
+    throw new UsageError(`Cannot read ${path} (${messageOf(error).split(',')[0]}). Check the path.`);
+  }
+}
+
+/** Passes the batches on, but not before the picker has seen enough of them. */
+async function* heldBack(batches: Batches, picker: AddressPicker): Batches {
+  const held: CapturedFrame[][] = [];
+  for await (const batch of batches) {
+    held.push(batch);
+    if (!picker.isDone) for (const frame of batch) picker.watch(frame);
+    if (picker.isDone) yield* held.splice(0);
+  }
+  yield* held;
+}
+
+function checkOptions({ name, pageSelect }: Layout, { address, page }: Options): void {
+  if (address !== undefined && address > 0x7f) {
+    throw new UsageError(`--address takes 7 bits. For ${hex(address)}, give ${hex(address >> 1)}.`);
+  }
+  if (page === undefined) return;
+  if (!pageSelect) throw new UsageError(`${name} has no pageSelect. Leave --page out.`);
+  if (page >= 2 ** pageSelect.bitCount) throw new UsageError(`Give a --page below ${2 ** pageSelect.bitCount}.`);
+}
+
+async function printCapture(layout: Layout, batches: Batches, options: Options, printer: Printer): Promise<void> {
+  const picker = new AddressPicker(layout);
+  const others = new Map<number, number>();
+  let chip: { wire: 'i2c' | 'spi'; address: number | undefined; decoder: Decoder } | undefined;
+  let transactions = 0;
+
+  function choose({ frame: { wire } }: CapturedFrame): NonNullable<typeof chip> {
+    const bits = addressBitsOf(layout, wire);
+    const address = options.address === undefined ? picker.address : options.address % 2 ** bits;
+    if (options.address === undefined && address !== picker.usual) {
+      const absent = picker.usual === undefined ? 'has no default address' : `is not at ${hex(picker.usual)}`;
+      report('note', `${layout.name} ${absent}, so ${hex(address!)} is decoded: the only address found.`);
+    }
+    return { wire, address: bits > 0 ? address : undefined, decoder: new Decoder(layout, wire, address ?? 0, options) };
+  }
+
+  function isOwn(captured: CapturedFrame): boolean {
+    const { wire, address } = (chip ??= choose(captured));
+    if (captured.frame.wire !== wire) {
+      throw new UsageError(`Line ${captured.line} is not ${wire.toUpperCase()}, as those before it are. Keep one bus.`);
+    }
+    const addresses = addressesIn(layout, captured);
+    for (const one of addresses) if (one !== address) others.set(one, (others.get(one) ?? 0) + 1);
+    return addresses.length === 0 || addresses.includes(address!);
+  }
+
+  for await (const batch of options.address === undefined ? heldBack(batches, picker) : batches) {
+    const own = batch.filter(isOwn);
+    transactions += own.length;
+    if (own.length > 0) printer.frames(chip!.decoder, own);
+    if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
+  }
+  if (!chip) throw new UsageError('The capture holds no transaction. Check the file, and the analyser that wrote it.');
+  const summary = {
+    address: chip.address,
+    transactions,
+    others: [...others].sort(([a], [b]) => a - b).map(([address, amount]) => ({ address, transactions: amount })),
+  };
+  if (transactions > 0) return printer.end(summary);
+  const problem =
+    chip.address === undefined ? `${layout.name} has no default address` : `Nothing goes to ${hex(chip.address)}`;
+  throw new UsageError(`${problem}. The capture has: ${formatOthers(summary)}. Pick one with --address.`);
+}
+
+async function decode(reference: string, path: string, options: Options): Promise<void> {
+  const layout = layoutOf(describeDevice(await loadDriver(reference, options)));
+  checkOptions(layout, options);
+  const batches = readCapture(chunksOf(path), {
+    address: options.address ?? layout.chip.address,
+    radix: options.radix,
+    addressBits: options.addressBits && (Number(options.addressBits) as 7 | 8),
+    bus: options.bus,
+    note: (message) => report('note', message),
+  });
+  await printCapture(
+    layout,
+    batches,
+    options,
+    (options.json ? jsonPrinter : options.wire ? wirePrinter : textPrinter)(),
+  );
+}
+
+/** Adds `chipreg decode`. */
+export function addDecode(program: Command): void {
+  const command = program.command('decode').description("show captured traffic in a driver's register and field names");
+  takesDriver(command)
+    .argument('<capture>', 'wire text, sigrok-cli output, a Saleae CSV or a Linux i2c trace; - is standard input')
+    .option('--address <hex>', "the chip to decode (default: the driver's, or else the only one there)", hexOption)
+    .option('--pointer <register>', 'where the I2C pointer is when the capture starts', integerOption(0, 0xffff))
+    .option('--page <number>', 'the page that is selected when the capture starts', integerOption(0, 0xffff))
+    .addOption(new Option('--radix <radix>', 'of bare numbers in a CSV').choices(['hex', 'dec']))
+    .addOption(new Option('--address-bits <bits>', 'of the addresses in the capture').choices(['7', '8']))
+    .option('--bus <number>', 'the adapter to decode, where a Linux trace has several', integerOption(0, 0xffff))
+    .option('--json', 'print a line of JSON for each access')
+    .addOption(new Option('--wire', 'print wire text, for ScriptedBus.fromWire').conflicts('json'))
+    .addHelpText(
+      'after',
+      examples('decode Ds3231 capture.csv', 'decode ./lidar.ts - --address 0x62', 'decode Sht3x trace.txt --wire'),
+    )
+    .action(decode);
+}

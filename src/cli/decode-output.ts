@@ -1,0 +1,127 @@
+/** The three forms in which `chipreg decode` prints. */
+import type { WireByte } from '../captures/frame';
+import type { CapturedFrame } from '../captures/read-capture';
+import { formatFrame, MAX_WIRE_TEXT_MIB } from '../captures/wire-text';
+import type { Decoder } from '../decode/decoder';
+import type { Entry, Reading } from '../decode/entry';
+import { count, hex, hexBytes, list, printable } from '../util/format';
+import { formatValue, paint, print, printJson, report } from './output';
+
+/** What a whole capture held. */
+export interface Summary {
+  /** Absent on SPI, unless the header carries one. */
+  readonly address: number | undefined;
+  readonly transactions: number;
+  readonly others: readonly { readonly address: number; readonly transactions: number }[];
+}
+
+/** Prints the chip's frames, batch by batch, and then a summary. */
+export interface Printer {
+  frames(decoder: Decoder, frames: readonly CapturedFrame[]): void;
+  end(summary: Summary): void;
+}
+
+const bytesText = (bytes: readonly WireByte[]): string =>
+  bytes.map((byte) => (byte === null ? 'xx' : hexBytes([byte]))).join(' ');
+
+/** `0x50 (3), 0x57 (1)`. */
+export function formatOthers({ others }: Pick<Summary, 'others'>): string {
+  return list(others.map(({ address, transactions }) => `${hex(address)} (${transactions})`));
+}
+
+function outcomeOf({ value, unit, gap, provisional, note = '' }: Reading): string {
+  if (!gap) return ` = ${formatValue(value, unit)}${note && ` (${printable(note)})`}`;
+  const detail = provisional === undefined ? printable(note) : `${formatValue(provisional, unit)} ${printable(note)}`;
+  return `: ${gap.replace('-', ' ')}, ${detail}`;
+}
+
+/** Neighbouring elements of a list share a line where they are alike. */
+function formatReadings(readings: readonly Reading[]): string[] {
+  const runs: { name: string; outcome: string; from: number; to: number }[] = [];
+  for (const reading of readings) {
+    const [, name = reading.name, digits] = /^(.*)\[(\d+)\]$/.exec(reading.name) ?? [];
+    const [outcome, index, run] = [outcomeOf(reading), Number(digits), runs.at(-1)];
+    if (run?.name === name && run.outcome === outcome && run.to === index - 1) run.to = index;
+    else runs.push({ name, outcome, from: index, to: index });
+  }
+  return runs.map(({ name, outcome, from, to }) => {
+    const elements = Number.isNaN(from) ? '' : from === to ? `[${from}]` : `[${from}..${to}]`;
+    return `    ${printable(name)}${elements}${outcome}`;
+  });
+}
+
+function formatEntry({ line, seconds }: CapturedFrame, entry: Entry): string {
+  const { op, page, register, names, data, fields, marks } = entry;
+  const title = [op, page !== undefined && `page ${page}`, register !== undefined && hex(register), list(names)];
+  const head = [
+    paint('dim', `line ${line}${seconds === undefined ? '' : `, ${seconds.toFixed(6)} s`}`),
+    paint('bold', title.filter(Boolean).join(' ')),
+    ...(data.length > 0 ? [`[${bytesText(data)}]`] : []),
+  ];
+  const warnings = marks.map(({ kind, message }) => `    ${paint('red', `! ${kind}: ${printable(message)}`)}`);
+  return [head.join('  '), ...warnings, ...formatReadings(fields)].join('\n');
+}
+
+function markCounter(): { counts: Record<string, number>; add(entry: Entry): Entry } {
+  const counts: Record<string, number> = {};
+  return {
+    counts,
+    add(entry) {
+      for (const { kind } of entry.marks) counts[kind] = (counts[kind] ?? 0) + 1;
+      return entry;
+    },
+  };
+}
+
+/** For people. */
+export function textPrinter(): Printer {
+  const marks = markCounter();
+  return {
+    frames: (decoder, frames) =>
+      print(frames.flatMap((frame) => decoder.decode(frame).map((entry) => formatEntry(frame, marks.add(entry))))),
+    end(summary) {
+      const { address, transactions, others } = summary;
+      const counts = Object.entries(marks.counts).map(([kind, amount]) => `${kind} (${amount})`);
+      const sentences = [
+        `${count(transactions, 'transaction')}${address === undefined ? '' : ` with ${hex(address)}`}.`,
+        ...(counts.length > 0 ? [`Marks: ${counts.join(', ')}.`] : []),
+        ...(others.length > 0 ? [`Other addresses: ${formatOthers(summary)}.`] : []),
+      ];
+      print(['', sentences.join(' ')]);
+    },
+  };
+}
+
+/** JSON Lines: an object for each access, and one for the summary. */
+export function jsonPrinter(): Printer {
+  const marks = markCounter();
+  return {
+    frames(decoder, frames) {
+      for (const frame of frames) {
+        for (const entry of decoder.decode(frame)) {
+          printJson({ line: frame.line, seconds: frame.seconds, ...marks.add(entry), data: bytesText(entry.data) });
+        }
+      }
+    },
+    end: (summary) => printJson({ op: 'summary', ...summary, marks: marks.counts }),
+  };
+}
+
+/** Wire text. A cut frame is a comment, since no driver would send it. */
+export function wirePrinter(): Printer {
+  let length = 0;
+  return {
+    frames(decoder, frames) {
+      const lines = frames.flatMap(({ frame, isCut }) =>
+        decoder.split(frame).map((part) => `${isCut ? `# cut at its ${isCut}: ` : ''}${formatFrame(part)}`),
+      );
+      for (const line of lines) length += line.length + 1;
+      print(lines);
+    },
+    end(summary) {
+      if (summary.others.length > 0) report('note', `Other addresses are left out: ${formatOthers(summary)}.`);
+      if (length <= MAX_WIRE_TEXT_MIB * 2 ** 20) return;
+      report('note', `ScriptedBus.fromWire takes up to ${MAX_WIRE_TEXT_MIB} MiB. Keep the part that matters.`);
+    },
+  };
+}

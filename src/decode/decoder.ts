@@ -1,0 +1,61 @@
+/** Frames and a layout in, entries out. It is pure, and keeps nothing that grows with the capture. */
+import { decodeHeader, headerOf } from '../bus/protocol/frames';
+import type { Frame } from '../captures/frame';
+import type { CapturedFrame } from '../captures/read-capture';
+import type { Layout } from '../map/layout';
+import { ChipFollower } from './chip-follower';
+import type { Entry, Mark } from './entry';
+import { I2cDecoder } from './i2c';
+import { toBytes } from './payload';
+import { SpiDecoder } from './spi';
+
+/** What the user knows of the chip at the start of the capture. */
+export interface Start {
+  readonly pointer?: number;
+  readonly page?: number;
+}
+
+/** How many bits of a chip's address a wire carries: on SPI, those in the header. */
+export function addressBitsOf(layout: Layout, wire: Frame['wire']): number {
+  return wire === 'i2c' ? 7 : headerOf(wire, layout.protocolTable.usual.framing, 'write').widths.d;
+}
+
+/** The addresses in a frame. An SPI frame has none unless its header carries one. */
+export function addressesIn(layout: Layout, { frame, isCut }: CapturedFrame): number[] {
+  if (frame.wire === 'i2c') return [...new Set(frame.messages.map(({ address }) => address))];
+  if (addressBitsOf(layout, 'spi') === 0 || isCut === 'start') return [];
+  const { framing } = layout.protocolTable.usual;
+  const sent = toBytes(frame.sent);
+  const values = decodeHeader('spi', framing, 'read', sent) ?? decodeHeader('spi', framing, 'write', sent);
+  return values ? [values.d] : [];
+}
+
+/** Decodes one chip's frames, in order. They are all of one kind of wire. */
+export class Decoder {
+  private readonly chip: ChipFollower;
+  private readonly i2c: I2cDecoder;
+  private readonly spi: SpiDecoder;
+
+  constructor(layout: Layout, wire: Frame['wire'], address: number, { pointer, page }: Start = {}) {
+    this.chip = new ChipFollower(layout, wire, address);
+    if (page !== undefined) this.chip.knowledge.assumePage(page);
+    this.i2c = new I2cDecoder(this.chip, pointer);
+    this.spi = new SpiDecoder(this.chip);
+  }
+
+  /** The accesses in a frame. */
+  decode({ frame, line, isCut }: CapturedFrame): Entry[] {
+    this.chip.line = line;
+    const cut: Mark | undefined = isCut && { kind: 'cut', message: `the capture ${isCut}s inside this transaction` };
+    // Without its start, a selection's first byte is no header.
+    if (frame.wire === 'spi' && isCut === 'start') return [this.chip.unknown(frame.sent, cut)];
+    const entries = frame.wire === 'i2c' ? this.i2c.decode(frame) : this.spi.decode(frame);
+    if (cut) entries.at(isCut === 'start' ? 0 : -1)?.marks.push(cut);
+    return entries;
+  }
+
+  /** A frame as the frames that the chip's driver would make of it. */
+  split(frame: Frame): Frame[] {
+    return frame.wire === 'i2c' ? this.i2c.split(frame) : [frame];
+  }
+}

@@ -1,0 +1,125 @@
+/** Which of the chip's bytes an access reaches, and where it leaves the pointer. */
+import type { WireByte } from '../captures/frame';
+import { bytesPerAddress, placesReached } from '../map/addressing';
+import { addressAt, cellsAt, type Cell, type Layout, type Register } from '../map/layout';
+import { count, hex, list } from '../util/format';
+import type { Mark } from './entry';
+import type { Target } from './routes';
+
+/** Where the bytes of an access went. */
+export interface Landing {
+  readonly bytes: ReadonlyMap<Cell, WireByte>;
+  readonly marks: Mark[];
+  /** The pointer afterwards, if the declaration tells. */
+  readonly next: number | undefined;
+}
+
+/** `0x03 to 0x05, 0x09`. */
+function rangesOf(addresses: Iterable<number>): string {
+  const runs: [number, number][] = [];
+  for (const address of addresses) {
+    const run = runs.at(-1);
+    if (run?.[1] === address - 1) run[1] = address;
+    else runs.push([address, address]);
+  }
+  return list(runs.map(([from, to]) => (from === to ? hex(from) : `${hex(from)} to ${hex(to)}`)));
+}
+
+/** The addresses of one class. */
+export class AddressSpace {
+  private readonly paged = new Set<number>();
+  /** Cells that are a FIFO and nothing else. */
+  private readonly ports = new Set<Cell>();
+  private readonly last: number = -1;
+
+  constructor(private readonly layout: Layout) {
+    for (const [place, cells] of layout.places) {
+      if (cells[0]!.page !== undefined) this.paged.add(addressAt(place));
+      this.last = Math.max(this.last, addressAt(place));
+    }
+    for (const { kind, cells } of layout.registers) if (kind === 'fifo') this.ports.add(cells[0]!);
+    for (const { kind, cells } of layout.registers)
+      if (kind !== 'fifo') for (const cell of cells) this.ports.delete(cell);
+  }
+
+  /** The mark for addresses at which no register was found. */
+  marksOfMissing(addresses: Iterable<number>, page: number | undefined): Mark[] {
+    const all = [...addresses];
+    const isHidden = (address: number): boolean => page === undefined && this.paged.has(address);
+    const [hidden, undeclared] = [all.filter(isHidden), all.filter((address) => !isHidden(address))];
+    const marks: Mark[] = [];
+    if (hidden.length > 0) {
+      const message = `${rangesOf(hidden)} depends on the page, which the capture has not shown`;
+      marks.push({ kind: 'unknown-page', message });
+    }
+    if (undeclared.length > 0) {
+      marks.push({ kind: 'undeclared', message: `the driver declares nothing at ${rangesOf(undeclared)}` });
+    }
+    return marks;
+  }
+
+  /** Places the data of an access that is not to a FIFO. */
+  land(target: Target, data: readonly WireByte[]): Landing {
+    const { route, registers } = target;
+    const unit = bytesPerAddress(this.layout.chip);
+    const isWhole = (route.mask === 0 && !route.header.isPointer) || registers[0]?.protocol.isCounted;
+    return unit === undefined || isWhole ? this.landWhole(target, data) : this.landBurst(target, data, unit);
+  }
+
+  private landWhole({ address, page, registers, isSteady }: Target, data: readonly WireByte[]): Landing {
+    const widest = registers.reduce<Register | undefined>((a, b) => (a && a.width >= b.width ? a : b), undefined);
+    if (!widest) return { bytes: new Map(), marks: this.marksOfMissing([address], page), next: address };
+    const cells = widest.cells.slice(0, isSteady ? 1 : data.length);
+    const bytes = new Map(cells.map((cell, i) => [cell, data[i] as WireByte]));
+    if (widest.protocol.isCounted) {
+      // What follows the counted bytes is no part of the value.
+      if (data.length > (data[0] ?? Infinity)) for (const cell of widest.cells.slice(data.length)) bytes.set(cell, 0);
+    } else if (data.length > cells.length) {
+      const reason = isSteady
+        ? 'the header lacks the burst flag'
+        : `the register has ${count(widest.width, 'byte')}, and the driver does not say that the pointer advances`;
+      return { bytes, marks: [overrun(reason, data.length - cells.length)], next: undefined };
+    }
+    return { bytes, marks: [], next: address };
+  }
+
+  private landBurst(target: Target, data: readonly WireByte[], unit: number): Landing {
+    const { route, address: start, page, registers, isSteady } = target;
+    const { chip } = this.layout;
+    const size = (route.op === 'write' && chip.writePage) || Infinity;
+    const base = start - (start % size);
+    const wrapped = (address: number): number => base + ((address - base) % size);
+    const bytes = new Map<Cell, WireByte>();
+    const missing = new Set<number>();
+    const marks: Mark[] = [];
+    let next: number | undefined = isSteady ? start : wrapped(start + Math.floor(data.length / unit));
+    const places = placesReached(chip, start, data.length);
+    for (const [i, place] of places.entries()) {
+      const address = wrapped(place.address);
+      const cell = cellsAt(this.layout, page, address)?.[place.offset];
+      const isStalled = isSteady && i >= unit;
+      if (isStalled || (cell && this.ports.has(cell))) {
+        const reason = isStalled ? 'the header lacks the burst flag' : `it runs into the FIFO at ${hex(address)}`;
+        marks.push(overrun(reason, data.length - i));
+        next = undefined;
+        break;
+      }
+      const { protocol, writeShift = 0 } = cell?.register ?? registers[0] ?? {};
+      const isShifted = route.op === 'write' && writeShift !== (registers[0]?.writeShift ?? 0);
+      if (cell && !isShifted && (!protocol || route.kin.has(protocol))) bytes.set(cell, data[i] as WireByte);
+      else missing.add(address);
+    }
+    const room = (base + size - start) * unit;
+    if (data.length > room && !isSteady) {
+      const message = `the write passes the end of its page at ${hex(base + size - 1)}, and wraps to ${hex(base)} with ${count(data.length - room, 'byte')}`;
+      marks.push({ kind: 'page-wrap', message });
+    }
+    if (missing.size > 0) marks.push(...this.marksOfMissing(missing, page));
+    // Chips differ in what follows their last register, and in what half a word does.
+    return { bytes, marks, next: next! > this.last || data.length % unit !== 0 ? undefined : next };
+  }
+}
+
+function overrun(reason: string, left: number): Mark {
+  return { kind: 'overrun', message: `${reason}: ${count(left, 'byte')} not decoded` };
+}

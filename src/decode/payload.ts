@@ -1,0 +1,57 @@
+/** The data of an access, and the verdict of its checksums. A host may stop before a checksum, which is no mismatch. */
+import type { Framing } from '../bus/bus';
+import { groupOf, removeChecksums } from '../bus/protocol/checksums';
+import type { Payload } from '../bus/protocol/frames';
+import type { WireByte } from '../captures/frame';
+import type { Mark } from './entry';
+import type { Target } from './routes';
+
+/** Data, with `null` for a byte that the capture leaves open. */
+export interface Checked {
+  readonly data: readonly WireByte[];
+  readonly mark?: Mark;
+}
+
+const MISMATCH: Mark = { kind: 'checksum', message: 'the checksum is wrong, so no field is decoded' };
+const UNCHECKED: Mark = { kind: 'unchecked', message: 'the capture lacks a checksum for some of these bytes' };
+
+/** Open bytes become 0. */
+export function toBytes(bytes: readonly WireByte[]): Uint8Array {
+  return new Uint8Array(bytes as readonly number[]);
+}
+
+/** Takes the data from the bytes of one direction. `unpack` is the protocol layer's, for that direction. */
+export function payloadOf(
+  { route: { framing, bare }, registers }: Target,
+  bytes: readonly WireByte[],
+  unpack: (framing: Framing, bytes: Uint8Array) => Payload,
+): Checked {
+  const all = toBytes(bytes);
+  const body = unpack(bare, all).data;
+  const start = all.length - body.length;
+  const open = Array.from(body, (byte, i) => (bytes[start + i] === null ? null : byte));
+  const { checksum } = framing;
+  if (!checksum || body.length === 0) return { data: open };
+
+  const register = registers.find(({ kind }) => kind !== 'fifo');
+  const isCounted = register?.protocol.isCounted;
+  const width = isCounted ? 1 + body[0]! : (register?.width ?? 1);
+  const group = groupOf(checksum);
+  const isParity = checksum.kind === 'evenParity';
+  if (!group && body.length < width + (isParity ? 0 : 1)) {
+    // The count of a block is read by itself first, and has no checksum.
+    return { data: open, mark: isCounted && body.length === 1 ? undefined : UNCHECKED };
+  }
+  let covered = body.length;
+  if (group) covered -= body.length % (group + 1);
+  else if (isCounted && !isParity) covered = width + 1;
+  const kept = group ? body.length : covered;
+  const isOpen = removeChecksums(
+    checksum,
+    Uint8Array.from(open.slice(0, kept), (byte) => Number(byte === null)),
+  );
+  const data = Array.from(removeChecksums(checksum, body.subarray(0, kept)), (byte, i) => (isOpen[i] ? null : byte));
+  if (open.includes(null)) return { data, mark: UNCHECKED };
+  if (covered > 0 && !unpack(framing, all.subarray(0, start + covered)).isIntact) return { data, mark: MISMATCH };
+  return { data, mark: covered < kept ? UNCHECKED : undefined };
+}

@@ -1,0 +1,51 @@
+/** Which chip of a capture to decode, where the user has not said. */
+import type { CapturedFrame } from '../captures/read-capture';
+import type { Layout } from '../map/layout';
+import { addressBitsOf, addressesIn } from './decoder';
+
+/** The most frames, and bytes in them, that are held back while the driver's own address is awaited. */
+const LOOKAHEAD = { frames: 10_000, bytes: 1_000_000 };
+
+/** Watches the start of a capture. */
+export class AddressPicker {
+  private readonly seen = new Set<number>();
+  private readonly answered = new Set<number>();
+  private frames = 0;
+  private bytes = 0;
+  private isAddressless = false;
+  /** The driver's default, as far as the wire carries it. */
+  usual: number | undefined;
+
+  constructor(private readonly layout: Layout) {}
+
+  /** Takes the next frame. */
+  watch(captured: CapturedFrame): void {
+    const { frame } = captured;
+    const { address } = this.layout.chip;
+    const bits = addressBitsOf(this.layout, frame.wire);
+    this.isAddressless = bits === 0;
+    this.usual = this.isAddressless ? 0 : address === undefined ? undefined : address % 2 ** bits;
+    this.frames++;
+    for (const one of addressesIn(this.layout, captured)) this.seen.add(one);
+    if (frame.wire === 'spi') this.bytes += frame.sent.length;
+    for (const message of frame.wire === 'i2c' ? frame.messages : []) {
+      this.bytes += message.bytes.length + 1;
+      if (message.bytes.length > 0 || !message.isRefused) this.answered.add(message.address);
+    }
+  }
+
+  /** Whether to wait no longer. */
+  get isDone(): boolean {
+    return this.hasUsual || this.frames >= LOOKAHEAD.frames || this.bytes >= LOOKAHEAD.bytes;
+  }
+
+  /** The default if it is there, else the only other address, else the default still. A scan's silent ones do not count. */
+  get address(): number | undefined {
+    const others = this.answered.size > 0 ? this.answered : this.seen;
+    return !this.hasUsual && others.size === 1 ? [...others][0] : this.usual;
+  }
+
+  private get hasUsual(): boolean {
+    return this.isAddressless || (this.usual !== undefined && this.seen.has(this.usual));
+  }
+}

@@ -1,0 +1,73 @@
+/** SPI selections to accesses. One access may take two selections, so a header can be left waiting. */
+import { lengthWithChecksums } from '../bus/protocol/checksums';
+import { replyStartOf } from '../bus/protocol/frames';
+import type { SpiFrame, WireByte } from '../captures/frame';
+import type { ChipFollower } from './chip-follower';
+import { bareEntry, type Entry } from './entry';
+import type { Target } from './routes';
+
+/** What hosts send while they only listen. */
+const isFiller = (byte: WireByte): boolean => byte === 0 || byte === 0xff || byte === null;
+
+/** Decodes the selections of one chip. */
+export class SpiDecoder {
+  private waiting: { target: Target; sent: readonly WireByte[] } | undefined;
+
+  constructor(private readonly chip: ChipFollower) {}
+
+  /** The accesses that a selection makes or completes. */
+  decode({ sent, received }: SpiFrame): Entry[] {
+    const { waiting } = this;
+    this.waiting = undefined;
+    const reply = received ?? sent.map(() => null);
+    if (!waiting) return [this.start(sent, reply)];
+    const { target } = waiting;
+    if (target.route.op === 'write') return [this.chip.write(target, [...waiting.sent, ...sent])];
+    if (target.route.framing.spi.pipelined) {
+      return [...(received ? [this.read(target, reply)] : []), this.start(sent, reply)];
+    }
+    return [sent.every(isFiller) ? this.read(target, reply) : this.start(sent, reply)];
+  }
+
+  private start(sent: readonly WireByte[], reply: readonly WireByte[]): Entry {
+    const { chip } = this;
+    const command = chip.command(sent);
+    if (command) return command;
+    const target = this.targetOf(sent);
+    if (!target) return chip.unknown(sent);
+    const { op, framing, header } = target.route;
+    const isHeaderAlone = sent.length === header.length && !header.sharedBits;
+    const isContinued =
+      op === 'write'
+        ? framing.spi.separateData && isHeaderAlone
+        : framing.spi.pipelined || (framing.readDelayMs && header.length > 0);
+    if (isContinued) {
+      this.waiting = { target, sent };
+      return chip.point(target);
+    }
+    if (op === 'read' ? reply.length <= replyStartOf('spi', framing) : isHeaderAlone) {
+      return bareEntry('command', sent, { kind: 'undeclared', message: 'the driver declares no such command' });
+    }
+    return op === 'read' ? this.read(target, reply) : chip.write(target, sent);
+  }
+
+  /** Where both directions have one header, bytes other than filler after it make a write. */
+  private targetOf(sent: readonly WireByte[]): Target | undefined {
+    const target = this.chip.find(sent, () => true);
+    if (target?.route.op !== 'read' || sent.slice(target.route.header.length).every(isFiller)) return target;
+    const write = this.chip.find(sent, ({ op, framing }) => op === 'write' && framing === target.route.framing);
+    return write?.registers.some(({ directions }) => directions.includes('write')) ? write : target;
+  }
+
+  private read(target: Target, reply: readonly WireByte[]): Entry {
+    const { framing, header } = target.route;
+    const [register] = target.registers;
+    // A selection may be longer than its reply, for the sake of its own header or of the next request.
+    const isPadded = framing.spi.pipelined || reply.length <= header.length + framing.spi.dummyBytes;
+    if (!isPadded || !register || register.kind === 'fifo' || this.chip.layout.chip.addressing !== 'register') {
+      return this.chip.read(target, [], reply);
+    }
+    const end = replyStartOf('spi', framing) + lengthWithChecksums(framing.checksum, register.width);
+    return this.chip.read(target, [], reply.slice(0, end));
+  }
+}
