@@ -11,6 +11,7 @@ export interface Mark {
     | 'guard'
     | 'page-wrap'
     | 'undeclared'
+    | 'burst'
     | 'overrun'
     | 'unknown-pointer'
     | 'unknown-page'

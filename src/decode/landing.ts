@@ -14,6 +14,13 @@ export interface Landing {
   readonly next: number | undefined;
 }
 
+// Some chips, the BME280 among them, take such a write as pairs of address and data.
+const BURST: Mark = {
+  kind: 'burst',
+  message:
+    'what follows the first register is decoded as if the pointer advances on writes; the driver has no burstWrites',
+};
+
 /** `0x03 to 0x05, 0x09`. */
 function rangesOf(addresses: Iterable<number>): string {
   const runs: [number, number][] = [];
@@ -113,6 +120,17 @@ export class AddressSpace {
     if (data.length > room && !isSteady) {
       const message = `the write passes the end of its page at ${hex(base + size - 1)}, and wraps to ${hex(base)} with ${count(data.length - room, 'byte')}`;
       marks.push({ kind: 'page-wrap', message });
+    }
+    const isPastRegister = registers.every(({ address, width }) => data.length > width - (start - address) * unit);
+    if (
+      route.op === 'write' &&
+      !chip.burstWrites &&
+      !chip.writePage &&
+      isPastRegister &&
+      data.length > unit &&
+      !isSteady
+    ) {
+      marks.push(BURST);
     }
     if (missing.size > 0) marks.push(...this.marksOfMissing(missing, page));
     // Chips differ in what follows their last register, and in what half a word does.

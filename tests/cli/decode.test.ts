@@ -1,0 +1,69 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Sht3x } from 'chipreg/drivers';
+import { ScriptedBus } from 'chipreg/testing';
+import { ROOT, useWorkspace } from '../support/workspace';
+
+const workspace = useWorkspace();
+const decode = (line: string, ...input: string[]) =>
+  workspace.run(process.execPath, [join(ROOT, 'dist/cli/main.js'), 'decode', ...line.split(' ')], {
+    input: input.join('\n'),
+  });
+
+test('the manual shows what is printed', () => {
+  const page = readFileSync(join(ROOT, 'docs/decode.md'), 'utf8');
+  const capture = readFileSync(join(ROOT, 'docs/examples/ds3231-capture.txt'), 'utf8');
+  expect(decode('Ds3231 -', capture).stdout).toBe(/```text\n(.*?)```/s.exec(page)![1]);
+  expect(decode('Ds3231 - --json', capture).stdout).toContain(/```json\n(.*?)```/s.exec(page)![1]);
+});
+
+test('the only address that answers stands in for the default, and of several the user picks', () => {
+  const [own, other] = ['S 4f W 00 Sr 4f R 1e 00 P', 'S 50 R 00 P'];
+  expect(decode('Lm75 -', 'S 10 W NACK P', own)).toMatchObject({
+    stdout: expect.stringContaining('temperature = 30 °C'),
+    stderr: expect.stringContaining('so 0x4f is decoded'),
+  });
+  expect(decode('Lm75 -', other, own)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('0x4f (1), 0x50 (1). Pick one with --address'),
+  });
+  expect(decode('Lm75 - --address 0x4f', other, own).stdout).toContain('with 0x4f. Other addresses: 0x50 (1).');
+});
+
+test('on SPI, the address in the header tells chips apart', () => {
+  const { stdout } = decode('Mcp23017 - --address 0x23', 'SPI 46 14 00 ff', 'SPI 40 14 ff ff');
+  expect(stdout).toContain('output[0..7] = false\n    output[8..15] = true\n');
+  expect(stdout).toContain('1 transaction with 0x03. Other addresses: 0x00 (1).');
+});
+
+// The bytes are a physical SHT31's, from the sigrok project's public-domain sigrok-dumps.
+test("--wire turns another host's capture into a test of the driver", async () => {
+  const { stdout } = decode('Sht3x - --wire', 'S 50 R 00 P', 'S 44 W 24 00 Sr 44 R 67 ad ca 48 54 85 P');
+  const bus = ScriptedBus.fromWire(stdout);
+  expect((await new Sht3x(bus).measure()).temperature).toBeCloseTo(25.873, 3);
+  bus.done();
+});
+
+test("a driver's text cannot steer the terminal", () => {
+  workspace.write(
+    'odd.js',
+    `const c = require('chipreg');
+    class Odd extends c.Device {}
+    c.Bits(c.register(1, { name: 'A\\x1b[2J' }), 0, 7, { unit: '\\x1b[1m' })(Odd.prototype, 'b\\x1b[H');
+    exports.Odd = Odd;`,
+  );
+  for (const flags of ['', ' --json']) {
+    const { stdout } = decode(`odd.js - --address 0x40${flags}`, 'S 40 W 01 02 P');
+    expect(stdout.match(/\\u001b/g)).toHaveLength(3);
+    expect(stdout).not.toContain('\x1b');
+  }
+});
+
+test.each([
+  ['Lm75 missing.txt', '', /Cannot read missing.txt/],
+  ['Lm75 - --address 0x90', '', /give 0x48/],
+  ['Lm75 - --page 1', '', /no pageSelect/],
+  ['Lm75 -', 'S 48 R 00 P\nSPI 00', /Line 2/],
+])('%s is refused', (line, input, message) => {
+  expect(decode(line, input)).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
+});
