@@ -67,9 +67,9 @@ export class AddressSpace {
 
   /** Places the data of an access that is not to a FIFO. */
   land(target: Target, data: readonly WireByte[]): Landing {
-    const { route, registers } = target;
+    const { route } = target;
     const unit = bytesPerAddress(this.layout.chip);
-    const isWhole = (route.mask === 0 && !route.header.isPointer) || registers[0]?.protocol.isCounted;
+    const isWhole = (route.mask === 0 && !route.header.isPointer);
     return unit === undefined || isWhole ? this.landWhole(target, data) : this.landBurst(target, data, unit);
   }
 

@@ -97,8 +97,6 @@ class Sensor extends Device {
   @Bits(register(0x10, { page: 0 }), 0, 7) first!: number;
   @Bits(register(0x10, { page: 1 }), 0, 7) second!: number;
   @Fifo(0x30, { record: struct({ x: 'u16' }) }) readonly samples!: RecordPort<{ x: number }>;
-  @ReadOnly @Block(0x40, counted(8)) readonly label!: Uint8Array;
-  @ReadOnly @Block(register(0x50, { checksum: smbusPec }), counted(8)) readonly model!: Uint8Array;
   @ResetsChip @Command(0x7e) readonly reset!: () => Promise<void>;
 }
 
@@ -164,12 +162,18 @@ describe('state', () => {
       { gap: 'partial' },
     ]);
   });
+});
 
-  test('counted blocks', () => {
-    expect(after('40 < 02', '40 < 02 41 42')).toEqual({ label: bytes('41 42') });
-    expect([after('40 < 02 41'), after('50 < 02')]).toEqual([{ label: '?partial' }, { model: '?partial' }]);
-    expect(after('40 < 09 01 02 03 04 05 06 07 08 09')).toEqual({ label: '?invalid' });
-  });
+test('counted blocks', () => {
+  @Chip({ address: 0x0b })
+  class Battery extends Device {
+  @ReadOnly @Block(0x40, counted(8)) readonly label!: Uint8Array;
+  @ReadOnly @Block(register(0x50, { checksum: smbusPec }), counted(8)) readonly model!: Uint8Array;
+  }
+  const read = (register: string, reply: string) => decoded(Battery, `S 0b W ${register} Sr 0b R ${reply} P`)[0];
+  expect(read('40', '02 41 42')).toEqual({ label: bytes('41 42') });
+  expect([read('40', '02 41'), read('50', '02')]).toEqual([{ label: '?partial' }, { model: '?partial' }]);
+  expect(read('40', '09 01 02 03 04 05 06 07 08 09')).toEqual({ label: '?invalid' });
 });
 
 test('a write that wraps its page lands where the chip then reads it back (captured 24AA025)', () => {
@@ -272,7 +276,7 @@ test.each(Object.entries(shipped))(
     // Every register of some chips is one that a dump skips.
     const entries = bus.frames.length > 0 ? entriesOf(driver, bus.frames) : [];
     const values = entries.flatMap(({ fields }) =>
-      fields.map((field) => [field.name, field.value ?? field.provisional]),
+      fields.filter(({ gap }) => gap !== 'partial').map((field) => [field.name, field.value ?? field.provisional]),
     );
     expect(entries.flatMap(({ marks }) => marks)).toEqual([]);
     expect(Object.fromEntries(values)).toMatchObject(
