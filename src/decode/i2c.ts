@@ -31,6 +31,11 @@ export class I2cDecoder {
     if (pointer !== undefined) this.pointer = { address: pointer };
   }
 
+  /** Follows a gap in the capture. */
+  forget(): void {
+    this.pointer = undefined;
+  }
+
   /** The accesses in a transaction. */
   decode({ messages }: I2cFrame): Entry[] {
     const entries: Entry[] = [];

@@ -69,7 +69,7 @@ export class AddressSpace {
   land(target: Target, data: readonly WireByte[]): Landing {
     const { route } = target;
     const unit = bytesPerAddress(this.layout.chip);
-    const isWhole = (route.mask === 0 && !route.header.isPointer);
+    const isWhole = route.mask === 0 && !route.header.isPointer;
     return unit === undefined || isWhole ? this.landWhole(target, data) : this.landBurst(target, data, unit);
   }
 

@@ -144,8 +144,10 @@ export class FieldReader {
     const offended = new Set<string>();
     for (const [cell, byte] of bytes) {
       const stray = readOnly.length === all.length ? 0xff : (byte ?? 0) & ~knowledge.onesOf(cell);
+      // Bits can be both, as where a port is read as inputs and written as outputs.
+      const fixed = cell.readOnly & ~cell.writeOnly;
       for (const { field, bits } of this.fieldsOfCell[cell.index]!) {
-        if (stray & cell.readOnly & bits.get(cell.index)!) offended.add(field.name);
+        if (stray & fixed & bits.get(cell.index)!) offended.add(field.name);
       }
     }
     const marks: Mark[] = [];

@@ -15,6 +15,11 @@ export class SpiDecoder {
 
   constructor(private readonly chip: ChipFollower) {}
 
+  /** Follows a gap in the capture. */
+  forget(): void {
+    this.waiting = undefined;
+  }
+
   /** The accesses that a selection makes or completes. */
   decode({ sent, received }: SpiFrame): Entry[] {
     const { waiting } = this;

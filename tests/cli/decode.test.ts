@@ -30,6 +30,12 @@ test('the only address that answers stands in for the default, and of several th
   expect(decode('Lm75 - --address 0x4f', other, own).stdout).toContain('with 0x4f. Other addresses: 0x50 (1).');
 });
 
+test('a transaction that the capture ends inside is marked, and is a comment in wire text', () => {
+  const capture = ['S 68 W 10 fe P', 'S 68 W 11 Sr 68 R 19'];
+  expect(decode('Ds3231 -', ...capture).stdout).toMatch(/! cut: .*\n +temperature: partial/);
+  expect(decode('Ds3231 - --wire', ...capture).stdout).toMatch(/^S 68 W 10 fe P\n# cut at its end: .*\n$/);
+});
+
 test('on SPI, the address in the header tells chips apart', () => {
   const { stdout } = decode('Mcp23017 - --address 0x23', 'SPI 46 14 00 ff', 'SPI 40 14 ff ff');
   expect(stdout).toContain('output[0..7] = false\n    output[8..15] = true\n');

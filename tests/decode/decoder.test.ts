@@ -164,11 +164,20 @@ describe('state', () => {
   });
 });
 
+test('a port that is read as inputs and written as outputs is not read-only', () => {
+  @Chip({ address: 0x20, addressWidth: 0 })
+  class Port extends Device {
+    @ReadOnly @Bits(0, 0, 7) readonly inputs!: number;
+    @WriteOnly @Bits(0, 0, 7) outputs!: number;
+  }
+  expect(decoded(Port, ['S 20 R 00 P', 'S 20 W fe P'])).toEqual([{ inputs: 0 }, { outputs: 0xfe }]);
+});
+
 test('counted blocks', () => {
   @Chip({ address: 0x0b })
   class Battery extends Device {
-  @ReadOnly @Block(0x40, counted(8)) readonly label!: Uint8Array;
-  @ReadOnly @Block(register(0x50, { checksum: smbusPec }), counted(8)) readonly model!: Uint8Array;
+    @ReadOnly @Block(0x40, counted(8)) readonly label!: Uint8Array;
+    @ReadOnly @Block(register(0x50, { checksum: smbusPec }), counted(8)) readonly model!: Uint8Array;
   }
   const read = (register: string, reply: string) => decoded(Battery, `S 0b W ${register} Sr 0b R ${reply} P`)[0];
   expect(read('40', '02 41 42')).toEqual({ label: bytes('41 42') });

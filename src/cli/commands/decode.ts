@@ -19,6 +19,7 @@ interface Options extends DriverOptions, Start {
   readonly radix?: 'hex' | 'dec';
   readonly addressBits?: '7' | '8';
   readonly bus?: number;
+  readonly spiLines?: 'both' | 'sent' | 'received';
   readonly json?: boolean;
   readonly wire?: boolean;
 }
@@ -106,6 +107,7 @@ async function decode(reference: string, path: string, options: Options): Promis
     radix: options.radix,
     addressBits: options.addressBits && (Number(options.addressBits) as 7 | 8),
     bus: options.bus,
+    spiLines: options.spiLines,
     note: (message) => report('note', message),
   });
   await printCapture(
@@ -126,7 +128,8 @@ export function addDecode(program: Command): void {
     .option('--page <number>', 'the page that is selected when the capture starts', integerOption(0, 0xffff))
     .addOption(new Option('--radix <radix>', 'of bare numbers in a CSV').choices(['hex', 'dec']))
     .addOption(new Option('--address-bits <bits>', 'of the addresses in the capture').choices(['7', '8']))
-    .option('--bus <number>', 'the adapter to decode, where a Linux trace has several', integerOption(0, 0xffff))
+    .option('--bus <number>', 'the adapter or analyser to decode, where there are several', integerOption(0, 0xffff))
+    .addOption(new Option('--spi-lines <which>', "what sigrok's SPI lines hold").choices(['both', 'sent', 'received']))
     .option('--json', 'print a line of JSON for each access')
     .addOption(new Option('--wire', 'print wire text, for ScriptedBus.fromWire').conflicts('json'))
     .addHelpText(
