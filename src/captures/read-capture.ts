@@ -27,8 +27,14 @@ const HEAD_LENGTH = 2 ** 22;
 const BATCH_BYTES = 16_384;
 const MAX_NOTES = 50;
 
-/** A comment, a Markdown fence, a shell's prompt, an interrupt, or a spreadsheet's empty row. */
-const ASIDE = /^\s*(#|```|\^C\s*$|[$%>](\s|$)|(\(\S+\) )?\[?[\w.-]+@[\w.-]+[: ]|(PS )?[A-Z]:\\|[,;|"\s]+$)/;
+/** A spreadsheet's error in a row's first cell, such as `#DIV/0!`, is no comment. */
+const COMMENT = /^\s*#(?!([A-Z/0]+[!?]|N\/A|#+)[,;\t])/;
+/** A Markdown fence, an interrupt, a shell's prompt, or a spreadsheet's empty row. */
+const CLUTTER = /^(```|\^C$|[$%>](\s|$)|(\(\S+\) )?\[?[\w.-]+@[\w.-]+[: ]|(PS )?[A-Z]:\\|[,;|"\s]+$)/;
+
+// A trace event's task may be named like a prompt, as systemd's `user@1000` is.
+const isAside = (text: string): boolean =>
+  COMMENT.test(text) || (CLUTTER.test(text.trim()) && !linuxTrace.startsAt(text));
 
 const lengthOf = (frame: Frame): number =>
   frame.wire === 'spi' ? frame.sent.length : frame.messages.reduce((sum, { bytes }) => sum + 1 + bytes.length, 0);
@@ -53,7 +59,7 @@ class CapturePass implements Reading {
 
   read(line: Line): void {
     if (!this.format && !this.detect(line)) return;
-    if (ASIDE.test(line.text)) return;
+    if (isAside(line.text)) return;
     if (this.reader) return this.reader.read(line);
     this.head.push(line);
     this.headLength += line.text.length;
@@ -111,14 +117,14 @@ class CapturePass implements Reading {
   }
 
   private detect(line: Line): boolean {
-    const isAside = ASIDE.test(line.text);
-    if (!isAside || line.text.startsWith('# tracer:')) this.format = FORMATS.find((each) => each.startsAt(line.text));
+    const isSkipped = isAside(line.text);
+    if (!isSkipped || line.text.startsWith('# tracer:')) this.format = FORMATS.find((each) => each.startsAt(line.text));
     if (this.format && this.firstUnknown) {
       const { number, text } = this.firstUnknown;
       this.note('title', `The capture starts at line ${line.number}. Skipped from line ${number}: ${show(text)}.`);
     }
     if (this.format) return true;
-    if (!isAside) this.firstUnknown ??= line;
+    if (!isSkipped) this.firstUnknown ??= line;
     if (this.firstUnknown && (line.number > HEAD_LINES || line.text.includes('\0'))) throw this.unknownFormat();
     return false;
   }

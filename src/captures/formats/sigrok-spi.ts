@@ -24,6 +24,13 @@ const isBytes = (text: string): boolean =>
 const agree = (a: Exchange, b?: Exchange): boolean => a.sent === b?.sent && a.received === b?.received;
 const pairable = (a: Annotation, b: Annotation): boolean => a.text.length === b.text.length && a.samples === b.samples;
 
+/** False for a bit, an empty transfer or a remark. Anything else must be bytes. */
+function holdsBytes({ text, line }: Annotation): boolean {
+  if (/^([01]?|Bitrate: \d+|CS#.*)$/.test(text)) return false;
+  if (isBytes(text)) return true;
+  throw badLine(line, `expected bytes of two hex digits, but found ${show(text)}`);
+}
+
 function directionsOf(reading: Reading, lines: readonly Annotation[]): Directions {
   const runs: number[] = [];
   lines.forEach((line, i) => runs.push(i > 0 && pairable(line, lines[i - 1]!) ? runs.pop()! + 1 : 1));
@@ -90,7 +97,7 @@ function levelsOf(head: readonly Exchange[], hasBits: boolean): 'data' | 'transf
 
 /** Reads one `spi` decoder's annotations, of which `head` are the first. */
 export function sigrokSpi(reading: Reading, bus: number, head: readonly Annotation[]): AnnotationReader {
-  const lines = head.filter(({ text }) => isBytes(text));
+  const lines = head.filter(holdsBytes);
   const directions = reading.options.spiLines ?? directionsOf(reading, lines);
   const tryPair = pairing(reading, directions);
   const exchanges = lines.flatMap((line) => tryPair(line) ?? []);
@@ -146,8 +153,7 @@ export function sigrokSpi(reading: Reading, bus: number, head: readonly Annotati
     read(annotation) {
       const { text, line } = annotation;
       if (text.startsWith('CS#')) return reading.note('warning', `Line ${line}: sigrok warns ${show(text)}.`);
-      if (/^([01]?|Bitrate: \d+)$/.test(text)) return;
-      if (!isBytes(text)) throw badLine(line, `expected bytes of two hex digits, but found ${show(text)}`);
+      if (!holdsBytes(annotation)) return;
       const exchange = pair(annotation);
       if (exchange) take(exchange);
     },
