@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { Bit, Bits, Block, Chip, describeDevice, Device, ReadOnly, Repeat, struct, type FieldArray } from 'chipreg';
 import { do_not_optimize as keep } from 'mitata';
+import { readCapture } from '../../src/captures/read-capture';
 import { generateDriver } from '../../src/generate/generate-driver';
 import { seeded } from '../support/bytes';
 import { compare } from './ratios';
@@ -106,6 +107,25 @@ function heapMiB() {
   return process.memoryUsage().heapUsed / 2 ** 20;
 }
 
+/** The time to read so many thousand lines of sigrok's output, and the most heap in use meanwhile. */
+async function readingCapture(thousands: number) {
+  const transaction = ['Start', 'Address write: 68', 'ACK', 'Data write: 0E', 'ACK', 'Data write: 1C', 'ACK', 'Stop'];
+  const chunk = Buffer.from(`${transaction.map((text) => `i2c-1: ${text}\n`).join('')}`.repeat(125));
+  let heap = 0;
+  let start = performance.now();
+  async function* chunks() {
+    for (let i = 1; i <= thousands; i++) {
+      yield chunk;
+      if (i % 100 !== 0) continue;
+      const paused = performance.now();
+      heap = Math.max(heap, heapMiB());
+      start += performance.now() - paused;
+    }
+  }
+  for await (const batch of readCapture(chunks(), { address: 0x68, note: () => {} })) keep(batch);
+  return { ms: performance.now() - start, heap };
+}
+
 /** The time that a fresh process takes to load some modules. */
 function loadingMs(...names: string[]) {
   const script = `const start = process.hrtime.bigint(); ${JSON.stringify(names)}.forEach((name) => require(name));
@@ -148,6 +168,9 @@ async function main() {
     20,
   );
   verdict('generating from 10,000 rows, against 1,000', growth(generateFrom), 20);
+  const [long, short] = [await readingCapture(1000), await readingCapture(100)];
+  verdict('a capture of a million lines, against 100,000', long.ms / short.ms, 20);
+  verdict('more heap held by that capture', long.heap - short.heap, 2, ' MiB');
 
   const before = heapMiB();
   for (let i = 0; i < 5_000_000; i++) accessor.gain = plain.gain;

@@ -102,7 +102,7 @@ function spiTable(reading: Reading, head: readonly Row[], bus: number): RowReade
     read(row) {
       const type = typeOf(row);
       if (type === 'result') {
-        if (!hasSelect) events.splitAtPause(secondsOf(row) ?? 0, byteTime);
+        if (!hasSelect) events.splitAtPause(secondsOf(row) ?? 0, byteTime, row.line);
         events.byte(...cellsOf(row));
       } else if (type === 'error') {
         reading.note('error', `Line ${row.line}: the analyser reports an error. Check its clock polarity.`);
@@ -181,7 +181,7 @@ function spiPackets(reading: Reading, head: readonly Row[]): RowReader {
   return {
     read(row) {
       if (row.packet !== packet) events.deselect();
-      if (!hasNumbers) events.splitAtPause(secondsOf(row) ?? 0, byteTime);
+      if (!hasNumbers) events.splitAtPause(secondsOf(row) ?? 0, byteTime, row.line);
       packet = row.packet;
       events.byte(...cellsOf(row));
     },

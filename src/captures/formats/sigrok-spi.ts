@@ -46,7 +46,8 @@ function directionsOf(reading: Reading, lines: readonly Annotation[]): Direction
   if (hasSamples) return 'both';
   if ((reading.isWhole ? runs : runs.slice(0, -1)).some(isOdd)) {
     throw new UsageError(
-      'The SPI lines do not all pair up as received and sent. Give --spi-lines both, sent or received.',
+      'The SPI lines do not all pair up as received and sent. Give --spi-lines both, sent or received, ' +
+        'or run sigrok-cli with --protocol-decoder-samplenum.',
     );
   }
   reading.note('directions', 'The SPI lines are read in pairs, received then sent. If not, give --spi-lines sent.');
@@ -136,7 +137,7 @@ export function sigrokSpi(reading: Reading, bus: number, head: readonly Annotati
       throw badLine(exchange.line, 'a transfer follows lines taken as data. Use -A spi=miso-transfer:mosi-transfer');
     }
     if (levels === 'data') {
-      events.splitAtPause(exchange.time, byteTime);
+      events.splitAtPause(exchange.time, byteTime, exchange.line);
       return add(exchange);
     }
     if (levels === 'both' && exchange.length === 1) {

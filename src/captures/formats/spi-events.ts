@@ -1,5 +1,5 @@
 /** Gathers an analyser's SPI bytes into frames. */
-import { checkFrameLength, type CapturedFrame, type Reading } from '../capture';
+import { badLine, checkFrameLength, type CapturedFrame, type Reading } from '../capture';
 import type { WireByte } from '../frame';
 import type { Place } from './i2c-events';
 
@@ -27,16 +27,19 @@ export class SpiEvents {
     checkFrameLength(this.sent.push(sent), place.line);
   }
 
-  /** For a capture without chip select: ends the frame if the byte at `time` comes after a pause. */
-  splitAtPause(time: number, byteTime: number): void {
-    if (time - this.lastTime > 3 * byteTime) this.deselect();
-    if (!Number.isNaN(this.lastTime)) {
-      this.reading.note(
-        'select',
-        'The capture shows no chip select. A transfer is taken to end where bytes are 3 times further apart than the closest two.',
+  /** For a capture without chip select: ends the frame if the byte at `time` comes after a clear pause. */
+  splitAtPause(time: number, byteTime: number, line: number): void {
+    const byteTimes = (time - this.lastTime) / byteTime;
+    this.lastTime = time;
+    if (Number.isNaN(byteTimes)) return;
+    if (byteTimes > 3) this.deselect();
+    else if (byteTimes > 1.25) {
+      throw badLine(
+        line,
+        "a transfer may or may not end before this byte. Export chip select too: sigrok's transfers, or Logic 2's data table",
       );
     }
-    this.lastTime = time;
+    this.reading.note('select', 'The capture shows no chip select, so transfers are told apart by their pauses.');
   }
 
   deselect(isCut?: CapturedFrame['isCut']): void {
