@@ -13,7 +13,7 @@ const SIGROK = sigrok(
 
 const hex = (value: number) => `0x${value.toString(16).padStart(2, '0')}`;
 const PACKETS = 'Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK';
-const packets = (spell = hex, addressOf = (address: number, _isRead: boolean) => address) => [
+const packets = (spell = hex, addressOf: (address: number, isRead: boolean) => number = (address) => address) => [
   PACKETS,
   `0.0001,0,${spell(addressOf(0x48, false))},${spell(0x01)},Write,ACK`,
   `0.0003,1,${spell(addressOf(0x48, true))},${spell(0x6a)},Read,ACK`,
