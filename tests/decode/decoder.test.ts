@@ -1,7 +1,7 @@
 // "Captured" bytes are a physical chip's, from the sigrok project's public-domain sigrok-dumps.
 import { Bit, Bits, Block, Chip, Command, counted, Device, dumpDevice, evenParity, Fifo, ReadOnly } from 'chipreg';
 import { register, ResetsChip, smbusPec, struct, ValidWhen, WritableWhen, WriteOneToClear, WriteOnly } from 'chipreg';
-import type { FifoPort, RecordPort } from 'chipreg';
+import { Overlay, type FifoPort, type RecordPort } from 'chipreg';
 import * as shipped from 'chipreg/drivers';
 import { MockBus } from 'chipreg/testing';
 import { bytes } from '../support/bytes';
@@ -168,7 +168,7 @@ test('a port that is read as inputs and written as outputs is not read-only', ()
   @Chip({ address: 0x20, addressWidth: 0 })
   class Port extends Device {
     @ReadOnly @Bits(0, 0, 7) readonly inputs!: number;
-    @WriteOnly @Bits(0, 0, 7) outputs!: number;
+    @Overlay @WriteOnly @Bits(0, 0, 7) outputs!: number;
   }
   expect(decoded(Port, ['S 20 R 00 P', 'S 20 W fe P'])).toEqual([{ inputs: 0 }, { outputs: 0xfe }]);
 });
