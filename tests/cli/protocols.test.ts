@@ -44,7 +44,7 @@ test('dump skips a register with a read delay, and reads the others', () => {
 
 test('dump --from looks where a one-byte header points, and reports what i2cdump cannot have read', () => {
   const { stdout } = chipreg('dump mixed.js --from -', DUMP);
-  expect(stdout).toContain('0x01  [07]\n  gain  7\n');
+  expect(stdout).toContain('0x01  [07]  * reset [02]\n  gain  7  * reset 2\n');
   expect(stdout).toMatch(/0x02 .*without a delay.*\n0x03 .*count.*\n0x04 .*checksum/);
   expect(chipreg('dump paged.js --from -', DUMP).stdout).toContain('level  6');
   expect(chipreg('dump checked.js --from -', DUMP).stderr).toContain('checksum, which Sensor does not take');

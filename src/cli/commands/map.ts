@@ -1,15 +1,17 @@
 import { Option, type Command } from 'commander';
 import { describeDevice } from '../../index';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
+import { descriptionsOf } from '../map/descriptions';
 import { renderHtml } from '../map/html';
 import { renderMarkdown } from '../map/markdown';
 import { outline } from '../map/outline';
 import { examples, print, printJson } from '../output';
 
 async function map(reference: string, options: DriverOptions & { html?: boolean; json?: boolean }): Promise<void> {
-  const registerMap = describeDevice(await loadDriver(reference, options));
+  const driver = await loadDriver(reference, options);
+  const registerMap = describeDevice(driver);
   if (options.json) printJson(registerMap);
-  else print((options.html ? renderHtml : renderMarkdown)(outline(registerMap)));
+  else print((options.html ? renderHtml : renderMarkdown)(outline(registerMap, descriptionsOf(driver, reference))));
 }
 
 /** Adds `chipreg map`. */

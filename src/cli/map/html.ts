@@ -1,4 +1,5 @@
-import { COLUMNS, oneLine, type FieldRow, type Outline, type RegisterSection } from './outline';
+import { COLUMNS, type Box } from './field-rows';
+import { oneLine, type Outline, type RegisterSection, type Table } from './outline';
 
 // Diagrams are tables, so that long names wrap inside their bits, and stay text that can be searched and copied.
 const STYLE = `
@@ -6,11 +7,13 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #1b1f24; background: #fff; 
 h1 { margin-bottom: .2rem } h2 { font-size: 1.1rem; margin: 2rem 0 .3rem } h2 small { font-weight: 400; color: #555; margin-left: .6em }
 section { break-inside: avoid } table { border-collapse: collapse; width: 100%; table-layout: fixed } td { overflow-wrap: anywhere }
 .bits th { font: 11px ui-monospace, monospace; color: #555 }
-.bits td { border: 1px solid #444; height: 2.6rem; text-align: center; font-size: 11px; line-height: 1.15; padding: 1px }
-.bits td.unused { background: #f1f2f4; border-color: #aaa } .bits td.gap { border: 0 }
-.fields { margin-top: .6rem; font-size: 14px } .fields th, .fields td { text-align: left; vertical-align: top; padding: .2rem .5rem; border-bottom: 1px solid #ddd }
-.fields th:nth-child(1) { width: 3.5rem } .fields th:nth-child(2) { width: 13rem } .fields th:nth-child(3) { width: 9rem }
-.key span { padding: .1rem .5rem; border: 1px solid #444; font-size: 12px }
+.bits td { border: 1px double #444; height: 2.2rem; text-align: center; font-size: 11px; line-height: 1.15; padding: 1px }
+.bits td.unused { background: #f1f2f4; border: 1px solid #aaa } .bits td.gap { border: 0 }
+.list { margin-top: .6rem; font-size: 14px } .list th, .list td { text-align: left; vertical-align: top; padding: .2rem .5rem; border-bottom: 1px solid #ddd }
+.fields th:nth-child(1) { width: 3rem } .fields th:nth-child(2) { width: 15% } .fields th:nth-child(3) { width: 11% }
+.fields th:nth-child(4):not(:last-child) { width: 21% } .protocol th:first-child { width: 23% }
+.commands th:nth-child(1) { width: 14% } .commands th:nth-child(2) { width: 18% } .commands th:nth-child(3):not(:last-child) { width: 20% }
+.key { margin: 1.5rem 0 -.5rem } .key span { padding: .1rem .5rem; border: 1px solid #444; font-size: 12px }
 .read-write { background: #dcebff } .read-only { background: #dff3df } .write-only { background: #ffe9cc } .effect { background: #f6dcf3 }
 * { print-color-adjust: exact }`;
 
@@ -23,24 +26,27 @@ const escape = (text: string): string =>
 /** Lets a camelCase name wrap between its words. */
 const wrappable = (name: string): string => escape(name).replace(/(?<=[a-z])(?=[A-Z])/g, '<wbr>');
 
+/** Keeps a code on one line with its meaning. */
+const unbroken = (text: string): string => escape(text).replaceAll(' = ', '&nbsp;=&nbsp;');
+
 /** Spreads fields over lanes, so that overlays go below what they cover. */
-function lanesOf(rows: readonly FieldRow[]): FieldRow[][] {
-  const lanes: FieldRow[][] = [];
-  for (const row of rows) {
-    const lane = lanes.find((candidate) => candidate.at(-1)!.lsb > row.msb);
-    if (lane) lane.push(row);
-    else lanes.push([row]);
+function lanesOf(boxes: readonly Box[]): Box[][] {
+  const lanes: Box[][] = [];
+  for (const box of boxes) {
+    const lane = lanes.find((candidate) => candidate.at(-1)!.lsb > box.msb);
+    if (lane) lane.push(box);
+    else lanes.push([box]);
   }
   return lanes;
 }
 
-function laneCells(lane: readonly FieldRow[], high: number, low: number, filler: string): string {
+function laneCells(lane: readonly Box[], high: number, low: number, filler: string): string {
   let cells = '';
   for (let bit = high; bit >= low;) {
-    const row = lane.find(({ lsb, msb }) => lsb <= bit && bit <= msb);
-    const span = row ? bit - Math.max(row.lsb, low) + 1 : 1;
-    cells += row
-      ? `<td colspan="${span}" class="${row.tone}">${wrappable(row.name)}</td>`
+    const box = lane.find(({ lsb, msb }) => lsb <= bit && bit <= msb);
+    const span = box ? bit - Math.max(box.lsb, low) + 1 : 1;
+    cells += box
+      ? `<td colspan="${span}" class="${box.tone}">${wrappable(box.name)}</td>`
       : `<td class="${filler}"></td>`;
     bit -= span;
   }
@@ -49,11 +55,13 @@ function laneCells(lane: readonly FieldRow[], high: number, low: number, filler:
 
 function diagram({ bits, isBytes, rows }: RegisterSection): string[] {
   if (isBytes || bits > MAX_DRAWN_BITS) {
-    const boxes = rows.map((row) => `<tr><td class="${row.tone}">${wrappable(row.name)}</td></tr>`);
-    return [`<table class="bits">${boxes.join('')}</table>`];
+    const whole = rows.map(
+      ({ boxes, cells: [, name] }) => `<tr><td class="${boxes[0]!.tone}">${wrappable(name!)}</td></tr>`,
+    );
+    return [`<table class="bits">${whole.join('')}</table>`];
   }
   const perLine = bits % 16 === 0 ? 16 : 8;
-  const lanes = lanesOf(rows);
+  const lanes = lanesOf(rows.flatMap(({ boxes }) => boxes).sort((a, b) => b.msb - a.msb));
   return Array.from({ length: bits / perLine }, (_, line) => {
     const high = bits - 1 - line * perLine;
     const numbers = Array.from({ length: perLine }, (_, i) => `<th>${high - i}</th>`).join('');
@@ -62,23 +70,34 @@ function diagram({ bits, isBytes, rows }: RegisterSection): string[] {
   });
 }
 
-function sectionOf(section: RegisterSection): string[] {
+/** Leaves out a column of descriptions that is empty. */
+function table(kind: string, columns: readonly string[], rows: Table['rows']): string[] {
+  const isLastShown = rows.some((cells) => cells.at(-1));
   const tableRow = (tag: string, cells: readonly string[]): string =>
-    `<tr>${cells.map((cell) => `<${tag}>${escape(cell)}</${tag}>`).join('')}</tr>`;
-  const hasDescriptions = section.rows.some(({ cells }) => cells.at(-1));
-  const shown = (cells: readonly string[]): readonly string[] => (hasDescriptions ? cells : cells.slice(0, -1));
+    `<tr>${cells
+      .slice(0, isLastShown ? undefined : -1)
+      .map((cell) => `<${tag}>${unbroken(cell)}</${tag}>`)
+      .join('')}</tr>`;
+  return [
+    `<table class="${kind}">${tableRow('th', columns)}`,
+    ...rows.map((cells) => tableRow('td', cells)),
+    '</table>',
+  ];
+}
+
+function sectionOf(section: RegisterSection): string[] {
+  const rows = section.rows.map(({ cells }) => cells);
   return [
     `<section><h2>${escape(section.title)} <small>${escape(section.facts)}</small></h2>`,
     ...(section.description ? [`<p>${escape(section.description)}</p>`] : []),
     ...diagram(section),
-    `<table class="fields">${tableRow('th', shown(COLUMNS))}`,
-    ...section.rows.map(({ cells }) => tableRow('td', shown(cells))),
-    '</table></section>',
+    ...table('list fields', COLUMNS, rows),
+    '</section>',
   ];
 }
 
 /** The lines of a map as one HTML page that loads nothing and runs nothing. */
-export function renderHtml({ title, facts, sections }: Outline): string[] {
+export function renderHtml({ title, description, facts, tables, sections }: Outline): string[] {
   const key = Object.entries({
     'read-write': 'read and write',
     'read-only': 'read-only',
@@ -90,7 +109,11 @@ export function renderHtml({ title, facts, sections }: Outline): string[] {
     '<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">',
     `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`,
     `<title>${escape(title)}</title><style>${STYLE}</style>`,
-    `<h1>${escape(title)}</h1><p>${escape(facts)}.</p>`,
+    `<h1>${escape(title)}</h1>${description ? `<p>${escape(description)}</p>` : ''}<p>${escape(facts)}.</p>`,
+    ...tables.flatMap(({ title, columns, rows }) => [
+      `<h2>${title}</h2>`,
+      ...table(`list ${title.toLowerCase()}`, columns, rows),
+    ]),
     `<p class="key">${key.map(([tone, label]) => `<span class="${tone}">${label}</span>`).join(' ')}</p>`,
     ...sections.flatMap(sectionOf),
     '</html>',

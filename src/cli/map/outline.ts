@@ -1,19 +1,12 @@
-import type { FieldInfo, FieldPart, RegisterInfo, RegisterMap } from '../../index';
+import type { CommandInfo, RegisterInfo, RegisterMap } from '../../index';
 import { count, hex, hexBytes, printable } from '../../util/format';
-import { formatValue } from '../output';
+import { groupBy } from '../../util/group-by';
+import { foldRegisters, formatAddresses, formatNames, indexOf } from '../repeats';
+import type { Descriptions } from './descriptions';
+import { isBytes, rowsOf, sentence, type FieldRow, type Placement } from './field-rows';
+import { chipProtocol, commandProtocol, headerLetters, registerProtocol, type Fact } from './protocol';
 
-/** A field's bits in one register, as plain text. */
-export interface FieldRow {
-  readonly lsb: number;
-  readonly msb: number;
-  readonly name: string;
-  /** For colour. */
-  readonly tone: 'read-write' | 'read-only' | 'write-only' | 'effect';
-  /** One for each of {@link COLUMNS}. */
-  readonly cells: readonly string[];
-}
-
-/** A register, as plain text. */
+/** A register, or a group of alike ones, as plain text. */
 export interface RegisterSection {
   readonly title: string;
   readonly facts: string;
@@ -24,110 +17,128 @@ export interface RegisterSection {
   readonly rows: readonly FieldRow[];
 }
 
+/** A table under a heading. */
+export interface Table {
+  readonly title: 'Protocol' | 'Commands';
+  readonly columns: readonly string[];
+  readonly rows: readonly (readonly string[])[];
+}
+
 /** What both formats show of a map. None of its text is escaped yet. */
 export interface Outline {
   readonly title: string;
+  readonly description: string | undefined;
   readonly facts: string;
+  /** Those that have rows. They go ahead of the registers. */
+  readonly tables: readonly Table[];
   readonly sections: readonly RegisterSection[];
 }
 
-/** The headings of a register's table. */
-export const COLUMNS = ['Bits', 'Field', 'Access', 'Value', 'Description'];
-
-const ACCESS = { 'read-write': 'R/W', 'read-only': 'R', 'write-only': 'W' };
-const EFFECTS = {
-  writeOneToClear: 'W1C',
-  writeZeroToClear: 'W0C',
-  selfClearing: 'self-clearing',
-  clearOnRead: 'clear-on-read',
-};
-
-const sentence = (facts: readonly unknown[]): string => facts.filter(Boolean).join(', ');
-const range = (lsb: number, msb: number): string => (lsb === msb ? `${lsb}` : `${msb}:${lsb}`);
-const isBytes = ({ kind }: FieldInfo): boolean => kind === 'block' || kind === 'fifo';
-
-function meaningOf(field: FieldInfo): string {
-  const { values, scale, scaleBy, offset, min, max } = field;
-  const choices = Object.entries<unknown>((values ?? {}) as Record<string, unknown>)
-    .filter(([, entry]) => entry !== null && entry !== undefined)
-    .map(([key, entry]) =>
-      Array.isArray(values) ? `${key} = ${formatValue(entry)}` : `${formatValue(entry)} = ${key}`,
-    );
-  const scales = Object.entries(scaleBy?.table ?? {}).map(([key, factor]) => `${key}: × ${formatValue(factor)}`);
-  return sentence([
-    ...choices,
-    field.kind === 'fifo' && 'FIFO',
-    field.hasCodec && 'through a codec',
-    field.invert && 'active low',
-    field.signed && 'signed',
-    scale !== undefined && `× ${formatValue(scale)}`,
-    scaleBy && `scaled by ${scaleBy.field} (${sentence(scales)})`,
-    offset !== undefined && `${offset < 0 ? '−' : '+'} ${formatValue(Math.abs(offset))}`,
-    field.unit && `in ${field.unit}`,
-    min !== undefined && `at least ${formatValue(min)}`,
-    max !== undefined && `at most ${formatValue(max)}`,
-    field.order === 'low-first' && 'low part first',
-    ...field.validWhen.map((condition) => `while ${condition.field} is ${formatValue(condition.value)}`),
-    ...field.writableWhen.map((guard) => `writable while ${guard.field} is ${formatValue(guard.value)}`),
-  ]);
-}
-
-function bitsOf(field: FieldInfo, { lsb, msb, mask }: FieldPart): string {
-  if (!isBytes(field)) return range(lsb, msb);
-  return field.kind === 'block' && mask.some((bits) => bits !== 0xff) ? `mask ${hexBytes(mask)}` : 'all';
-}
-
-function rowOf(field: FieldInfo, part: FieldPart, index: number): FieldRow {
-  const { lsb, msb } = part;
-  const below = field.parts.slice(index + 1).reduce((bits, other) => bits + other.msb - other.lsb + 1, 0);
-  const name = field.parts.length > 1 ? `${field.name}[${range(below, below + msb - lsb)}]` : field.name;
-  const effects = [
-    ...field.effects.map((effect) => EFFECTS[effect]),
-    ...(field.resetsChip ? ['resets the chip'] : []),
-    ...(field.readHasEffect ? ['reading has an effect'] : []),
-  ];
-  const access = sentence([ACCESS[field.access], ...effects, field.overlay && 'overlay']);
-  const cells = [bitsOf(field, part), name, access, meaningOf(field), field.description ?? ''];
-  return { lsb, msb, name, tone: effects.length > 0 ? 'effect' : field.access, cells };
-}
+/** A wider register's reset value would not fit a line. */
+const MAX_RESET_BYTES = 16;
 
 /** Puts text on one line, without control characters. */
 export function oneLine(text: string): string {
   return printable(text.replace(/\s+/g, ' '));
 }
 
-/** Works out what to say of a map. */
-export function outline({ name, chip, pageSelect, registers, fields }: RegisterMap): Outline {
-  const rows = new Map(registers.map((register): [RegisterInfo, FieldRow[]] => [register, []]));
-  for (const field of pageSelect ? [pageSelect, ...fields] : fields) {
-    field.parts.forEach((part, i) => rows.get(part.register)!.push(rowOf(field, part, i)));
-  }
-  const byteRegisters = new Set(fields.filter(isBytes).map((field) => field.parts[0]!.register));
-  const sections = registers.map((register): RegisterSection => {
-    const { address, page, width, reset } = register;
+const phrases = (facts: readonly Fact[]): string[] => facts.map(([subject, text]) => `${subject}: ${text}`);
+const holdsBytes = (placed: readonly Placement[]): boolean => placed.some(({ field }) => isBytes(field));
+
+function resetOf({ reset, width, bytes }: RegisterInfo): string | undefined {
+  if (reset === undefined) return undefined;
+  if (width <= MAX_RESET_BYTES) return `reset ${hex(reset, width * 2)}`;
+  const values = bytes.map((byte) => byte.reset);
+  if (new Set(values).size === 1) return `reset ${hex(values[0]!)} in every byte`;
+  return `reset starts ${hexBytes(values.slice(0, MAX_RESET_BYTES))}`;
+}
+
+function registerFacts(map: RegisterMap, register: RegisterInfo, placed: readonly Placement[]): string {
+  const isWritten = placed.some(({ field }) => field.access !== 'read-only');
+  return sentence([
+    count(register.width, 'byte'),
+    register.width > 1 && !holdsBytes(placed) && `${register.byteOrder}-endian`,
+    register.isCounted && 'the first a count',
+    resetOf(register),
+    register.cache && 'cached',
+    ...phrases(registerProtocol(map, register, isWritten)),
+  ]);
+}
+
+function sectionsOf(map: RegisterMap, descriptions: Descriptions): RegisterSection[] {
+  const fields = map.pageSelect ? [map.pageSelect, ...map.fields] : map.fields;
+  const placements = groupBy(
+    fields.flatMap((field) => field.parts.map((_, part): Placement => ({ field, part }))),
+    ({ field, part }) => field.parts[part]!.register,
+  );
+  const placedIn = (register: RegisterInfo): Placement[] => placements.get(register) ?? [];
+  const groups = foldRegisters(
+    map.registers,
+    (register) => placedIn(register).map(({ field }) => field),
+    (register) => {
+      const { address, writeAddress = address, page, description } = register;
+      const parts = placedIn(register).map(({ part }) => part);
+      const facts = registerFacts(map, register, placedIn(register));
+      return JSON.stringify([page, writeAddress - address, description, parts, facts, String(register.reset)]);
+    },
+  );
+  return groups.map((group) => {
+    const register = group[0]!;
+    const { page, width, writeAddress, description } = register;
+    const isFolded = group.length > 1;
+    const indexes = isFolded ? group.map((member) => indexOf(placedIn(member)[0]!.field)!) : undefined;
+    const addresses = formatAddresses(group.map(({ address }) => address));
+    const names = formatNames(group.map(({ name }) => name));
     return {
-      title: [page !== undefined && `Page ${page},`, hex(address), register.name].filter(Boolean).join(' '),
+      title: [page !== undefined && `Page ${page},`, addresses, names].filter(Boolean).join(' '),
       facts: sentence([
-        count(width, 'byte'),
-        width > 1 && !byteRegisters.has(register) && `${register.byteOrder}-endian`,
-        reset !== undefined && `reset ${hex(reset, width * 2)}`,
-        register.cache && 'cached',
+        (isFolded ? `${group.length} registers, each ` : '') + registerFacts(map, register, placedIn(register)),
+        writeAddress !== undefined && `written at ${formatAddresses(group.map((member) => member.writeAddress!))}`,
       ]),
-      description: register.description,
+      description,
       bits: width * 8,
-      isBytes: byteRegisters.has(register),
-      rows: rows.get(register)!.sort((a, b) => b.msb - a.msb),
+      isBytes: holdsBytes(placedIn(register)),
+      rows: rowsOf(placedIn(register), descriptions, indexes),
     };
   });
+}
+
+function commandRow(map: RegisterMap, command: CommandInfo, { members }: Descriptions): string[] {
+  const { name, register, data, page, framing, delayMs, resetsChip } = command;
+  const code = [hex(register, 2 * Math.max(1, framing.addressWidth)), ...data.map((byte) => hex(byte))].join(' ');
+  return [
+    sentence([code, page !== undefined && `on page ${page}`, ...phrases(commandProtocol(map, command))]),
+    name,
+    sentence([resetsChip && 'resets the chip', delayMs > 0 && `wait ${delayMs} ms`]),
+    command.description ?? members.get(name) ?? '',
+  ];
+}
+
+/** Works out what to say of a map. A `description` option goes before a comment. */
+export function outline(map: RegisterMap, descriptions: Descriptions): Outline {
+  const { name, chip, commands } = map;
   const hasHeader = (chip.i2c.header ?? chip.spi.header) !== undefined;
+  const isOnSpiAlone = chip.i2c.header === undefined;
   const facts = sentence([
     chip.address === undefined ? 'No default address' : `Address ${hex(chip.address)}`,
     chip.addressWidth === 0 && !hasHeader ? 'no register pointer' : `one address for each ${chip.addressing}`,
-    hasHeader ? 'a header in place of the pointer' : chip.addressWidth === 2 && '2-byte pointer',
+    hasHeader && `a header in place of the pointer${isOnSpiAlone ? ' on SPI' : ''}`,
     chip.burstWrites && 'burst writes',
     chip.maxTransfer && `at most ${count(chip.maxTransfer, 'byte')} a transfer`,
-    !chip.i2c.repeatedStart && 'no repeated start',
-    chip.i2c.burstFlag && `I2C burst flag ${hex(chip.i2c.burstFlag)}`,
   ]);
-  return { title: `${name} register map`, facts, sections };
+  const tables: Table[] = [
+    { title: 'Protocol', columns: ['Subject', 'On this chip'], rows: [...chipProtocol(map), ...headerLetters(map)] },
+    {
+      title: 'Commands',
+      columns: ['Code', 'Command', 'Afterwards', 'Description'],
+      rows: commands.map((command) => commandRow(map, command, descriptions)),
+    },
+  ];
+  return {
+    title: `${name} register map`,
+    description: descriptions.summary,
+    facts,
+    tables: tables.filter(({ rows }) => rows.length > 0),
+    sections: sectionsOf(map, descriptions),
+  };
 }

@@ -1,0 +1,69 @@
+import type { FieldInfo } from '../index';
+import { hex } from '../util/format';
+import { groupBy } from '../util/group-by';
+
+/** Fewer elements than this are clearer one by one. */
+export const MIN_FOLDED = 3;
+
+/** A field's place in its `@Repeat`, if it has one. */
+export function indexOf({ name, property }: FieldInfo): number | undefined {
+  return name === property ? undefined : Number(name.slice(property.length + 1, -1));
+}
+
+/** Splits ascending items into runs whose numbers follow one another. */
+function runsOf<T>(items: readonly T[], numberOf: (item: T) => number): T[][] {
+  let run = 0;
+  const numbered = items.map((item, i) => ({
+    item,
+    run: i > 0 && numberOf(item) !== numberOf(items[i - 1]!) + 1 ? ++run : run,
+  }));
+  return Array.from(groupBy(numbered, ({ run }) => run).values(), (all) => all.map(({ item }) => item));
+}
+
+/** Formats ascending indexes as `0..3, 8`. */
+export function formatIndexes(indexes: readonly number[]): string {
+  return runsOf(indexes, Number)
+    .map((run) => (run.length < MIN_FOLDED ? run.join(', ') : `${run[0]}..${run.at(-1)}`))
+    .join(', ');
+}
+
+/** Formats one address, or evenly spaced ones as `0x06..0x42, every 4`. */
+export function formatAddresses(addresses: readonly number[]): string {
+  const [first, second] = addresses as [number, number?];
+  if (second === undefined) return hex(first);
+  const stride = Math.abs(second - first);
+  return `${hex(first)}..${hex(addresses.at(-1)!)}${stride === 1 ? '' : `, every ${stride}`}`;
+}
+
+/**
+ * Groups the registers that a stride in addresses makes, each group in the place of its first. They go together if they
+ * hold the same element of each of their fields, those elements follow one another, and `likenessOf` gives them one text.
+ * Every other register is a group of its own.
+ */
+export function foldRegisters<T>(
+  registers: readonly T[],
+  fieldsOf: (register: T) => readonly FieldInfo[],
+  likenessOf: (register: T) => string,
+): T[][] {
+  const elementOf = (register: T): number | undefined => {
+    const indexes = new Set(fieldsOf(register).map(indexOf));
+    return indexes.size === 1 ? [...indexes][0] : undefined;
+  };
+  // By element, since a stride may be negative.
+  const repeated = registers
+    .filter((register) => elementOf(register) !== undefined)
+    .sort((a, b) => elementOf(a)! - elementOf(b)!);
+  const alike = groupBy(repeated, (register) =>
+    JSON.stringify([fieldsOf(register).map(({ property }) => property), likenessOf(register)]),
+  );
+  const runs = [...alike.values()].flatMap((group) => runsOf(group, (register) => elementOf(register)!));
+  const runOf = new Map(
+    runs.filter((run) => run.length >= MIN_FOLDED).flatMap((run) => run.map((register) => [register, run] as const)),
+  );
+  return [...new Set(registers.map((register) => runOf.get(register) ?? [register]))];
+}
+
+/** Formats the names of a group of registers: the one that they share, or else the first and the last. */
+export function formatNames(names: readonly (string | undefined)[]): string {
+  return [...new Set([names[0], names.at(-1)])].filter(Boolean).join('..');
+}
