@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from 'commander';
 import { isIntegerIn } from '../util/checks';
+import { UsageError } from '../util/usage-error';
 
 /** Parses an option that is a count, in decimal or with `0x`. */
 export function integerOption(min: number, max: number): (text: string) => number {
@@ -17,4 +18,15 @@ export function hexOption(text: string): number {
   throw new InvalidArgumentError(
     `Give one byte in hex with its prefix, such as 0x${/^[\da-f]{2}$/i.test(text) ? text : '48'}.`,
   );
+}
+
+/** Cuts words into steps at each `then`, which no field may be called. */
+export function splitAtThen(words: readonly string[]): string[][] {
+  const steps: string[][] = [[]];
+  for (const word of words) {
+    if (word === 'then') steps.push([]);
+    else steps.at(-1)!.push(word);
+  }
+  if (steps.some((step) => step.length === 0)) throw new UsageError('then needs a step on each side.');
+  return steps;
 }

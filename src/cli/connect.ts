@@ -1,9 +1,21 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { headerOf } from '../bus/protocol/frames';
-import { describeDevice, Device, I2cBus, SpiBus, type Bus, type DeviceClass, type SpiOptions } from '../index';
+import {
+  BusError,
+  describeDevice,
+  Device,
+  I2cBus,
+  SpiBus,
+  type Bus,
+  type DeviceClass,
+  type SpiOptions,
+} from '../index';
 import { wiresOf } from '../map/protocols';
 import { MockBus } from '../testing';
 import { hexOption, integerOption } from './arguments';
+import { reportAsComments } from './output';
+import { traced } from './trace';
+import { hex, messageOf } from '../util/format';
 import { UsageError } from '../util/usage-error';
 
 /** The options that say where a chip is. */
@@ -15,6 +27,7 @@ export interface ConnectionOptions {
   readonly spiMode?: SpiOptions['mode'];
   readonly spiSpeed?: number;
   readonly mock?: boolean;
+  readonly trace?: boolean;
 }
 
 /** Where `--mock` puts a chip whose class has no address. */
@@ -38,6 +51,7 @@ export function takesConnection(command: Command): Command {
   return takesBus(command)
     .option('-a, --address <hex>', "the chip's address (default: the driver's)", hexOption)
     .option('--force', 'talk to an I2C address that a kernel driver owns')
+    .option('--trace', 'show each transfer as wire text, on standard error')
     .addOption(new Option('--spi <bus.cs>', 'use /dev/spidevBUS.CS').argParser(spiOption).conflicts(['bus', 'force']))
     .addOption(
       new Option('--spi-mode <0-3>', 'the SPI mode (default: 0)').argParser(integerOption(0, 3)).conflicts('bus'),
@@ -63,11 +77,16 @@ function isSpiOnly(driver: DeviceClass): boolean {
   return chip.address === undefined && !wiresOf(framing).includes('i2c');
 }
 
+function emptyMock(driver: DeviceClass, options: ConnectionOptions): MockBus {
+  const bus = new MockBus({ wire: options.spi || isSpiOnly(driver) ? 'spi' : 'i2c' });
+  bus.logging = false;
+  return bus;
+}
+
 function openBus(driver: DeviceClass, options: ConnectionOptions): { bus: Bus & { close?(): void }; address?: number } {
   const address = options.address ?? describeDevice(driver).chip.address;
   if (options.mock) {
-    const bus = new MockBus({ wire: options.spi || isSpiOnly(driver) ? 'spi' : 'i2c' });
-    bus.logging = false;
+    const bus = emptyMock(driver, options);
     return { bus, address: bus.attach(address ?? MOCK_ADDRESS, driver).address };
   }
   const needsAddress = !options.spi || hasAddressOnSpi(driver);
@@ -82,17 +101,54 @@ function openBus(driver: DeviceClass, options: ConnectionOptions): { bus: Bus & 
   return { bus: I2cBus.open(options.bus!, { forceAccess: options.force }), address };
 }
 
+/** A device whose properties are reached by name. */
+export type AnyDevice = Device & Record<string, unknown>;
+
+/** Skips the driver's own constructor: it may take other arguments, or set the chip up unasked. */
+function bareDevice(driver: DeviceClass, bus: Bus, address: number | undefined): AnyDevice {
+  return Reflect.construct(Device, [bus, address], driver) as AnyDevice;
+}
+
+/** Runs the driver's own constructor, which makes the private members that its methods use. */
+function constructedDevice(driver: DeviceClass, bus: Bus, address: number | undefined): AnyDevice {
+  const remedy = 'Export a subclass whose constructor takes (bus, address) and supplies the rest.';
+  if (driver.length > 2) throw new UsageError(`The constructor of ${driver.name} takes more arguments. ${remedy}`);
+  // Left out where it can be, lest a constructor take it for something else.
+  const isDefault = address === describeDevice(driver).chip.address;
+  let device: AnyDevice;
+  try {
+    device = Reflect.construct(driver, isDefault ? [bus] : [bus, address]) as AnyDevice;
+  } catch (error) {
+    const advice = error instanceof BusError ? '' : ` (${remedy})`;
+    throw new UsageError(`The constructor of ${driver.name} failed: ${messageOf(error)}${advice}`);
+  }
+  if ((device.bus.identity ?? device.bus) !== (bus.identity ?? bus))
+    throw new UsageError(`The constructor of ${driver.name} does not use the bus that it is given. ${remedy}`);
+  if (address !== undefined && device.address !== address) {
+    throw new UsageError(
+      `The constructor of ${driver.name} chose the address ${hex(device.address)}, not ${hex(address)}. ${remedy}`,
+    );
+  }
+  return device;
+}
+
+/** A device on a mock without chips: it makes every check that comes before traffic, and then gets a `BusError`. */
+export function unpluggedDevice(driver: DeviceClass, options: ConnectionOptions): AnyDevice {
+  return bareDevice(driver, emptyMock(driver, options), MOCK_ADDRESS);
+}
+
 /** Runs a job on a device, and closes the bus afterwards. `wrap` may put something between the two. */
 export async function withDevice<T>(
   driver: DeviceClass,
-  options: ConnectionOptions,
-  job: (device: Device & Record<string, unknown>) => T | Promise<T>,
+  options: ConnectionOptions & { readonly needsConstructor?: boolean },
+  job: (device: AnyDevice) => T | Promise<T>,
   wrap: (bus: Bus) => Bus = (bus) => bus,
 ): Promise<T> {
+  if (options.trace) reportAsComments();
   const { bus, address } = openBus(driver, options);
   try {
-    // The driver's own constructor is skipped: it may take other arguments, or set the chip up unasked.
-    return await job(Reflect.construct(Device, [wrap(bus), address], driver) as Device & Record<string, unknown>);
+    const wrapped = wrap(options.trace ? traced(bus, bus.addressless ? 'spi' : 'i2c') : bus);
+    return await job((options.needsConstructor ? constructedDevice : bareDevice)(driver, wrapped, address));
   } finally {
     bus.close?.();
   }

@@ -12,19 +12,19 @@ const BOOLEANS = new Map(Object.entries({ true: true, on: true, 1: true, false: 
 export function fieldsNamed(map: RegisterMap, name: string): FieldInfo[] {
   const fields = map.fields.filter((field) => field.name === name || field.property === name);
   if (fields.length > 0) return fields;
-  if (map.commands.some((command) => command.name === name)) {
-    throw new UsageError(`${name} is a command of ${map.name}, and has no value. Call it from a program.`);
-  }
   throw new UsageError(
     `${map.name} has no field ${name}. It has: ${list(new Set(map.fields.map((field) => field.property)))}.`,
   );
 }
 
-/** `name = value unit` for each field of a snapshot. */
-export function formatFields(map: RegisterMap, values: Record<string, unknown>): string[] {
-  return Object.entries(values).map(
-    ([name, value]) => `${formatValue(name)} = ${formatValue(value, fieldsNamed(map, name)[0]!.unit)}`,
-  );
+/** Whether a name is a field's, or a repeated property's. */
+export function hasField(map: RegisterMap, name: string): boolean {
+  return map.fields.some((field) => field.name === name || field.property === name);
+}
+
+/** Whether a field's value is its bits as a whole number, so that hex can be held against a datasheet. */
+export function isPlainInteger({ kind, unit, scale, scaleBy, offset, values, hasCodec }: FieldInfo): boolean {
+  return (kind === 'bits' || kind === 'split') && !(unit || scale || scaleBy || offset || values || hasCodec);
 }
 
 function parseNumber(text: string): number | undefined {
@@ -32,7 +32,8 @@ function parseNumber(text: string): number | undefined {
   return NUMBER.test(text) ? (text.startsWith('-') ? -1 : 1) * Number(text.replace(/^[-+]/, '')) : undefined;
 }
 
-function parseBigint(text: string): bigint | undefined {
+/** A whole number in decimal, `0x` or `0b`, or `undefined`. */
+export function parseBigint(text: string): bigint | undefined {
   const match = /^(-?)(\d+|0x[\da-f]+|0b[01]+)n?$/i.exec(text);
   return match ? (match[1] ? -1n : 1n) * BigInt(match[2]!) : undefined;
 }
@@ -54,6 +55,23 @@ function parseJson(text: string): unknown {
   }
 }
 
+const bytesOf = (text: string): Uint8Array => Buffer.from(text.replace(/0x|[\s,:]/gi, ''), 'hex');
+
+/** The bytes of `hex:01ff`, or `undefined` if the text has no such mark. */
+export function parseMarkedBytes(text: string): Uint8Array | undefined {
+  if (!text.startsWith('hex:')) return undefined;
+  if (BYTES.test(text.slice(4))) return bytesOf(text.slice(4));
+  throw new UsageError(`${text} is no list of bytes. Give two hex digits for each, as in hex:01ff.`);
+}
+
+/** Turns typed text into a method's argument. A method declares no types, so the text's form decides. */
+export function parseArgument(text: string): unknown {
+  if (/^([[{"]|(true|false|null)$)/.test(text)) return parseJson(text);
+  if (text === 'now') return new Date();
+  if (/^\d{4}-\d\d-/.test(text)) return parseInstant(text);
+  return parseMarkedBytes(text) ?? parseNumber(text) ?? parseBigint(text) ?? text;
+}
+
 /** Turns typed text into a field's type. Text that does not fit stays text, for the field to refuse with its range. */
 export function parseValue(field: FieldInfo, text: string): unknown {
   if (field.kind === 'bit') return BOOLEANS.get(text.toLowerCase()) ?? text;
@@ -69,6 +87,6 @@ export function parseValue(field: FieldInfo, text: string): unknown {
   if (text === 'now') return new Date();
   if (/^\d{4}-/.test(text)) return parseInstant(text);
   const holdsBytes = !field.hasCodec || field.parts[0]!.register.isCounted;
-  if (holdsBytes) return BYTES.test(text) ? Buffer.from(text.replace(/0x|[\s,:]/gi, ''), 'hex') : text;
+  if (holdsBytes) return parseMarkedBytes(text) ?? (BYTES.test(text) ? bytesOf(text) : text);
   return parseNumber(text) ?? text;
 }

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { messageOf, printable } from '../util/format';
+import { addCall } from './commands/call';
 import { addDecode } from './commands/decode';
 import { addDump } from './commands/dump';
 import { addGenerate } from './commands/generate';
@@ -37,7 +38,7 @@ const program = new Command('chipreg')
       'map Ads1115 --html > ads1115.html',
     ),
   );
-for (const add of [addGenerate, addScan, addDump, addGet, addSet, addWatch, addMap, addDecode]) add(program);
+for (const add of [addGenerate, addScan, addDump, addGet, addSet, addCall, addWatch, addMap, addDecode]) add(program);
 
 program.parseAsync().catch((error: unknown) => {
   process.exitCode = 1;

@@ -14,10 +14,17 @@ export function print(lines: readonly string[]): void {
   if (lines.length > 0) process.stdout.write(`${lines.join('\n')}\n`);
 }
 
+let messagePrefix = '';
+
+/** Makes each later message a `#` comment, so that standard error stays wire text. */
+export function reportAsComments(): void {
+  messagePrefix = '# ';
+}
+
 /** Writes a message to standard error. */
 export function report(level: 'error' | 'note', message: string): void {
   process.stderr.write(
-    `${paint(level === 'error' ? 'red' : 'yellow', `${level}:`, process.stderr)} ${printable(message)}\n`,
+    `${messagePrefix}${paint(level === 'error' ? 'red' : 'yellow', `${level}:`, process.stderr)} ${printable(message)}\n`,
   );
 }
 

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { describeDevice } from '../../index';
 import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
-import { fieldsNamed, formatFields } from '../field-text';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
 import { examples, print, printJson } from '../output';
+import { formatReading, Readings } from '../readings';
+import { Selection } from '../targets';
 
 async function get(
   reference: string,
@@ -11,18 +12,21 @@ async function get(
   options: ConnectionOptions & DriverOptions & { json?: boolean },
 ): Promise<void> {
   const driver = await loadDriver(reference, options);
-  const map = describeDevice(driver);
-  for (const name of names) fieldsNamed(map, name);
-  const values = await withDevice(driver, options, (device) => device.readFields(...names));
-  if (options.json) printJson(values);
-  else print(formatFields(map, values));
+  const selection = new Selection(driver, names);
+  const values = await withDevice(driver, options, (device) => selection.read(device));
+  if (options.json) return printJson(values);
+  const readings = new Readings(describeDevice(driver), selection.registers);
+  print(Object.entries(values).map(([name, value]) => formatReading(readings.whole(name, value, { withHex: true }))));
 }
 
 /** Adds `chipreg get`. */
 export function addGet(program: Command): void {
-  takesConnection(takesDriver(program.command('get').description('read fields, as one snapshot')))
-    .argument('<field...>', 'the fields to read')
+  takesConnection(takesDriver(program.command('get').description('read fields, as one snapshot, or whole registers')))
+    .argument('<name...>', 'fields, and registers by name or address, such as 0x0e')
     .option('--json', 'print JSON')
-    .addHelpText('after', examples('get Lm75 temperature --bus 1', 'get Ds3231 time lostPower --mock --json'))
+    .addHelpText(
+      'after',
+      examples('get Lm75 temperature --bus 1', 'get Lm75 TOS 0x01 --mock', 'get Ds3231 time lostPower --mock --json'),
+    )
     .action(get);
 }

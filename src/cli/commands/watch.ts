@@ -1,29 +1,108 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Command } from 'commander';
-import { describeDevice } from '../../index';
-import { integerOption } from '../arguments';
-import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
-import { fieldsNamed, formatFields } from '../field-text';
+import { Option, type Command } from 'commander';
+import { describeDevice, type DeviceClass } from '../../index';
+import { integerOption, splitAtThen } from '../arguments';
+import { takesConnection, withDevice, type AnyDevice, type ConnectionOptions } from '../connect';
+import { CsvTable } from '../csv';
+import { parseArgument } from '../field-text';
+import { handleInterrupt, uninterrupted } from '../interrupt';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { examples, paint, print, printJson } from '../output';
+import { membersOf } from '../members';
+import { examples, formatValue, paint, print, printJson } from '../output';
+import { LivePlot } from '../plot';
+import { formatReading, Readings } from '../readings';
+import { parseStep, runStep, type Step } from '../steps';
+import { Selection } from '../targets';
+import { UsageError } from '../../util/usage-error';
 
-type Options = ConnectionOptions & DriverOptions & { interval: number; count?: number; json?: boolean };
+type Options = ConnectionOptions &
+  DriverOptions & { interval: number; count?: number; json?: boolean; csv?: boolean; changes?: boolean; plot: boolean };
 
-async function watch(reference: string, names: string[], options: Options): Promise<void> {
+type Values = Record<string, unknown>;
+
+/** A bare word is always a name, so that a misspelt one is refused and not passed to the method before it. */
+const isBareWord = (word: string): boolean => /^[\p{L}_$]/u.test(word) && parseArgument(word) === word;
+
+/** Sorts what is to be watched into fields and registers, and calls with their arguments. */
+function parseWatched(
+  driver: DeviceClass,
+  words: readonly string[],
+  options: Options,
+): { selection: Selection; calls: Step[]; labels: string[] } {
+  const members = membersOf(driver);
+  const items: string[][] = [];
+  let open: string[] | undefined;
+  for (const word of words) {
+    const kind = members.get(word)?.kind;
+    if (kind === 'command')
+      throw new UsageError(`${word} is a command, and has no value. Put then after it to run it.`);
+    if (open && !kind && !isBareWord(word)) {
+      open.push(word);
+    } else {
+      items.push([word]);
+      open = kind === 'method' ? items.at(-1) : undefined;
+    }
+  }
+  const parsed = items.map((item) => (members.has(item[0]!) ? parseStep(driver, item, options) : item[0]!));
+  return {
+    selection: new Selection(
+      driver,
+      parsed.filter((item) => typeof item === 'string'),
+    ),
+    calls: parsed.filter((item) => typeof item !== 'string'),
+    labels: parsed.map((item) => (typeof item === 'string' ? item : item.label)),
+  };
+}
+
+function wantsPlot({ plot, changes, trace }: Options): boolean {
+  // A trace on the same screen would be drawn over.
+  const isAlone = !(trace && process.stderr.isTTY);
+  return plot && !changes && isAlone && process.stdout.isTTY && process.env.TERM !== 'dumb';
+}
+
+function displayFor(readings: Readings, options: Options): (time: string, values: Values) => void {
+  if (options.json) return (time, values) => printJson({ time, values });
+  const table = options.csv ? new CsvTable() : wantsPlot(options) && new LivePlot(process.stdout);
+  return (time, values) => {
+    const entries = Object.entries(values);
+    if (table)
+      return table.show(
+        time,
+        entries.flatMap(([name, value]) => readings.parts(name, value)),
+      );
+    const all = entries.map(([name, value]) => readings.whole(name, value, { withHex: process.stdout.isTTY }));
+    print([[paint('dim', time), ...all.map(formatReading)].join('  ')]);
+  };
+}
+
+async function watch(reference: string, words: string[], options: Options): Promise<void> {
   const driver = await loadDriver(reference, options);
-  const map = describeDevice(driver);
-  for (const name of names) fieldsNamed(map, name);
-  // Handled, so that Ctrl-C falls between two reads and never between a pointer and its data.
-  process.once('SIGINT', () => process.exit(130));
+  const groups = splitAtThen(words);
+  const setUp = groups.slice(0, -1).map((step) => parseStep(driver, step, options));
+  const { selection, calls, labels } = parseWatched(driver, groups.at(-1)!, options);
+  const show = displayFor(new Readings(describeDevice(driver), selection.registers), options);
+  const needsConstructor = [...setUp, ...calls].some((step) => step.needsConstructor);
+  handleInterrupt();
 
-  await withDevice(driver, options, async (device) => {
+  async function read(device: AnyDevice): Promise<Values> {
+    // Methods alone keep the cache, as they would in a program.
+    if (selection.names.length > 0) device.invalidateCache();
+    const values = selection.read(device);
+    for (const call of calls) values[call.label] = await runStep(call, device);
+    return Object.fromEntries(labels.map((label) => [label, values[label]]));
+  }
+
+  await withDevice(driver, { ...options, needsConstructor }, async (device) => {
+    for (const step of setUp) await uninterrupted(() => runStep(step, device));
+    let last: unknown;
     for (let left = options.count ?? Infinity; left > 0; left--) {
-      device.invalidateCache();
       const time = new Date().toISOString();
-      const values = device.readFields(...names);
-      if (options.json) printJson({ time, values });
-      else print([[paint('dim', time), ...formatFields(map, values)].join('  ')]);
+      const values = await uninterrupted(() => read(device));
+      // As text, since a method may return the same object each time, changed.
+      const state = options.changes && formatValue(values);
+      if (!options.changes || state !== last) show(time, values);
+      last = state;
       if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
       if (left > 1) await sleep(options.interval);
     }
@@ -32,11 +111,22 @@ async function watch(reference: string, names: string[], options: Options): Prom
 
 /** Adds `chipreg watch`. */
 export function addWatch(program: Command): void {
-  takesConnection(takesDriver(program.command('watch').description('read fields again and again, until Ctrl-C')))
-    .argument('<field...>', 'the fields to read')
+  takesConnection(takesDriver(program.command('watch').description('read again and again, until Ctrl-C')))
+    .argument('<name...>', 'fields, registers, getters, and methods with their arguments; steps before then run once')
     .option('-i, --interval <ms>', 'the pause between reads', integerOption(0, 86_400_000), 500)
     .option('-c, --count <reads>', 'stop after this many', integerOption(1, Number.MAX_SAFE_INTEGER))
+    .option('--changes', 'print a read only if it differs from the one before')
+    .option('--no-plot', 'print a line for each read on a terminal too')
+    .addOption(new Option('--csv', 'print a table, with a row for each read').conflicts('json'))
     .option('--json', 'print one line of JSON for each read')
-    .addHelpText('after', examples('watch Lm75 temperature --bus 1', 'watch Ina219 busVoltage --mock --count 3 --json'))
+    .addHelpText(
+      'after',
+      examples(
+        'watch Lm75 temperature --bus 1',
+        'watch Mpu6050 wake then sample --bus 1 --interval 50',
+        'watch Ads1115 measure 0 measure 1 --mock --count 3 --csv',
+        'watch Ina219 busVoltage --mock --count 3 --json',
+      ),
+    )
     .action(watch);
 }

@@ -1,0 +1,46 @@
+import type { Command } from 'commander';
+import { describeDevice } from '../../index';
+import { splitAtThen } from '../arguments';
+import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
+import { handleInterrupt, uninterrupted } from '../interrupt';
+import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
+import { examples, print, printJson } from '../output';
+import { formatReading, Readings } from '../readings';
+import { parseStep, runStep } from '../steps';
+
+type Options = ConnectionOptions & DriverOptions & { json?: boolean };
+
+async function call(reference: string, words: string[], options: Options): Promise<void> {
+  const driver = await loadDriver(reference, options);
+  const steps = splitAtThen(words).map((step) => parseStep(driver, step, options));
+  const readings = new Readings(describeDevice(driver));
+  const needsConstructor = steps.some((step) => step.needsConstructor);
+  handleInterrupt();
+
+  await withDevice(driver, { ...options, needsConstructor }, async (device) => {
+    for (const step of steps) {
+      await uninterrupted(async () => {
+        const value = await runStep(step, device);
+        if (options.json) printJson({ name: step.name, value });
+        else if (value !== undefined) print(readings.parts(step.label, value).map(formatReading));
+      });
+    }
+  });
+}
+
+/** Adds `chipreg call`. */
+export function addCall(program: Command): void {
+  takesConnection(takesDriver(program.command('call').description("run a driver's methods, commands and getters")))
+    .argument('<step...>', 'a name and its arguments (numbers, text, JSON, hex:01ff, times), with then between steps')
+    .option('--json', 'print one line of JSON for each step')
+    .addHelpText(
+      'after',
+      examples(
+        'call Bme280 measure --bus 1',
+        'call Ads1115 measure 0 --mock --trace',
+        `call Ina219 calibrate '{"shuntOhms":0.1}' then measure --mock`,
+        'call Eeprom24c02 write 16 hex:c0ffee then read 16 3 --mock',
+      ),
+    )
+    .action(call);
+}

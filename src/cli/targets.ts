@@ -1,0 +1,45 @@
+/** The names that `get`, `set` and `watch` take. A field's name wins over a register's. */
+import { describeDevice, type DeviceClass } from '../index';
+import { UsageError } from '../util/usage-error';
+import type { AnyDevice } from './connect';
+import { fieldsNamed, hasField } from './field-text';
+import { membersOf } from './members';
+import { findRegister, type RegisterTarget } from './register-text';
+
+/** The register that a name means, or `undefined` for a field. Any other name is refused. */
+export function registerOrField(driver: DeviceClass, name: string): RegisterTarget | undefined {
+  const map = describeDevice(driver);
+  if (hasField(map, name)) return undefined;
+  const member = membersOf(driver).get(name);
+  if (member) {
+    const kind = member.kind === 'accessor' ? 'getter or setter' : member.kind;
+    throw new UsageError(`${name} is a ${kind} of ${map.name}, and no field. Use chipreg call.`);
+  }
+  const register = findRegister(map, name);
+  if (!register) fieldsNamed(map, name);
+  return register;
+}
+
+/** Fields and registers to read, checked. */
+export class Selection {
+  /** Those of the names that are registers. */
+  readonly registers = new Map<string, RegisterTarget>();
+
+  constructor(
+    driver: DeviceClass,
+    readonly names: readonly string[],
+  ) {
+    for (const name of names) {
+      const register = registerOrField(driver, name);
+      if (register) this.registers.set(name, register);
+    }
+  }
+
+  /** Reads the fields as one snapshot, then each register. The values are in the order named. */
+  read(device: AnyDevice): Record<string, unknown> {
+    const fields = this.names.filter((name) => !this.registers.has(name));
+    const values = new Map(Object.entries(fields.length > 0 ? device.readFields(...fields) : {}));
+    for (const [name, { handle, width }] of this.registers) values.set(name, device.readRegister(handle, width));
+    return Object.fromEntries(this.names.map((name) => [name, values.get(name)]));
+  }
+}
