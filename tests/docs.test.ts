@@ -71,6 +71,24 @@ test('every link leads to a file', () => {
   expect(links.filter((path) => !existsSync(path))).toEqual([]);
 });
 
+test('every link to a section finds its heading', () => {
+  const anchorsOf = (page: string) =>
+    Array.from(textOf(page).matchAll(/^#+ (.*)$/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const links = pages.flatMap((page) =>
+    Array.from(textOf(page).matchAll(/\]\((?!https:)([^)#]*)#([^)]+)\)/g), ([, file, anchor]) => [
+      file ? join(dirname(page), file) : page,
+      anchor,
+    ]),
+  );
+  expect(links.length).toBeGreaterThan(10);
+  expect(links.filter(([page, anchor]) => !anchorsOf(page).includes(anchor))).toEqual([]);
+});
+
 test('the demo shows readings and traffic', () => {
   const output = workspace.must(tool('.bin/tsx'), join(ROOT, 'docs/examples/demo.ts'));
   expect(output).toContain('  read  0x0f: 01 2c\n  read  0x09: f4\ndistance 300 cm, change -12 cm\n');
