@@ -11,6 +11,8 @@ export interface CapturedFrame {
   readonly seconds?: number;
   /** The capture began or ended inside it, so it lacks that part. */
   readonly isCut?: 'start' | 'end';
+  /** Since its last frame, the chip may have been changed by traffic that its frames do not show. */
+  readonly followsGap?: boolean;
 }
 
 /** What settles the things that a capture may leave open. */

@@ -59,10 +59,15 @@ export class ChipFollower {
     return { ...bareEntry('command', sent), names: [command.name] };
   }
 
-  /** The entry of bytes that fit no header. They may have changed anything. */
-  unknown(sent: readonly WireByte[], mark?: Mark): Entry {
+  /** Follows something that may have changed any of the chip's bits. */
+  forget(): void {
     this.reader.interrupt();
     this.knowledge.forget();
+  }
+
+  /** The entry of bytes that fit no header. They may have changed anything. */
+  unknown(sent: readonly WireByte[], mark?: Mark): Entry {
+    this.forget();
     return bareEntry('unknown', sent, mark ?? { kind: 'unknown-header', message: 'it fits no header of the driver' });
   }
 
@@ -116,7 +121,7 @@ export class ChipFollower {
       return { ...entry, fields: isSpoilt ? [] : this.reader.readFifo(fifo, data) };
     }
 
-    const { bytes, marks, next } = this.space.land(target, data);
+    const { bytes, marks, next, isShort } = this.space.land(target, data);
     entry.marks.push(...marks);
     this.next = isSpoilt ? undefined : next;
     let result = entry;
@@ -127,7 +132,11 @@ export class ChipFollower {
       const meaning = this.reader.read(op, bytes, this.line);
       result = { ...entry, ...meaning, marks: [...entry.marks, ...meaning.marks] };
     }
-    if (op === 'write' && [...bytes].some(isReset)) {
+    if (op === 'read') return result;
+    // Many chips drop a write that stops inside a register, and bytes without a known place may have gone anywhere.
+    if (isShort) for (const cell of bytes.keys()) this.knowledge.learn(op, cell, null);
+    if (marks.some(({ kind }) => kind === 'unknown-page')) this.knowledge.forgetPaged();
+    if (marks.some(({ kind }) => kind === 'overrun') || [...bytes].some(isReset)) {
       this.knowledge.forget();
       this.next = undefined;
     }

@@ -44,10 +44,11 @@ export class Decoder {
   }
 
   /** The accesses in a frame. */
-  decode({ frame, line, isCut }: CapturedFrame): Entry[] {
+  decode({ frame, line, isCut, followsGap }: CapturedFrame): Entry[] {
     // A cut start after the first frame means that traffic was lost.
-    if (isCut === 'start' && this.chip.line > 0)
-      for (const one of [this.chip.knowledge, this.i2c, this.spi]) one.forget();
+    if (followsGap || (isCut === 'start' && this.chip.line > 0)) {
+      for (const one of [this.chip, this.i2c, this.spi]) one.forget();
+    }
     this.chip.line = line;
     const cut: Mark | undefined = isCut && { kind: 'cut', message: `the capture ${isCut}s inside this transaction` };
     // Without its start, a selection's first byte is no header.

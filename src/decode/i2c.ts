@@ -16,6 +16,11 @@ const fitsLength =
   ({ op, header }: Route): boolean =>
     op === 'read' ? length === header.length : length > header.length || header.sharedBits !== 0;
 
+/** Whether a message is the general call's reset, which any chip on the bus may obey. */
+export function isGeneralReset({ address, op, bytes: [code] }: I2cMessage): boolean {
+  return address === 0 && op === 'write' && (code === 0x06 || code === null);
+}
+
 /** Decodes the messages to one address. */
 export class I2cDecoder {
   /** `target` is there if a header has just named it. The page is that of a header, and not the selected one. */
@@ -44,7 +49,10 @@ export class I2cDecoder {
       const { address, op, bytes, isRefused } = message;
       const before = out;
       out = [];
-      if (address !== this.chip.address) continue;
+      if (address !== this.chip.address) {
+        if (isGeneralReset(message)) for (const one of [this.chip, this]) one.forget();
+        continue;
+      }
       if (bytes.length === 0) entries.push(isRefused ? bareEntry(op, [], NO_ANSWER) : bareEntry('probe', []));
       else if (op === 'read') entries.push(this.read(before, bytes));
       else {
@@ -84,11 +92,12 @@ export class I2cDecoder {
     this.pointer = undefined;
     this.isUntouched = false;
     const target = chip.find(bytes, fitsLength(bytes.length));
-    const command = isRefused ? undefined : chip.command(bytes);
+    // Even a refused command is followed: a chip may reset before it acknowledges.
+    const command = chip.command(bytes);
     if (target?.route.op === 'read' && !isRefused && (!command || target.registers.length > 0)) {
       this.pointer = { address: target.address, target };
     }
-    if (command) return command;
+    if (command && !isRefused) return command;
     if (!target) return chip.unknown(bytes, isRefused ? REFUSED : undefined);
     if (target.route.op === 'read') return { ...chip.point(target), ...(isRefused && { marks: [REFUSED] }) };
     const entry = chip.write(target, bytes, isRefused ? REFUSED : undefined);

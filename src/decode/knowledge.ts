@@ -10,10 +10,12 @@ import type { Op } from './routes';
 export class Knowledge {
   readonly image: Uint8Array;
   private readonly known: Uint8Array;
+  private readonly paged: readonly number[];
 
   constructor(private readonly layout: Layout) {
     this.image = new Uint8Array(layout.cells.length);
     this.known = new Uint8Array(layout.cells.length);
+    this.paged = layout.cells.filter(({ page }) => page !== undefined).map(({ index }) => index);
   }
 
   /** The selected page, if it is known. */
@@ -52,6 +54,16 @@ export class Knowledge {
     const unsure = op === 'read' ? 0 : cell.writeOneToClear | cell.writeZeroToClear | cell.selfClearing;
     this.image[index] = (this.image[index]! & ~reached) | ((byte ?? 0) & reached);
     this.known[index] = (this.known[index]! & ~reached) | (byte === null ? 0 : reached & ~unsure);
+  }
+
+  /** Forgets a field's bits. */
+  forgetField({ pieces }: Field): void {
+    for (const { index, shift, mask } of pieces) this.known[index]! &= ~(mask << shift);
+  }
+
+  /** Forgets the bits of every page. */
+  forgetPaged(): void {
+    for (const index of this.paged) this.known[index] = 0;
   }
 
   /** Forgets everything. */

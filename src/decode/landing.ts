@@ -1,5 +1,6 @@
 /** Which of the chip's bytes an access reaches, and where it leaves the pointer. */
 import type { WireByte } from '../captures/frame';
+import { insert } from '../codecs/pieces';
 import { bytesPerAddress, placesReached } from '../map/addressing';
 import { addressAt, cellsAt, type Cell, type Layout, type Register } from '../map/layout';
 import { count, hex, list } from '../util/format';
@@ -12,6 +13,8 @@ export interface Landing {
   readonly marks: Mark[];
   /** The pointer afterwards, if the declaration tells. */
   readonly next: number | undefined;
+  /** The access stops inside the bytes that one address names. */
+  readonly isShort?: boolean;
 }
 
 // Some chips, the BME280 among them, take such a write as pairs of address and data.
@@ -38,8 +41,11 @@ export class AddressSpace {
   /** Cells that are a FIFO and nothing else. */
   private readonly ports = new Set<Cell>();
   private readonly last: number = -1;
+  /** An image in which to spell a page's number. */
+  private readonly selection: Uint8Array;
 
   constructor(private readonly layout: Layout) {
+    this.selection = new Uint8Array(layout.cells.length);
     for (const [place, cells] of layout.places) {
       if (cells[0]!.page !== undefined) this.paged.add(addressAt(place));
       this.last = Math.max(this.last, addressAt(place));
@@ -87,11 +93,12 @@ export class AddressSpace {
         : `the register has ${count(widest.width, 'byte')}, and the driver does not say that the pointer advances`;
       return { bytes, marks: [overrun(reason, data.length - cells.length)], next: undefined };
     }
-    return { bytes, marks: [], next: address };
+    return { bytes, marks: [], next: address, isShort: bytes.size < widest.width };
   }
 
   private landBurst(target: Target, data: readonly WireByte[], unit: number): Landing {
-    const { route, address: start, page, registers, isSteady } = target;
+    const { route, address: start, registers, isSteady } = target;
+    let { page } = target;
     const { chip } = this.layout;
     const size = (route.op === 'write' && chip.writePage) || Infinity;
     const base = start - (start % size);
@@ -115,6 +122,8 @@ export class AddressSpace {
       const isShifted = route.op === 'write' && writeShift !== (registers[0]?.writeShift ?? 0);
       if (cell && !isShifted && (!protocol || route.kin.has(protocol))) bytes.set(cell, data[i] as WireByte);
       else missing.add(address);
+      // Chips differ in when a page that is selected inside a burst takes effect.
+      if (route.op === 'write' && cell && this.mayLeave(page, cell, data[i] as WireByte)) page = undefined;
     }
     const room = (base + size - start) * unit;
     if (data.length > room && !isSteady) {
@@ -134,7 +143,17 @@ export class AddressSpace {
     }
     if (missing.size > 0) marks.push(...this.marksOfMissing(missing, page));
     // Chips differ in what follows their last register, and in what half a word does.
-    return { bytes, marks, next: next! > this.last || data.length % unit !== 0 ? undefined : next };
+    const isShort = data.length % unit !== 0;
+    return { bytes, marks, next: next! > this.last || isShort ? undefined : next, isShort };
+  }
+
+  /** Whether writing a byte may select another page than this one. */
+  private mayLeave(page: number | undefined, { index }: Cell, byte: WireByte): boolean {
+    const all = this.layout.pageSelect?.pieces ?? [];
+    const pieces = all.filter((piece) => piece.index === index);
+    if (page === undefined || pieces.length === 0) return false;
+    insert(all, page, this.selection);
+    return byte === null || pieces.some(({ shift, mask }) => ((byte ^ this.selection[index]!) >> shift) & mask);
   }
 }
 

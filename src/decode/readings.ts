@@ -22,6 +22,17 @@ interface Tracked {
 
 const ruleOf = ({ field, value }: Condition): string => `${field.name} is ${show(value)}`;
 
+/** A field that is written, and the guard that forbids it. */
+interface Lock {
+  readonly field: Field;
+  readonly broken: Condition;
+}
+
+const markOfLock = ({ field, broken }: Lock): Mark => ({
+  kind: 'guard',
+  message: `${field.name} is writable only while ${ruleOf(broken)}`,
+});
+
 /** Decodes the fields of one class. Its work for an access grows with the access, not with the class. */
 export class FieldReader {
   private readonly fieldsOfCell: Tracked[][];
@@ -84,8 +95,11 @@ export class FieldReader {
       this.carriedBy[index] = serial;
     }
     const all = [...reached.keys()].sort((a, b) => a.order - b.order);
-    const marks = op === 'write' ? this.marksOfWrite(all, bytes) : [];
+    const locked = op === 'write' ? this.lockedAmong(all) : [];
+    const marks = op === 'write' ? [...this.marksOfReadOnly(all, bytes), ...locked.map(markOfLock)] : [];
     for (const [cell, byte] of bytes) this.knowledge.learn(op, cell, byte);
+    // The chip may have ignored these.
+    for (const { field } of locked) this.knowledge.forgetField(field);
 
     const names = new Set<string>();
     for (const { register } of bytes.keys()) if (register?.name) names.add(register.name);
@@ -138,7 +152,7 @@ export class FieldReader {
   }
 
   /** Beside writable bits, a host has to send something in read-only ones: 0, or what it read, is no mistake. */
-  private marksOfWrite(all: readonly Tracked[], bytes: ReadonlyMap<Cell, WireByte>): Mark[] {
+  private marksOfReadOnly(all: readonly Tracked[], bytes: ReadonlyMap<Cell, WireByte>): Mark[] {
     const { knowledge } = this;
     const readOnly = all.filter(({ field }) => field.traits.access === 'read-only');
     const offended = new Set<string>();
@@ -150,14 +164,15 @@ export class FieldReader {
         if (stray & fixed & bits.get(cell.index)!) offended.add(field.name);
       }
     }
-    const marks: Mark[] = [];
-    if (offended.size > 0) marks.push({ kind: 'read-only', message: `it writes to ${list(offended)}` });
-    for (const { field } of all) {
-      const isSetNow = (guard: Condition): boolean =>
-        guard.field.pieces.some(({ index }) => this.carriedBy[index] === this.serial);
-      const broken = field.writableWhen.find((guard) => knowledge.judge(guard) === false && !isSetNow(guard));
-      if (broken) marks.push({ kind: 'guard', message: `${field.name} is writable only while ${ruleOf(broken)}` });
-    }
-    return marks;
+    return offended.size > 0 ? [{ kind: 'read-only', message: `it writes to ${list(offended)}` }] : [];
+  }
+
+  private lockedAmong(all: readonly Tracked[]): Lock[] {
+    const isSetNow = (guard: Condition): boolean =>
+      guard.field.pieces.some(({ index }) => this.carriedBy[index] === this.serial);
+    return all.flatMap(({ field }) => {
+      const broken = field.writableWhen.find((guard) => this.knowledge.judge(guard) === false && !isSetNow(guard));
+      return broken ? [{ field, broken }] : [];
+    });
   }
 }

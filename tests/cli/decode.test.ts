@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { Sht3x } from 'chipreg/drivers';
 import { ScriptedBus } from 'chipreg/testing';
@@ -72,4 +72,42 @@ test.each([
   ['Lm75 -', 'S 48 R 00 P\nSPI 00', /Line 2/],
 ])('%s is refused', (line, input, message) => {
   expect(decode(line, input)).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
+});
+
+test('a file over the limit is refused before any of it is decoded', () => {
+  truncateSync(workspace.write('large.txt', 'S 48 W 00 Sr 48 R 1e 00 P\n'), 256 * 2 ** 20 + 1);
+  expect(decode('Lm75 large.txt')).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringMatching(/^error: The capture is over the limit of 256 MiB/),
+  });
+});
+
+describe('a read without a pointer', () => {
+  const [KEPT, LOST] = ['highThreshold = 4660', '! unknown-pointer'];
+
+  test.each([
+    ['S 00 W 06 P', LOST],
+    ['S 00 W NACK P', KEPT],
+    ['S 49 W 06 P', KEPT],
+  ])('after %s', (between, expected) => {
+    expect(decode('Ads1115 -', 'S 48 W 03 P', between, 'S 48 R 12 34 P').stdout).toContain(expected);
+  });
+
+  const write = (address = '048') => `i2c_write: i2c-1 #0 a=${address} f=0000 l=1 [00]`;
+  const ask = (address = '048') => [write(address), `i2c_read: i2c-1 #1 a=${address} f=0001 l=2`];
+  const result = (count: number, code: number) => `i2c_result: i2c-1 n=${count} ret=${code}`;
+  test.each([
+    ['lost events', ['CPU:0 [LOST 9 EVENTS]'], LOST],
+    ['a timeout', [...ask(), result(2, -110)], LOST],
+    ['a refusal of either address', [...ask(), result(2, -6)], LOST],
+    ['a refusal that may be of a byte', [write(), result(1, -121)], LOST],
+    ['a transfer that did not go through', [write(), result(1, 0)], LOST],
+    ['a refusal of its one address', [write(), result(1, -6)], KEPT],
+    ["another chip's timeout", [...ask('050'), result(2, -110)], KEPT],
+  ])('in a Linux trace, after %s', (_, between, expected) => {
+    const point = ['i2c_write: i2c-1 #0 a=048 f=0000 l=1 [03]', result(1, 1)];
+    const read = ['i2c_read: i2c-1 #0 a=048 f=0001 l=2', 'i2c_reply: i2c-1 #0 a=048 f=0001 l=2 [12-34]', result(1, 1)];
+    expect(decode('Ads1115 -', ...point, ...between, ...read).stdout).toContain(expected);
+  });
 });

@@ -3,8 +3,8 @@
  * so tasks interleave only across adapters.
  */
 import { show } from '../../util/format';
-import { badLine, checkFrameLength, type CapturedFrame, type CaptureFormat, type Reading } from '../capture';
-import { refusedAt, type I2cMessage, type WireByte } from '../frame';
+import { badLine, checkFrameLength, type CaptureFormat, type Reading } from '../capture';
+import { refusedAt, type I2cFrame, type I2cMessage, type WireByte } from '../frame';
 import type { Place } from './i2c-events';
 import { smbusMessages, type SmbusCall } from './smbus-call';
 
@@ -23,6 +23,7 @@ const MOST_PRINTED = 64;
 const [TEN_BIT, NO_START, PEC] = [0x10, 0x4000, 0x04];
 /** ENXIO and EREMOTEIO. */
 const NO_ACKNOWLEDGE = [-6, -121];
+const ADDRESSES = Array.from({ length: 0x80 }, (_, address) => ({ address }));
 
 type Fields = Partial<Record<string, string>>;
 
@@ -46,10 +47,19 @@ function bytesOf(reading: Reading, { length, data }: Fields, line: number, hasDa
   return Array.from({ length: total }, (_, i) => (i < printed.length ? parseInt(printed[i]!, 16) : null));
 }
 
+/** A result does not tell which address or byte was refused, so the chip may have taken those before it. */
+function mayDifferFromFrame(messages: readonly I2cMessage[], result: number | undefined): boolean {
+  if (result === undefined) return true;
+  const [{ op, bytes }] = messages as [I2cMessage];
+  return result < 0 && (messages.length > 1 || (result === -121 && op === 'write' && bytes.length > 0));
+}
+
 /** The events of one adapter. */
 class Adapter {
   private transfer?: Transfer;
   private call?: SmbusCall & { readonly place: Place; readonly flags: number };
+  /** The addresses that may have had traffic which no frame shows. */
+  private readonly doubted = new Set<number>();
 
   constructor(
     private readonly reading: Reading,
@@ -102,6 +112,16 @@ class Adapter {
     this.finishCall();
   }
 
+  /** Follows events that the kernel lost. */
+  lose(): void {
+    this.end();
+    this.doubt(ADDRESSES);
+  }
+
+  private doubt(targets: Iterable<{ readonly address: number }>): void {
+    for (const { address } of targets) this.doubted.add(address);
+  }
+
   private finishTransfer(result?: number, count = 0): void {
     if (!this.transfer) return;
     const { place, messages: numbered } = this.transfer;
@@ -118,6 +138,7 @@ class Adapter {
       messages.push(joined ? { ...joined, bytes: [...joined.bytes, ...message.bytes] } : message);
     }
     this.finish(messages, allFlags, place, result, !numbered.has(0) || numbered.size < count);
+    if (result !== undefined && result >= 0 && result < count) this.doubt(numbered.values());
   }
 
   private finishCall(result?: number): void {
@@ -137,9 +158,10 @@ class Adapter {
     if (flags & TEN_BIT || messages.some(({ address }) => address > 0x7f)) {
       return this.note('ten', place, 'transfers to 10-bit addresses are left out');
     }
-    let frame: CapturedFrame['frame'] = { wire: 'i2c', messages };
+    let frame: I2cFrame = { wire: 'i2c', messages };
     if (result !== undefined && result < 0) {
       if (!NO_ACKNOWLEDGE.includes(result)) {
+        this.doubt(messages);
         return this.note(`error ${result}`, place, `transfers that failed with error ${result} are left out`);
       }
       if (result === -121)
@@ -147,7 +169,9 @@ class Adapter {
       frame = refusedAt(frame, 0, 0);
     }
     const isCut = result === undefined ? 'end' : lacksStart ? 'start' : undefined;
-    this.reading.emit({ frame, ...place, ...(isCut && { isCut }) }, this.bus);
+    const followsGap = frame.messages.filter(({ address }) => this.doubted.delete(address)).length > 0;
+    this.reading.emit({ frame, ...place, ...(isCut && { isCut }), ...(followsGap && { followsGap }) }, this.bus);
+    if (mayDifferFromFrame(messages, result)) this.doubt(messages);
   }
 
   private note(topic: string, { line }: Place, message: string): void {
@@ -161,14 +185,13 @@ export const linuxTrace: CaptureFormat = {
   looksAhead: false,
   open(reading) {
     const adapters = new Map<number, Adapter>();
-    const end = (): void => adapters.forEach((adapter) => adapter.end());
     return {
       read({ text, number: line }) {
         const found = EVENT.exec(text);
         if (!found) {
           if (/\[(LOST \d* ?EVENTS|\d* ?EVENTS DROPPED)\]/.test(text)) {
             reading.note('lost', `Line ${line}: the kernel lost events. Raise buffer_size_kb.`);
-            end();
+            adapters.forEach((adapter) => adapter.lose());
           } else if (!/\d: +\w+:/.test(text)) {
             reading.note('other', `Line ${line}: ${show(text)} is no trace event. Such lines are left out.`);
           }
@@ -185,7 +208,7 @@ export const linuxTrace: CaptureFormat = {
         const time = TIME.exec(text.slice(Math.max(0, found.index - 60), found.index))?.[1];
         adapters.get(bus)![family](event, fields, { line, ...(time && { seconds: Number(time.replace(',', '.')) }) });
       },
-      end,
+      end: () => adapters.forEach((adapter) => adapter.end()),
     };
   },
 };

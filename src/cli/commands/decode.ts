@@ -1,8 +1,9 @@
 import { once } from 'node:events';
-import { createReadStream } from 'node:fs';
+import { createReadStream, statSync } from 'node:fs';
 import { Option, type Command } from 'commander';
-import { readCapture, type CapturedFrame } from '../../captures/read-capture';
+import { checkCaptureSize, readCapture, type CapturedFrame } from '../../captures/read-capture';
 import { addressBitsOf, addressesIn, Decoder, type Start } from '../../decode/decoder';
+import { isGeneralReset } from '../../decode/i2c';
 import { AddressPicker } from '../../decode/pick-address';
 import { layoutOf } from '../../device/describe-device';
 import { describeDevice } from '../../index';
@@ -29,8 +30,11 @@ type Batches = AsyncIterable<CapturedFrame[]>;
 async function* chunksOf(path: string): AsyncIterable<Uint8Array> {
   if (path === '-' && process.stdin.isTTY) report('note', 'Paste the capture, and end it with Ctrl-D.');
   try {
+    // A pipe or a device has the size 0, and is counted as it comes.
+    if (path !== '-') checkCaptureSize(statSync(path).size);
     yield* path === '-' ? process.stdin : createReadStream(path);
   } catch (error) {
+    if (error instanceof UsageError) throw error;
     throw new UsageError(`Cannot read ${path} (${messageOf(error).split(',')[0]}). Check the path.`);
   }
 }
@@ -60,6 +64,7 @@ async function printCapture(layout: Layout, batches: Batches, options: Options, 
   const others = new Map<number, number>();
   let chip: { wire: 'i2c' | 'spi'; address: number | undefined; decoder: Decoder } | undefined;
   let transactions = 0;
+  let mayBeReset = false;
 
   function choose({ frame: { wire } }: CapturedFrame): NonNullable<typeof chip> {
     const bits = addressBitsOf(layout, wire);
@@ -81,8 +86,20 @@ async function printCapture(layout: Layout, batches: Batches, options: Options, 
     return addresses.length === 0 || addresses.includes(address!);
   }
 
+  /** The frame if it is the chip's. Of the others, only a reset of the whole bus concerns the chip. */
+  function keep(captured: CapturedFrame): CapturedFrame[] {
+    const { frame } = captured;
+    if (!isOwn(captured)) {
+      mayBeReset ||= frame.wire === 'i2c' && frame.messages.some(isGeneralReset);
+      return [];
+    }
+    const kept = mayBeReset ? { ...captured, followsGap: true } : captured;
+    mayBeReset = false;
+    return [kept];
+  }
+
   for await (const batch of options.address === undefined ? heldBack(batches, picker) : batches) {
-    const own = batch.filter(isOwn);
+    const own = batch.flatMap(keep);
     transactions += own.length;
     if (own.length > 0) printer.frames(chip!.decoder, own);
     if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
@@ -128,7 +145,11 @@ export function addDecode(program: Command): void {
     .option('--page <number>', 'the page that is selected when the capture starts', integerOption(0, 0xffff))
     .addOption(new Option('--radix <radix>', 'of bare numbers in a CSV').choices(['hex', 'dec']))
     .addOption(new Option('--address-bits <bits>', 'of the addresses in the capture').choices(['7', '8']))
-    .option('--bus <number>', 'the adapter or analyser to decode, where there are several', integerOption(0, 0xffff))
+    .option(
+      '--bus <number>',
+      "of several buses: the 1 in Linux's or sigrok's i2c-1, or a Saleae analyser's place in the table, from 1",
+      integerOption(0, 0xffff),
+    )
     .addOption(new Option('--spi-lines <which>', "what sigrok's SPI lines hold").choices(['both', 'sent', 'received']))
     .option('--json', 'print a line of JSON for each access')
     .addOption(new Option('--wire', 'print wire text, for ScriptedBus.fromWire').conflicts('json'))
