@@ -112,9 +112,10 @@ export function wirePrinter(): Printer {
   let length = 0;
   return {
     frames(decoder, frames) {
-      const lines = frames.flatMap(({ frame, isCut }) =>
-        decoder.split(frame).map((part) => `${isCut ? `# cut at its ${isCut}: ` : ''}${formatFrame(part)}`),
-      );
+      const lines = frames.flatMap(({ frame, isCut, followsGap }) => [
+        ...(followsGap ? ['# left out here: traffic that may have changed the chip'] : []),
+        ...decoder.split(frame).map((part) => `${isCut ? `# cut at its ${isCut}: ` : ''}${formatFrame(part)}`),
+      ]);
       for (const line of lines) length += line.length + 1;
       print(lines);
     },

@@ -69,6 +69,7 @@ test.each([
   ['Lm75 missing.txt', '', /Cannot read missing.txt/],
   ['Lm75 - --address 0x90', '', /give 0x48/],
   ['Lm75 - --page 1', '', /no pageSelect/],
+  ['Adxl345 - --pointer 0', 'SPI 80 00 < 00 e5', /Leave --pointer out/],
   ['Lm75 -', 'S 48 R 00 P\nSPI 00', /Line 2/],
 ])('%s is refused', (line, input, message) => {
   expect(decode(line, input)).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
@@ -81,6 +82,11 @@ test('a file over the limit is refused before any of it is decoded', () => {
     stdout: '',
     stderr: expect.stringMatching(/^error: The capture is over the limit of 256 MiB/),
   });
+});
+
+test('--wire says where it left out a reset of the bus', () => {
+  const { stdout } = decode('Ads1115 - --wire', 'S 48 W 03 P', 'S 00 W 06 P', 'S 48 R 12 34 P');
+  expect(stdout).toMatch(/^S 48 W 03 P\n# left out here.*\nS 48 R 12 34 P\n$/);
 });
 
 describe('a read without a pointer', () => {

@@ -67,6 +67,9 @@ async function printCapture(layout: Layout, batches: Batches, options: Options, 
   let mayBeReset = false;
 
   function choose({ frame: { wire } }: CapturedFrame): NonNullable<typeof chip> {
+    if (wire === 'spi' && options.pointer !== undefined) {
+      throw new UsageError('The capture is of SPI, where each transfer names its register. Leave --pointer out.');
+    }
     const bits = addressBitsOf(layout, wire);
     const address = options.address === undefined ? picker.address : options.address % 2 ** bits;
     if (options.address === undefined && address !== picker.usual) {
