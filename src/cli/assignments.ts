@@ -3,6 +3,7 @@ import { BusError, describeDevice, type DeviceClass, type FieldInfo } from '../i
 import { UsageError } from '../util/usage-error';
 import { unpluggedDevice, type AnyDevice, type ConnectionOptions } from './connect';
 import { fieldsNamed, parseValue } from './field-text';
+import { notesOnWriting } from './register-effects';
 import { parseRegisterValue } from './register-text';
 import { registerOrField } from './targets';
 
@@ -10,6 +11,8 @@ import { registerOrField } from './targets';
 export interface Write {
   /** Whether a guard or a scale, which only the chip knows, decides if it is valid. */
   readonly dependsOnChip: boolean;
+  /** What a register's write does besides storing its bits. */
+  readonly notes?: readonly string[];
   run(device: AnyDevice): void;
 }
 
@@ -33,10 +36,14 @@ export function parseWrites(driver: DeviceClass, assignments: readonly string[])
     if (!name || !text) throw new UsageError(`${assignment} is no assignment. Write field=value, without spaces.`);
     if (name === previous) throw new UsageError(`${name} is set twice in a row. Keep one, or put then between them.`);
     previous = name;
-    const register = registerOrField(driver, name);
+    const register = registerOrField(driver, name, 'write');
     if (register) {
       const bytes = parseRegisterValue(register, name, text);
-      return { dependsOnChip: false, run: (device) => device.writeRegister(register.handle, bytes) };
+      return {
+        dependsOnChip: false,
+        notes: notesOnWriting(map, assignment, register, bytes),
+        run: (device) => device.writeRegister(register.handle, bytes),
+      };
     }
     const field = fieldsNamed(map, name)[0]!;
     if (field.name !== name) throw new UsageError(`${name} is a list. Set its elements, such as '${field.name}=...'.`);

@@ -41,7 +41,7 @@ export function parseBigint(text: string): bigint | undefined {
 function parseInstant(text: string): Date {
   const day = INSTANT.exec(text)?.[1];
   // Date would take 30 February as a day in March.
-  if (day && new Date(day).toJSON()?.startsWith(day)) return new Date(text);
+  if (day && new Date(day).toJSON()?.startsWith(day) && !Number.isNaN(Date.parse(text))) return new Date(text);
   throw new UsageError(`${text} is no date and time with a zone. Write it as 2030-01-31T12:00:00Z, or give now.`);
 }
 
@@ -69,7 +69,14 @@ export function parseArgument(text: string): unknown {
   if (/^([[{"]|(true|false|null)$)/.test(text)) return parseJson(text);
   if (text === 'now') return new Date();
   if (/^\d{4}-\d\d-/.test(text)) return parseInstant(text);
-  return parseMarkedBytes(text) ?? parseNumber(text) ?? parseBigint(text) ?? text;
+  // As text, `False` would count as true.
+  if (/^(true|false)$/i.test(text))
+    throw new UsageError(`Write ${text.toLowerCase()} in lower case, or '"${text}"' to pass it as text.`);
+  const number = parseNumber(text);
+  const whole = parseBigint(text);
+  if (number !== undefined && (!Number.isFinite(number) || (whole !== undefined && BigInt(number) !== whole)))
+    throw new UsageError(`A number cannot hold ${text} exactly. For a bigint, end its digits with n.`);
+  return parseMarkedBytes(text) ?? number ?? whole ?? text;
 }
 
 /** Turns typed text into a field's type. Text that does not fit stays text, for the field to refuse with its range. */
@@ -77,8 +84,8 @@ export function parseValue(field: FieldInfo, text: string): unknown {
   if (field.kind === 'bit') return BOOLEANS.get(text.toLowerCase()) ?? text;
   if (field.values) {
     const choices: readonly unknown[] = Array.isArray(field.values) ? field.values : Object.keys(field.values);
-    const [numerator, denominator = '1'] = text.split('/');
-    const number = (parseNumber(numerator!) ?? NaN) / (parseNumber(denominator) ?? NaN);
+    const [, numerator = text, denominator = '1'] = /^([^/]*)\/([^/]*)$/.exec(text) ?? [];
+    const number = (parseNumber(numerator) ?? NaN) / (parseNumber(denominator) ?? NaN);
     return choices.find((choice) => choice === number || formatValue(choice) === text) ?? parseNumber(text) ?? text;
   }
   if (field.bigint) return parseBigint(text) ?? text;

@@ -1,3 +1,4 @@
+import bufferModule from 'node:buffer';
 import { inspect } from 'node:util';
 import { hexBytes, printable } from '../util/format';
 
@@ -28,6 +29,11 @@ export function report(level: 'error' | 'note', message: string): void {
   );
 }
 
+/** Writes the notes of some steps to standard error, each once. */
+export function reportNotes(steps: readonly { readonly notes?: readonly string[] }[]): void {
+  for (const note of new Set(steps.flatMap(({ notes = [] }) => notes))) report('note', note);
+}
+
 /** Writes one line of JSON. Bytes become hex, a bigint a decimal string, and an error its name, kind and message. */
 export function printJson(data: unknown): void {
   const json = JSON.stringify(data, function (this: Record<string, unknown>, key, value: unknown) {
@@ -41,6 +47,24 @@ export function printJson(data: unknown): void {
   print([printable(json)]);
 }
 
+/** A structure as text, with nothing left out: a `Buffer` would show only its first 50 bytes. */
+function inspectWhole(value: object | null): string {
+  const buffer = bufferModule as { INSPECT_MAX_BYTES: number };
+  const usual = buffer.INSPECT_MAX_BYTES;
+  buffer.INSPECT_MAX_BYTES = Infinity;
+  try {
+    return inspect(value, {
+      breakLength: Infinity,
+      compact: true,
+      depth: 8,
+      maxArrayLength: null,
+      maxStringLength: null,
+    });
+  } finally {
+    buffer.INSPECT_MAX_BYTES = usual;
+  }
+}
+
 /** A field's value for people, with its unit. */
 export function formatValue(value: unknown, unit?: string): string {
   let text: string;
@@ -48,8 +72,7 @@ export function formatValue(value: unknown, unit?: string): string {
   else if (value instanceof Date) text = value.toISOString();
   // Fifteen digits hide the noise of binary fractions, as in 11.980000000000002.
   else if (typeof value === 'number') text = String(Number.isInteger(value) ? value : Number(value.toPrecision(15)));
-  else if (typeof value === 'object')
-    text = inspect(value, { breakLength: Infinity, compact: true, depth: 8, maxArrayLength: null });
+  else if (typeof value === 'object') text = inspectWhole(value);
   else text = `${value as string}`;
   return printable(unit ? `${text} ${unit}` : text);
 }

@@ -3,7 +3,7 @@ import type { RegisterMap } from '../index';
 import { hex, printable } from '../util/format';
 import { fieldsNamed, hasField, isPlainInteger } from './field-text';
 import { formatValue } from './output';
-import { formatRegister, type RegisterTarget } from './register-text';
+import { formatRegister, highByteFirst, type RegisterTarget } from './register-text';
 
 /** A value that has a line, a column or a plot of its own. */
 export interface Reading {
@@ -44,6 +44,10 @@ export class Readings {
 
   /** A reading for each part of a value. A list that is no field's stays whole, since its length may vary. */
   parts(name: string, value: unknown): Reading[] {
+    const register = this.registers.get(name);
+    // In a CSV cell the bytes read as one number.
+    if (register)
+      return [{ name, value: highByteFirst(register, value as Uint8Array), text: this.textOf(name, value, true) }];
     return partsOf(name, value, hasField(this.map, name)).map(([path, part]) => ({
       name: path,
       value: part,

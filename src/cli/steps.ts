@@ -16,6 +16,8 @@ export interface Step {
   readonly needsConstructor: boolean;
   /** A likely cause, should it fail. */
   readonly hint?: string;
+  /** What its writes of whole registers do besides storing bits. */
+  readonly notes?: readonly string[];
   run(device: AnyDevice): unknown;
 }
 
@@ -53,7 +55,13 @@ function assignmentStep(driver: DeviceClass, words: readonly string[], options: 
   }
   const writes = parseWrites(driver, words);
   checkWrites(driver, options, writes);
-  return { name: label, label, needsConstructor: false, run: (device) => writes.forEach((write) => write.run(device)) };
+  return {
+    name: label,
+    label,
+    needsConstructor: false,
+    notes: writes.flatMap(({ notes = [] }) => notes),
+    run: (device) => writes.forEach((write) => write.run(device)),
+  };
 }
 
 /** A step from its words: a method with its arguments, a command, a getter, a field, or assignments. */

@@ -4,10 +4,11 @@ import { UsageError } from '../util/usage-error';
 import type { AnyDevice } from './connect';
 import { fieldsNamed, hasField } from './field-text';
 import { membersOf } from './members';
-import { findRegister, type RegisterTarget } from './register-text';
+import { notesOnReading } from './register-effects';
+import { findRegister, type Operation, type RegisterTarget } from './register-text';
 
 /** The register that a name means, or `undefined` for a field. Any other name is refused. */
-export function registerOrField(driver: DeviceClass, name: string): RegisterTarget | undefined {
+export function registerOrField(driver: DeviceClass, name: string, op: Operation): RegisterTarget | undefined {
   const map = describeDevice(driver);
   if (hasField(map, name)) return undefined;
   const member = membersOf(driver).get(name);
@@ -15,7 +16,7 @@ export function registerOrField(driver: DeviceClass, name: string): RegisterTarg
     const kind = member.kind === 'accessor' ? 'getter or setter' : member.kind;
     throw new UsageError(`${name} is a ${kind} of ${map.name}, and no field. Use chipreg call.`);
   }
-  const register = findRegister(map, name);
+  const register = findRegister(map, name, op);
   if (!register) fieldsNamed(map, name);
   return register;
 }
@@ -24,14 +25,18 @@ export function registerOrField(driver: DeviceClass, name: string): RegisterTarg
 export class Selection {
   /** Those of the names that are registers. */
   readonly registers = new Map<string, RegisterTarget>();
+  /** What reading those does to the chip, or cannot tell. */
+  readonly notes: string[] = [];
 
   constructor(
     driver: DeviceClass,
     readonly names: readonly string[],
   ) {
     for (const name of names) {
-      const register = registerOrField(driver, name);
-      if (register) this.registers.set(name, register);
+      const register = registerOrField(driver, name, 'read');
+      if (!register) continue;
+      this.registers.set(name, register);
+      this.notes.push(...notesOnReading(describeDevice(driver), name, register));
     }
   }
 

@@ -24,8 +24,11 @@ export class Bh1750 extends Device {
   // prettier-ignore
   @WriteOnly @Split([[TIME_HIGH, 0, 2], [TIME_LOW, 0, 4]], TIME) timeRegister!: number;
 
+  /** Measures once at a resolution of 1 lx, and then powers down. */
   @Command(0x20) private readonly startNormal!: () => Promise<void>;
+  /** Measures once at a resolution of 0.5 lx, and then powers down. */
   @Command(0x21) private readonly startFine!: () => Promise<void>;
+  /** Measures once at a resolution of 4 lx, and then powers down. */
   @Command(0x23) private readonly startCoarse!: () => Promise<void>;
 
   #resolution: 0.5 | 1 | 4 = 1;

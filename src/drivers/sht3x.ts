@@ -28,7 +28,9 @@ export class Sht3x extends Device {
   /** Restarts the chip, with the heater off. */
   @ResetsChip @Command(0x30a2, { delayMs: 2 }) readonly reset!: () => Promise<void>;
 
+  /** Switches the heater on. */
   @Command(0x306d, GAP) private readonly heaterOn!: () => Promise<void>;
+  /** Switches the heater off. */
   @Command(0x3066, GAP) private readonly heaterOff!: () => Promise<void>;
 
   /** Measures once. */

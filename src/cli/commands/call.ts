@@ -4,7 +4,7 @@ import { splitAtThen } from '../arguments';
 import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
 import { handleInterrupt, uninterrupted } from '../interrupt';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { examples, print, printJson } from '../output';
+import { examples, print, printJson, reportNotes } from '../output';
 import { formatReading, Readings } from '../readings';
 import { parseStep, runStep } from '../steps';
 
@@ -18,6 +18,7 @@ async function call(reference: string, words: string[], options: Options): Promi
   handleInterrupt();
 
   await withDevice(driver, { ...options, needsConstructor }, async (device) => {
+    reportNotes(steps);
     for (const step of steps) {
       await uninterrupted(async () => {
         const value = await runStep(step, device);

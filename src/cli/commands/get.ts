@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { describeDevice } from '../../index';
 import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { examples, print, printJson } from '../output';
+import { examples, print, printJson, reportNotes } from '../output';
 import { formatReading, Readings } from '../readings';
 import { Selection } from '../targets';
 
@@ -13,7 +13,10 @@ async function get(
 ): Promise<void> {
   const driver = await loadDriver(reference, options);
   const selection = new Selection(driver, names);
-  const values = await withDevice(driver, options, (device) => selection.read(device));
+  const values = await withDevice(driver, options, (device) => {
+    reportNotes([selection]);
+    return selection.read(device);
+  });
   if (options.json) return printJson(values);
   const readings = new Readings(describeDevice(driver), selection.registers);
   print(Object.entries(values).map(([name, value]) => formatReading(readings.whole(name, value, { withHex: true }))));

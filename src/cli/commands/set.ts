@@ -6,7 +6,7 @@ import { checkWrites, parseWrites } from '../assignments';
 import { takesConnection, withDevice, type AnyDevice, type ConnectionOptions } from '../connect';
 import { WriteLog } from '../dry-run';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { examples, print, printJson } from '../output';
+import { examples, print, printJson, reportNotes } from '../output';
 
 type Options = ConnectionOptions & DriverOptions & { dryRun?: boolean; json?: boolean };
 
@@ -47,6 +47,7 @@ async function set(reference: string, words: string[], options: Options): Promis
   }
 
   function run(device: AnyDevice): void {
+    reportNotes(steps);
     const writeAll = (): void => steps.forEach((step) => step.run(device));
     if (options.dryRun && !options.mock) {
       log.withholding(

@@ -9,7 +9,7 @@ import { parseArgument } from '../field-text';
 import { handleInterrupt, uninterrupted } from '../interrupt';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
 import { membersOf } from '../members';
-import { examples, formatValue, paint, print, printJson } from '../output';
+import { examples, formatValue, paint, print, printJson, reportNotes } from '../output';
 import { LivePlot } from '../plot';
 import { formatReading, Readings } from '../readings';
 import { parseStep, runStep, type Step } from '../steps';
@@ -94,6 +94,7 @@ async function watch(reference: string, words: string[], options: Options): Prom
   }
 
   await withDevice(driver, { ...options, needsConstructor }, async (device) => {
+    reportNotes([...setUp, selection]);
     for (const step of setUp) await uninterrupted(() => runStep(step, device));
     let last: unknown;
     for (let left = options.count ?? Infinity; left > 0; left--) {
