@@ -134,7 +134,11 @@ function constructedDevice(driver: DeviceClass, bus: Bus, address: number | unde
 
 /** A device on a mock without chips: it makes every check that comes before traffic, and then gets a `BusError`. */
 export function unpluggedDevice(driver: DeviceClass, options: ConnectionOptions): AnyDevice {
-  return bareDevice(driver, emptyMock(driver, options), MOCK_ADDRESS);
+  return bareDevice(
+    driver,
+    emptyMock(driver, options),
+    options.address ?? describeDevice(driver).chip.address ?? MOCK_ADDRESS,
+  );
 }
 
 /** Runs a job on a device, and closes the bus afterwards. `wrap` may put something between the two. */

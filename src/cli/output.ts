@@ -74,7 +74,9 @@ export function formatValue(value: unknown, unit?: string): string {
   else if (typeof value === 'number') text = String(Number.isInteger(value) ? value : Number(value.toPrecision(15)));
   else if (typeof value === 'object') text = inspectWhole(value);
   else text = `${value as string}`;
-  return printable(unit ? `${text} ${unit}` : text);
+  // A choice such as 'auto' is no amount.
+  const isWord = typeof value === 'string' && !/\d$/.test(value);
+  return printable(unit && !isWord ? `${text} ${unit}` : text);
 }
 
 /** The "Examples" part of a help text. */

@@ -29,7 +29,7 @@ const about = (fields: readonly FieldInfo[], say: (names: string) => string): st
 const notesOf = (subject: string, facts: readonly (string | false)[]): string[] =>
   facts.filter((fact) => fact !== false).map((fact) => `${subject} ${fact}.`);
 
-/** What to tell of reading a register. An address that is only a command's code is refused, since reading would run it. */
+/** What to tell of reading a register. An address that is, or may be, a command's code is refused, since reading would run it. */
 export function notesOnReading(map: RegisterMap, name: string, { address, page, width }: RegisterTarget): string[] {
   const carried = carriedBy(map, { op: 'read', register: address, page, data: new Uint8Array(width) });
   const reached = registersIn(map, carried);
@@ -38,6 +38,11 @@ export function notesOnReading(map: RegisterMap, name: string, { address, page, 
   );
   if (command && !reached.some((register) => register.address === address))
     throw new UsageError(`${name} is the command ${command.name}, which reading would run. Use chipreg call.`);
+  if (reached.length === 0 && map.commands.some(({ data }) => data.length === 0)) {
+    throw new UsageError(
+      `${map.name} takes commands and does not declare ${name}, so reading it may run one. Declare the register in a subclass.`,
+    );
+  }
   return notesOf(`Reading ${name}`, [
     reached.length === 0 && `takes ${count(width, 'byte')} from an address that ${map.name} does not declare`,
     reached.some(({ hazard }) => hazard === 'fifo') && 'takes data out of a FIFO',

@@ -25,6 +25,7 @@ workspace.write(
     limit: [c.Bits(c.register(4, { ...word, name: 'LIMIT', reset: 0x1234, writeAddress: 0x14 }), 0, 15)],
     level: [c.ReadOnly, c.Bits(c.register(0x14, { name: 'LEVEL' }), 0, 7)],
     mode: [c.Bits(0x20, 0, 7)],
+    range: [c.Bits(0x58, 0, 0, { values: ['auto', 40], unit: 'lx' })],
     id: [c.ReadOnly, c.Bits(0x21, 0, 7)],
   };
   for (const [name, all] of Object.entries(fields)) for (const decorate of all) decorate(Sensor.prototype, name);
@@ -55,6 +56,9 @@ test.each([
 
 test.each([
   ['get Bh1750 0x20', /is the command startNormal/],
+  ['get Scd4x 0x3632', /may run one/],
+  ['call Lm75 hysteresis=999', /address 0x48/],
+  ['call Lm75 hysteresis=999 --address 0x4f', /address 0x4f/],
   ['set chip.js LEVEL=1', /LEVEL is read-only.*0x04/],
   ['set chip.js LIMIT=00001010', /leading zero/],
   ['set Ads1115 gain=8/2/7', /8\/2\/7/],
@@ -65,6 +69,10 @@ test.each([
 ])('%s is refused before any traffic', (line, message) => {
   const { status, stderr } = chipreg(`${line} --mock --trace`);
   expect([status, stderr.trimEnd().split('\n')]).toEqual([1, [expect.stringMatching(message)]]);
+});
+
+test('a choice that is a word has no unit', () => {
+  expect(chipreg('get chip.js range --mock').stdout).toBe('range = auto\n');
 });
 
 test("a write address takes its register's width and byte order", () => {
