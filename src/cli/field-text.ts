@@ -22,6 +22,9 @@ export function hasField(map: RegisterMap, name: string): boolean {
   return map.fields.some((field) => field.name === name || field.property === name);
 }
 
+/** Whether a field is whole bytes, and not a range of bits. */
+export const isBytes = ({ kind }: FieldInfo): boolean => kind === 'block' || kind === 'fifo';
+
 /** Whether a field's value is its bits as a whole number, so that hex can be held against a datasheet. */
 export function isPlainInteger({ kind, unit, scale, scaleBy, offset, values, hasCodec }: FieldInfo): boolean {
   return (kind === 'bits' || kind === 'split') && !(unit || scale || scaleBy || offset || values || hasCodec);

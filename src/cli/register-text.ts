@@ -2,7 +2,7 @@
 import { register as handleOf, type RegisterHandle, type RegisterInfo, type RegisterMap } from '../index';
 import { count, hex, hexBytes, list } from '../util/format';
 import { UsageError } from '../util/usage-error';
-import { parseBigint, parseMarkedBytes } from './field-text';
+import { isBytes, parseBigint, parseMarkedBytes } from './field-text';
 
 /** A register that was asked for by address or name. */
 export interface RegisterTarget {
@@ -23,7 +23,7 @@ const PLACE = /^(?:(\d{1,9}):)?(0x[\da-f]{1,4})$/i;
 const placeOf = ({ page, address }: RegisterInfo): string => `${page === undefined ? '' : `${page}:`}${hex(address)}`;
 
 function holdsBytes({ fields }: RegisterMap, register: RegisterInfo): boolean {
-  return fields.some(({ kind, parts }) => (kind === 'block' || kind === 'fifo') && parts[0]!.register === register);
+  return fields.some((field) => isBytes(field) && field.parts[0]!.register === register);
 }
 
 function isWritable({ fields }: RegisterMap, register: RegisterInfo): boolean {

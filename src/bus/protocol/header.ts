@@ -99,11 +99,6 @@ export function pointerHeader(width: number, flags: number, cleared: number): He
   return header;
 }
 
-/** The bits of a register's address that a header carries. */
-export function addressMaskOf({ slots }: Header): number {
-  return slots.reduce((mask, { symbol, bit }) => (symbol === 'a' ? mask + 2 ** bit : mask), 0);
-}
-
 /** Parity covers the header, and the data too where the two share a byte and so form one word. */
 function coveredByParity(header: Header, frame: Uint8Array): Uint8Array {
   return header.sharedBits ? frame : frame.subarray(0, header.length);

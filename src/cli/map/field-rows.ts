@@ -1,6 +1,7 @@
 import type { FieldInfo, FieldPart } from '../../index';
 import { hexBytes } from '../../util/format';
 import { groupBy } from '../../util/group-by';
+import { isBytes } from '../field-text';
 import { formatValue } from '../output';
 import { formatIndexes, indexOf, MIN_FOLDED } from '../repeats';
 import type { Descriptions } from './descriptions';
@@ -36,9 +37,6 @@ const EFFECTS = {
 /** Joins the facts that hold. */
 export const sentence = (facts: readonly unknown[]): string => facts.filter(Boolean).join(', ');
 const range = (lsb: number, msb: number): string => (lsb === msb ? `${lsb}` : `${msb}:${lsb}`);
-/** Whether a field is whole bytes, and not a range of bits. */
-export const isBytes = ({ kind }: FieldInfo): boolean => kind === 'block' || kind === 'fifo';
-
 function meaningOf(field: FieldInfo): string {
   const { values, scale, scaleBy, offset, min, max } = field;
   const choices = Object.entries<unknown>((values ?? {}) as Record<string, unknown>)

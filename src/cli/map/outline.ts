@@ -3,7 +3,8 @@ import { count, hex, hexBytes, printable } from '../../util/format';
 import { groupBy } from '../../util/group-by';
 import { foldRegisters, formatAddresses, formatNames, indexOf } from '../repeats';
 import type { Descriptions } from './descriptions';
-import { isBytes, rowsOf, sentence, type FieldRow, type Placement } from './field-rows';
+import { isBytes } from '../field-text';
+import { rowsOf, sentence, type FieldRow, type Placement } from './field-rows';
 import { chipProtocol, commandProtocol, headerLetters, registerProtocol, type Fact } from './protocol';
 
 /** A register, or a group of alike ones, as plain text. */

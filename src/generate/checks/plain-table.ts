@@ -2,18 +2,14 @@
  * Programs rely on the drivers of plain tables having a number for each field and a property for each row. So named values
  * and joined parts, which change a property's type, are used there only when a flag asks.
  */
+import { headingKey } from '../readers/headings';
 import { cellsOf } from './group-rows';
 import type { Cell, Table, TableOptions } from '../table';
 
 const USUAL_ADDRESS =
   /^((reg|register|sub|byte|pointer|hex|dec)?(address|addr|adr|offset)(offset|hex|dec)?|hex|pointer|location|(reg|register)(s|name)?|acronym)$/;
 
-const keyOf = ({ heading }: Cell): string =>
-  heading
-    .slice(0, 100)
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/\((?!s\)).*?\)|\[.*?\]|[^a-z\d]/g, '');
+const keyOf = ({ heading }: Cell): string => headingKey(heading.slice(0, 100));
 
 /** Whether it is one table with a usual heading over its addresses, a row for each field, and no pages or `--column`. */
 export function isPlainTable({ roles, rows }: Table, { columns }: TableOptions): boolean {

@@ -46,13 +46,18 @@ export function flaggedRole(flags: ColumnFlags, heading: string, index?: number)
   return index === undefined ? undefined : flags?.get(String(index + 1));
 }
 
-/** The kind of column that a heading names, if it is a usual one. */
-export function kindOf(heading: string): Kind | undefined {
-  if (!heading || heading.length > 60) return undefined;
-  const key = heading
+/** A heading's letters and digits in lower case, without what it has in brackets. */
+export function headingKey(heading: string): string {
+  return heading
     .normalize('NFKC')
     .toLowerCase()
     .replace(/\((?!s\)).*?\)|\[.*?\]|[^a-z\d]/g, '');
+}
+
+/** The kind of column that a heading names, if it is a usual one. */
+export function kindOf(heading: string): Kind | undefined {
+  if (!heading || heading.length > 60) return undefined;
+  const key = headingKey(heading);
   return KINDS.find((kind) => HEADINGS[kind].test(key));
 }
 
