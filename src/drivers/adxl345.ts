@@ -38,7 +38,8 @@ function toSample(raw: Vector3, { range, fullResolution, leftJustified }: Settin
   };
 }
 
-const isBlank = ({ x, y, z }: Vector3): boolean => x === 0 && y === 0 && z === 0;
+/** A brown-out leaves the data so, and a dead line reads so. */
+const isBlank = ({ x, y, z }: Vector3): boolean => (x === 0 || x === -1) && y === x && z === x;
 
 /**
  * ADXL345 accelerometer, on I2C or on SPI in mode 3. It starts in standby: await `wake()` first. An ADXL375 has the same
@@ -100,7 +101,6 @@ export class Adxl345 extends Device {
     const settings = this.#checkLive(this.readFields(...SETTINGS));
     const { raw } = this;
     if (!isBlank(raw)) return toSample(raw, settings);
-    // This is how a brown-out leaves the chip.
     this.invalidateCache();
     return toSample(raw, this.#checkLive(this.readFields(...SETTINGS)));
   }
@@ -145,10 +145,14 @@ export class Adxl345 extends Device {
   }
 
   #checkId(chipId: number): void {
-    // A mock without a class has the id 0.
-    if (chipId === 0xe5 || chipId === 0) return;
+    if (chipId === 0xe5) return;
     this.invalidateCache();
-    throw refusal(this, 'chipId', 'This is no ADXL345. Check the address, or on SPI that the mode is 3.', chipId);
+    throw refusal(
+      this,
+      'chipId',
+      'This is no ADXL345. Check the wiring, the address, or on SPI that the mode is 3.',
+      chipId,
+    );
   }
 
   #checkMeasuring(settings: Settings): Settings {

@@ -38,8 +38,7 @@ const FIFO_SIZE = 1024;
 
 /** Boards sold as an MPU-6050 may carry a relative, which differs in its temperature scale. */
 const THERMOMETERS = [
-  // A mock without a class has the id 0.
-  { ids: [0x68, 0x00], stepsPerDegree: 340, atZero: 36.53 },
+  { ids: [0x68], stepsPerDegree: 340, atZero: 36.53 },
   // MPU-6500, 9250, 9255 and 6515.
   { ids: [0x70, 0x71, 0x73, 0x74], stepsPerDegree: 333.87, atZero: 21 },
   // ICM-20602, 20608 and 20689.
@@ -125,7 +124,7 @@ export class Mpu6050 extends Device {
     this.#followRestart();
     const chipId = (this.#knownId ??= this.chipId);
     const { raw, ...ranges } = this.readFields('raw', 'gyroscopeRange', 'accelerometerRange');
-    if (this.#mayBeAsleep(raw)) this.#checkAwake(this.sleep, raw);
+    if (this.#mayBeAsleep(raw)) this.#checkLive(this.sleep, raw);
     return toSample(raw, ranges, chipId);
   }
 
@@ -134,7 +133,7 @@ export class Mpu6050 extends Device {
     this.#followRestart();
     const chipId = await this.#id();
     const { raw, ...ranges } = await this.readFieldsAsync('raw', 'gyroscopeRange', 'accelerometerRange');
-    if (this.#mayBeAsleep(raw)) this.#checkAwake((await this.readFieldsAsync('sleep')).sleep, raw);
+    if (this.#mayBeAsleep(raw)) this.#checkLive((await this.readFieldsAsync('sleep')).sleep, raw);
     return toSample(raw, ranges, chipId);
   }
 
@@ -193,7 +192,12 @@ export class Mpu6050 extends Device {
     return isBlank(frame) || recall(this, 'sleep') === true;
   }
 
-  #checkAwake(isAsleep: boolean, frame: Frame): void {
+  #checkLive(isAsleep: boolean, frame: Frame): void {
+    if (!isAsleep && isBlank(frame) && this.#knownId === 0) {
+      this.#knownId = undefined;
+      this.invalidateCache();
+      throw refusal(this, 'chipId', 'The id and the sample are all zeros, as on a dead line. Check the wiring.', 0);
+    }
     if (!isAsleep) return;
     // Asleep and blank is also how a brown-out leaves the chip, with its ranges reset.
     if (isBlank(frame)) this.invalidateCache();

@@ -1,63 +1,57 @@
 /**
- * Reads that shipped drivers make and their first release did not. A recording from that release lacks them, so a replay
- * answers them as the chip must have, for the recorded program to have been right.
+ * A migration, and the only place where a replay gives a reply that its script lacks. Two shipped drivers make reads that
+ * their first release did not, which are answered as the chip must have for the recorded program to have been right.
+ * Add nothing here: a recording of traffic that was corrected is made again.
  */
-import type { Transaction } from '../index';
+import { driverWith } from '../device/driver-class';
+import { Mpu6050 } from '../drivers/mpu6050';
+import { Pcf8523 } from '../drivers/pcf8523';
+import type { Framing, Transaction } from '../index';
 
-const ADDED_READS = [
-  // Mpu6050 asks which chip it is before its first sample.
-  { addresses: [0x68, 0x69], register: 0x75, answer: 0x68, beforeReadsOf: [0x1b, 0x1c, 0x23, 0x3b, 0x72] },
-  // Pcf8523.setTime makes sure that the battery is in use.
-  { addresses: [0x68], register: 0x02, answer: 0x00, beforeReadsOf: [0x00] },
-];
+const MPU6050 = { id: 0x75, ranges: [0x1b, 0x1c], power: 0x6b, afterId: [0x1b, 0x1c, 0x23, 0x3b, 0x72] };
 
-/** The answer to a read that an older recording goes without, judging by the step that it has next. */
-export function answerToAddedRead(actual: Transaction, next: Transaction | undefined): Uint8Array | undefined {
-  if (actual.op !== 'read' || actual.data.length !== 1 || next?.op !== 'read' || next.address !== actual.address)
-    return undefined;
-  const added = ADDED_READS.find(
-    ({ addresses, register, beforeReadsOf }) =>
-      addresses.includes(actual.address) && register === actual.register && beforeReadsOf.includes(next.register),
-  );
-  return added && Uint8Array.of(added.answer);
+/** Whether a step is at an address that these chips can have. */
+export const mayMigrate = ({ address }: Transaction): boolean => address === 0x68 || address === 0x69;
+
+/** A subclass counts only while it inherits the methods that make the reads, since an override is its user's code. */
+function runs<D>(framing: Framing | undefined, shipped: D, ...methods: (keyof D)[]): boolean {
+  const own = (framing && driverWith(framing)?.prototype) as D | undefined;
+  return methods.every((method) => own?.[method] === shipped[method]);
 }
 
-const MPU6050 = { addresses: [0x68, 0x69], ranges: [0x1b, 0x1c], power: 0x6b };
-
-const covers = ({ register, data }: Transaction, byte: number): boolean =>
-  byte >= register && byte < register + data.length;
-
-/** A switch takes one byte and no register. Behind it, one address may be several chips. */
-const maySwitch = ({ op, address, register }: Transaction): boolean =>
-  op === 'write' && address >= 0x70 && address <= 0x77 && register === 0;
-
-/** What the steps before `end` say that a byte holds, if the chip has been woken since. */
-function heldBeforeWake(steps: readonly Transaction[], end: number, address: number, byte: number): number | undefined {
-  const played = steps.slice(0, end);
-  if (played.some(maySwitch)) return undefined;
+/** What some steps say that a byte holds, if the chip has been woken since. */
+function heldBeforeWake(played: readonly Transaction[], address: number, byte: number): number | undefined {
+  // Behind a switch, which takes one byte and no register, one address may be several chips.
+  if (played.some((step) => step.op === 'write' && step.address >> 3 === 0x70 >> 3 && !step.register)) return undefined;
   const own = played.filter((step) => step.address === address && !step.fault);
-  const last = own.findLastIndex((step) => covers(step, byte));
+  const last = own.findLastIndex(({ register, data }) => byte >= register && byte < register + data.length);
   const woken = own.findLastIndex(({ op, register }) => op === 'write' && register === MPU6050.power);
   return last >= 0 && last < woken ? own[last]!.data[byte - own[last]!.register] : undefined;
 }
 
-/**
- * After `wake()`, Mpu6050 reads its ranges again, where an older recording has them from earlier on. `playsNext` says that
- * the step at `position` reads one of the two, and is part of the answer.
- */
-export function answerToRangeRead(
-  { op, address, register, data }: Transaction,
+/** The answer to a read that an older recording lacks. `playsNext` says that the step at `position` is part of it. */
+export function answerToAddedRead(
+  request: Transaction,
+  framing: Framing | undefined,
   steps: readonly Transaction[],
   position: number,
-): { answer: Uint8Array; playsNext: boolean } | undefined {
-  if (op !== 'read' || !MPU6050.addresses.includes(address) || !MPU6050.ranges.includes(register)) return undefined;
+): { answer: readonly number[]; playsNext?: boolean } | undefined {
+  const [{ op, address, register, data }, next] = [request, steps[position]];
+  if (op !== 'read' || !next || !mayMigrate(request)) return undefined;
+  const nextRead = next.op === 'read' && next.address === address ? next.register : NaN;
+  // Pcf8523.setTime makes sure that the battery is in use, before it goes on to CONTROL_1 and the time.
+  if (runs(framing, Pcf8523.prototype, 'setTime') && register === 0x02 && data.length === 1 && nextRead === 0x00) {
+    const then = steps.slice(position).find((step) => step.address === address && step.register !== 0x00);
+    return next.fault || (then?.op === 'write' && then.register === 0x03) ? { answer: [0x00] } : undefined;
+  }
+  if (!runs(framing, Mpu6050.prototype, 'sample', 'sampleAsync', 'readFifo', 'wake')) return undefined;
+  // Mpu6050 asks which chip it is before its first sample, and reads its ranges again after `wake()`.
+  if (register === MPU6050.id && data.length === 1 && MPU6050.afterId.includes(nextRead)) return { answer: [0x68] };
   const bytes = Array.from(data, (_, i) => register + i);
+  const playsNext = bytes.includes(nextRead);
   if (!bytes.every((byte) => MPU6050.ranges.includes(byte))) return undefined;
-  const next = steps[position];
-  const playsNext = next?.op === 'read' && next.address === address && bytes.includes(next.register);
   if (playsNext && (next.fault || next.data.length >= data.length)) return undefined;
-  const answer = bytes.map((byte) =>
-    playsNext && next.register === byte ? next.data[0] : heldBeforeWake(steps, position, address, byte),
-  );
-  return answer.every((byte) => byte !== undefined) ? { answer: Uint8Array.from(answer), playsNext } : undefined;
+  const played = steps.slice(0, position);
+  const answer = bytes.map((byte) => (byte === nextRead ? next.data[0] : heldBeforeWake(played, address, byte)));
+  return answer.every((byte) => byte !== undefined) ? { answer, playsNext } : undefined;
 }

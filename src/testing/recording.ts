@@ -2,6 +2,7 @@ import { BUS_ERROR_KINDS } from '../errors';
 import { ValueError, type BusErrorKind, type Transaction } from '../index';
 import { definedEntries, isBytes, isIntegerIn, isRecord } from '../util/checks';
 import { hex, hexBytes, list, messageOf, printable, show } from '../util/format';
+import { mayMigrate } from './added-reads';
 
 /** One transaction of a script. */
 export interface ScriptStep {
@@ -24,6 +25,8 @@ export interface Recording {
   readonly features?: readonly string[];
   /** Present if the bus was SPI. */
   readonly addressless?: true;
+  /** What earlier releases neither wrote nor read. A recording that has it needs no migration. */
+  readonly notes?: object;
   readonly steps: readonly ScriptStep[];
 }
 
@@ -69,7 +72,8 @@ export function toRecording(transactions: readonly Transaction[], addressless: b
   const steps = transactions.map((transaction) => ({ ...transaction, data: hexBytes(transaction.data) }));
   const features = Object.keys(FEATURES).filter((feature) => transactions.some(FEATURES[feature]!));
   const version = features.length > 0 ? { version: 2, features } : { version: 1 };
-  return { format: FORMAT, ...version, ...(addressless && { addressless }), steps };
+  const notes = transactions.some(mayMigrate) && { notes: {} };
+  return { format: FORMAT, ...version, ...(addressless && { addressless }), ...notes, steps };
 }
 
 /** A recording as JSON with one step on each line, which reads and diffs well. */

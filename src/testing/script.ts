@@ -13,7 +13,7 @@ export interface Script {
 export class Playhead<Step> {
   /** How many steps were played. */
   position = 0;
-  private mismatch: BusError | undefined;
+  mismatch: BusError | undefined;
 
   constructor(private readonly steps: readonly Step[]) {}
 

@@ -38,12 +38,10 @@ export class ScriptedBus extends SimulatedBus {
   /** @param script - A list of steps, or a recording, as an object or as JSON text. */
   constructor(script: readonly ScriptStep[] | Recording | string) {
     super(FROZEN);
-    const recording = Array.isArray(script)
-      ? { steps: script as unknown[], addressless: false }
-      : parseRecording(script);
-    this.addressless = recording.addressless ?? false;
-    const steps = Array.from(recording.steps, (step, i) => parseStep(step, i + 1));
-    this.#script = stepScript(steps, this.addressless);
+    const recording = Array.isArray(script) ? undefined : parseRecording(script);
+    const steps = Array.from(recording?.steps ?? (script as unknown[]), (step, i) => parseStep(step, i + 1));
+    this.#script = stepScript(steps, recording);
+    this.addressless = this.#script.addressless;
   }
 
   /** Answers with the script's next bytes. */

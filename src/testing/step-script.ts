@@ -1,6 +1,8 @@
 import { BusError, type Transaction } from '../index';
 import { count, hex, hexBytes } from '../util/format';
-import { answerToAddedRead, answerToRangeRead } from './added-reads';
+import { warn } from '../util/host';
+import { answerToAddedRead } from './added-reads';
+import type { Recording } from './recording';
 import { Playhead, type Script } from './script';
 
 /** Two transactions match when this text does. It is also what a mismatch shows. */
@@ -11,18 +13,22 @@ function requestOf({ op, address, register, page, data }: Transaction): string {
     : `a write of [${hexBytes(data)}] to ${place}`;
 }
 
-/** A script of register transfers, as a recording holds them. */
-export function stepScript(steps: readonly Transaction[], addressless: boolean): Script {
+/** A script of register transfers, as a recording holds them. A bare list of steps has no `recording`. */
+export function stepScript(steps: readonly Transaction[], recording?: Recording): Script {
   const head = new Playhead(steps);
+  const mayBeOld = recording !== undefined && !recording.notes;
+  let hasWarned = false;
   return {
-    addressless,
+    addressless: recording?.addressless ?? false,
     play(request, framing) {
-      const answer = answerToAddedRead(request, steps[head.position]);
-      if (answer) return answer;
-      const ranges = answerToRangeRead(request, steps, head.position);
-      if (ranges?.playsNext) head.take(() => undefined);
-      if (ranges) return ranges.answer;
       const actual = requestOf({ ...request, page: framing?.page });
+      const added = mayBeOld && !head.mismatch && answerToAddedRead(request, framing, steps, head.position);
+      if (added) {
+        if (!hasWarned) warn(`This older recording lacks ${actual}, so its reply is assumed. Record it again.`);
+        hasWarned = true;
+        if (added.playsNext) head.position++;
+        return Uint8Array.from(added.answer);
+      }
       const { fault, data } = head.take((step) => {
         const expected = step ? requestOf(step) : 'the end of the script';
         return expected === actual ? undefined : `Step ${head.position + 1} expected ${expected}, but got ${actual}.`;

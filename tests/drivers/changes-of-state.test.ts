@@ -46,14 +46,16 @@ describe('Mpu6050', () => {
   });
 
   const script = (text: string) =>
-    new ScriptedBus(
-      text.split(', ').map((step) => ({
+    new ScriptedBus({
+      format: 'chipreg-recording',
+      version: 1,
+      steps: text.split(', ').map((step) => ({
         op: step[0] === 'R' ? 'read' : 'write',
         address: 0x68,
         register: parseInt(step.slice(2, 4), 16),
         data: bytes(step.slice(5)),
       })),
-    );
+    });
 
   test.each([
     ['one range', `R 1c 00, W 1c 10, R 6b 40, W 6b 01, R 1b 00, R 3b ${FRAME}`, {}],

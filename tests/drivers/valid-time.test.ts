@@ -110,7 +110,7 @@ describe('Pcf8523', () => {
     mock.attach(0x68, Pcf8523);
     const recorder = new RecordingBus(mock);
     await new Pcf8523(recorder).writeFieldsAsync({ twelveHourMode: false, stopped: false, time: noon });
-    const replay = new ScriptedBus(recorder.toJSON());
+    const replay = new ScriptedBus({ ...recorder.toJSON(), notes: undefined });
     await new Pcf8523(replay).setTime(noon);
     expect(() => replay.done()).not.toThrow();
   });
