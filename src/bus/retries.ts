@@ -1,10 +1,12 @@
 /**
- * A fault may mean that a chip lost its page, or a switch its channel, and `withRetry` knows of neither. So it tells
- * the chip's endpoint of each fault, and leaves the repeating to whoever prepared the transfer, if anyone did.
+ * A transfer passes through layers: a page's selection, a chip's pacing, a switch, `withRetry`. Only `withRetry` says
+ * how often to try, but it knows nothing of the others. So the layers of one transfer share one tally, and after a
+ * fault the topmost layer that asks for that fault repeats the transfer, and with it all that lies below.
  */
-import { ChecksumError, type BusErrorKind } from '../errors';
+import { BusError, ChipError, type BusErrorKind } from '../errors';
 import { block, sleep } from '../util/pause';
-import type { AnyBus } from './bus';
+import type { Transaction } from './bus';
+import type { Endpoint } from './endpoints';
 import { toBusError } from './faults';
 
 /** How often to try a transfer, and the pause between two tries. */
@@ -13,99 +15,102 @@ export interface RetryPolicy {
   readonly delayMs: number;
 }
 
-/** One address on one bus, the same through every wrapper of that bus. */
-export class Endpoint {
-  /** Hears of the faults that the caller will not, since the transfer is repeated. */
-  onAbsorbedFault: ((kind: BusErrorKind) => void) | undefined;
-  /** Present while a prepared transfer is under way. It receives the policy of any `withRetry` below. */
-  prepared: { policy: RetryPolicy | undefined } | undefined;
-
-  /** Whether the read under way takes its bytes out of the chip, so that a repeat would get others. */
-  isConsuming = false;
-
-  /** Whether the caller is to repeat a transfer that failed in a way that may pass. Otherwise it throws the error. */
-  shouldRepeat(error: unknown, attempt: number, policy: RetryPolicy): boolean {
-    // A bad checksum, unlike other faults, proves that the read took place.
-    if (this.isConsuming && error instanceof ChecksumError) return false;
-    if (this.prepared) {
-      const inner = this.prepared.policy ?? { attempts: 1, delayMs: 0 };
-      const [attempts, delayMs] = [policy.attempts * inner.attempts, Math.max(policy.delayMs, inner.delayMs)];
-      this.prepared.policy = { attempts, delayMs };
-      return false;
-    }
-    if (attempt >= policy.attempts) return false;
-    this.onAbsorbedFault?.(toBusError(error).kind);
-    return true;
-  }
-}
-
-/** A bus's endpoints by chip number, and on SPI the number that each address is known to mean. */
-const buses = new WeakMap<object, { endpoints: Endpoint[]; numbers: number[] }>();
-
-function recordOf(bus: AnyBus): { endpoints: Endpoint[]; numbers: number[] } {
-  const identity = bus.identity ?? bus;
-  if (!buses.has(identity)) buses.set(identity, { endpoints: [], numbers: [] });
-  return buses.get(identity)!;
-}
-
-/** The endpoint of an address. */
-export function endpointOf(bus: AnyBus, address: number): Endpoint {
-  const { endpoints, numbers } = recordOf(bus);
-  return (endpoints[bus.addressless ? (numbers[address] ?? 0) : address] ??= new Endpoint());
-}
-
-/** The same, for a device that knows which chip its address means: on SPI, the bits of it that its header carries. */
-export function claimEndpoint(bus: AnyBus, address: number, chipNumber: number): Endpoint {
-  recordOf(bus).numbers[address] = chipNumber;
-  return endpointOf(bus, address);
-}
-
-/** A transfer that is right only after something else, such as the selection of a page. */
-export interface PreparedTransfer<Preparation, Result> {
-  /** Where `send` goes. */
+/** What tells one transfer from the others under way. */
+export interface Place extends Pick<Transaction, 'op' | 'register'> {
+  /** Where its caller sent the transfer. */
   readonly endpoint: Endpoint;
-  /** What the caller sees it as, if that differs, as behind a switch. */
-  readonly seenAs?: Endpoint;
-  prepare(): Preparation;
-  send(): Result;
+  /** Where `send` goes, if that differs, as behind a switch. */
+  readonly sendsTo?: Endpoint;
 }
 
-function pauseAfter(error: unknown, attempt: number, { endpoint, seenAs }: PreparedTransfer<unknown, unknown>): number {
-  const { policy } = endpoint.prepared!;
-  endpoint.prepared = undefined;
-  if (policy && (seenAs ? seenAs.shouldRepeat(error, attempt, policy) : attempt < policy.attempts))
-    return policy.delayMs;
-  throw error;
+/** One layer's part in one transfer. */
+export interface Layer<Result, Preparation = unknown> extends Place {
+  readonly policy?: RetryPolicy;
+  /** The faults that it asks for. By default, all that may pass. */
+  readonly asksFor?: (error: unknown) => boolean;
+  /** The faults after which no layer may repeat the transfer. */
+  readonly isFinal?: (error: unknown) => boolean;
+  /** Goes before each attempt. Its own transfers have had their own attempts, so this layer adds none. */
+  readonly prepare?: () => Preparation;
+  readonly send: () => Result;
 }
 
-/** Prepares and sends, and does both again for as long as a `withRetry` below would have repeated the transfer. */
-export function sendPrepared<T>(transfer: PreparedTransfer<void, T>): T {
-  for (let attempt = 1; ; attempt++) {
-    transfer.prepare();
-    const outer = transfer.endpoint.prepared;
-    transfer.endpoint.prepared = { policy: undefined };
-    try {
-      return transfer.send();
-    } catch (error) {
-      block(pauseAfter(error, attempt, transfer));
-    } finally {
-      transfer.endpoint.prepared = outer;
-    }
+const PASSING: readonly BusErrorKind[] = ['no-ack', 'busy', 'timeout', 'short-transfer', 'io'];
+
+/** Whether a fault may be gone at the next attempt. */
+export function mayPass(error: unknown): boolean {
+  return (error instanceof BusError || !(error instanceof ChipError)) && PASSING.includes(toBusError(error).kind);
+}
+
+/** One layer's attempts at one transfer. */
+export class Attempts {
+  private readonly above: Attempts | undefined;
+  private readonly tally: { failures: number; policies: readonly RetryPolicy[]; isFinal?: Layer<unknown>['isFinal'] };
+  /** The policies of this layer and those above. Those below count only if an attempt gets as far. */
+  private readonly policies: readonly RetryPolicy[];
+
+  constructor(private readonly layer: Layer<unknown>) {
+    const { endpoint, sendsTo = endpoint, op, register, policy, isFinal } = layer;
+    this.above = [...endpoint.underWay].findLast((other) => other.layer.op === op && other.layer.register === register);
+    const tally = (this.tally = this.above?.tally ?? { failures: 0, policies: [] });
+    if (policy && !tally.policies.includes(policy)) tally.policies = [...tally.policies, policy];
+    tally.isFinal ??= isFinal;
+    this.policies = tally.policies;
+    // A lone withRetry has nothing to tell the layers below.
+    if (!policy) sendsTo.underWay.add(this);
+  }
+
+  /** The pause before this layer's next attempt. If it is not to make one, it throws the error. */
+  pauseAfter(error: unknown): number {
+    const { layer, tally } = this;
+    const { policies } = tally;
+    if (this.askerOf(error) !== this || tally.isFinal?.(error)) throw error;
+    if (++tally.failures >= policies.reduce((product, { attempts }) => product * attempts, 1)) throw error;
+    tally.policies = this.policies;
+    layer.endpoint.onAbsorbedFault?.(toBusError(error).kind, layer.register);
+    return Math.max(...policies.map(({ delayMs }) => delayMs));
+  }
+
+  end(): void {
+    (this.layer.sendsTo ?? this.layer.endpoint).underWay.delete(this);
+  }
+
+  private askerOf(error: unknown): Attempts | undefined {
+    return this.above?.askerOf(error) ?? ((this.layer.asksFor ?? mayPass)(error) ? this : undefined);
   }
 }
 
-/** {@link sendPrepared}, for asynchronous transfers. */
-export async function sendPreparedAsync<T>(transfer: PreparedTransfer<Promise<void>, Promise<T>>): Promise<T> {
-  for (let attempt = 1; ; attempt++) {
-    await transfer.prepare();
-    transfer.endpoint.prepared = { policy: undefined };
-    try {
-      return await transfer.send();
-    } catch (error) {
-      const pause = pauseAfter(error, attempt, transfer);
-      if (pause > 0) await sleep(pause);
-    } finally {
-      transfer.endpoint.prepared = undefined;
+/** Sends a transfer through a layer, and again for as long as the repeating falls to that layer. */
+export function sendThrough<T>(layer: Layer<T>): T {
+  layer.prepare?.();
+  const attempts = new Attempts(layer);
+  try {
+    for (; ; layer.prepare?.()) {
+      try {
+        return layer.send();
+      } catch (error) {
+        block(attempts.pauseAfter(error));
+      }
     }
+  } finally {
+    attempts.end();
+  }
+}
+
+/** {@link sendThrough}, for asynchronous transfers. */
+export async function sendThroughAsync<T>(layer: Layer<Promise<T>, Promise<void>>): Promise<T> {
+  if (layer.prepare) await layer.prepare();
+  const attempts = new Attempts(layer);
+  try {
+    for (; ; await layer.prepare?.()) {
+      try {
+        return await layer.send();
+      } catch (error) {
+        const pause = attempts.pauseAfter(error);
+        if (pause > 0) await sleep(pause);
+      }
+    }
+  } finally {
+    attempts.end();
   }
 }

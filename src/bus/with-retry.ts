@@ -1,10 +1,9 @@
-import { ChipError, BusError, type BusErrorKind } from '../errors';
 import { checkOptions, expects } from '../util/checks';
-import { block, MAX_PAUSE_MS, sleep } from '../util/pause';
+import { MAX_PAUSE_MS } from '../util/pause';
 import type { AnyBus } from './bus';
-import { toBusError } from './faults';
+import { endpointOf } from './endpoints';
 import { checkReply } from './replies';
-import { endpointOf } from './retries';
+import { sendThrough, sendThroughAsync, type Layer } from './retries';
 import { wrapConcurrently, type BusRequest, type Wrapped } from './wrap-bus';
 
 /** Options of {@link withRetry}. */
@@ -13,12 +12,6 @@ export interface RetryOptions {
   readonly attempts?: number;
   /** The pause between two tries. Default 0. A synchronous transfer blocks for it. */
   readonly delayMs?: number;
-}
-
-const PASSING: readonly BusErrorKind[] = ['no-ack', 'busy', 'timeout', 'short-transfer', 'io'];
-
-function mayPass(error: unknown): boolean {
-  return (error instanceof BusError || !(error instanceof ChipError)) && PASSING.includes(toBusError(error).kind);
 }
 
 function checked<T>(request: BusRequest, result: T): T {
@@ -34,30 +27,17 @@ function checked<T>(request: BusRequest, result: T): T {
  */
 export function withRetry<B extends AnyBus>(bus: B, options: RetryOptions = {}): Wrapped<B> {
   checkOptions('withRetry', options, { attempts: expects.integer(1, 1000), delayMs: expects.upTo(MAX_PAUSE_MS) });
-  const { attempts = 3, delayMs = 0 } = options;
-  const shouldRepeat = ({ address }: BusRequest, error: unknown, attempt: number): boolean =>
-    mayPass(error) && endpointOf(bus, address).shouldRepeat(error, attempt, { attempts, delayMs });
+  const policy = { attempts: options.attempts ?? 3, delayMs: options.delayMs ?? 0 };
+  const layerOf = <T>({ op, address, register }: BusRequest, send: () => T): Layer<T, never> => ({
+    op,
+    register,
+    endpoint: endpointOf(bus, address),
+    policy,
+    send,
+  });
 
   return wrapConcurrently(bus, {
-    sync(request, send) {
-      for (let attempt = 1; ; attempt++) {
-        try {
-          return checked(request, send());
-        } catch (error) {
-          if (!shouldRepeat(request, error, attempt)) throw error;
-        }
-        block(delayMs);
-      }
-    },
-    async async(request, send) {
-      for (let attempt = 1; ; attempt++) {
-        try {
-          return checked(request, await send());
-        } catch (error) {
-          if (!shouldRepeat(request, error, attempt)) throw error;
-        }
-        if (delayMs > 0) await sleep(delayMs);
-      }
-    },
+    sync: (request, send) => sendThrough(layerOf(request, () => checked(request, send()))),
+    async: (request, send) => sendThroughAsync(layerOf(request, async () => checked(request, await send()))),
   });
 }

@@ -3,9 +3,10 @@
  * queue of accesses, which no `exclusive` job does, and switches whose chips share an address take turns.
  */
 import type { AsyncBus, Bus } from '../bus/bus';
+import { endpointOf } from '../bus/endpoints';
 import { toBusError } from '../bus/faults';
-import { endpointOf, sendPrepared, sendPreparedAsync, type Endpoint } from '../bus/retries';
-import { wrapBus } from '../bus/wrap-bus';
+import { sendThrough, sendThroughAsync, type Place } from '../bus/retries';
+import { wrapBus, type BusRequest } from '../bus/wrap-bus';
 import { BusError, DefinitionError, ValueError } from '../errors';
 import { contextOf } from '../map/field-values';
 import { isIntegerIn } from '../util/checks';
@@ -49,8 +50,8 @@ class Route {
   ) {
     this.channel = own.channel(value);
     const wrapped = wrapBus(session.bus as Bus & AsyncBus, {
-      sync: ({ address }, send) => this.pass(address, send),
-      async: async ({ address }, send) => this.passAsync(address, send),
+      sync: (request, send) => this.pass(request, send),
+      async: async (request, send) => this.passAsync(request, send),
     });
     // It cannot tell which address is meant, so traffic through any switch on the bus counts.
     const isBusy = (): boolean =>
@@ -59,14 +60,15 @@ class Route {
     this.bus = { ...wrapped, identity: this.channel, isBusy };
   }
 
-  private pass<T>(address: number, send: () => T): T {
+  private pass<T>(request: BusRequest, send: () => T): T {
+    const { address } = request;
     this.checkAddress(address);
     if (this.isBusy(address)) {
       throw new BusError('busy', 'An asynchronous transfer through the switch is in flight. Await it first.');
     }
     const { session, field, value } = this;
-    return sendPrepared({
-      ...this.endpoints(address),
+    return sendThrough({
+      ...this.placeOf(request),
       prepare: () => {
         for (const other of this.own.othersReaching(address)) {
           const [through, plan] = this.disconnection(other);
@@ -94,7 +96,8 @@ class Route {
     });
   }
 
-  private passAsync<T>(address: number, send: () => Promise<T>): Promise<T> {
+  private passAsync<T>(request: BusRequest, send: () => Promise<T>): Promise<T> {
+    const { address } = request;
     this.checkAddress(address);
     const { session, field, value, own } = this;
     const { owner } = session;
@@ -122,8 +125,8 @@ class Route {
     };
     const start = (): Promise<T> =>
       session.chip.accesses.run(() =>
-        sendPreparedAsync({
-          ...this.endpoints(address),
+        sendThroughAsync({
+          ...this.placeOf(request),
           prepare,
           send: async () => {
             try {
@@ -141,8 +144,8 @@ class Route {
     return (own.lastPassing = passage);
   }
 
-  private endpoints(address: number): { endpoint: Endpoint; seenAs: Endpoint } {
-    return { endpoint: endpointOf(this.session.bus, address), seenAs: endpointOf(this.bus, address) };
+  private placeOf({ op, address, register }: BusRequest): Place {
+    return { op, register, endpoint: endpointOf(this.bus, address), sendsTo: endpointOf(this.session.bus, address) };
   }
 
   private isBusy(address: number): boolean {

@@ -17,12 +17,12 @@ export interface Footprint {
   readonly hasStop: boolean;
 }
 
-/** Whether an access may have to wait for the chip. */
+/** Whether an access may have to wait for the chip, apart from a write cycle that began before it. */
 export function pausesOf({ chip, pageSelect }: Layout, reads: readonly Span[], writes: readonly Span[]): boolean {
   const selects = [...reads, ...writes].some(({ page }) => page !== undefined) ? (pageSelect?.parts ?? []) : [];
   const selectors = selects.map(({ register }) => register);
   return (
-    !!chip.busyMs ||
+    (!!chip.busyMs && writes.length + selectors.length > 0) ||
     [...reads, ...selectors].some(({ protocol }) => protocol.framing.readDelayMs) ||
     [...writes, ...selectors].some(({ protocol }) => protocol.writeDelayMs > 0)
   );
@@ -34,7 +34,7 @@ export function footprintOf(
   reads: readonly (Span | Transfer)[],
   writes: readonly (Span | Transfer)[],
 ): Footprint | undefined {
-  if (pausesOf(layout, reads, writes)) return undefined;
+  if (layout.chip.busyMs || pausesOf(layout, reads, writes)) return undefined;
   const selector = new Set(layout.pageSelect?.pieces.map(({ index }) => index));
   const all: Range[] = [];
   for (const [spans, isWrite] of [

@@ -1,4 +1,4 @@
-import { sendPreparedAsync } from '../../bus/retries';
+import { sendThroughAsync } from '../../bus/retries';
 import type { Fetch } from '../plan/fetch';
 import type { RawPlan } from '../plan/raw-plan';
 import type { ReadPlan } from '../plan/read-plan';
@@ -52,7 +52,7 @@ export class AsyncRunner extends Runner {
 
   async writeRaw(plan: RawPlan, bytes: Uint8Array): Promise<void> {
     for (const [transfer, data] of this.shareOut(plan, bytes)) {
-      await this.onPage(this.link.pageFor(transfer, 'write'), plan.label, () => this.sendHere(transfer, data, plan));
+      await this.onPage(transfer, 'write', plan.label, () => this.sendHere(transfer, data, plan));
     }
   }
 
@@ -74,17 +74,12 @@ export class AsyncRunner extends Runner {
     };
     for (const transfer of step.transfers) {
       const send = (): Promise<void> => this.sendHere(transfer, this.compose(transfer, staged), step);
-      await this.onPage(
-        this.link.pageFor(transfer, 'write'),
-        step.label,
-        send,
-        this.restsOnBeliefs(step) ? renew : undefined,
-      );
+      await this.onPage(transfer, 'write', step.label, send, this.restsOnBeliefs(step) ? renew : undefined);
     }
   }
 
   private receive(transfer: Transfer, label: string): Promise<Uint8Array> {
-    return this.onPage(this.link.pageFor(transfer, 'read'), label, async () => {
+    return this.onPage(transfer, 'read', label, async () => {
       const since = this.chip.now();
       return this.received(transfer, await this.link.readAsync(transfer, label), since);
     });
@@ -102,20 +97,22 @@ export class AsyncRunner extends Runner {
       this.beliefs.learnFromFailedWrite(transfer, data, transfers, error);
       throw error;
     }
-    this.beliefs.learnFromWrite(transfer, data, since, this.guardsReadAt);
+    this.sent(transfer, data, since);
   }
 
   private onPage<T>(
-    page: number | undefined,
+    transfer: Transfer,
+    op: 'read' | 'write',
     label: string,
     send: () => Promise<T>,
     renew?: () => Promise<void>,
   ): Promise<T> {
+    const page = this.link.pageFor(transfer, op);
     if (page === undefined && !renew) return send();
     const prepare = async (): Promise<void> => {
       await renew?.();
       if (this.beliefs.needsPage(page)) await this.step(...this.selection(page!, label));
     };
-    return sendPreparedAsync({ endpoint: this.chip.endpoint, prepare, send });
+    return sendThroughAsync({ ...this.link.placeOf(transfer, op), prepare, send });
   }
 }

@@ -10,6 +10,7 @@ import {
 } from '../../bus/bus';
 import { toBusError } from '../../bus/faults';
 import { checkReply, refusePromise } from '../../bus/replies';
+import { mayPass, sendThrough, sendThroughAsync, type Layer, type Place } from '../../bus/retries';
 import { countTooHigh } from '../../codecs/counted';
 import { BusError, ChecksumError, ValueError, type ChipError } from '../../errors';
 import type { Owner } from '../../map/field-values';
@@ -47,6 +48,11 @@ function bytesToSend({ protocol }: Transfer, data: Uint8Array): Uint8Array {
   return data.slice(0, protocol.isCounted ? data[0]! + 1 : undefined);
 }
 
+/** The register that a transfer names on the bus. */
+export function registerOf({ address, writeShift }: Transfer, op: 'read' | 'write'): number {
+  return op === 'write' ? address + writeShift : address;
+}
+
 /** A device's calls on its bus: framed, paced, checked, and with faults that the chip hears of and that say where. */
 export class Link implements Owner {
   readonly canSync: boolean;
@@ -54,7 +60,7 @@ export class Link implements Owner {
   readonly isConcurrent: boolean;
   readonly device: string;
   readonly views: BusViews;
-  private readonly pacing: Pacing;
+  readonly pacing: Pacing;
   /** The protocol whose transfers go straight to `view`, unless a write cycle is under way. */
   private readonly usual: Protocol | undefined;
   private readonly writesAtOnce: boolean;
@@ -98,6 +104,10 @@ export class Link implements Owner {
     return page === undefined || this.views.carriesPage(protocol, op) ? undefined : page;
   }
 
+  placeOf(transfer: Transfer, op: 'read' | 'write'): Place {
+    return { op, register: registerOf(transfer, op), endpoint: this.chip.endpoint };
+  }
+
   /** The bytes are good only until the next read. */
   read(transfer: Transfer, label: string): Uint8Array {
     const { length } = transfer.cells;
@@ -111,14 +121,13 @@ export class Link implements Owner {
   }
 
   write(transfer: Transfer, data: Uint8Array, label: string): void {
-    const register = transfer.address + transfer.writeShift;
+    const register = registerOf(transfer, 'write');
     try {
       if (this.writesAtOnce && this.isUsual(transfer)) return this.writeTo(this.view, register, data);
       const view = this.views.of(transfer.protocol, transfer.page, 'write');
-      this.pacing.send(() => this.writeTo(view, register, bytesToSend(transfer, data)));
-      this.pacing.afterWrite(transfer.protocol.writeDelayMs);
+      const send = (): void => this.writeTo(view, register, bytesToSend(transfer, data));
+      sendThrough(this.writing(transfer, () => this.pacing.write(transfer, send)));
     } catch (error) {
-      this.pacing.afterFailedWrite(error);
       throw this.fail(error, label, register, 'Write failed. ');
     }
   }
@@ -126,35 +135,37 @@ export class Link implements Owner {
   /** On a bus without async methods it uses the others, and still sleeps through each pause. */
   async readAsync(transfer: Transfer, label: string): Promise<Uint8Array> {
     const { address, page, protocol, cells } = transfer;
-    this.noteConsuming(transfer);
     const read = async (through: Protocol, length: number): Promise<Uint8Array> => {
       const view = this.views.of(through, page, 'read');
       const send = (): unknown => view[this.canAsync ? 'readAsync' : 'read'](this.address, address, length);
       return checkReply(await (this.chip.busyUntil === undefined ? send() : this.pacing.sendAsync(send)), length);
     };
-    try {
-      if (!protocol.ofCount) return await read(protocol, cells.length);
+    const readAll = async (): Promise<Uint8Array> => {
+      if (!protocol.ofCount) return read(protocol, cells.length);
       return fillCounted(transfer, await read(protocol, lengthOfCounted(transfer, await read(protocol.ofCount, 1))));
+    };
+    try {
+      return await (this.isUsual(transfer)
+        ? read(protocol, cells.length)
+        : sendThroughAsync(this.reading(transfer, readAll)));
     } catch (error) {
       throw this.fail(error, label, address, 'Read failed. ');
     }
   }
 
   async writeAsync(transfer: Transfer, data: Uint8Array, label: string): Promise<void> {
-    const register = transfer.address + transfer.writeShift;
+    const register = registerOf(transfer, 'write');
     try {
       if (this.canAsync && this.writesAtOnce && this.isUsual(transfer)) {
         return void (await this.view.writeAsync(this.address, register, data));
       }
       const view = this.views.of(transfer.protocol, transfer.page, 'write');
-      await this.pacing.sendAsync(() =>
+      const send = (): Promise<void> | void =>
         this.canAsync
           ? view.writeAsync(this.address, register, bytesToSend(transfer, data))
-          : this.writeTo(view, register, bytesToSend(transfer, data)),
-      );
-      await this.pacing.afterWriteAsync(transfer.protocol.writeDelayMs);
+          : this.writeTo(view, register, bytesToSend(transfer, data));
+      await sendThroughAsync(this.writing(transfer, () => this.pacing.writeAsync(transfer, send)));
     } catch (error) {
-      this.pacing.afterFailedWrite(error);
       throw this.fail(error, label, register, 'Write failed. ');
     }
   }
@@ -180,8 +191,28 @@ export class Link implements Owner {
       : new BusError(kind, lead + message, context);
   }
 
-  private noteConsuming({ protocol, isPort, cells }: Transfer): void {
-    if (protocol.framing.checksum) this.chip.endpoint.isConsuming = isPort || cells.some((cell) => cell.clearOnRead);
+  /** A read is repeated from here if it has two parts, or may meet a write cycle. */
+  private reading<T>(transfer: Transfer, send: () => T): Layer<T, never> {
+    const { protocol, isPort, cells } = transfer;
+    const startsOver = protocol.isCounted || this.chip.busyUntil !== undefined;
+    return {
+      ...this.placeOf(transfer, 'read'),
+      asksFor: (error) => startsOver && (mayPass(error) || error instanceof CountError),
+      // A bad checksum or count, unlike other faults, proves that the read took place. A repeat would get other bytes.
+      isFinal: (error) =>
+        (error instanceof ChecksumError || protocol.isCounted) && (isPort || cells.some((cell) => cell.clearOnRead)),
+      send,
+    };
+  }
+
+  /** A write is repeated from here if the chip may need time first. */
+  private writing<T>(transfer: Transfer, send: () => T): Layer<T, never> {
+    // Pacing forgets a write cycle when it gives up on it, and the fault that it then throws is still this layer's.
+    let hasMetCycle = this.chip.busyUntil !== undefined;
+    const asksFor = (error: unknown): boolean =>
+      mayPass(error) &&
+      ((hasMetCycle ||= this.chip.busyUntil !== undefined) || this.pacing.pausesAfter(transfer, error));
+    return { ...this.placeOf(transfer, 'write'), asksFor, send };
   }
 
   private isUsual({ protocol }: Transfer): boolean {
@@ -190,7 +221,6 @@ export class Link implements Owner {
 
   private readPaced(transfer: Transfer): Uint8Array {
     const { address, page, protocol, cells } = transfer;
-    this.noteConsuming(transfer);
     const read = (through: Protocol, length: number): Uint8Array => {
       const view = this.views.of(through, page, 'read');
       return checkReply(
@@ -198,8 +228,11 @@ export class Link implements Owner {
         length,
       );
     };
-    if (!protocol.ofCount) return read(protocol, cells.length);
-    return fillCounted(transfer, read(protocol, lengthOfCounted(transfer, read(protocol.ofCount, 1))));
+    const readAll = (): Uint8Array => {
+      if (!protocol.ofCount) return read(protocol, cells.length);
+      return fillCounted(transfer, read(protocol, lengthOfCounted(transfer, read(protocol.ofCount, 1))));
+    };
+    return sendThrough(this.reading(transfer, readAll));
   }
 
   private writeTo(view: FastBus, register: number, data: Uint8Array): void {

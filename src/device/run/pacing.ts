@@ -2,9 +2,12 @@
 import type { AnyBus } from '../../bus/bus';
 import { clockOf, type Clock } from '../../bus/clock';
 import { toBusError } from '../../bus/faults';
+import type { BusErrorKind } from '../../errors';
+import { mayReset, type Transfer } from '../plan/transfers';
 import type { PhysicalChip } from '../state/physical-chip';
 
 const POLL_MS = 0.2;
+const MAY_HAVE_ARRIVED: readonly BusErrorKind[] = ['timeout', 'short-transfer', 'io'];
 
 /** The pauses around one device's transfers. */
 export class Pacing {
@@ -46,23 +49,49 @@ export class Pacing {
     }
   }
 
-  afterWrite(delayMs: number): void {
-    this.startWriteCycle();
-    if (delayMs > 0) this.clock.block(delayMs);
+  /** Sends a write, and then gives the chip its time. */
+  write(transfer: Transfer, send: () => void): void {
+    let failure: unknown;
+    try {
+      this.send(send);
+    } catch (error) {
+      throw (failure = error);
+    } finally {
+      const delayMs = this.afterWrite(transfer, failure);
+      if (delayMs > 0) this.clock.block(delayMs);
+    }
   }
 
-  async afterWriteAsync(delayMs: number): Promise<void> {
-    this.startWriteCycle();
-    if (delayMs > 0) await this.clock.sleep(delayMs);
+  async writeAsync(transfer: Transfer, send: () => Promise<void> | void): Promise<void> {
+    let failure: unknown;
+    try {
+      await this.sendAsync(send);
+    } catch (error) {
+      throw (failure = error);
+    } finally {
+      const delayMs = this.afterWrite(transfer, failure);
+      if (delayMs > 0) await this.clock.sleep(delayMs);
+    }
   }
 
-  /** Unless the chip refused it, a write that failed may have reached the chip, and started a write cycle. */
-  afterFailedWrite(error: unknown): void {
-    if (toBusError(error).kind !== 'no-ack') this.startWriteCycle();
+  /** Whether the chip may need time after a write. One that resets may be gone before it acknowledges. */
+  pausesAfter({ protocol, resetsChip, cells }: Transfer, failure: unknown): boolean {
+    if (!this.busyMs && protocol.writeDelayMs === 0) return false;
+    const kind = failure === undefined ? undefined : toBusError(failure).kind;
+    if (kind === 'no-ack') return resetsChip || cells.some((cell) => mayReset(cell));
+    return kind === undefined || MAY_HAVE_ARRIVED.includes(kind);
   }
 
-  private startWriteCycle(): void {
+  /** Sleeps until a write cycle must have ended. */
+  sleepThroughCycle(): Promise<unknown> {
+    return this.clock.sleep(Math.max(this.busyFor(), 0));
+  }
+
+  /** Notes the write cycle that a write may have started, and returns the delay that must follow it. */
+  private afterWrite(transfer: Transfer, failure: unknown): number {
+    if (!this.pausesAfter(transfer, failure)) return 0;
     if (this.busyMs) this.chip.busyUntil = this.clock.now() + this.busyMs;
+    return transfer.protocol.writeDelayMs;
   }
 
   private busyFor(): number {

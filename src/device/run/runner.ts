@@ -15,7 +15,7 @@ import type { WriteStep, WriteTransfer } from '../plan/write-steps';
 import type { Beliefs } from '../state/beliefs';
 import type { PhysicalChip } from '../state/physical-chip';
 import { stage, type Assignments } from './assignments';
-import type { Link } from './link';
+import { registerOf, type Link } from './link';
 
 /**
  * All that the two runners share, which is everything but waiting. They are not one generator, since a generator costs
@@ -89,11 +89,18 @@ export abstract class Runner {
   protected received(transfer: Transfer | ReadTransfer, bytes: Uint8Array, since: number): Uint8Array {
     const { cells, settles } = transfer as Partial<ReadTransfer> & Transfer;
     for (let i = 0; i < cells.length; i++) this.image[cells[i]!.index] = bytes[i]!;
-    if (transfer.movesState) this.beliefs.learnFromRead(transfer, bytes, since);
+    if (transfer.movesState)
+      this.beliefs.learnFromRead(transfer, bytes, this.chip.lastAttemptAt(transfer.address, since));
     if (settles !== undefined && settles.length > 0) {
       for (const field of settles) this.settled.set(field, field.traits.conversion.extract(field.pieces, this.image));
     }
     return bytes;
+  }
+
+  /** Takes in a write that began at `since`, and succeeded. */
+  protected sent(transfer: Transfer, data: Uint8Array, since: number): void {
+    const sentAt = this.chip.lastAttemptAt(registerOf(transfer, 'write'), since);
+    this.beliefs.learnFromWrite(transfer, data, sentAt, this.guardsReadAt);
   }
 
   /** Stages a write that has inputs, once they are fetched, and returns its steps; see {@link planGuardedSteps}. */

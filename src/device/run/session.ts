@@ -123,8 +123,10 @@ export class Session {
   readAsync(plan: ReadPlan): Promise<Snapshot> {
     if (plan.direct !== undefined && this.link.canCallBack(plan.direct.transfer))
       return this.readDirectAsync(plan, plan.direct);
-    const queued = this.runnerFor(plan);
-    return this.enqueue(plan, () => queued.read(plan, (since) => toSnapshot(plan, queued.takeValues(plan, since))));
+    return this.enqueue(plan, () => {
+      const runner = this.runnerFor(plan);
+      return runner.read(plan, (since) => toSnapshot(plan, runner.takeValues(plan, since)));
+    });
   }
 
   writeAsync(plan: WritePlan, values: readonly unknown[]): Promise<void> {
@@ -144,11 +146,13 @@ export class Session {
    * One read of `waitFor`: synchronous where the bus allows, so that waiting never makes the chip busy. The value uses
    * up a clear-on-read flag, so `deliver` gets it in the same tick, and it is not taken once the signal has aborted.
    */
-  poll(
+  async poll(
     plan: ReadPlan,
     signal: AbortSignal | undefined,
     deliver: (value: unknown, image: Uint8Array) => void,
   ): Promise<void> {
+    // Outside the queue, where a property can still go through.
+    if (this.chip.busyUntil !== undefined && this.link.canSync) await this.link.pacing.sleepThroughCycle();
     return this.enqueue(plan, () => {
       signal?.throwIfAborted();
       const runner = this.link.isReadyForSync() && !plan.pauses ? this.sync : this.runnerFor(plan);
@@ -161,7 +165,7 @@ export class Session {
 
   /** The runner for an async method: the synchronous one on a bus that has no others, unless there is a pause to sleep. */
   runnerFor({ pauses }: AnyPlan): Runner {
-    if (!this.link.canAsync && !pauses) return this.sync;
+    if (!this.link.canAsync && !pauses && this.chip.busyUntil === undefined) return this.sync;
     return (this.async ??= new AsyncRunner(this.plans, this.beliefs, this.link));
   }
 

@@ -1,4 +1,4 @@
-import { sendPrepared } from '../../bus/retries';
+import { sendThrough } from '../../bus/retries';
 import { insert, type Raw } from '../../codecs/pieces';
 import type { Field } from '../../map/layout';
 import type { Fetch } from '../plan/fetch';
@@ -89,29 +89,29 @@ export class SyncRunner extends Runner {
         this.checkPremises(step);
       };
       const send = (): void => this.sendHere(transfer, this.compose(transfer, staged), step);
-      this.onPage(this.link.pageFor(transfer, 'write'), step.label, send, renew);
+      this.onPage(transfer, 'write', step.label, send, renew);
     }
   }
 
   private receive(transfer: Transfer, label: string): Uint8Array {
-    const page = this.link.pageFor(transfer, 'read');
-    if (page === undefined) return this.receiveHere(transfer, label);
-    return this.onPage(page, label, () => this.receiveHere(transfer, label));
+    if (this.link.pageFor(transfer, 'read') === undefined) return this.receiveHere(transfer, label);
+    return this.onPage(transfer, 'read', label, () => this.receiveHere(transfer, label));
   }
 
   private send(transfer: Transfer, data: Uint8Array, whole: WriteStep | RawPlan): void {
     const page = this.link.pageFor(transfer, 'write');
-    if (page !== undefined) this.onPage(page, whole.label, () => this.sendHere(transfer, data, whole));
+    if (page !== undefined) this.onPage(transfer, 'write', whole.label, () => this.sendHere(transfer, data, whole));
     else if (this.isFollowed(transfer)) this.sendHere(transfer, data, whole);
     else this.link.write(transfer, data, whole.label);
   }
 
-  private onPage<T>(page: number | undefined, label: string, send: () => T, renew?: () => void): T {
+  private onPage<T>(transfer: Transfer, op: 'read' | 'write', label: string, send: () => T, renew?: () => void): T {
+    const page = this.link.pageFor(transfer, op);
     const prepare = (): void => {
       renew?.();
       if (this.beliefs.needsPage(page)) this.step(...this.selection(page!, label));
     };
-    return sendPrepared({ endpoint: this.chip.endpoint, prepare, send });
+    return sendThrough({ ...this.link.placeOf(transfer, op), prepare, send });
   }
 
   private receiveHere(transfer: Transfer, label: string): Uint8Array {
@@ -127,6 +127,6 @@ export class SyncRunner extends Runner {
       this.beliefs.learnFromFailedWrite(transfer, data, transfers, error);
       throw error;
     }
-    this.beliefs.learnFromWrite(transfer, data, since, this.guardsReadAt);
+    this.sent(transfer, data, since);
   }
 }

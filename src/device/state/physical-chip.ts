@@ -3,7 +3,7 @@
  * that end beliefs. Each event gets a time from the chip's clock, and an instance trusts only what it learnt after it.
  */
 import type { AnyBus } from '../../bus/bus';
-import { claimEndpoint, type Endpoint } from '../../bus/retries';
+import { endpointOf, type Endpoint } from '../../bus/endpoints';
 import type { BusErrorKind } from '../../errors';
 import type { Field, Layout } from '../../map/layout';
 import { SerialQueue } from '../../util/serial-queue';
@@ -27,9 +27,8 @@ export class PhysicalChip {
   readonly accesses = new SerialQueue<Footprint>();
   /** `exclusive` jobs. */
   readonly jobs = new SerialQueue();
-  /** When a transfer last failed, and when one last did so without its caller hearing of it. */
+  /** When a transfer last failed. */
   faultAt = 0;
-  absorbedFaultAt = 0;
   /** When every cache last ended: by a reset, or by a missing acknowledge, which may be a brown-out. */
   cachesEndedAt = 0;
   resetAt = 0;
@@ -40,22 +39,28 @@ export class PhysicalChip {
   followsWrites = false;
   private clock = 0;
   private forgottenAt = 0;
+  /** The last transfer that was repeated without its caller hearing of it. */
+  private repeated = { register: -1, at: 0 };
   private instances = 0;
   private hasCaches = false;
   private readonly selections = new Map<string, Selection>();
   private readonly writes = new Map<number, WriteRecord>();
 
   constructor(readonly endpoint: Endpoint) {
-    endpoint.onAbsorbedFault = (kind) => {
-      if (kind === 'no-ack' && this.busyUntil !== undefined) return;
+    endpoint.onAbsorbedFault = (kind, register) => {
       this.noteFault(kind);
-      this.absorbedFaultAt = this.now();
+      this.repeated = { register, at: this.now() };
     };
   }
 
   /** A time later than every one before. */
   now(): number {
     return ++this.clock;
+  }
+
+  /** When the last attempt began of a transfer to a register, whose first began at `since`. */
+  lastAttemptAt(register: number, since: number): number {
+    return this.repeated.register === register ? Math.max(since, this.repeated.at) : since;
   }
 
   /** Counts a device in, and returns the number that it writes under. */
@@ -91,7 +96,7 @@ export class PhysicalChip {
 
   /** Takes in a write that began at `since`. `data` is absent if it failed. */
   noteWrite(transfer: Transfer, data: Uint8Array | undefined, writer: number, since: number): void {
-    const isCurrent = Math.max(since, this.absorbedFaultAt) > this.forgottenAt;
+    const isCurrent = since > this.forgottenAt;
     for (const selection of this.selections.values()) selection.follow(transfer, isCurrent ? data : undefined);
     if (!this.hasCaches || (this.instances === 1 && !transfer.overruns)) return;
     if (transfer.overruns) writer = NOBODY;
@@ -112,7 +117,7 @@ const chips = new WeakMap<Endpoint, PhysicalChip>();
 
 /** The chip at an address, the same through every wrapper of its bus. */
 export function physicalChipAt(bus: AnyBus, address: number, chipNumber: number): PhysicalChip {
-  const endpoint = claimEndpoint(bus, address, chipNumber);
+  const endpoint = endpointOf(bus, address, chipNumber);
   if (!chips.has(endpoint)) chips.set(endpoint, new PhysicalChip(endpoint));
   return chips.get(endpoint)!;
 }

@@ -81,9 +81,8 @@ export class RegisterCache {
     return this.changedAt[index]! > endedAt;
   }
 
-  /** After an absorbed fault, the bytes are those of the repeated transfer. */
   private store(index: number, byte: number, since: number): void {
     this.bytes[index] = byte;
-    this.changedAt[index] = Math.max(since, this.chip.absorbedFaultAt);
+    this.changedAt[index] = since;
   }
 }
