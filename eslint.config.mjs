@@ -14,13 +14,13 @@ const layers = {
   drivers: [],
   captures: ['util', 'bus'],
   decode: ['util', 'codecs', 'bus', 'map', 'captures'],
-  testing: ['util', 'bus', 'captures'],
-  jest: ['util', 'captures', 'testing'],
+  testing: ['util', 'codecs', 'bus', 'map', 'captures'],
+  jest: ['util', 'codecs', 'map', 'captures', 'testing'],
   vitest: ['jest'],
   generate: ['util', 'map', 'device'],
 };
-// The test kit keeps its own account of what transfers do to bits; it shares only where their bytes land.
-const shared = { testing: 'map/addressing' };
+// The test kit works on a class's layout, and takes nothing else from the device.
+const shared = { testing: 'device/describe-device', jest: 'device/describe-device' };
 const folders = [...Object.keys(layers), 'cli'];
 const layerRules = Object.entries(layers).map(([folder, allowed]) => {
   const forbidden = folders.filter((other) => other !== folder && !allowed.includes(other));

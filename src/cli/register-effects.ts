@@ -1,29 +1,34 @@
 /** What reaching a whole register does besides moving its bytes. A field's access avoids these effects; a register's cannot. */
-import type { FieldInfo, RegisterInfo, RegisterMap } from '../index';
-import type { ByteBehaviour } from '../map/layout';
-import { carriedBy, type Carried } from '../testing/carried-bytes';
-import { resetsIn } from '../testing/resets';
+import { layoutOf } from '../device/describe-device';
+import type { RegisterMap } from '../index';
+import { bytesCarried, clearedBy, commandOf, portOf, resetsWithAny, type Sent } from '../map/effects';
+import type { Cell, Field, Layout, Register } from '../map/layout';
 import { count, hex, list } from '../util/format';
 import { UsageError } from '../util/usage-error';
 import { formatValue } from './output';
 import type { RegisterTarget } from './register-text';
 
-type BitsOf = (behaviour: ByteBehaviour, byte: number) => number;
+type Carried = ReadonlyMap<Cell, number>;
+type BitsOf = (cell: Cell, byte: number) => number;
 
 /** The fields that have any of the bits that `bitsOf` picks from the bytes carried. */
-function fieldsWith({ fields }: RegisterMap, carried: Carried, bitsOf: BitsOf): FieldInfo[] {
-  return fields.filter(({ parts }) =>
-    parts.some(({ register, mask }) =>
-      carried(register).some((byte, i) => byte !== undefined && bitsOf(register.bytes[i]!, byte) & (mask[i] ?? 0)),
-    ),
+function fieldsWith({ fields, cells }: Layout, carried: Carried, bitsOf: BitsOf): Field[] {
+  return fields.filter(({ ownedPieces }) =>
+    ownedPieces.some(({ index, mask, shift }) => {
+      const byte = carried.get(cells[index]!);
+      return byte !== undefined && bitsOf(cells[index]!, byte) & (mask << shift);
+    }),
   );
 }
 
-function registersIn({ registers }: RegisterMap, carried: Carried): RegisterInfo[] {
-  return registers.filter((register) => carried(register).some((byte) => byte !== undefined));
+/** The bytes that a transfer carries, and the registers that it reaches. */
+function reachOf(layout: Layout, sent: Sent): { carried: Carried; reached: Register[] } {
+  const [carried, port] = [bytesCarried(layout, sent), portOf(layout, sent)];
+  const reached = layout.registers.filter((other) => other === port || other.cells.some((cell) => carried.has(cell)));
+  return { carried, reached };
 }
 
-const about = (fields: readonly FieldInfo[], say: (names: string) => string): string | false =>
+const about = (fields: readonly Field[], say: (names: string) => string): string | false =>
   fields.length > 0 && say(list(fields.map(({ name }) => name)));
 
 const notesOf = (subject: string, facts: readonly (string | false)[]): string[] =>
@@ -31,8 +36,8 @@ const notesOf = (subject: string, facts: readonly (string | false)[]): string[] 
 
 /** What to tell of reading a register. An address that is, or may be, a command's code is refused, since reading would run it. */
 export function notesOnReading(map: RegisterMap, name: string, { address, page, width }: RegisterTarget): string[] {
-  const carried = carriedBy(map, { op: 'read', register: address, page, data: new Uint8Array(width) });
-  const reached = registersIn(map, carried);
+  const layout = layoutOf(map);
+  const { carried, reached } = reachOf(layout, { op: 'read', register: address, page, data: new Uint8Array(width) });
   const command = map.commands.find(
     (other) => other.register === address && other.data.length === 0 && (other.page ?? page) === page,
   );
@@ -45,16 +50,16 @@ export function notesOnReading(map: RegisterMap, name: string, { address, page, 
   }
   return notesOf(`Reading ${name}`, [
     reached.length === 0 && `takes ${count(width, 'byte')} from an address that ${map.name} does not declare`,
-    reached.some(({ hazard }) => hazard === 'fifo') && 'takes data out of a FIFO',
+    reached.some(({ kind }) => kind === 'fifo') && 'takes data out of a FIFO',
     reached.some(({ readHasEffect }) => readHasEffect) && 'has an effect on the chip',
     about(
-      fieldsWith(map, carried, ({ clearOnRead }) => clearOnRead).filter(({ effects }) =>
-        effects.includes('clearOnRead'),
+      fieldsWith(layout, carried, ({ clearOnRead }) => clearOnRead).filter(({ traits }) =>
+        traits.effects.includes('clearOnRead'),
       ),
       (names) => `clears ${names}`,
     ),
     about(
-      fieldsWith(map, carried, ({ writeOnly }) => writeOnly).filter(({ access }) => access === 'write-only'),
+      fieldsWith(layout, carried, ({ writeOnly }) => writeOnly).filter(({ traits }) => traits.access === 'write-only'),
       (names) => `says nothing of the write-only ${names}`,
     ),
   ]);
@@ -67,38 +72,28 @@ export function notesOnWriting(
   { writeAddress, page, width }: RegisterTarget,
   data: Uint8Array,
 ): string[] {
-  const carried = carriedBy(map, { op: 'write', register: writeAddress, page, data });
-  const fields = (bitsOf: BitsOf): FieldInfo[] => fieldsWith(map, carried, bitsOf);
-  const reached = registersIn(map, carried);
-  const resets = resetsIn(map, carried);
+  const layout = layoutOf(map);
+  const sent = { op: 'write', register: writeAddress, page, data } as const;
+  const { carried, reached } = reachOf(layout, sent);
+  const fields = (bitsOf: BitsOf): Field[] => fieldsWith(layout, carried, bitsOf);
   // An address within a block has the rest of that block to fill.
   const hasRoom = reached.some(
-    (register) =>
-      register.hazard === 'fifo' || carried(register).filter((byte) => byte !== undefined).length === data.length,
+    ({ kind, cells }) => kind === 'fifo' || cells.filter((cell) => carried.has(cell)).length >= data.length,
   );
-  const triggered = [
-    ...fields(({ selfClearing }, byte) => selfClearing & byte).filter(({ invert }) => !invert),
-    ...fields(({ selfClearing }, byte) => selfClearing & ~byte).filter(({ invert }) => invert),
-  ];
+  const triggered = fields(({ selfClearing }, byte) => selfClearing & byte).filter(({ traits }) => !traits.resetsChip);
   return notesOf(assignment, [
     reached.length === 0 && `goes to ${hex(writeAddress)}, where ${map.name} declares nothing to write`,
     data.length > width && !hasRoom && `runs ${count(data.length - width, 'byte')} past the register's end`,
+    about(fields(clearedBy), (names) => `clears ${names}`),
+    (resetsWithAny(carried) || !!commandOf(layout, sent)?.resetsChip) && 'resets the chip',
+    about(triggered, (names) => `sets off ${names}`),
     about(
-      fields(({ writeOneToClear, writeZeroToClear }, byte) => (writeOneToClear & byte) | (writeZeroToClear & ~byte)),
-      (names) => `clears ${names}`,
-    ),
-    resets.length > 0 && 'resets the chip',
-    about(
-      triggered.filter((field) => !resets.includes(field)),
-      (names) => `sets off ${names}`,
-    ),
-    about(
-      fields(({ readOnly, writeOnly }) => readOnly & ~writeOnly).filter(({ access }) => access === 'read-only'),
+      fields(({ readOnly, writeOnly }) => readOnly & ~writeOnly).filter(({ traits }) => traits.access === 'read-only'),
       (names) => `cannot change the read-only ${names}`,
     ),
     ...fields(() => 0xff).flatMap(({ name, writableWhen }) =>
       writableWhen.map(
-        ({ field, value }) => `does not check that ${field} is ${formatValue(value)}, as a write of ${name} needs`,
+        ({ field, value }) => `does not check that ${field.name} is ${formatValue(value)}, as a write of ${name} needs`,
       ),
     ),
   ]);

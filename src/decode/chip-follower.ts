@@ -1,19 +1,14 @@
 /** Follows one chip through accesses whose bytes are already told apart, whichever wire carried them. */
 import { decodeReply, decodeWrite, type WireKind } from '../bus/protocol/frames';
 import type { WireByte } from '../captures/frame';
-import type { Cell, Layout } from '../map/layout';
+import { resetsWithAny } from '../map/effects';
+import { Knowledge } from '../map/knowledge';
+import type { Layout } from '../map/layout';
 import { bareEntry, type Entry, type Mark } from './entry';
-import { Knowledge } from './knowledge';
 import { AddressSpace } from './landing';
 import { payloadOf, toBytes, type Checked } from './payload';
 import { FieldReader } from './readings';
 import { Routes, type Route, type Target } from './routes';
-
-function isReset([cell, byte]: [Cell, WireByte]): boolean {
-  return (
-    cell.resetsOnWrite || ((byte ?? 0xff) & cell.resetsWhenSet) !== 0 || (~(byte ?? 0) & cell.resetsWhenClear) !== 0
-  );
-}
 
 /** The state of one chip, and the meaning of each access to it. */
 export class ChipFollower {
@@ -136,7 +131,7 @@ export class ChipFollower {
     // Many chips drop a write that stops inside a register, and bytes without a known place may have gone anywhere.
     if (isShort) for (const cell of bytes.keys()) this.knowledge.learn(op, cell, null);
     if (marks.some(({ kind }) => kind === 'unknown-page')) this.knowledge.forgetPaged();
-    if (marks.some(({ kind }) => kind === 'overrun') || [...bytes].some(isReset)) {
+    if (marks.some(({ kind }) => kind === 'overrun') || resetsWithAny(bytes)) {
       this.knowledge.forget();
       this.next = undefined;
     }

@@ -2,6 +2,7 @@
 import type { WireByte } from '../captures/frame';
 import { insert } from '../codecs/pieces';
 import { bytesPerAddress, placesReached } from '../map/addressing';
+import { wrapped } from '../map/effects';
 import { addressAt, cellsAt, type Cell, type Layout, type Register } from '../map/layout';
 import { count, hex, list } from '../util/format';
 import type { Mark } from './entry';
@@ -102,14 +103,14 @@ export class AddressSpace {
     const { chip } = this.layout;
     const size = (route.op === 'write' && chip.writePage) || Infinity;
     const base = start - (start % size);
-    const wrapped = (address: number): number => base + ((address - base) % size);
+    const reached = (address: number): number => (route.op === 'write' ? wrapped(chip, start, address) : address);
     const bytes = new Map<Cell, WireByte>();
     const missing = new Set<number>();
     const marks: Mark[] = [];
-    let next: number | undefined = isSteady ? start : wrapped(start + Math.floor(data.length / unit));
+    let next: number | undefined = isSteady ? start : reached(start + Math.floor(data.length / unit));
     const places = placesReached(chip, start, data.length);
     for (const [i, place] of places.entries()) {
-      const address = wrapped(place.address);
+      const address = reached(place.address);
       const cell = cellsAt(this.layout, page, address)?.[place.offset];
       const isStalled = isSteady && i >= unit;
       if (isStalled || (cell && this.ports.has(cell))) {

@@ -3,10 +3,10 @@ import type { WireByte } from '../captures/frame';
 import { coveredBits, extractBigint } from '../codecs/pieces';
 import { conversionIn, decodeField } from '../map/field-values';
 import { guardsOf } from '../map/guards';
+import type { Knowledge } from '../map/knowledge';
 import type { Cell, Condition, Field, Layout, Register } from '../map/layout';
 import { count, list, messageOf, show } from '../util/format';
 import type { Mark, Meaning, Reading } from './entry';
-import type { Knowledge } from './knowledge';
 import { toBytes } from './payload';
 import type { Op } from './routes';
 

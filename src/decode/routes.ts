@@ -1,7 +1,8 @@
 /** From the first bytes that a host sent to the register or command that it meant. */
 import type { Framing } from '../bus/bus';
-import { decodeHeader, headerOf, operationsOf, type WireKind } from '../bus/protocol/frames';
+import { decodeHeader, headerOf, type WireKind } from '../bus/protocol/frames';
 import { withHeader, type Header } from '../bus/protocol/header';
+import { commandOnWire } from '../map/effects';
 import type { Command, Layout, Register } from '../map/layout';
 import type { Protocol } from '../map/protocols';
 import { groupBy } from '../util/group-by';
@@ -93,15 +94,7 @@ export class Routes {
     this.routes = [...protocols]
       .flatMap((protocol) => (['read', 'write'] as const).map((op) => buildRoute(layout, wire, protocol, op)))
       .sort((a, b) => b.fixedBits - a.fixedBits);
-    const bytesOf = ({ protocol, page, address: register, data }: Command): Uint8Array => {
-      const access = { op: 'write', address, register, data: Uint8Array.from(data) } as const;
-      try {
-        return operationsOf(wire, { ...protocol.framing, page }, access)[0]!.out;
-      } catch {
-        // It is declared for the other kind of wire.
-        return NOTHING;
-      }
-    };
+    const bytesOf = (command: Command): number[] => commandOnWire(command, wire, address);
     const commands = [...layout.commands.values()];
     this.commands = groupBy(commands, (command) => bytesOf(command).join());
     this.longestCommand = commands.reduce((longest, command) => Math.max(longest, bytesOf(command).length), 0);

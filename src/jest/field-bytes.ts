@@ -1,62 +1,31 @@
-import type { FieldInfo, Transaction } from '../index';
-import type { Carried } from '../testing/carried-bytes';
-
-/** Stands for a flag that a write left alone. */
-export const UNTOUCHED = Symbol('untouched');
+import type { Transaction } from '../index';
+import { conversionAt, decodeField } from '../map/field-values';
+import type { Cell, Field, Layout } from '../map/layout';
 
 /** Stands for bits that are no value of their field. */
 export const INVALID = Symbol('invalid');
 
-/** The latest bytes of one field that traffic has shown. */
-export class FieldBytes {
-  private parts: (number | undefined)[][] = [];
-
-  constructor(readonly field: FieldInfo) {}
-
-  /** Whether every byte with bits of the field is known. */
-  get isWhole(): boolean {
-    return this.field.parts.every(({ mask }, part) =>
-      mask.every((bits, i) => !bits || this.parts[part]?.[i] !== undefined),
-    );
-  }
-
-  /** Takes in what a transfer carried, unless a transfer in that direction says nothing of the field. */
-  take(op: Transaction['op'], carried: Carried): void {
-    const { kind, access } = this.field;
-    if (kind === 'fifo' || access === (op === 'read' ? 'write-only' : 'read-only')) return;
-    this.eachCarried(carried, (byte) => byte);
-  }
-
-  /** Forgets the bytes that a transfer reached; without one, all of them. */
-  forget(carried?: Carried): void {
-    if (carried) this.eachCarried(carried, () => undefined);
-    else this.parts = [];
-  }
-
-  /** The value as a driver would have assigned or read it. `undefined` if bytes are missing. */
-  value(op: Transaction['op'], by?: unknown): unknown {
-    const { field, parts } = this;
-    if (parts.length === 0 || !this.isWhole) return undefined;
-    let value: unknown;
-    try {
-      value = field.decode(
-        field.parts.map(({ mask }, part) => Uint8Array.from(mask, (_, i) => parts[part]![i] ?? 0)),
-        by,
-      );
-    } catch {
-      return INVALID;
-    }
-    if (op === 'write' && field.effects.includes('writeOneToClear')) return value ? false : UNTOUCHED;
-    if (op === 'write' && field.effects.includes('writeZeroToClear')) return value ? UNTOUCHED : false;
-    return value;
-  }
-
-  private eachCarried(carried: Carried, store: (byte: number) => number | undefined): void {
-    this.field.parts.forEach(({ register }, part) => {
-      const bytes = (this.parts[part] ??= []);
-      carried(register).forEach((byte, i) => {
-        if (byte !== undefined) bytes[i] = store(byte);
-      });
-    });
+/**
+ * The value that some bytes give a field, as a driver would have assigned or read it. `undefined` if bytes are missing,
+ * if a transfer in that direction says nothing of the field, or if it is a flag that a write left alone.
+ */
+export function valueIn(
+  { cells }: Layout,
+  field: Field,
+  op: Transaction['op'],
+  bytes: ReadonlyMap<Cell, number>,
+  by: unknown,
+): unknown {
+  const { kind, access, acknowledgement } = field.traits;
+  if (kind === 'fifo' || access === (op === 'read' ? 'write-only' : 'read-only')) return undefined;
+  if (field.ownedPieces.some(({ index, mask }) => mask !== 0 && !bytes.has(cells[index]!))) return undefined;
+  const image = new Uint8Array(cells.length);
+  for (const { index } of field.pieces) image[index] = bytes.get(cells[index]!) ?? 0;
+  try {
+    const value = decodeField(field, image, {}, conversionAt(field, by, {}));
+    if (op === 'read' || acknowledgement === undefined) return value;
+    return Number(value) === acknowledgement ? false : undefined;
+  } catch {
+    return INVALID;
   }
 }

@@ -1,26 +1,27 @@
-import type { FieldInfo, RegisterMap } from '../index';
+import type { Field, Layout } from '../map/layout';
 import { formatTransaction } from '../testing/recording';
 import { printable, show } from '../util/format';
-import { FieldBytes, INVALID, UNTOUCHED } from './field-bytes';
+import { INVALID, valueIn } from './field-bytes';
 import { historyOf, type Step } from './history';
 import type { Traffic } from './traffic';
 
 const SHOWN = 40;
 
-function valueText(field: FieldInfo, { transaction: { op }, carried, scales }: Step): string | undefined {
-  const bytes = new FieldBytes(field);
-  bytes.take(op, carried);
-  const by = field.scaleBy && scales?.get(field.scaleBy.field);
-  const value = bytes.value(op, by);
-  if (value === undefined || value === UNTOUCHED) return undefined;
-  if (field.scaleBy && by === undefined) return `depends on ${field.scaleBy.field}`;
-  return value === INVALID ? 'invalid' : `${show(value)}${field.unit ? ` ${field.unit}` : ''}`;
+function valueText(layout: Layout, field: Field, { transaction: { op }, carried, scales }: Step): string | undefined {
+  const { scaledBy } = field;
+  const { unit } = field.traits.options;
+  const by = scaledBy && scales?.get(scaledBy.field);
+  const value = valueIn(layout, field, op, carried, by);
+  if (value === undefined) return undefined;
+  if (scaledBy && by === undefined) return `depends on ${scaledBy.field.name}`;
+  return value === INVALID ? 'invalid' : `${show(value)}${unit ? ` ${unit}` : ''}`;
 }
 
-function decodedFields(step: Step, map: RegisterMap | undefined): string {
+function decodedFields(step: Step, layout: Layout | undefined): string {
   if (step.command) return `  ${printable(step.command.name)}()`;
-  const entries = (map ? [...(map.pageSelect ? [map.pageSelect] : []), ...map.fields] : []).flatMap((field) => {
-    const text = valueText(field, step);
+  if (!layout) return '';
+  const entries = [...(layout.pageSelect ? [layout.pageSelect] : []), ...layout.fields].flatMap((field) => {
+    const text = valueText(layout, field, step);
     return text === undefined ? [] : [printable(`${field.name}: ${text}`)];
   });
   return entries.length > 0 ? `  { ${entries.join(', ')} }` : '';
@@ -34,7 +35,7 @@ export function formatTraffic(traffic: Traffic): string {
   const lines = steps.slice(skipped).map((step, i) => {
     const number = String(skipped + i + 1).padStart(3);
     const { transaction } = step;
-    return `${number}  ${formatTransaction(transaction)}${decodedFields(step, traffic.maps.get(transaction.address))}`;
+    return `${number}  ${formatTransaction(transaction)}${decodedFields(step, traffic.layouts.get(transaction.address))}`;
   });
   return [skipped > 0 ? `Traffic (the last ${SHOWN}):` : 'Traffic:', ...lines].join('\n');
 }

@@ -1,4 +1,5 @@
-import { register as checkedRegister, type RegisterInfo, type RegisterRef, type Transaction } from '../index';
+import { register as checkedRegister, type RegisterRef, type Transaction } from '../index';
+import type { Register } from '../map/layout';
 import { copyBytes, isRecord } from '../util/checks';
 import { hex, hexBytes, show } from '../util/format';
 import { formatTraffic } from './format-traffic';
@@ -42,9 +43,9 @@ function someAt(
   const startsThere = ({ register, address: chip }: Transaction): boolean => {
     if (op === 'read') return register === address;
     if (writeAddress !== undefined) return register === writeAddress;
-    const isWrittenThere = (other: RegisterInfo): boolean =>
-      other.address === address && other.writeAddress === register && (page ?? other.page) === other.page;
-    return register === address || !!traffic.maps.get(chip)?.registers.some(isWrittenThere);
+    const isWrittenThere = (other: Register): boolean =>
+      other.address === address && address + other.writeShift === register && (page ?? other.page) === other.page;
+    return register === address || !!traffic.layouts.get(chip)?.registers.some(isWrittenThere);
   };
   const isCandidate = (entry: Transaction): boolean =>
     entry.op === op && !entry.fault && startsThere(entry) && fits(entry.data);
@@ -77,10 +78,10 @@ export const matchers = {
     if (!isRecord(values) || Object.keys(values).length === 0)
       throw new TypeError('Name at least one field: { gain: 4 }.');
     const history = historyOf(traffic);
-    const chips = [...traffic.maps].flatMap(([address, map]) => {
-      const expected = map && expectationsOf(map, values);
+    const chips = [...traffic.layouts].flatMap(([address, layout]) => {
+      const expected = layout && expectationsOf(layout, values);
       return expected
-        ? [{ expected, steps: history.filter(({ transaction }) => transaction.address === address) }]
+        ? [{ layout, expected, steps: history.filter(({ transaction }) => transaction.address === address) }]
         : [];
     });
     if (chips.length === 0) {
@@ -89,7 +90,9 @@ export const matchers = {
       );
     }
     const held = (certainty: 'surely' | 'perhaps'): boolean =>
-      chips.some(({ steps, expected }) => everHeld(steps, expected, (a, b) => this.equals(a, b), certainty));
+      chips.some(({ layout, steps, expected }) =>
+        everHeld(layout, steps, expected, (a, b) => this.equals(a, b), certainty),
+      );
     const expectation = `writes that give ${show(values)}`;
     const pass = held('surely');
     if (!pass && held('perhaps')) throw undecided(expectation, 'which page or scale was in force', traffic);

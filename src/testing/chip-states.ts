@@ -1,12 +1,12 @@
 import type { Transaction } from '../index';
-import type { Command } from './commands';
+import type { Command, Field } from '../map/layout';
 
 /** What a transaction's bytes need to be decoded. */
 export interface ChipState {
   /** The page that was selected when it began. */
   readonly page: number | undefined;
   /** The value after it of each field that a `scale.by` names. */
-  readonly scales: ReadonlyMap<string, unknown> | undefined;
+  readonly scales: ReadonlyMap<Field, unknown> | undefined;
   /** The command that it was. */
   readonly command: Command | undefined;
 }

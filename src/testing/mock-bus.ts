@@ -12,6 +12,8 @@ import {
   type Framing,
   type Transaction,
 } from '../index';
+import { commandOf } from '../map/effects';
+import type { Command } from '../map/layout';
 import { checkChipAddress, checkOptions, checkSetting, copyBytes, expects, integerValue } from '../util/checks';
 import { hex, list } from '../util/format';
 import { framesDuring, statesDuring } from './chip-states';
@@ -43,7 +45,7 @@ export function chipAt(bus: MockBus, address: number, framing?: Framing): Simula
   const chips = chipsOn(bus);
   if (!spiBuses.has(bus)) return chips.get(address);
   const answering = [...chips.values()].filter((chip) => {
-    const used = framing ?? chip.map?.framing;
+    const used = framing ?? chip.layout?.protocolTable.usual.framing;
     const numberOf = (at: number): number => (used ? chipNumberOf('spi', used, at) : at);
     return chips.size === 1 || numberOf(chip.address) === numberOf(address);
   });
@@ -141,18 +143,23 @@ export class MockBus extends SimulatedBus {
 
   /** Writes to an attached chip. */
   write(address: number, register: number, bytes: Uint8Array): void {
-    this.#serve({ op: 'write', address, register, data: copyBytes(bytes) }, (chip, transfer, framing) =>
-      chip.serveWrite(register, transfer.written, framing),
+    this.#serve({ op: 'write', address, register, data: copyBytes(bytes) }, (chip, transfer, framing, command) =>
+      chip.serveWrite(register, transfer.written, framing, command),
     );
   }
 
-  #serve(entry: Entry, serve: (chip: SimulatedChip, transfer: MockTransfer, framing?: Framing) => void): void {
+  #serve(
+    entry: Entry,
+    serve: (chip: SimulatedChip, transfer: MockTransfer, framing?: Framing, command?: Command) => void,
+  ): void {
     integerValue('The register', entry.register, 0, 0xffff);
     const framing = framingOf(this, entry);
     const transfer = new MockTransfer(this.#wire, entry, framing);
     if (framing?.page !== undefined) entry.page = framing.page;
     const chip = chipAt(this, entry.address, framing);
     const page = entry.page ?? chip?.page;
+    const framed = framing && { wire: this.#wire, address: entry.address, framing };
+    const command = chip?.layout && commandOf(chip.layout, { ...entry, page }, framed);
     const { logging } = this;
     const firstFrame = this.frames.length;
     if (logging) this.transactions.push(entry);
@@ -161,12 +168,12 @@ export class MockBus extends SimulatedBus {
       if (kind) throw new BusError(kind, `The test injected a fault: ${kind}.`);
       if (!chip) throw this.#unanswered(entry.address);
       // A hook may use the bus itself, and its transfers are not the device's.
-      withFraming(this, undefined, () => serve(chip, transfer, framing));
+      withFraming(this, undefined, () => serve(chip, transfer, framing, command));
     } catch (error) {
       entry.fault = error instanceof BusError ? error.kind : 'io';
       throw error;
     } finally {
-      const state = chip?.noteState(page, entry, framing);
+      const state = chip?.noteState(page, command);
       if (logging) {
         const lines = transfer.lines(entry.fault);
         this.frames.splice(firstFrame, 0, ...lines);

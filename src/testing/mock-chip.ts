@@ -1,8 +1,9 @@
 import {
   AccessError,
+  Chip,
+  describeDevice,
+  Device,
   register as checkedRegister,
-  type Device,
-  type FieldInfo,
   type FieldName,
   type FieldValue,
   type Framing,
@@ -10,16 +11,15 @@ import {
   type RegisterRef,
   type Transaction,
 } from '../index';
+import { registersAt } from '../map/effects';
+import type { Cell, Command, Field, Layout } from '../map/layout';
 import { copyBytes, integerValue } from '../util/checks';
 import { list, show } from '../util/format';
-import { isOverlaidPort } from './carried-bytes';
 import type { ChipState } from './chip-states';
-import { commandOf, isWrittenAt, type Command } from './commands';
 import { checkFits } from './field-checks';
 import { createFields, type MockFields } from './mock-fields';
 import { SimulatedFifo, type MockFifo } from './mock-fifo';
 import { SimulatedRegisters, type LandedWrite } from './simulated-registers';
-import { readSlot, type Slot } from './slot';
 
 /** A register, or the name of a field in it. */
 export type Place<D> = RegisterRef | FieldName<D>;
@@ -54,43 +54,50 @@ export interface MockChip<D extends Device = Device> {
 }
 
 interface Hook {
-  readonly on: Command | { readonly page?: number; readonly address: number };
+  /** The name of a command, or a register. */
+  readonly on: string | { readonly page?: number; readonly address: number };
   readonly call: (data: Uint8Array) => unknown;
 }
+
+/** What a chip that is attached without a class is. */
+@Chip({ addressing: 'byte' })
+class FlatMemory extends Device {}
 
 /** A {@link MockChip}, with the bus's side too. */
 export class SimulatedChip {
   /** The state during the latest transaction, if the chip has pages or a `scale.by`. */
   latestState: ChipState | undefined;
+  /** That of its class, if it was attached with one. */
+  readonly layout: Layout | undefined;
   private readonly memory: SimulatedRegisters;
   private readonly fieldView: object | undefined;
   private readonly readHooks = new Set<Hook>();
   private readonly writeHooks = new Set<Hook>();
   private readonly queues = new Map<string, (() => void)[]>();
-  private readonly fifos = new Map<Slot, SimulatedFifo>();
+  private readonly fifos = new Map<Cell, SimulatedFifo>();
   /** The FIFOs whose registers hold other fields too. */
-  private readonly overlaid = new Map<Slot, { readonly record: number; readonly isReadOnly: boolean }>();
-  private readonly counted: ReadonlySet<Slot>;
+  private readonly overlaid = new Map<Cell, { readonly record: number; readonly isReadOnly: boolean }>();
+  private readonly counted: ReadonlySet<Cell>;
   /** The count of a counted block, if the latest transfer read it. */
-  private announced: Slot | undefined;
+  private announced: Cell | undefined;
 
   constructor(
     readonly bus: { readonly transactions: readonly Transaction[] },
     readonly address: number,
-    readonly map: RegisterMap | undefined,
+    map: RegisterMap | undefined,
     /** Whether transactions with an address are this chip's. */
     readonly answers: (address: number) => boolean,
   ) {
-    this.memory = new SimulatedRegisters(map);
-    this.fieldView = map && createFields(map, this.memory, (field) => this.fifo(field.name));
-    const counted = map?.registers.filter(({ isCounted }) => isCounted) ?? [];
-    this.counted = new Set(counted.map((register) => this.slotsAt(register, 1)[0]!));
-    for (const { kind, access, parts } of map?.fields ?? []) {
-      const { register } = parts[0]!;
-      if (kind !== 'fifo' || !isOverlaidPort(map!, register)) continue;
-      const port = { record: register.recordLength ?? 1, isReadOnly: access === 'read-only' };
-      this.overlaid.set(this.slotsAt(register, 1)[0]!, port);
+    this.memory = new SimulatedRegisters(map ?? describeDevice(FlatMemory));
+    this.layout = map && this.memory.layout;
+    this.fieldView = map && createFields(this.memory, (field) => this.fifo(field.name));
+    const { registers } = this.memory.layout;
+    for (const port of registers.filter(({ kind }) => kind === 'fifo')) {
+      if (!registers.some(({ kind, cells }) => kind !== 'fifo' && cells[0] === port.cells[0])) continue;
+      const isReadOnly = !port.directions.includes('write');
+      this.overlaid.set(port.cells[0]!, { record: port.record?.length ?? 1, isReadOnly });
     }
+    this.counted = new Set(registers.filter(({ protocol }) => protocol.isCounted).map(({ cells }) => cells[0]!));
   }
 
   get fields(): object {
@@ -110,13 +117,13 @@ export class SimulatedChip {
 
   set(place: RegisterRef | string, bytes: unknown): void {
     const data = copyBytes(bytes);
-    this.memory.setBytes(this.slotsAt(this.resolve(place), data.length), data);
+    this.memory.setBytes(this.cellsAt(this.resolve(place), data.length), data);
   }
 
   get(place: RegisterRef | string, length?: number): Uint8Array {
     const register = this.resolve(place);
     length ??= register.width ?? this.memory.widthAt(register.page ?? this.page, register.address);
-    return Uint8Array.from(this.slotsAt(register, integerValue('The length', length, 0, 65_536)), (slot) => slot.value);
+    return this.memory.getBytes(this.cellsAt(register, integerValue('The length', length, 0, 65_536)));
   }
 
   onRead(place: RegisterRef | string, hook: () => unknown): () => void {
@@ -124,8 +131,8 @@ export class SimulatedChip {
   }
 
   onWrite(place: RegisterRef | string, hook: (data: Uint8Array) => unknown): () => void {
-    const command = this.map?.commands.find(({ name }) => name === place);
-    return this.addHook(this.writeHooks, command ?? this.resolve(place), hook);
+    const isCommand = typeof place === 'string' && this.layout?.commands.has(place);
+    return this.addHook(this.writeHooks, isCommand ? place : this.resolve(place), hook);
   }
 
   queue(place: RegisterRef | string, values: readonly unknown[]): void {
@@ -133,7 +140,7 @@ export class SimulatedChip {
     // Checked now, so that a bad value fails on the test's own line.
     const steps = values.map((value) => {
       if (!field) return this.set.bind(this, place, copyBytes(value));
-      checkFits(field, value);
+      checkFits(this.memory.layout, field, value);
       return () => this.memory.setFields([field], [value]);
     });
     const { page, address } = this.resolve(place);
@@ -143,7 +150,7 @@ export class SimulatedChip {
   }
 
   fifo(place: RegisterRef | string): MockFifo {
-    const port = this.slotsAt(this.resolve(place), 1)[0]!;
+    const port = this.cellsAt(this.resolve(place), 1)[0]!;
     if (!this.fifos.has(port)) this.fifos.set(port, new SimulatedFifo());
     return this.fifos.get(port)!;
   }
@@ -156,47 +163,46 @@ export class SimulatedChip {
   /** Answers a read from the bus. */
   serveRead(address: number, length: number, framing: Framing | undefined): Uint8Array {
     const place = { address, page: framing?.page };
-    const first = this.slotsAt(place, 1)[0]!;
+    const first = this.cellsAt(place, 1)[0]!;
     const fifo = this.fifos.get(first);
-    const slots = fifo && !this.overlaid.has(first) ? [first] : this.slotsAt(place, length);
+    const cells = fifo && !this.overlaid.has(first) ? [first] : this.cellsAt(place, length);
     // The two reads of a counted block are one access, and must see one value.
-    const isSecond = this.announced === first && length === first.value + 1;
-    if (!isSecond) this.runHooks(this.readHooks, slots, new Uint8Array(), place.page);
+    const isSecond = this.announced === first && length === this.memory.getBytes([first])[0]! + 1;
+    if (!isSecond) this.runHooks(this.readHooks, cells, new Uint8Array(), place.page);
     this.announced = this.counted.has(first) && length === 1 && !isSecond ? first : undefined;
-    if (this.announced) return Uint8Array.of(first.value);
+    if (this.announced) return this.memory.getBytes([first]);
     const record = this.overlaid.get(first)?.record;
-    if (!fifo || (record && fifo.length === 0)) return Uint8Array.from(slots, readSlot);
+    if (!fifo || (record && fifo.length === 0)) return this.memory.read(cells);
     if (!record) return fifo.take(length);
     // As on an accelerometer, any read of the data registers takes whole records, and the last one stays in them.
     const taken = fifo.take(Math.ceil(length / record) * record);
-    this.memory.setBytes(this.slotsAt(place, record), taken.subarray(-record));
+    this.memory.setBytes(this.cellsAt(place, record), taken.subarray(-record));
     return taken.slice(0, length);
   }
 
   /** Takes a write from the bus. Hooks see self-clearing bits still set, and the chip not yet reset. */
-  serveWrite(address: number, data: Uint8Array, framing: Framing | undefined): void {
+  serveWrite(address: number, data: Uint8Array, framing: Framing | undefined, command: Command | undefined): void {
     this.announced = undefined;
     const page = framing?.page ?? this.page;
-    const command = this.map && commandOf(this.map, { register: address, data }, page, framing);
+    // A write without data still reaches its register's hooks.
+    const sent = { op: 'write', register: address, page, data: data.length > 0 ? data : new Uint8Array(1) } as const;
     if (command || framing?.isCommand) {
-      const slots = this.map && isWrittenAt(this.map, address, page) ? [] : this.slotsAt({ address, page }, 1);
+      const cells = registersAt(this.memory.layout, sent).length > 0 ? [] : this.cellsAt({ address, page }, 1);
       const write = this.memory.write([], data, command?.resetsChip);
-      return this.finish(write, () => this.runHooks(this.writeHooks, slots, data, page, command));
+      return this.finish(write, () => this.runHooks(this.writeHooks, cells, data, page, command));
     }
-    const slots = this.memory.locateWrite(page, address, Math.max(data.length, 1));
-    const fifo = this.overlaid.get(slots[0]!)?.isReadOnly ? undefined : this.fifos.get(slots[0]!);
+    const cells = this.memory.locateWrite(sent);
+    const fifo = this.overlaid.get(cells[0]!)?.isReadOnly ? undefined : this.fifos.get(cells[0]!);
     if (fifo) {
       fifo.put(data);
-      return this.runHooks(this.writeHooks, slots.slice(0, 1), data, framing?.page);
+      return this.runHooks(this.writeHooks, cells.slice(0, 1), data, framing?.page);
     }
-    this.finish(this.memory.write(slots, data), () => this.runHooks(this.writeHooks, slots, data, framing?.page));
+    this.finish(this.memory.write(cells, data), () => this.runHooks(this.writeHooks, cells, data, framing?.page));
   }
 
   /** Notes the state at the end of a transaction that began on `page`. */
-  noteState(page: number | undefined, transaction: Transaction, framing: Framing | undefined): ChipState | undefined {
-    const { map } = this;
+  noteState(page: number | undefined, command: Command | undefined): ChipState | undefined {
     const { scales } = this.memory;
-    const command = map && transaction.op === 'write' ? commandOf(map, transaction, page, framing) : undefined;
     return (this.latestState = page !== undefined || scales || command ? { page, scales, command } : undefined);
   }
 
@@ -211,10 +217,10 @@ export class SimulatedChip {
   }
 
   /** A hook on a plain address follows the selected page, or the `page` that a header carried. */
-  private runHooks(hooks: Set<Hook>, slots: readonly Slot[], data: Uint8Array, page?: number, command?: Command): void {
+  private runHooks(hooks: Set<Hook>, cells: readonly Cell[], data: Uint8Array, page?: number, command?: Command): void {
     for (const { on, call } of [...hooks]) {
-      const slot = 'address' in on && this.slotsAt({ address: on.address, page: on.page ?? page }, 1)[0];
-      const at = slot ? slots.indexOf(slot) : on === command ? 0 : -1;
+      const cell = typeof on !== 'string' && this.cellsAt({ address: on.address, page: on.page ?? page }, 1)[0];
+      const at = cell ? cells.indexOf(cell) : on === command?.name ? 0 : -1;
       if (at >= 0) call(data.slice(at));
     }
   }
@@ -225,7 +231,7 @@ export class SimulatedChip {
     return () => void hooks.delete(hook);
   }
 
-  private slotsAt({ page, address }: { page?: number; address: number }, length: number): Slot[] {
+  private cellsAt({ page, address }: { page?: number; address: number }, length: number): Cell[] {
     return this.memory.locate(page ?? this.page, address, length);
   }
 
@@ -234,16 +240,16 @@ export class SimulatedChip {
     return typeof place === 'object' ? place : checkedRegister(place);
   }
 
-  private fieldNamed(name: string): FieldInfo {
-    const field = this.map?.fields.find((candidate) => candidate.name === name);
+  private fieldNamed(name: string): Field {
+    const field = this.layout?.fields.find((candidate) => candidate.name === name);
     if (field) return field;
-    const known = this.map?.commands.some((command) => command.name === name)
+    const known = this.layout?.commands.has(name)
       ? 'It is a command, which holds nothing. Hook it with onWrite.'
-      : this.map
-        ? `The fields are: ${list(this.map.fields.map((other) => other.name))}.`
+      : this.layout
+        ? `The fields are: ${list(this.layout.fields.map((other) => other.name))}.`
         : 'Attach it with a class.';
     throw new AccessError(`This chip has no field ${show(name)}. ${known}`, {
-      device: this.map?.name,
+      device: this.layout?.name,
       address: this.address,
     });
   }

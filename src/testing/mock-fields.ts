@@ -1,4 +1,6 @@
-import type { Device, FieldInfo, FifoPort, RegisterMap } from '../index';
+import type { Device, FifoPort } from '../index';
+import type { Field } from '../map/layout';
+import { groupBy } from '../util/group-by';
 import { checkList } from './field-checks';
 import type { SimulatedRegisters } from './simulated-registers';
 import type { MockFifo } from './mock-fifo';
@@ -11,33 +13,27 @@ export type MockFields<D extends Device> = {
 };
 
 /** Builds a mock chip's `fields`. The object is sealed, so that a misspelt name fails. */
-export function createFields(
-  map: RegisterMap,
-  memory: SimulatedRegisters,
-  fifoOf: (field: FieldInfo) => MockFifo,
-): object {
-  const accessorsOf = (field: FieldInfo): PropertyDescriptor => ({
+export function createFields(memory: SimulatedRegisters, fifoOf: (field: Field) => MockFifo): object {
+  const accessorsOf = (field: Field): PropertyDescriptor => ({
     get: () => memory.getField(field),
     set: (value: unknown) => memory.setFields([field], [value]),
     enumerable: true,
   });
-  const byProperty = new Map<string, FieldInfo[]>();
-  for (const field of map.fields) {
-    if (!byProperty.has(field.property)) byProperty.set(field.property, []);
-    byProperty.get(field.property)!.push(field);
-  }
-
   const fields = {};
-  for (const [property, elements] of byProperty) {
+  for (const [property, elements] of groupBy(memory.layout.fields, ({ traits }) => traits.property)) {
     const first = elements[0]!;
     if (first.name === property) {
-      Object.defineProperty(fields, property, first.kind === 'fifo' ? { value: fifoOf(first) } : accessorsOf(first));
+      Object.defineProperty(
+        fields,
+        property,
+        first.traits.kind === 'fifo' ? { value: fifoOf(first) } : accessorsOf(first),
+      );
       continue;
     }
     const view: unknown[] = [];
     elements.forEach((field, i) => Object.defineProperty(view, i, accessorsOf(field)));
     Object.seal(view);
-    const set = (value: unknown): void => memory.setFields(elements, checkList(map, elements, value));
+    const set = (value: unknown): void => memory.setFields(elements, checkList(memory.layout, elements, value));
     Object.defineProperty(fields, property, { get: () => view, set, enumerable: true });
   }
   return Object.seal(fields);

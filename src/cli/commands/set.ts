@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { layoutOf } from '../../device/describe-device';
 import { describeDevice, type BusRequest } from '../../index';
 import { hex, hexBytes } from '../../util/format';
 import { splitAtThen } from '../arguments';
@@ -28,7 +29,7 @@ async function set(reference: string, words: string[], options: Options): Promis
   const steps = splitAtThen(words).flatMap((assignments) => parseWrites(driver, assignments));
   // A lone step checks itself before it writes.
   if (steps.length > 1) checkWrites(driver, options, steps);
-  const log = new WriteLog(describeDevice(driver));
+  const log = new WriteLog(layoutOf(describeDevice(driver)));
 
   /** Goes through the steps with their writes withheld, as far as the last whose guard or scale is in the chip. */
   function rehearse(device: AnyDevice): void {

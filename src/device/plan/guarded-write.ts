@@ -1,8 +1,9 @@
 /** Plans a write that depends on other fields, once their values are known. Every refusal comes before any write. */
 import { AccessError } from '../../errors';
+import { afterWrite, resetsWith } from '../../map/effects';
 import { contextOf, type Owner } from '../../map/field-values';
 import { checkGuard, holds, refusalBy, type Guard } from '../../map/guards';
-import type { Cell, Field, Layout } from '../../map/layout';
+import type { Field, Layout } from '../../map/layout';
 import { assignsPartOf, locksOwnRegister, orderWrites, type GuardChange, type RegisterWrite } from './write-order';
 import type { WriteInputs, WritePlan } from './write-plan';
 import { planSteps, type WriteStep } from './write-steps';
@@ -17,19 +18,11 @@ export interface Images {
 /** A write that has inputs. */
 export type GuardedPlan = WritePlan & { readonly inputs: WriteInputs };
 
-/** Whether sending a byte resets the chip. */
-export function resetsWith(cell: Cell, byte: number, bits = 0xff): boolean {
-  return cell.resetsOnWrite || (((byte & cell.resetsWhenSet) | (~byte & cell.resetsWhenClear)) & bits) !== 0;
-}
-
 /** Works out what the inputs of a write will hold when it has ended. */
 export function foreseeInputs(layout: Layout, { inputs, assigned }: GuardedPlan, images: Images): void {
   for (const { index } of inputs.fields.flatMap(({ pieces }) => pieces)) {
-    const { readOnly, writeOneToClear, writeZeroToClear } = layout.cells[index]!;
-    const [bits, sent] = [assigned.get(index) ?? 0, images.staged[index]!];
-    const stored = bits & ~(readOnly | writeOneToClear | writeZeroToClear);
-    const cleared = bits & ((sent & writeOneToClear) | (~sent & writeZeroToClear));
-    images.after[index] = ((images.before[index]! & ~stored) | (sent & stored)) & ~cleared;
+    const bits = assigned.get(index) ?? 0;
+    images.after[index] = afterWrite(layout.cells[index]!, images.before[index]!, images.staged[index]!, bits);
   }
 }
 

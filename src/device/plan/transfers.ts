@@ -1,4 +1,5 @@
 import { addressesTaken, bytesPerAddress } from '../../map/addressing';
+import { resetsWith } from '../../map/effects';
 import { cellsAt, type Cell, type Layout } from '../../map/layout';
 import type { Protocol } from '../../map/protocols';
 
@@ -38,7 +39,7 @@ export interface Stretch {
 
 /** Whether writing a byte can reset the chip. `bits` are those that are assigned. */
 export function mayReset(cell: Cell, bits = 0xff): boolean {
-  return cell.resetsOnWrite || ((cell.resetsWhenSet | cell.resetsWhenClear) & bits) !== 0;
+  return resetsWith(cell, null, bits);
 }
 
 /** The transfer of a span. */

@@ -10,9 +10,9 @@
  * The first two reach every instance, through the {@link PhysicalChip}.
  */
 import { toBusError } from '../../bus/faults';
+import { resetsWith } from '../../map/effects';
 import { holds } from '../../map/guards';
 import type { Field, Layout } from '../../map/layout';
-import { resetsWith } from '../plan/guarded-write';
 import type { Transfer } from '../plan/transfers';
 import type { WriteTransfer } from '../plan/write-steps';
 import type { PhysicalChip } from './physical-chip';

@@ -1,10 +1,9 @@
-/** What the capture has shown of the chip's bits. Nothing else is believed, not even a reset value. */
-import type { WireByte } from '../captures/frame';
+/** What some traffic has shown of a chip's bits. Nothing else is believed, not even a reset value. */
 import { insert } from '../codecs/pieces';
-import { decodeField } from '../map/field-values';
-import { holds } from '../map/guards';
-import type { Cell, Condition, Field, Layout } from '../map/layout';
-import type { Op } from './routes';
+import { merge, storedBits, triggerBits } from './effects';
+import { decodeField } from './field-values';
+import { holds } from './guards';
+import type { Cell, Condition, Field, Layout } from './layout';
 
 /** The chip's bits, as far as they are known. */
 export class Knowledge {
@@ -20,8 +19,16 @@ export class Knowledge {
 
   /** The selected page, if it is known. */
   get page(): number | undefined {
-    const { pageSelect } = this.layout;
-    return pageSelect && this.has(pageSelect) ? (decodeField(pageSelect, this.image, {}) as number) : undefined;
+    return this.layout.pageSelect && (this.valueOf(this.layout.pageSelect) as number | undefined);
+  }
+
+  /** A field's value, if its bits are known and stand for one. */
+  valueOf(field: Field): unknown {
+    try {
+      return this.has(field) ? decodeField(field, this.image, {}) : undefined;
+    } catch {
+      return undefined;
+    }
   }
 
   /** Takes the user's word for the page. */
@@ -47,13 +54,13 @@ export class Knowledge {
   }
 
   /** Follows one byte of an access. A write of `null` may have stored anything. */
-  learn(op: Op, cell: Cell, byte: WireByte): void {
+  learn(op: 'read' | 'write', cell: Cell, byte: number | null): void {
     if (byte === null && op === 'read') return;
     const { index } = cell;
     const reached = ~(op === 'read' ? cell.writeOnly : cell.readOnly);
-    const unsure = op === 'read' ? 0 : cell.writeOneToClear | cell.writeZeroToClear | cell.selfClearing;
-    this.image[index] = (this.image[index]! & ~reached) | ((byte ?? 0) & reached);
-    this.known[index] = (this.known[index]! & ~reached) | (byte === null ? 0 : reached & ~unsure);
+    const lasting = op === 'read' ? 0xff : storedBits(cell) & ~triggerBits(cell);
+    this.image[index] = merge(this.image[index]!, byte ?? 0, reached);
+    this.known[index] = merge(this.known[index]!, byte === null ? 0 : lasting, reached);
   }
 
   /** Forgets a field's bits. */

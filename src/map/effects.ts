@@ -1,0 +1,150 @@
+/**
+ * The only account of what a transfer does to a chip: which cells its bytes reach, what they hold afterwards, and
+ * whether it resets the chip. Planner, mock, matchers, dry run and decoder all follow it.
+ */
+import type { Framing, Transaction } from '../bus/bus';
+import { operationsOf, type WireKind } from '../bus/protocol/frames';
+import { addressesTaken, placesReached, type BytePlace } from './addressing';
+import { cellsAt, type Cell, type Command, type Layout, type Register } from './layout';
+
+/** A transfer as a bus is given it. Without a `page`, it counts for the registers of every page. */
+export type Sent = Pick<Transaction, 'op' | 'register' | 'data' | 'page'>;
+
+/** How a transfer goes to its chip. */
+export interface Framed {
+  readonly wire: WireKind;
+  readonly address: number;
+  readonly framing: Framing;
+}
+
+/** `old`, with some bits taken from `byte`. */
+export function merge(old: number, byte: number, bits: number): number {
+  return (old & ~bits) | (byte & bits);
+}
+
+/** The bits of a cell that take the value written. */
+export function storedBits({ readOnly, writeOneToClear, writeZeroToClear }: Cell): number {
+  return 0xff & ~(readOnly | writeOneToClear | writeZeroToClear);
+}
+
+/** The bits of a cell that the chip clears by itself after a write. */
+export function triggerBits({ selfClearing, readOnly }: Cell): number {
+  return selfClearing & ~readOnly;
+}
+
+/** The flags that writing a byte clears. */
+export function clearedBy({ writeOneToClear, writeZeroToClear }: Cell, byte: number): number {
+  return (byte & writeOneToClear) | (~byte & writeZeroToClear);
+}
+
+/** What a cell holds once some bits of a byte have been written to it, and before its triggers end. */
+export function afterWrite(cell: Cell, held: number, byte: number, bits: number): number {
+  return merge(held, byte, bits & storedBits(cell)) & ~(bits & clearedBy(cell, byte));
+}
+
+/** Whether writing some bits of a byte resets the chip. A byte that is not known, `null`, may be any. */
+export function resetsWith(cell: Cell, byte: number | null, bits = 0xff): boolean {
+  const active = ((byte ?? 0xff) & cell.resetsWhenSet) | (~(byte ?? 0) & cell.resetsWhenClear);
+  return cell.resetsOnWrite || (active & bits) !== 0;
+}
+
+/** Whether a write of these bytes resets the chip. */
+export function resetsWithAny(bytes: ReadonlyMap<Cell, number | null>): boolean {
+  return [...bytes].some(([cell, byte]) => resetsWith(cell, byte));
+}
+
+/** Whether something can be on a page. What has no page is on all, and an unknown page may be any. */
+export function mayBeOn(page: number | undefined, thing: { readonly page?: number }): boolean {
+  return page === undefined || (thing.page ?? page) === page;
+}
+
+/** Where a write from `start` is when it has counted up to `address`: past a write page's end, at that page's start. */
+export function wrapped({ writePage }: Layout['chip'], start: number, address: number): number {
+  return writePage ? start - (start % writePage) + (address % writePage) : address;
+}
+
+/** Where each byte of a transfer lands, after page wrap and `writeAddress`; `undefined` for one that lands nowhere. */
+export function placesOf(
+  { chip, registers }: Layout,
+  { op, register: start, data, page }: Sent,
+  widthAt?: (address: number) => number | undefined,
+): (BytePlace | undefined)[] {
+  if (op === 'read') return placesReached(chip, start, data.length, widthAt);
+  const moved = registers.filter((register) => register.writeShift !== 0 && mayBeOn(page, register));
+  const readAddressOf = (written: number): number | undefined => {
+    const covers = ({ address, width }: Register, at: number): boolean =>
+      at >= address && at < address + addressesTaken(chip, width);
+    const target = moved.find((register) => covers(register, written - register.writeShift));
+    if (target) return written - target.writeShift;
+    return moved.some((register) => covers(register, written)) ? undefined : written;
+  };
+  const writtenWidthAt = widthAt && ((address: number) => widthAt(readAddressOf(address) ?? address));
+  return placesReached(chip, start, data.length, writtenWidthAt).map(({ address, offset }) => {
+    const readAddress = readAddressOf(wrapped(chip, start, address));
+    return readAddress === undefined ? undefined : { address: readAddress, offset };
+  });
+}
+
+/** The registers at whose first byte a transfer starts. */
+export function registersAt({ registers }: Layout, { op, register: start, page }: Sent): Register[] {
+  return registers.filter(
+    (register) => register.address + (op === 'write' ? register.writeShift : 0) === start && mayBeOn(page, register),
+  );
+}
+
+/** The FIFO that a transfer streams through. Where one overlays a register, a transfer that fits either is none. */
+export function portOf(layout: Layout, sent: Sent): Register | undefined {
+  const here = registersAt(layout, sent);
+  const fits = here.length > 1 && here.some(({ record, width }) => sent.data.length <= (record?.length ?? width));
+  return fits ? undefined : here.find(({ kind }) => kind === 'fifo');
+}
+
+/** The byte that a transfer carries for each declared cell. A FIFO's data is for none. */
+export function bytesCarried(layout: Layout, sent: Sent): Map<Cell, number> {
+  const { data } = sent;
+  const bytes = new Map<Cell, number>();
+  if (portOf(layout, sent)) return bytes;
+  // A counted block is whole without the room that its count leaves unused.
+  for (const { protocol, cells } of registersAt(layout, sent)) {
+    if (protocol.isCounted && data.length > data[0]!) for (const cell of cells) bytes.set(cell, 0);
+  }
+  const pages = sent.page === undefined ? new Set(layout.registers.map(({ page }) => page)) : [sent.page];
+  placesOf(layout, sent).forEach((place, i) => {
+    for (const page of pages) {
+      const cell = place && cellsAt(layout, page, place.address)?.[place.offset];
+      if (cell) bytes.set(cell, data[i]!);
+    }
+  });
+  return bytes;
+}
+
+/** The bytes that a write puts on the wire; none if its framing is for the other kind of wire. */
+function onWire({ wire, address, framing }: Framed, register: number, data: Uint8Array): number[] {
+  try {
+    return operationsOf(wire, framing, { op: 'write', address, register, data }).flatMap(({ out }) => [...out]);
+  } catch {
+    return [];
+  }
+}
+
+/** The bytes that a command puts on the wire. */
+export function commandOnWire(command: Command, wire: WireKind, address: number): number[] {
+  const framing = { ...command.protocol.framing, page: command.page };
+  return onWire({ wire, address, framing }, command.address, Uint8Array.from(command.data));
+}
+
+/**
+ * The declared command that a write is. A chip sees only the wire, so that is what is compared; a log has no framing,
+ * and there it is register and data. Bytes that a register would store are a write to it, unless they surely reset.
+ */
+export function commandOf(layout: Layout, write: Sent, framed?: Framed): Command | undefined {
+  const { op, register, data, page } = write;
+  if (op === 'read' || layout.commands.size === 0) return undefined;
+  const bytes = (framed ? onWire(framed, register, data) : [register, ...data]).join();
+  const bytesOf = (command: Command): number[] =>
+    framed ? commandOnWire(command, framed.wire, framed.address) : [command.address, ...command.data];
+  const alike = [...layout.commands.values()].filter((one) => mayBeOn(page, one) && bytesOf(one).join() === bytes);
+  const command = alike.find(({ address }) => address === register) ?? alike[0];
+  const isSure = data.length === 0 || (framed && (framed.framing.isCommand || command?.resetsChip));
+  return isSure || registersAt(layout, write).length === 0 ? command : undefined;
+}
