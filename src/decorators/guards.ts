@@ -20,7 +20,8 @@ export function WritableWhen(field: string, value: boolean | number | bigint | s
 
 /**
  * The field shares its register with bits that the chip keeps changing, such as a clock's seconds, which a plain write
- * would set back. Assigning it gives another field this value for as long as that takes, and then restores it.
+ * would set back. Assigning it gives another field this value for as long as that takes, and then restores it,
+ * after a fault too. A call that assigns the other field as well ends the freeze last.
  */
 export function FrozenBy(field: string, value: boolean | number | bigint | string): ModifierDecorator {
   return modifierDecorator((property) => property.conditions.push({ kind: 'frozen', field, value }));

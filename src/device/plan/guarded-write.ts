@@ -94,9 +94,11 @@ export function planGuardedSteps(
     if (!change) return undefined;
     changes.set(guard, resets && change === 'none' && inputs.replaced.has(field) ? 'made' : change);
   }
-  const key = [resets, ...changes.values()].join();
+  const thawed = inputs.thaws.map(({ condition }) => !holds(condition, images.after));
+  const key = [resets, ...changes.values(), ...thawed].join();
   if (inputs.last?.key === key) return inputs.last.steps;
 
+  for (const thaw of inputs.thaws.filter((_, i) => thawed[i])) changes.set(thaw, 'ended');
   const writes = orderWrites(layout, plan.fields, changes);
   if (!writes) {
     if (!knowsReplaced && inputs.fetchReplaced) return undefined;

@@ -8,13 +8,15 @@ import { footprintOf, pausesOf, type Footprint } from './footprint';
 import { checkAccess, planRead, type ReadPlan } from './read-plan';
 import { isLowFirst } from './read-transfers';
 import { mayReset } from './transfers';
-import { assign, needingFreeze, orderWrites } from './write-order';
+import { assign, assignsPartOf, needingFreeze, orderWrites } from './write-order';
 import { planSteps, type WriteStep, type WriteTransfer } from './write-steps';
 
-/** The fields that a write depends on: guards, and those that scales follow. */
+/** The fields that a write depends on: guards, those that scales follow, and those of `thaws`. */
 export interface WriteInputs {
   readonly fields: readonly Field[];
   readonly guards: readonly Guard[];
+  /** The freezes whose field the call assigns too. Like a guard, one that the call ends goes after its dependant. */
+  readonly thaws: readonly Guard[];
   /** Those whose value after the call does not depend on the one before. */
   readonly replaced: ReadonlySet<Field>;
   /** Reads the others. */
@@ -36,7 +38,7 @@ export interface Freeze {
   readonly condition: Condition;
   readonly read: ReadPlan;
   readonly write: WritePlan;
-  /** `false` where the call assigns that field itself. */
+  /** `false` where the call assigns that field itself. A call that fails restores it all the same. */
   readonly restores: boolean;
 }
 
@@ -68,7 +70,10 @@ function planInputs(
 ): WriteInputs | undefined {
   const guards = guardsOf(fields, 'write');
   const inputs = inputsOf(fields, guards);
-  if (inputs.length === 0) return undefined;
+  const thaws = needingFreeze(fields)
+    .map((dependant): Guard => ({ condition: dependant.frozenBy!, dependant, kind: 'valid' }))
+    .filter(({ condition }) => assignsPartOf(assigned, condition.field));
+  if (inputs.length + thaws.length === 0) return undefined;
   const isReplaced = (input: Field): boolean =>
     input.pieces.every(({ index, mask, shift }) => {
       const { readOnly, writeOneToClear, writeZeroToClear } = layout.cells[index]!;
@@ -82,7 +87,8 @@ function planInputs(
   const fetchOf = (some: Field[]): Fetch | undefined =>
     some.length > 0 ? planFieldFetch(layout, label, some) : undefined;
   const fetch = fetchOf(inputs.filter((input) => !replaced.has(input)));
-  return { fields: inputs, guards, replaced, fetch, fetchReplaced: fetchOf([...replaced]), last: undefined };
+  const all = inputsOf(fields, [...guards, ...thaws]);
+  return { fields: all, guards, thaws, replaced, fetch, fetchReplaced: fetchOf([...replaced]), last: undefined };
 }
 
 function turnOfWrite(
@@ -134,7 +140,7 @@ export function planWrite(layout: Layout, targets: readonly Target[], owner: Own
       condition,
       read: planRead(layout, own, true, owner),
       write: planWrite(layout, own, owner),
-      restores: !fields.includes(field),
+      restores: !assignsPartOf(assigned, field),
     };
   });
   const { footprint, pauses } = turnOfWrite(layout, { fields, assigned, inputs });

@@ -21,11 +21,14 @@ export class AsyncRunner extends Runner {
     const { condition, read, write, restores } = freeze;
     const before = await this.read(read, (since) => this.takeValues(read, since)[0]);
     if (before === condition.value) return this.write(plan, assignments, others);
+    const set = (value: unknown): Promise<void> => this.write(write, encodeAll(write, [value], this.link));
     try {
-      await this.write(write, encodeAll(write, [condition.value], this.link));
+      await set(condition.value);
       await this.write(plan, assignments, others);
-    } finally {
-      if (restores) await this.write(write, encodeAll(write, [before], this.link));
+      if (restores) await set(before);
+    } catch (error) {
+      await set(before);
+      throw error;
     }
   }
 

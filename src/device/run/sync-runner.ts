@@ -23,11 +23,14 @@ export class SyncRunner extends Runner {
     const { condition, read, write, restores } = freeze;
     const before = this.read(read, (since) => this.takeValues(read, since)[0]);
     if (before === condition.value) return this.write(plan, assignments, others);
+    const set = (value: unknown): void => this.write(write, encodeAll(write, [value], this.link));
     try {
-      this.write(write, encodeAll(write, [condition.value], this.link));
+      set(condition.value);
       this.write(plan, assignments, others);
-    } finally {
-      if (restores) this.write(write, encodeAll(write, [before], this.link));
+      if (restores) set(before);
+    } catch (error) {
+      set(before);
+      throw error;
     }
   }
 
