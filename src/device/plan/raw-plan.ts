@@ -1,6 +1,7 @@
 import { headerOf, type WireKind } from '../../bus/protocol/frames';
 import { AccessError, ValueError } from '../../errors';
 import { addressesTaken, bytesPerAddress, placesReached } from '../../map/addressing';
+import { commandOf } from '../../map/effects';
 import type { Owner } from '../../map/field-values';
 import { cellsAt, placeOf, type Cell, type Layout, type Register } from '../../map/layout';
 import { MAX_BYTES } from '../../map/limits';
@@ -75,8 +76,17 @@ export class RawPlanner {
     this.check(to, request, owner);
     const transfers = this.transfersOf(to, op);
     const cells = transfers.flatMap((transfer) => transfer.cells);
-    if (op === 'write') {
-      const footprint = cells.some((cell) => mayReset(cell)) ? undefined : footprintOf(layout, [], transfers);
+    if (request.op === 'write') {
+      const sent = { op, register: to.address + to.writeShift, data: request.data, page: to.page };
+      const framed = {
+        wire: request.wire,
+        address: owner.address ?? 0,
+        framing: { ...to.protocol.framing, page: to.page },
+      };
+      const resetsChip = transfers.length === 1 && !!commandOf(layout, sent, framed)?.resetsChip;
+      if (resetsChip) transfers[0] = { ...transfers[0]!, resetsChip, movesState: true };
+      const footprint =
+        resetsChip || cells.some((cell) => mayReset(cell)) ? undefined : footprintOf(layout, [], transfers);
       return { label, transfers, flagGuards: undefined, footprint, pauses: pausesOf(layout, [], transfers) };
     }
     const guardedFlags = guardedFlagsIn(cells);
