@@ -35,7 +35,7 @@ export interface MockChip<D extends Device = Device> {
   set(register: Place<D>, bytes: Uint8Array | readonly number[]): void;
   /** Returns stored bytes. `length` defaults to the register's width. */
   get(register: Place<D>, length?: number): Uint8Array;
-  /** Calls a hook before each read that covers a register. Returns a function that removes the hook. */
+  /** Calls a hook before each read that covers a register, or a split's first-read part. Returns its remover. */
   onRead(register: Place<D>, hook: () => unknown): () => void;
   /**
    * Calls a hook after each write that covers a register, with the bytes from there on. Returns its remover. The hook
@@ -65,7 +65,7 @@ class FlatMemory extends Device {}
 
 /** A {@link MockChip}, with the bus's side too. */
 export class SimulatedChip {
-  /** The state during the latest transaction, if the chip has pages or a `scale.by`. */
+  /** The state during the latest transaction, if the chip has a class. */
   latestState: ChipState | undefined;
   /** That of its class, if it was attached with one. */
   readonly layout: Layout | undefined;
@@ -127,7 +127,10 @@ export class SimulatedChip {
   }
 
   onRead(place: RegisterRef | string, hook: () => unknown): () => void {
-    return this.addHook(this.readHooks, this.resolve(place), () => hook());
+    const field = typeof place === 'string' ? this.fieldNamed(place) : undefined;
+    // Before the part that is read first, or what the hook sets would tear the value.
+    const first = field?.traits.options.order === 'low-first' ? field.parts.at(-1)!.register : this.resolve(place);
+    return this.addHook(this.readHooks, first, () => hook());
   }
 
   onWrite(place: RegisterRef | string, hook: (data: Uint8Array) => unknown): () => void {
@@ -202,8 +205,7 @@ export class SimulatedChip {
 
   /** Notes the state at the end of a transaction that began on `page`. */
   noteState(page: number | undefined, command: Command | undefined): ChipState | undefined {
-    const { scales } = this.memory;
-    return (this.latestState = page !== undefined || scales || command ? { page, scales, command } : undefined);
+    return (this.latestState = this.layout && { page, scales: this.memory.scales, command });
   }
 
   private finish(write: LandedWrite, runHooks: () => void): void {
