@@ -13,12 +13,16 @@ const BIT_ROLES: readonly (Kind | undefined)[] = ['bits', 'lsb', 'mask'];
 export const givesBits = (kinds: readonly (Kind | undefined)[]): boolean =>
   kinds.some((kind) => BIT_ROLES.includes(kind));
 
-const SUSPECT_HEADINGS: [RegExp, Role][] = [
-  [/\b(access\w*|r ?w|read(able|only)?|writ(e|e?able|eonly)|perm\w*)\b/, 'access'],
-  [/\b(width|size|len|length|bytes?)\b/, 'width'],
-  [/\b(mask|msk)s?\b/, 'mask'],
-  [/\b(bits?|shift|pos|position|[lm]sb)\b/, 'bits'],
-  [/\b(page|bank)\b/, 'page'],
+const mayBeCode = (text: string): boolean => isAccess(text) || /^\W?[rw]\S{0,7}$/i.test(text);
+const mayBeCount = (text: string): boolean => isType(text) || (/\d/.test(text) && !/\d\.\d/.test(text));
+
+/** A heading's word raises a suspicion only if some cell could give the role, which "yes" or "0.5 mV" cannot. */
+const SUSPECTS: [RegExp, Role, (text: string) => boolean][] = [
+  [/\b(access\w*|r ?w|read(able|only)?|writ(e|e?able|eonly)|perm\w*)\b/, 'access', mayBeCode],
+  [/\b(width|size|len|length|bytes?)\b/, 'width', mayBeCount],
+  [/\b(mask|msk)s?\b/, 'mask', (text) => mayBeCount(text) || isAddress(text)],
+  [/\b(bits?|shift|pos|position|[lm]sb)\b/, 'bits', mayBeCount],
+  [/(?<!(sheet|manual) )\b(page|bank)\b(?! ref)/, 'page', (text) => /\d|\b[A-Z]\b/.test(text)],
 ];
 
 /** What the flags and the headings say of each column. */
@@ -46,7 +50,7 @@ function suspicionOf(heading: string, cells: string[], roles: Roles): { role: Ro
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .toLowerCase()
     .replace(/[^a-z]+/g, ' ');
-  let role = SUSPECT_HEADINGS.find(([pattern]) => pattern.test(words))?.[1];
+  let role = SUSPECTS.find(([pattern, , fits]) => pattern.test(words) && cells.some(fits))?.[1];
   const isSize = (text: string): boolean => /^(1|2|3|4|8|16|24|32|64)$/.test(text);
   if (!roles.includes('type') && mostly(cells, (text) => text.length <= 20 && isType(text))) role ??= 'type';
   if (!givesBits(roles) && mostly(cells, (text) => isBitRange(text) || /^\d$/.test(text)) && cells.some(isBitRange))

@@ -2,7 +2,7 @@
 import type MarkdownIt from 'markdown-it';
 import { UsageError } from '../../util/usage-error';
 import { rowError, type Grid } from '../table';
-import { headerScore } from './headings';
+import { headerScore, type ColumnFlags } from './headings';
 import { parseHtml } from './html';
 import { isHex } from './looks';
 import { checkCell, occurrences, tidy } from './text';
@@ -29,9 +29,12 @@ const TAGS =
 /** Whether a line is the rule under a table's header. */
 const isRule = (line: string): boolean => /^[\s>|:-]+$/.test(line) && line.includes('|') && line.includes('-');
 
-/** Whether a file has a table's rule, a heading or HTML. */
-export const mayBeMarkdown = (lines: readonly string[]): boolean =>
-  lines.some(isRule) || lines.some((line) => /^#{1,6} [^,;\t]*$|^\s*<(table|html|!doctype html)\b/i.test(line));
+/** Whether a file has a header without bars, and no table's markup but in quoted cells, where it is only text. */
+export function isCsv(lines: readonly string[], flags: ColumnFlags): boolean {
+  if (!lines.slice(0, 100).some((line) => headerScore(line.split(/[,;\t]/, 256), flags))) return false;
+  const unquoted = lines.join('\n').replace(/(?<=^|[,;\t]) ?"[^"]*(""[^"]*)*"(?= ?([,;\t]|$))/gm, '');
+  return !unquoted.split('\n').some((line) => isRule(line) || /^[ \t]*(```|~~~)|<table\b/i.test(line));
+}
 
 const tooLarge = (): UsageError =>
   new UsageError(
@@ -60,12 +63,13 @@ function isTooLarge(lines: readonly string[]): boolean {
   return false;
 }
 
-/** Whether a file is too large for the parser, but is only a title and one table, so that its bars can be read as separators. */
-export function isOneLargeTable(lines: readonly string[]): boolean {
+/** Whether a file has a table's rule, a heading or HTML. A title and one huge table is instead cut at its bars. */
+export function isDocument(lines: readonly string[]): boolean {
   const rule = lines.findIndex(isRule);
+  if (rule < 0) return lines.some((line) => /^#{1,6} [^,;\t]*$|^\s*<(table|html|!doctype html)\b/i.test(line));
   const isRow = (line: string): boolean => !line.trim() || (line.startsWith('|') && !isRule(line));
   const hasHeader = rule > 0 && rule < 10 && headerScore(lines[rule - 1]!.split('|')) > 0;
-  return hasHeader && lines.slice(rule + 1).every(isRow) && isTooLarge(lines);
+  return !(hasHeader && lines.slice(rule + 1).every(isRow) && isTooLarge(lines));
 }
 
 function plainText(parser: MarkdownIt, source: string, env: object): string {

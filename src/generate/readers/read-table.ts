@@ -5,7 +5,7 @@ import { decodeTable } from './decode';
 import { readDelimited } from './delimited';
 import { readDocument, type TableFlags } from './document';
 import { fencedTable } from './fenced';
-import { isOneLargeTable, mayBeMarkdown, parseMarkdown } from './markdown';
+import { isCsv, isDocument, parseMarkdown } from './markdown';
 import { refuseByContent, refuseByOpening, refuseWorkbook } from './other-formats';
 import { noHeaderError, type DraftRow } from './rows';
 import { linesOf } from './text';
@@ -38,6 +38,25 @@ function withoutLonePage(table: Table, { pageSelect }: FileOptions, notes: Notes
 
 const LOW_BYTE_FIRST = /little.endian|\b(lsb|low|lo|least significant)[ -](byte|first)|_low, ?\w+_high/i;
 
+function readText(text: string, lines: readonly string[], options: FileOptions, notes: Notes): Table {
+  const skipped = new Set(options.skipRows);
+  const markup = isCsv(lines, options.columns) ? [] : lines;
+  const blocks = isDocument(markup) ? parseMarkdown(markup, skipped) : [];
+  const hasTables = blocks.some(({ type }) => type === 'table');
+  // A line that starts with "# " may be a comment above a CSV table, so without Markdown tables that reading goes first.
+  const delimited = hasTables
+    ? []
+    : readDelimited(fencedTable(markup, options.columns, notes) ?? text, options.columns, skipped, notes);
+  if (!Array.isArray(delimited)) {
+    if (options.tables?.size) throw new UsageError('--table is for Markdown documents, and this file is one table.');
+    return { ...delimited, rows: withUsualAccess(delimited.rows, options.access) };
+  }
+  if (!hasTables) refuseByContent(text);
+  const document = readDocument(blocks, options.columns, options.tables, options.access, notes);
+  if (Array.isArray(document)) throw noHeaderError([...document, ...delimited]);
+  return { ...document, isDocument: true };
+}
+
 /** Reads a saved table or document, or refuses it with what would make it readable. */
 export function readTable(bytes: Buffer, options: FileOptions, notes: Notes): Table {
   refuseWorkbook(bytes);
@@ -45,23 +64,5 @@ export function readTable(bytes: Buffer, options: FileOptions, notes: Notes): Ta
   refuseByOpening(text);
   const lines = linesOf(text);
   const lowByteLine = lines.findIndex((line) => LOW_BYTE_FIRST.test(line)) + 1 || undefined;
-  const skipped = new Set(options.skipRows);
-  const blocks = mayBeMarkdown(lines) && !isOneLargeTable(lines) ? parseMarkdown(lines, skipped) : [];
-  const hasTables = blocks.some(({ type }) => type === 'table');
-  // A line that starts with "# " may be a comment above a CSV table, so without Markdown tables that reading goes first.
-  const delimited = hasTables
-    ? []
-    : readDelimited(fencedTable(lines, options.columns, notes) ?? text, options.columns, skipped, notes);
-  if (!Array.isArray(delimited)) {
-    if (options.tables?.size) throw new UsageError('--table is for Markdown documents, and this file is one table.');
-    return withoutLonePage(
-      { ...delimited, rows: withUsualAccess(delimited.rows, options.access), lowByteLine },
-      options,
-      notes,
-    );
-  }
-  if (!hasTables) refuseByContent(text);
-  const document = readDocument(blocks, options.columns, options.tables, options.access, notes);
-  if (Array.isArray(document)) throw noHeaderError([...document, ...delimited]);
-  return withoutLonePage({ ...document, isDocument: true, lowByteLine }, options, notes);
+  return withoutLonePage({ ...readText(text, lines, options, notes), lowByteLine }, options, notes);
 }

@@ -78,17 +78,8 @@ function withoutSpill(grid: Grid, flags: ColumnFlags, separator: string): Grid {
         separator === '\\|' ? 'Write a bar in a cell as \\|' : `Quote cells that contain ${show(separator)}`;
       throw rowError(number, `column ${extra + 1} (${show(cells[extra])}) has no heading. ${remedy}.`);
     }
-    if (cells.length <= end) return { number, cells };
-    return {
-      number,
-      cells: [
-        ...cells.slice(0, end - 1),
-        cells
-          .slice(end - 1)
-          .filter(Boolean)
-          .join('; '),
-      ],
-    };
+    const prose = cells.slice(end - 1).filter(Boolean);
+    return { number, cells: cells.length <= end ? cells : [...cells.slice(0, end - 1), prose.join('; ')] };
   });
   return { ...grid, headings: grid.headings.slice(0, end), rows };
 }
