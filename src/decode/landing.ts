@@ -3,7 +3,7 @@ import type { WireByte } from '../captures/frame';
 import { insert } from '../codecs/pieces';
 import { bytesPerAddress, placesReached } from '../map/addressing';
 import { wrapped } from '../map/effects';
-import { addressAt, cellsAt, type Cell, type Layout, type Register } from '../map/layout';
+import { cellsAt, type Cell, type Layout, type Register } from '../map/layout';
 import { count, hex, list } from '../util/format';
 import type { Mark } from './entry';
 import type { Target } from './routes';
@@ -47,9 +47,9 @@ export class AddressSpace {
 
   constructor(private readonly layout: Layout) {
     this.selection = new Uint8Array(layout.cells.length);
-    for (const [place, cells] of layout.places) {
-      if (cells[0]!.page !== undefined) this.paged.add(addressAt(place));
-      this.last = Math.max(this.last, addressAt(place));
+    for (const { page, address } of layout.cells) {
+      if (page !== undefined) this.paged.add(address);
+      this.last = Math.max(this.last, address);
     }
     for (const { kind, cells } of layout.registers) if (kind === 'fifo') this.ports.add(cells[0]!);
     for (const { kind, cells } of layout.registers)
@@ -108,10 +108,11 @@ export class AddressSpace {
     const missing = new Set<number>();
     const marks: Mark[] = [];
     let next: number | undefined = isSteady ? start : reached(start + Math.floor(data.length / unit));
+    const spaces = [...registers.map(({ protocol }) => protocol), ...route.kin].map(({ space }) => space);
     const places = placesReached(chip, start, data.length);
     for (const [i, place] of places.entries()) {
       const address = reached(place.address);
-      const cell = cellsAt(this.layout, page, address)?.[place.offset];
+      const cell = spaces.map((space) => cellsAt(this.layout, page, address, space)).find(Boolean)?.[place.offset];
       const isStalled = isSteady && i >= unit;
       if (isStalled || (cell && this.ports.has(cell))) {
         const reason = isStalled ? 'the header lacks the burst flag' : `it runs into the FIFO at ${hex(address)}`;

@@ -97,7 +97,9 @@ export function dumpMap(map: RegisterMap, read: (register: RegisterInfo) => Read
  * A failure is reported in its place, and the dump goes on.
  */
 export function dumpDevice(device: Device): RegisterDump[] {
-  return dumpMap(describeDevice(device.constructor as DeviceClass), ({ address, page, width, hazard }) =>
-    hazard ? { skipped: hazard } : { bytes: device.readRegister({ address, page }, width) },
+  return dumpMap(describeDevice(device.constructor as DeviceClass), ({ address, page, width, hazard, framing }) =>
+    hazard
+      ? { skipped: hazard }
+      : { bytes: device.readRegister({ address, page, i2c: framing?.i2c, spi: framing?.spi }, width) },
   );
 }

@@ -1,4 +1,4 @@
-import { AccessError, ValueError } from '../errors';
+import { AccessError, ChecksumError, ValueError } from '../errors';
 import { contextOf } from '../map/field-values';
 import type { Field } from '../map/layout';
 import { MAX_BYTES } from '../map/limits';
@@ -72,6 +72,8 @@ export function createFifoPort(session: Session, field: Field): FifoPort | Recor
       try {
         return record.decode(bytes.slice(i * record.length, (i + 1) * record.length), byteOrder);
       } catch (cause) {
+        if (cause instanceof ChecksumError)
+          throw new ChecksumError(`Record ${i}: ${cause.message}`, { ...context, cause });
         // The bytes have left the chip, so the error hands them all over.
         throw new ValueError(`Record ${i}: ${messageOf(cause)}`, { ...context, value: bytes, cause });
       }

@@ -5,7 +5,7 @@ import { CellTable, piecesOf } from './cells';
 import { mergeChipOptions, type ChipOptions, type ChipSettings } from './chip-options';
 import { buildCommand, isCommand } from './commands';
 import { lineageOf, type AnyClass, type PropertyDeclaration } from './declarations';
-import { draftProperty, elementsOf, type Draft, type DraftPart } from './drafts';
+import { draftProperty, elementsOf, type Draft, type DraftElement, type DraftPart } from './drafts';
 import {
   placeOf,
   type Condition,
@@ -16,10 +16,9 @@ import {
   type Register,
   type Target,
 } from './layout';
-import { gatherRegisters, registerKey, type DraftRegister } from './gather-registers';
+import { gatherRegisters, type DraftRegister } from './gather-registers';
 import { ProtocolTable } from './protocols';
 import { checkAddresses } from './rules/addresses';
-import { checkBlockWidths } from './rules/block-widths';
 import { FieldReferences } from './rules/conditions';
 import {
   checkCommands,
@@ -28,19 +27,21 @@ import {
   checkPositionsAreSent,
   checkWriteAddresses,
 } from './rules/framing';
-import { checkInheritedRegisters, inheritPages } from './rules/inheritance';
+import { checkInheritedRegisters, inheritPlaces } from './rules/inheritance';
 import { checkOverlaps } from './rules/overlaps';
 import { checkPages } from './rules/pages';
 import { checkMapBytes, checkSize } from './rules/size';
+import { checkWidths } from './rules/widths';
+import { shareProtocols } from './share-protocols';
 
 /** What a class and its ancestors declare, merged. */
 interface Merged {
   readonly chip: ChipSettings;
-  readonly protocols: ProtocolTable;
   readonly drafts: readonly Draft[];
   readonly commands: readonly PropertyDeclaration[];
   readonly pageSelect: Draft | undefined;
-  readonly registers: ReadonlyMap<string, DraftRegister>;
+  readonly elements: ReadonlyMap<Draft, readonly DraftElement[]>;
+  readonly registers: readonly DraftRegister[];
 }
 
 function draftPageSelect({ register, lsb, msb }: NonNullable<ChipOptions['pageSelect']>, device: string): Draft {
@@ -67,30 +68,30 @@ function mergeLineage(target: AnyClass, device: string): Merged {
       for (const [name, property] of properties) {
         (isCommand(property) ? byName : commands).delete(name);
         if (isCommand(property)) commands.set(name, property);
-        else byName.set(name, inheritPages(draftProperty(property, device), byName.get(name)));
+        else byName.set(name, inheritPlaces(draftProperty(property, device), byName.get(name)));
       }
     }
     const { settings: chip, pageSelect: selection } = mergeChipOptions(layers, device);
     const pageSelect = selection && draftPageSelect(selection, device);
     const drafts = [...byName.values()];
     checkSize(drafts, device);
-    const protocols = located({ device }, () => new ProtocolTable(chip));
-    const registers = gatherRegisters(
-      (pageSelect ? [...drafts, pageSelect] : drafts).flatMap(elementsOf),
-      merged?.registers,
-      { chip, protocols },
-      device,
+    const elements = new Map(
+      (pageSelect ? [...drafts, pageSelect] : drafts).map((draft) => [draft, elementsOf(draft)]),
     );
-    if (merged) checkInheritedRegisters(merged.registers, registers, device);
-    merged = { chip, protocols, drafts, commands: [...commands.values()], pageSelect, registers };
+    const registers = gatherRegisters([...elements.values()].flat(), merged?.registers ?? [], chip, device);
+    checkInheritedRegisters(registers, device);
+    merged = { chip, drafts, commands: [...commands.values()], pageSelect, elements, registers };
   }
   return merged!;
 }
 
-function buildFields(draft: Draft, registers: ReadonlyMap<string, Register>): Field[] {
+/** The register that holds a part, and how far the part's bits move up in it. */
+type Homes = ReadonlyMap<DraftPart, { readonly register: Register; readonly shift: number }>;
+
+function buildFields(draft: Draft, elements: readonly DraftElement[], homes: Homes): Field[] {
   const toPart = (part: DraftPart): Part => {
-    const { lsb, msb } = part;
-    const register = registers.get(registerKey(part))!;
+    const { register, shift } = homes.get(part)!;
+    const [lsb, msb] = [part.lsb + shift, part.msb + shift];
     // A block's bytes stay in wire order; its codec applies the byte order.
     const pieces = piecesOf(register.kind === 'bits' ? register : { ...register, byteOrder: 'big' }, lsb, msb);
     const { ownedBits } = draft;
@@ -98,7 +99,7 @@ function buildFields(draft: Draft, registers: ReadonlyMap<string, Register>): Fi
     return { register, lsb, msb, pieces, ownedPieces };
   };
   let traits: FieldTraits | undefined;
-  return elementsOf(draft).map(({ name, parts: drafted }) => {
+  return elements.map(({ name, parts: drafted }) => {
     const parts = drafted.map(toPart);
     traits ??= { ...draft.traits, conversion: draft.convert(parts[0]!.register) };
     const pieces = parts.flatMap((part) => part.pieces);
@@ -150,39 +151,37 @@ function linkFields(drafts: readonly Draft[], targets: ReadonlyMap<string, Targe
 /** Checks what a class and its ancestors declare, and turns it into a register map. */
 export function buildLayout(target: AnyClass): Layout {
   const device = target.name || 'Device';
-  const {
-    chip,
-    protocols: protocolTable,
-    drafts,
-    commands: declared,
-    pageSelect,
-    registers: drafted,
-  } = mergeLineage(target, device);
+  const { chip, drafts, commands: declared, pageSelect, elements, registers: drafted } = mergeLineage(target, device);
   checkMapBytes(
-    [...drafted.values()].reduce((bytes, { width }) => bytes + width, 0),
+    drafted.reduce((bytes, { width }) => bytes + width, 0),
     device,
   );
-  checkAddresses(drafted.values(), chip, device);
-  checkBlockWidths([...drafted.values()], chip, device);
+  const protocolTable = located({ device }, () => new ProtocolTable(chip));
+  const settled = shareProtocols(drafted, chip, protocolTable, device);
+  checkAddresses(settled, chip, device);
+  checkWidths(drafted, chip, device);
 
   const table = new CellTable(chip, device);
-  const placed = new Map(Array.from(drafted, ([key, register]) => [key, table.place(register)]));
-  const registers = [...placed.values()].sort((a, b) => placeOf(a.page, a.address) - placeOf(b.page, b.address));
+  const placed = settled.map(({ members, ...draft }) => ({ members, register: table.place(draft) }));
+  const homes: Homes = new Map(
+    placed.flatMap(({ members, register }) => members.map(({ part, shift = 0 }) => [part, { register, shift }])),
+  );
+  const registers = placed.map(({ register }) => register);
+  registers.sort((a, b) => placeOf(a.page, a.address) - placeOf(b.page, b.address));
 
   const targets = new Map<string, Target>();
   const fields = drafts.flatMap((draft) => {
-    const elements = buildFields(draft, placed);
+    const built = buildFields(draft, elements.get(draft)!, homes);
     const name = draft.traits.property;
-    for (const field of elements) targets.set(field.name, { name: field.name, fields: [field], isList: false });
-    if (draft.repeat) targets.set(name, { name, fields: elements, isList: true });
-    return elements;
+    for (const field of built) targets.set(field.name, { name: field.name, fields: [field], isList: false });
+    if (draft.repeat) targets.set(name, { name, fields: built, isList: true });
+    return built;
   });
   linkFields(drafts, targets, device);
   table.applyResets(registers);
   settleCells(table.cells, registers, fields);
 
-  const { cells, places } = table;
-  const selector = pageSelect && buildFields(pageSelect, placed)[0];
+  const selector = pageSelect && buildFields(pageSelect, elements.get(pageSelect)!, homes)[0];
   const commands = new Map(
     declared.map((command) => [
       command.name,
@@ -202,8 +201,8 @@ export function buildLayout(target: AnyClass): Layout {
     protocols,
     protocolTable,
     pageSelect: selector,
-    cells,
-    places,
+    cells: table.cells,
+    spaces: table.spaces,
   };
   checkPages(layout);
   checkOverlaps(layout);

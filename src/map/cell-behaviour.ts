@@ -4,9 +4,9 @@ import type { Effect } from './declarations';
 import type { Field, FieldTraits, Register } from './layout';
 import { bitsTakenByFraming } from './rules/addresses';
 
-type BitsWhere = (test: (traits: FieldTraits) => boolean) => Uint8Array;
+type BitsWhere = (test: (traits: FieldTraits, field: Field) => boolean) => Uint8Array;
 
-function applyAccess(cells: readonly OpenCell[], bitsWhere: BitsWhere): void {
+function applyAccess(cells: readonly OpenCell[], registers: readonly Register[], bitsWhere: BitsWhere): void {
   const plain = bitsWhere(({ access, overlay }) => access === 'read-write' && !overlay);
   const readOnly = bitsWhere(({ access }) => access === 'read-only');
   const writeOnly = bitsWhere(({ access }) => access === 'write-only');
@@ -16,6 +16,15 @@ function applyAccess(cells: readonly OpenCell[], bitsWhere: BitsWhere): void {
     const writable = plain[cell.index]! | (viewed[cell.index]! & ~underlying[cell.index]!);
     cell.readOnly = readOnly[cell.index]! & ~writable;
     cell.writeOnly = writeOnly[cell.index]! & ~plain[cell.index]!;
+  }
+  // What is read over a write-only register is a result, and says nothing of what was written.
+  const isResult = ({ access, overlay }: FieldTraits, { pieces }: Field): boolean =>
+    access === 'read-only' && (overlay || pieces.some(({ index, mask, shift }) => writeOnly[index]! & (mask << shift)));
+  const results = bitsWhere(isResult);
+  const readBack = bitsWhere((traits, field) => traits.access !== 'write-only' && !isResult(traits, field));
+  for (const register of registers) {
+    if (!register.directions.includes('write') || register.cells.some(({ index }) => readBack[index])) continue;
+    for (const { index } of register.cells) cells[index]!.writeOnly |= results[index]!;
   }
 }
 
@@ -132,12 +141,13 @@ export function settleCells(
 ): void {
   const bitsWhere: BitsWhere = (test) => {
     const bits = new Uint8Array(cells.length);
-    for (const { traits, ownedPieces } of fields) {
-      if (test(traits)) for (const { index, mask, shift } of ownedPieces) bits[index]! |= mask << shift;
+    for (const field of fields) {
+      if (test(field.traits, field))
+        for (const { index, mask, shift } of field.ownedPieces) bits[index]! |= mask << shift;
     }
     return bits;
   };
-  applyAccess(cells, bitsWhere);
+  applyAccess(cells, registers, bitsWhere);
   applyEffects(cells, bitsWhere);
   applyHazards(cells, registers, fields);
   for (const {

@@ -2,19 +2,19 @@ import { cutIntoPieces, insert, type Piece } from '../codecs/pieces';
 import { DefinitionError } from '../errors';
 import { placesReached, type BytePlace } from './addressing';
 import type { ChipSettings } from './chip-options';
-import type { DraftRegister } from './gather-registers';
 import { placeOf, type Cell, type Register } from './layout';
+import { spaceOf } from './protocol-options';
 
 /** A cell while the layout is being built. */
 export type OpenCell = { -readonly [K in keyof Cell]: Cell[K] };
 
 const UNGUARDED: Cell['guarded'] = [];
 
-function blankCell(index: number, page: number | undefined, { address, offset }: BytePlace): OpenCell {
+function blankCell(index: number, register: Register | undefined, { address, offset }: BytePlace): OpenCell {
   return {
     index,
-    page,
-    register: undefined,
+    page: register?.page,
+    register,
     address,
     offset,
     reset: 0,
@@ -50,22 +50,28 @@ export function piecesOf({ cells, width, byteOrder }: Register, lsb: number, msb
 /** The bytes of a chip, handed out to registers. */
 export class CellTable {
   readonly cells: OpenCell[] = [blankCell(0, undefined, { address: -1, offset: 0 })];
-  readonly places = new Map<number, Cell[]>();
-  private readonly placed = new Set<Cell>();
+  readonly spaces = new Map<string, Map<number, OpenCell[]>>();
 
   constructor(
     private readonly chip: ChipSettings,
     private readonly device: string,
-  ) {}
+  ) {
+    this.spaces.set(spaceOf(chip), new Map());
+  }
 
-  /** Gives a register its cells, shared with any register that it overlaps. */
-  place(draft: DraftRegister): Register {
-    const cells = placesReached(this.chip, draft.address, draft.width).map((place) => this.cellAt(draft.page, place));
-    const register = { ...draft, cells };
-    for (const cell of cells as OpenCell[]) {
-      if (!this.placed.has(cell)) cell.register = register;
-      else if (cell.register?.protocol !== register.protocol) cell.register = undefined;
-      this.placed.add(cell);
+  /** Gives a register its cells, shared with any register that it overlaps in its address space. */
+  place(draft: Omit<Register, 'cells'>): Register {
+    const { page, protocol } = draft;
+    const places = this.spaces.get(protocol.space) ?? new Map<number, OpenCell[]>();
+    this.spaces.set(protocol.space, places);
+    const register = { ...draft, cells: [] as Cell[] };
+    for (const place of placesReached(this.chip, draft.address, draft.width)) {
+      const cells = places.get(placeOf(page, place.address)) ?? [];
+      places.set(placeOf(page, place.address), cells);
+      const cell = (cells[place.offset] ??= blankCell(this.cells.length, register, place));
+      this.cells[cell.index] = cell;
+      if (cell.register?.protocol !== protocol) cell.register = undefined;
+      register.cells.push(cell);
     }
     return register;
   }
@@ -86,17 +92,5 @@ export class CellTable {
         cell.reset = image[cell.index]!;
       }
     }
-  }
-
-  private cellAt(page: number | undefined, place: BytePlace): Cell {
-    const key = placeOf(page, place.address);
-    const cells = this.places.get(key) ?? [];
-    this.places.set(key, cells);
-    if (place.offset === cells.length) {
-      const cell = blankCell(this.cells.length, page, place);
-      this.cells.push(cell);
-      cells.push(cell);
-    }
-    return cells[place.offset]!;
   }
 }

@@ -1,12 +1,11 @@
 import { DEFAULT_FRAMING, type Framing } from '../bus/bus';
 import type { ByteOrder } from '../codecs/codec';
 import { DefinitionError } from '../errors';
-import { checkChipAddress, checkOptions, definedEntries, expects, type Expectation } from '../util/checks';
+import { checkChipAddress, checkOptions, expects, type Expectation } from '../util/checks';
 import { MAX_BYTES } from './limits';
 import {
   checkProtocolOptions,
-  mergeDelays,
-  mergeFraming,
+  mergeOptions,
   PROTOCOL_OPTIONS,
   WAIT_MS,
   type Delay,
@@ -93,13 +92,7 @@ export function mergeChipOptions(
       { device },
     );
     if (layer.address !== undefined) checkChipAddress(layer.address, { device });
-    merged = {
-      ...merged,
-      ...definedEntries(layer),
-      ...definedEntries({ delayMs: mergeDelays(merged.delayMs, layer.delayMs) }),
-      i2c: mergeFraming(merged.i2c, layer.i2c),
-      spi: mergeFraming(merged.spi, layer.spi),
-    };
+    merged = mergeOptions<ChipOptions>(merged, layer) as typeof merged;
   }
   const { pageSelect, checksum, ...settings } = merged;
   const needsNeighbours = (['burstWrites', 'writePage'] as const).find((option) => settings[option]);

@@ -158,16 +158,19 @@ export function draftProperty(declaration: PropertyDeclaration, device: string):
 export interface DraftElement {
   readonly name: string;
   readonly traits: Draft['traits'];
+  /** Whether its property's elements are at different addresses. */
+  readonly isSpread: boolean;
   readonly parts: readonly DraftPart[];
 }
 
 /** The elements of a property. */
 export function elementsOf({ traits, parts, repeat }: Draft): DraftElement[] {
-  if (!repeat) return [{ name: traits.property, traits, parts }];
+  if (!repeat) return [{ name: traits.property, traits, isSpread: false, parts }];
   const { count, addresses, bits } = repeat;
   return Array.from({ length: count }, (_, i) => ({
     name: `${traits.property}[${i}]`,
     traits,
+    isSpread: addresses !== 0,
     parts: parts.map(({ handle, lsb, msb, ...part }) => ({
       ...part,
       lsb: lsb + i * bits,

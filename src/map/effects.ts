@@ -8,7 +8,10 @@ import { addressesTaken, placesReached, type BytePlace } from './addressing';
 import { cellsAt, type Cell, type Command, type Layout, type Register } from './layout';
 
 /** A transfer as a bus is given it. Without a `page`, it counts for the registers of every page. */
-export type Sent = Pick<Transaction, 'op' | 'register' | 'data' | 'page'>;
+export interface Sent extends Pick<Transaction, 'op' | 'register' | 'data' | 'page'> {
+  /** The address space that its header reaches, if that is known. */
+  readonly space?: string;
+}
 
 /** How a transfer goes to its chip. */
 export interface Framed {
@@ -58,6 +61,11 @@ export function mayBeOn(page: number | undefined, thing: { readonly page?: numbe
   return page === undefined || (thing.page ?? page) === page;
 }
 
+/** Whether a transfer can reach a register, by its page and its header. */
+function mayReach({ page, space }: Sent, register: Register): boolean {
+  return mayBeOn(page, register) && (space ?? register.space) === register.space;
+}
+
 /** Where a write from `start` is when it has counted up to `address`: past a write page's end, at that page's start. */
 export function wrapped({ writePage }: Layout['chip'], start: number, address: number): number {
   return writePage ? start - (start % writePage) + (address % writePage) : address;
@@ -66,11 +74,12 @@ export function wrapped({ writePage }: Layout['chip'], start: number, address: n
 /** Where each byte of a transfer lands, after page wrap and `writeAddress`; `undefined` for one that lands nowhere. */
 export function placesOf(
   { chip, registers }: Layout,
-  { op, register: start, data, page }: Sent,
+  sent: Sent,
   widthAt?: (address: number) => number | undefined,
 ): (BytePlace | undefined)[] {
+  const { op, register: start, data } = sent;
   if (op === 'read') return placesReached(chip, start, data.length, widthAt);
-  const moved = registers.filter((register) => register.writeShift !== 0 && mayBeOn(page, register));
+  const moved = registers.filter((register) => register.writeShift !== 0 && mayReach(sent, register));
   const readAddressOf = (written: number): number | undefined => {
     const covers = ({ address, width }: Register, at: number): boolean =>
       at >= address && at < address + addressesTaken(chip, width);
@@ -86,10 +95,9 @@ export function placesOf(
 }
 
 /** The registers at whose first byte a transfer starts. */
-export function registersAt({ registers }: Layout, { op, register: start, page }: Sent): Register[] {
-  return registers.filter(
-    (register) => register.address + (op === 'write' ? register.writeShift : 0) === start && mayBeOn(page, register),
-  );
+export function registersAt({ registers }: Layout, sent: Sent): Register[] {
+  const startOf = ({ address, writeShift }: Register): number => address + (sent.op === 'write' ? writeShift : 0);
+  return registers.filter((register) => startOf(register) === sent.register && mayReach(sent, register));
 }
 
 /** The FIFO that a transfer streams through. Where one overlays a register, a transfer that fits either is none. */
@@ -111,7 +119,7 @@ export function bytesCarried(layout: Layout, sent: Sent): Map<Cell, number> {
   const pages = sent.page === undefined ? new Set(layout.registers.map(({ page }) => page)) : [sent.page];
   placesOf(layout, sent).forEach((place, i) => {
     for (const page of pages) {
-      const cell = place && cellsAt(layout, page, place.address)?.[place.offset];
+      const cell = place && cellsAt(layout, page, place.address, sent.space)?.[place.offset];
       if (cell) bytes.set(cell, data[i]!);
     }
   });

@@ -1,7 +1,7 @@
 import type { Conversion } from '../codecs/conversions';
 import { checkLimits, encodeWithin } from '../codecs/limits';
 import type { Raw } from '../codecs/pieces';
-import { ValueError } from '../errors';
+import { ChecksumError, ValueError } from '../errors';
 import { messageOf, show } from '../util/format';
 import type { Field } from './layout';
 
@@ -48,6 +48,8 @@ export function decodeField(
   try {
     return conversion.decode(raw);
   } catch (error) {
+    if (error instanceof ChecksumError)
+      throw new ChecksumError(error.message, { ...contextOf(field, owner), cause: error });
     throw refusal(error, raw, field, owner);
   }
 }

@@ -1,160 +1,133 @@
+/** Which parts of fields are one register, and what their handles and the base class say of it together. */
 import { DefinitionError } from '../errors';
-import { definedEntries, located } from '../util/checks';
+import { isRecord } from '../util/checks';
 import { count, hex, show } from '../util/format';
+import { groupBy } from '../util/group-by';
 import type { ChipSettings } from './chip-options';
 import type { DraftElement, DraftPart } from './drafts';
 import { placeOf, type Register } from './layout';
-import { delayFor } from './protocol-options';
-import type { ProtocolTable } from './protocols';
+import { mergeOptions, spaceOf, statesHeader } from './protocol-options';
 import type { RegisterOptions } from './register-handle';
 
-/** A register before it has cells, with what the checks need to know of its declaration. */
-export interface DraftRegister extends Omit<Register, 'cells'> {
-  readonly usesByteOrder: boolean;
+/** A part, and the field that has it. */
+export interface Member extends DraftElement {
+  readonly part: DraftPart;
+  /** How far its bits move up, in a register that was widened to carry a checksum. */
+  readonly shift?: number;
 }
 
-/** What a register takes from its chip. */
-interface ChipContext {
-  readonly chip: ChipSettings;
-  readonly protocols: ProtocolTable;
+/** A register before it has a protocol and cells. */
+export interface DraftRegister extends Omit<Register, 'cells' | 'protocol' | 'writeShift' | 'readHasEffect'> {
+  readonly members: readonly Member[];
+  /** The same register in the base class. */
+  readonly inherited: DraftRegister | undefined;
 }
 
-interface Group {
-  highest: DraftPart;
-  field: string;
-  readHasEffect: boolean;
-  usesByteOrder: boolean;
-  readonly directions: Set<'read' | 'write'>;
-  readonly options: { -readonly [K in keyof RegisterOptions]: RegisterOptions[K] };
-}
-
-/** Parts with the same key are in the same register. A block is its own, even at the address of some bits. */
-export function registerKey({ kind, handle, msb }: DraftPart): string {
+/** A block is a register of its own, even at the address of some bits. */
+function keyOf({ part: { kind, handle, msb } }: Member): string {
   return `${kind} ${placeOf(handle.page, handle.address)} ${kind === 'block' ? msb : ''}`;
 }
 
-const SHARED_OPTIONS = [
-  'width',
-  'byteOrder',
-  'reset',
-  'example',
-  'cache',
-  'remember',
-  'writeAddress',
-  'i2c',
-  'spi',
-  'checksum',
-  'delayMs',
-] as const;
+const textOf = (option: unknown): string =>
+  isRecord(option)
+    ? JSON.stringify(
+        Object.entries(option)
+          .map(([key, value]) => `${key} ${textOf(value)}`)
+          .sort(),
+      )
+    : String(option);
 
-const textOf = (value: unknown): string => (typeof value === 'bigint' ? String(value) : JSON.stringify(value));
-
-function mergeOptions(group: Group, part: DraftPart, field: string, device: string): void {
-  const { handle } = part;
-  for (const option of SHARED_OPTIONS) {
-    const [known, given] = [group.options[option], handle[option]];
-    if (given === undefined) continue;
-    if (known !== undefined && textOf(known) !== textOf(given)) {
-      const message = `Its ${option} is ${show(given)} here and ${show(known)} elsewhere. Share one register() handle.`;
+/** What the handles of a register state together. Two agree if it makes no difference which overrides the other. */
+function statedBy([first, ...others]: readonly Member[], device: string): RegisterOptions {
+  return others.reduce((known: RegisterOptions, { name: field, part: { handle } }) => {
+    const [kept, overridden] = [mergeOptions<RegisterOptions>(handle, known), mergeOptions(known, handle)];
+    for (const option of Object.keys(handle) as (keyof RegisterOptions)[]) {
+      if (option === 'name' || option === 'description' || textOf(kept[option]) === textOf(overridden[option]))
+        continue;
+      const message = `Its ${option} is ${show(handle[option])} here and ${show(known[option])} elsewhere. Share one register() handle.`;
       throw new DefinitionError(message, { device, field, register: handle.address });
     }
-    Object.assign(group.options, { [option]: given });
-  }
-  group.options.name ??= handle.name;
-  group.options.description ??= handle.description;
-  if (part.msb > group.highest.msb) Object.assign(group, { highest: part, field });
+    return kept;
+  }, first!.part.handle);
 }
 
-function finish(
-  group: Group,
-  inherited: RegisterOptions | undefined,
-  { chip, protocols }: ChipContext,
+/**
+ * Parts at one address are one register, unless their headers differ. A part that states no header takes that of the
+ * others, except that a single overlay cannot give one element of a list another header than the rest.
+ */
+function splitByHeader(members: Member[], chip: ChipSettings): Member[][] {
+  const headed = members.filter(({ part }) => statesHeader(part.handle));
+  if (headed.length === 0 || members.length === 1) return [members];
+  const handles = headed.map(({ part }): RegisterOptions => part.handle);
+  const spaceWith = (some: RegisterOptions[]): string => spaceOf(some.reduce(mergeOptions, chip));
+  const shared = spaceWith(handles);
+  const agree = shared === spaceWith(handles.toReversed());
+  const isOnlyOverlaid = headed.every(({ traits, isSpread }) => traits.overlay && !isSpread);
+  const hasOwn = (member: Member): boolean =>
+    statesHeader(member.part.handle) ? !agree : member.isSpread && !member.traits.overlay && (isOnlyOverlaid || !agree);
+  if (!agree && !members.every(hasOwn)) return [members];
+  return [...groupBy(members, (member) => (hasOwn(member) ? spaceWith([member.part.handle]) : shared)).values()];
+}
+
+function draftRegister(
+  members: readonly Member[],
+  own: RegisterOptions,
+  inherited: DraftRegister | undefined,
+  chip: ChipSettings,
   device: string,
 ): DraftRegister {
-  const { highest, field, readHasEffect, usesByteOrder } = group;
-  const options = inherited ? { ...inherited, ...definedEntries(group.options) } : group.options;
-  const { kind, handle, msb, record, isCounted } = highest;
-  const context = { device, field, register: handle.address };
+  const { name: field, part } = members.reduce((highest, other) =>
+    other.part.msb > highest.part.msb ? other : highest,
+  );
+  // A cache is a promise about what the chip does, which ends with the last field that makes it.
+  const stated = inherited ? mergeOptions<RegisterOptions>({ ...inherited.stated, cache: undefined }, own) : own;
+  const { kind, handle, msb, record } = part;
+  const refuse = (message: string): never => {
+    throw new DefinitionError(message, { device, field, register: handle.address });
+  };
   const needed = (msb >> 3) + 1;
-  const width = kind === 'bits' ? (options.width ?? chip.registerWidth ?? needed) : needed;
-  if (width < needed) {
-    const message = `Bit ${msb} is outside a register of ${count(width, 'byte')}. Check the bits, or give it width ${needed}.`;
-    throw new DefinitionError(message, context);
-  }
-  if (kind === 'block' && (options.width ?? width) !== width) {
-    throw new DefinitionError(
-      `The block has ${count(width, 'byte')} but its register ${options.width}. Make them agree.`,
-      context,
-    );
+  const width = kind === 'bits' ? (stated.width ?? chip.registerWidth ?? needed) : needed;
+  const bytes = count(width, 'byte');
+  if (width < needed)
+    refuse(`Bit ${msb} is outside a register of ${bytes}. Check the bits, or give it width ${needed}.`);
+  if (kind === 'block' && (stated.width ?? width) !== width) {
+    refuse(`The block has ${bytes} but its register ${stated.width}. Make them agree.`);
   }
   for (const option of ['reset', 'example'] as const) {
-    const value = options[option];
+    const value = stated[option];
     if (value === undefined || BigInt(value) >> BigInt(width * 8) === 0n) continue;
-    const message = `The ${option} value ${hex(value)} does not fit in ${count(width, 'byte')}. Give the register's width.`;
-    throw new DefinitionError(message, context);
+    refuse(`The ${option} value ${hex(value)} does not fit in ${bytes}. Give the register's width.`);
   }
-  if (kind === 'fifo' && options.cache) throw new DefinitionError('A FIFO cannot be cached. Remove `cache`.', context);
-  if (isCounted && chip.addressing !== 'register') {
-    throw new DefinitionError(
-      "A counted block has one address, whatever its length. Use addressing 'register'.",
-      context,
-    );
-  }
-  const use = { record: kind === 'fifo' ? (record?.length ?? 1) : undefined, isCounted };
-  const protocol = located(context, () => protocols.of(options, use));
-  if (isCounted && protocol.granule > 1) {
-    throw new DefinitionError(
-      'A counted block can have any length, so its checksum cannot have `every`. Remove it.',
-      context,
-    );
-  }
+  if (kind === 'fifo' && stated.cache) refuse('A FIFO cannot be cached. Remove `cache`.');
+  const { name, description, reset, cache = false, byteOrder = chip.byteOrder } = stated;
+  const directions = (['read', 'write'] as const).filter((op) =>
+    members.some(({ traits }) => traits.access !== (op === 'read' ? 'write-only' : 'read-only')),
+  );
+  const space = spaceOf(statesHeader(stated) ? mergeOptions<RegisterOptions>(chip, stated) : chip);
+  const { address, page } = handle;
   return {
-    kind,
-    address: handle.address,
-    page: handle.page,
-    width,
-    byteOrder: options.byteOrder ?? chip.byteOrder,
-    name: options.name,
-    description: options.description,
-    reset: options.reset,
-    cache: options.cache ?? false,
-    readHasEffect: readHasEffect || !!delayFor(options.delayMs, 'read'),
-    protocol,
-    writeShift: (options.writeAddress ?? handle.address) - handle.address,
-    directions: [...group.directions],
-    record,
-    stated: options,
-    usesByteOrder,
-    field,
+    ...{ kind, space, page, address, width, byteOrder, name, description, reset, cache },
+    ...{ directions, record, stated, field, members, inherited },
   };
 }
 
-/** Gathers the parts of all fields into registers, by {@link registerKey}, and settles each one's options. */
+/** Gathers the parts of all fields into registers. `base` has those of the base class. */
 export function gatherRegisters(
-  elements: Iterable<DraftElement>,
-  inherited: ReadonlyMap<string, DraftRegister> | undefined,
-  chip: ChipContext,
+  elements: readonly DraftElement[],
+  base: readonly DraftRegister[],
+  chip: ChipSettings,
   device: string,
-): Map<string, DraftRegister> {
-  const groups = new Map<string, Group>();
-  for (const { name, traits, parts } of elements) {
-    for (const part of parts) {
-      const key = registerKey(part);
-      const group = groups.get(key) ?? {
-        highest: part,
-        field: name,
-        readHasEffect: false,
-        usesByteOrder: false,
-        directions: new Set(),
-        options: {},
-      };
-      groups.set(key, group);
-      mergeOptions(group, part, name, device);
-      group.readHasEffect ||= traits.readHasEffect;
-      if (traits.access !== 'write-only') group.directions.add('read');
-      if (traits.access !== 'read-only') group.directions.add('write');
-      group.usesByteOrder ||= part.usesByteOrder;
-    }
-  }
-  return new Map(Array.from(groups, ([key, group]) => [key, finish(group, inherited?.get(key)?.stated, chip, device)]));
+): DraftRegister[] {
+  const members = elements.flatMap((element) => element.parts.map((part): Member => ({ ...element, part })));
+  const inherited = groupBy(base, ({ members }) => keyOf(members[0]!));
+  const spaceWith = (options: RegisterOptions): string => spaceOf(mergeOptions<RegisterOptions>(chip, options));
+  return [...groupBy(members, keyOf)].flatMap(([key, here]) =>
+    splitByHeader(here, chip).map((group, _, groups) => {
+      const own = statedBy(group, device);
+      const earlier = inherited.get(key) ?? [];
+      const isAlone = groups.length === 1 && earlier.length === 1;
+      const same = earlier.find(({ stated }) => isAlone || spaceWith(stated) === spaceWith(own));
+      return draftRegister(group, own, same, chip, device);
+    }),
+  );
 }

@@ -63,6 +63,8 @@ export type Hazard = 'write-only' | 'clear-on-read' | 'fifo';
 /** The bytes that one read or write of a field moves. */
 export interface Register {
   readonly kind: 'bits' | 'block' | 'fifo';
+  /** Its address space, which its headers name. */
+  readonly space: string;
   readonly address: number;
   readonly page: number | undefined;
   readonly width: number;
@@ -181,8 +183,11 @@ export interface Layout {
   readonly pageSelect: Field | undefined;
   /** By index. The first stands for every undeclared byte. */
   readonly cells: readonly Cell[];
-  /** The cells at each address, by {@link placeOf}: one on a byte-addressed chip, else the whole register's. */
-  readonly places: ReadonlyMap<number, readonly Cell[]>;
+  /**
+   * In each address space, the cells at each {@link placeOf}: one on a byte-addressed chip, else the whole register's.
+   * The space of the chip's own header comes first.
+   */
+  readonly spaces: ReadonlyMap<string, ReadonlyMap<number, readonly Cell[]>>;
 }
 
 /** A key that sorts by page, then address. Registers on every page come first. */
@@ -190,12 +195,22 @@ export function placeOf(page: number | undefined, address: number): number {
   return ((page ?? -1) + 1) * 0x20000 + address;
 }
 
-/** The address in a key from {@link placeOf}. */
-export function addressAt(place: number): number {
-  return place % 0x20000;
-}
+/** Where an address counts: on a page, in the address space of a protocol. */
+export type Scope = Pick<Register, 'page' | 'protocol'>;
 
-/** The cells at an address as seen from a page, which include those that are on every page. */
-export function cellsAt({ places }: Layout, page: number | undefined, address: number): readonly Cell[] | undefined {
-  return places.get(placeOf(page, address)) ?? places.get(placeOf(undefined, address));
+/**
+ * The cells at an address as seen from a page, which include those that are on every page. Without a `space`, they are
+ * from the first that has any.
+ */
+export function cellsAt(
+  { spaces }: Layout,
+  page: number | undefined,
+  address: number,
+  space?: string,
+): readonly Cell[] | undefined {
+  for (const places of space === undefined ? spaces.values() : [spaces.get(space)]) {
+    const cells = places?.get(placeOf(page, address)) ?? places?.get(placeOf(undefined, address));
+    if (cells) return cells;
+  }
+  return undefined;
 }

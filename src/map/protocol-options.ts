@@ -1,6 +1,6 @@
 import type { Framing } from '../bus/bus';
 import { CHECKSUM, type Checksum } from '../bus/protocol/checksums';
-import { HEADER, parseHeader, patternFor, type HeaderOption } from '../bus/protocol/header';
+import { HEADER, parseHeader, patternFor, textOfPattern, type HeaderOption } from '../bus/protocol/header';
 import type { ErrorContext } from '../errors';
 import { checkOptions, definedEntries, expects, isRecord, located, type Expectation } from '../util/checks';
 
@@ -75,16 +75,44 @@ function mergeHeaders(inherited: HeaderOption | undefined, own: HeaderOption | u
 }
 
 /** Framing on one wire, with each option that `own` sets in place of the inherited one. */
-export function mergeFraming<T extends { readonly header?: HeaderOption }>(
-  inherited: T,
-  own: Partial<T> | undefined,
-): T {
+function mergeFraming<T extends { readonly header?: HeaderOption }>(inherited: T, own: Partial<T> | undefined): T {
   const header = mergeHeaders(inherited.header, own?.header);
   return Object.freeze({ ...inherited, ...definedEntries(own), ...(header !== undefined && { header }) });
 }
 
 /** Waits, with each direction that `own` states in place of the inherited one. */
-export function mergeDelays(inherited: Delay | undefined, own: Delay | undefined): Delay | undefined {
+function mergeDelays(inherited: Delay | undefined, own: Delay | undefined): Delay | undefined {
   const [read, write] = (['read', 'write'] as const).map((op) => delayFor(own, op) ?? delayFor(inherited, op));
   return read === write ? read : Object.freeze(definedEntries({ read, write }));
+}
+
+/** The only merging of options, a chip's or a register's: each key that `own` sets, at any depth, overrides. */
+export function mergeOptions<T extends ProtocolOptions>(inherited: T, own: Partial<T>): T {
+  const nested = {
+    i2c: own.i2c && mergeFraming(inherited.i2c ?? {}, own.i2c),
+    spi: own.spi && mergeFraming(inherited.spi ?? {}, own.spi),
+    delayMs: mergeDelays(inherited.delayMs, own.delayMs),
+  };
+  return { ...inherited, ...definedEntries(own), ...definedEntries(nested) };
+}
+
+/** Whether some options say anything of the protocol. */
+export function statesProtocol({ i2c, spi, checksum, delayMs }: ProtocolOptions): boolean {
+  return (i2c ?? spi ?? checksum ?? delayMs) !== undefined;
+}
+
+/** Whether some options have a header, for either wire. */
+export function statesHeader({ i2c, spi }: ProtocolOptions): boolean {
+  return (i2c?.header ?? spi?.header) !== undefined;
+}
+
+/** Names the address space that a framing reaches. Each set of headers has its own, and two share no bytes. */
+export function spaceOf({ i2c, spi }: ProtocolOptions): string {
+  const patterns = [i2c?.header, spi?.header].flatMap((header) => [
+    patternFor(header, 'read'),
+    patternFor(header, 'write'),
+  ]);
+  return patterns
+    .map((pattern) => (pattern === undefined ? 'pointer' : textOfPattern(pattern).replace(/\s/g, '')))
+    .join();
 }

@@ -5,11 +5,13 @@ import { DefinitionError } from '../errors';
 import { count } from '../util/format';
 import { bytesPerAddress } from './addressing';
 import type { ChipSettings } from './chip-options';
-import { delayFor, mergeFraming, type ProtocolOptions } from './protocol-options';
+import { delayFor, mergeOptions, spaceOf, statesProtocol, type ProtocolOptions } from './protocol-options';
 
 /** How a register's bytes go on the wire, and what follows from that. Equal protocols of a class are one object. */
 export interface Protocol {
   readonly framing: Framing;
+  /** The address space that it reaches, from {@link spaceOf}. */
+  readonly space: string;
   readonly writeDelayMs: number;
   /** Whether the data is a count and then that many bytes. */
   readonly isCounted: boolean;
@@ -55,13 +57,24 @@ function checkBurstFlag(wire: WireKind, framing: Framing): void {
 function framingOf(chip: ChipSettings, own: ProtocolOptions, { record, isCommand }: Use): Framing {
   // A burst flag tells the chip to advance its address, so a FIFO has none unless its own register says so.
   const steady = record === undefined ? {} : { burstFlag: 0 };
-  const stated = own.checksum ?? chip.checksum;
+  const usual = {
+    ...chip,
+    i2c: Object.freeze({ ...chip.i2c, ...steady }),
+    spi: Object.freeze({ ...chip.spi, ...steady }),
+  };
+  const {
+    addressWidth,
+    i2c,
+    spi,
+    checksum: stated,
+    delayMs,
+  } = mergeOptions<ProtocolOptions>(usual, own) as ChipSettings;
   const checksum = isCommand && stated && stated.kind !== 'smbusPec' ? undefined : stated;
-  const readDelayMs = isCommand ? 0 : (delayFor(own.delayMs, 'read') ?? delayFor(chip.delayMs, 'read'));
+  const readDelayMs = isCommand ? 0 : delayFor(delayMs, 'read');
   return {
-    addressWidth: chip.addressWidth,
-    i2c: mergeFraming({ ...chip.i2c, ...steady }, own.i2c),
-    spi: mergeFraming({ ...chip.spi, ...steady }, own.spi),
+    addressWidth,
+    i2c,
+    spi,
     ...(checksum && { checksum }),
     ...(readDelayMs && { readDelayMs }),
     ...(isCommand && { isCommand }),
@@ -80,10 +93,8 @@ export class ProtocolTable {
 
   /** The protocol of a register with these options of its own. */
   of(own: ProtocolOptions, use: Use = {}): Protocol {
-    const isUsual = (own.i2c ?? own.spi ?? own.checksum ?? own.delayMs ?? use.record) === undefined;
-    return isUsual && !use.isCounted && !use.isCommand
-      ? this.usual
-      : this.intern(framingOf(this.chip, own, use), own, use);
+    const isUsual = !statesProtocol(own) && !use.record && !use.isCounted && !use.isCommand;
+    return isUsual ? this.usual : this.intern(framingOf(this.chip, own, use), own, use);
   }
 
   /** The protocol of a command that is a list of bytes: the first as a plain pointer, and the rest as data. */
@@ -121,13 +132,21 @@ export class ProtocolTable {
       const message = `A word, checksum group or record has ${granule} bytes, but a transfer at most ${count(most, 'byte')}. Raise maxTransfer.`;
       throw new DefinitionError(message);
     }
+    if (isCounted && (chip.addressing !== 'register' || granule > 1)) {
+      throw new DefinitionError(
+        chip.addressing === 'register'
+          ? 'A counted block can have any length, so its checksum cannot have `every`. Remove it.'
+          : "A counted block has one address, whatever its length. Use addressing 'register'.",
+      );
+    }
     const standsAlone =
       isCounted ||
       (framing.checksum !== undefined && groupOf(framing.checksum) === undefined) ||
       headers.some(({ sharedBits, isPointer, widths }) => sharedBits !== 0 || (!isPointer && widths.a === 0));
     const limit = Math.floor(most / granule) * granule;
     const ofCount = isCounted ? this.of({ ...own, checksum: false }) : undefined;
-    const protocol = { framing: Object.freeze(framing), writeDelayMs, isCounted, ofCount, granule, limit, standsAlone };
+    const space = spaceOf(Object.freeze(framing));
+    const protocol = { framing, space, writeDelayMs, isCounted, ofCount, granule, limit, standsAlone };
     this.known.set(key, protocol);
     return protocol;
   }

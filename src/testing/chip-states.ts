@@ -7,6 +7,8 @@ export interface ChipState {
   readonly page: number | undefined;
   /** The value after it of each field that a `scale.by` names. */
   readonly scales: ReadonlyMap<Field, unknown> | undefined;
+  /** The address space that its header reached, if the chip has several. */
+  readonly space: string | undefined;
   /** The command that it was. */
   readonly command: Command | undefined;
 }

@@ -173,7 +173,7 @@ export class MockBus extends SimulatedBus {
       entry.fault = error instanceof BusError ? error.kind : 'io';
       throw error;
     } finally {
-      const state = chip?.noteState(page, command);
+      const state = chip?.noteState(page, command, framing);
       if (logging) {
         const lines = transfer.lines(entry.fault);
         this.frames.splice(firstFrame, 0, ...lines);

@@ -13,6 +13,7 @@ import {
 } from '../index';
 import { registersAt } from '../map/effects';
 import type { Cell, Command, Field, Layout } from '../map/layout';
+import { mergeOptions, spaceOf, statesHeader, type ProtocolOptions } from '../map/protocol-options';
 import { copyBytes, integerValue } from '../util/checks';
 import { list, show } from '../util/format';
 import type { ChipState } from './chip-states';
@@ -53,9 +54,16 @@ export interface MockChip<D extends Device = Device> {
   reset(): void;
 }
 
+/** Where some bytes start. Without a `space`, the chip's own header comes first. */
+interface Start {
+  readonly page?: number;
+  readonly address: number;
+  readonly space?: string;
+}
+
 interface Hook {
   /** The name of a command, or a register. */
-  readonly on: string | { readonly page?: number; readonly address: number };
+  readonly on: string | Start;
   readonly call: (data: Uint8Array) => unknown;
 }
 
@@ -146,8 +154,8 @@ export class SimulatedChip {
       checkFits(this.memory.layout, field, value);
       return () => this.memory.setFields([field], [value]);
     });
-    const { page, address } = this.resolve(place);
-    const key = field?.name ?? `${page} ${address}`;
+    const { space, page, address } = this.resolve(place);
+    const key = field?.name ?? `${space} ${page} ${address}`;
     if (!this.queues.has(key)) this.onRead(place, () => this.queues.get(key)!.shift()?.());
     this.queues.set(key, [...(this.queues.get(key) ?? []), ...steps]);
   }
@@ -165,7 +173,7 @@ export class SimulatedChip {
 
   /** Answers a read from the bus. */
   serveRead(address: number, length: number, framing: Framing | undefined): Uint8Array {
-    const place = { address, page: framing?.page };
+    const place = { address, page: framing?.page, space: this.spaceOf(framing) };
     const first = this.cellsAt(place, 1)[0]!;
     const fifo = this.fifos.get(first);
     const cells = fifo && !this.overlaid.has(first) ? [first] : this.cellsAt(place, length);
@@ -188,7 +196,13 @@ export class SimulatedChip {
     this.announced = undefined;
     const page = framing?.page ?? this.page;
     // A write without data still reaches its register's hooks.
-    const sent = { op: 'write', register: address, page, data: data.length > 0 ? data : new Uint8Array(1) } as const;
+    const sent = {
+      op: 'write',
+      register: address,
+      page,
+      space: this.spaceOf(framing),
+      data: data.length > 0 ? data : new Uint8Array(1),
+    } as const;
     if (command || framing?.isCommand) {
       const cells = registersAt(this.memory.layout, sent).length > 0 ? [] : this.cellsAt({ address, page }, 1);
       const write = this.memory.write([], data, command?.resetsChip);
@@ -204,8 +218,9 @@ export class SimulatedChip {
   }
 
   /** Notes the state at the end of a transaction that began on `page`. */
-  noteState(page: number | undefined, command: Command | undefined): ChipState | undefined {
-    return (this.latestState = this.layout && { page, scales: this.memory.scales, command });
+  noteState(page: number | undefined, command: Command | undefined, framing?: Framing): ChipState | undefined {
+    const space = this.spaceOf(framing);
+    return (this.latestState = this.layout && { page, scales: this.memory.scales, command, space });
   }
 
   private finish(write: LandedWrite, runHooks: () => void): void {
@@ -221,7 +236,7 @@ export class SimulatedChip {
   /** A hook on a plain address follows the selected page, or the `page` that a header carried. */
   private runHooks(hooks: Set<Hook>, cells: readonly Cell[], data: Uint8Array, page?: number, command?: Command): void {
     for (const { on, call } of [...hooks]) {
-      const cell = typeof on !== 'string' && this.cellsAt({ address: on.address, page: on.page ?? page }, 1)[0];
+      const cell = typeof on !== 'string' && this.cellsAt({ ...on, page: on.page ?? page }, 1)[0];
       const at = cell ? cells.indexOf(cell) : on === command?.name ? 0 : -1;
       if (at >= 0) call(data.slice(at));
     }
@@ -233,13 +248,21 @@ export class SimulatedChip {
     return () => void hooks.delete(hook);
   }
 
-  private cellsAt({ page, address }: { page?: number; address: number }, length: number): Cell[] {
-    return this.memory.locate(page ?? this.page, address, length);
+  private cellsAt({ page, address, space }: Start, length: number): Cell[] {
+    return this.memory.locate(page ?? this.page, address, length, space);
   }
 
-  private resolve(place: RegisterRef | string): { page?: number; address: number; width?: number } {
+  /** The address space that some headers reach, if the class has several and this is one. */
+  private spaceOf(options: ProtocolOptions | undefined): string | undefined {
+    const { chip, spaces } = this.memory.layout;
+    const space = options && spaces.size > 1 && spaceOf(mergeOptions<ProtocolOptions>(chip, options));
+    return space && spaces.has(space) ? space : undefined;
+  }
+
+  private resolve(place: RegisterRef | string): Start & { width?: number } {
     if (typeof place === 'string') return this.fieldNamed(place).parts[0]!.register;
-    return typeof place === 'object' ? place : checkedRegister(place);
+    if (typeof place !== 'object') return checkedRegister(place);
+    return { ...place, space: statesHeader(place) ? this.spaceOf(place) : undefined };
   }
 
   private fieldNamed(name: string): Field {

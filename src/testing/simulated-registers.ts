@@ -83,15 +83,20 @@ export class SimulatedRegisters {
   }
 
   /** The bytes that a transfer reaches. One that is longer than its register runs on into the next. */
-  locate(page: number | undefined, start: number, length: number): Cell[] {
-    const places = placesReached(this.layout.chip, start, length, (at) => cellsAt(this.layout, page, at)?.length);
-    return places.map((place) => this.cellAt(page, place));
+  locate(page: number | undefined, start: number, length: number, space?: string): Cell[] {
+    const places = placesReached(
+      this.layout.chip,
+      start,
+      length,
+      (at) => cellsAt(this.layout, page, at, space)?.length,
+    );
+    return places.map((place) => this.cellAt(page, place, space));
   }
 
   /** The bytes that a write from the bus reaches. What lands nowhere gets a byte that nothing reads. */
   locateWrite(write: Sent): Cell[] {
-    const places = placesOf(this.layout, write, (at) => cellsAt(this.layout, write.page, at)?.length);
-    return places.map((place) => (place ? this.cellAt(write.page, place) : this.layout.cells[0]!));
+    const places = placesOf(this.layout, write, (at) => cellsAt(this.layout, write.page, at, write.space)?.length);
+    return places.map((place) => (place ? this.cellAt(write.page, place, write.space) : this.layout.cells[0]!));
   }
 
   /** The width of the register at an address; 1 if nothing says otherwise. */
@@ -204,8 +209,8 @@ export class SimulatedRegisters {
   }
 
   /** An undeclared byte is plain memory, and gets its cell when it is first used. */
-  private cellAt(page: number | undefined, { address, offset }: BytePlace): Cell {
-    const declared = cellsAt(this.layout, page, address)?.[offset];
+  private cellAt(page: number | undefined, { address, offset }: BytePlace, space: string | undefined): Cell {
+    const declared = cellsAt(this.layout, page, address, space)?.[offset];
     if (declared) return declared;
     const cells = this.undeclared.get(placeOf(page, address)) ?? [];
     this.undeclared.set(placeOf(page, address), cells);

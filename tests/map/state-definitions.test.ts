@@ -93,11 +93,11 @@ test.each<[string, () => object, RegExp, object?]>([
 describe('a subclass', () => {
   const base = (options: object) => define({ level: Bits(register(2, options), 0, 11), enabled: Bit(2, 15) });
 
-  test('inherits the options of a register whose only handle it overrides', () => {
+  test('inherits the options of a register whose only handle it overrides, but not its cache', () => {
     const parent = base({ byteOrder: 'little', cache: true, reset: 0x0102, name: 'CONTROL' });
     const { device, wire } = rig(define({ level: Bits(2, 0, 7) }, undefined, parent));
     device.enabled = true;
-    expect([device.level, wire()]).toEqual([2, ['R 02: 02 01', 'W 02: 02 81']]);
+    expect([device.level, wire()]).toEqual([2, ['R 02: 02 01', 'W 02: 02 81', 'R 02: 02 81']]);
     expect(describeDevice(device.constructor).registers[0].name).toBe('CONTROL');
   });
 
@@ -123,7 +123,13 @@ describe('a subclass', () => {
       undefined,
       /order/i,
     ],
-    ['byte order by @Chip', {}, {}, { byteOrder: 'little' }, /order/i],
+    [
+      'byte order by a @Chip that may be meant for its own wide register',
+      {},
+      { own: Bits(4, 0, 15) },
+      { byteOrder: 'little' },
+      /order/i,
+    ],
     ['width', { width: 2 }, { level: Bits(register(2, { width: 3 }), 0, 11) }, undefined, /width|wide/],
   ])("may not change a wide register's %s", (_, options, fields, chip, message) => {
     const error = thrownBy(() => describeDevice(define(fields, chip, base(options))));

@@ -41,6 +41,10 @@ export interface Payload {
   readonly isIntact: boolean;
 }
 
+/** What to do about an address that is too high. A wider pointer is not always right: a 24C16 would store its low byte. */
+export const POINTER_ADVICE =
+  "Raise addressWidth only if the datasheet shows a longer pointer. If the high bits go in the chip's own address, as on a 24C16, use an instance for each such address.";
+
 const NOTHING = new Uint8Array(0);
 
 const headers = new WeakMap<Framing, Map<string, Header>>();
@@ -73,9 +77,9 @@ function checkAccess(header: Header, framing: Framing, { op, register, data: { l
   let problem: string | undefined;
   if (!isIntegerIn(register, 0, a > 0 || header.isPointer ? 2 ** a - 1 : Infinity)) {
     const room = header.isPointer
-      ? `a pointer of ${count(a / 8, 'byte')}. Check addressWidth`
-      : `the header's ${count(a, 'address bit')}`;
-    throw new ValueError(`Register ${show(register)} does not fit ${room}.`, { value: register });
+      ? `a pointer of ${count(a / 8, 'byte')}. ${POINTER_ADVICE}`
+      : `the header's ${count(a, 'address bit')}.`;
+    throw new ValueError(`Register ${show(register)} does not fit ${room}`, { value: register });
   }
   if (length === 0 && (op === 'read' || header.length === 0)) problem = 'A transfer needs at least 1 byte.';
   else if (length % group !== 0) problem = `A checksum follows every ${group} bytes, so ${length} cannot be moved.`;

@@ -67,13 +67,19 @@ function toHeader(symbols: string, isPointer: boolean): Header & { slots: Slot[]
   return { slots: slots.reverse(), length: Math.ceil(slots.length / 8), sharedBits, widths, isPointer };
 }
 
+/** A pattern as text. */
+export function textOfPattern(pattern: HeaderPattern): string {
+  return typeof pattern === 'string'
+    ? pattern
+    : Array.from(pattern, (byte) => byte.toString(2).padStart(8, '0')).join('');
+}
+
 /** Checks a pattern. */
 export function parseHeader(pattern: HeaderPattern): Header {
   const refuse = (problem: string): never => {
     throw new DefinitionError(`The header ${show(pattern)} ${problem}`);
   };
-  const text =
-    typeof pattern === 'string' ? pattern : Array.from(pattern, (byte) => byte.toString(2).padStart(8, '0')).join('');
+  const text = textOfPattern(pattern);
   const unknown = /[^01adpne\s]/u.exec(text);
   if (unknown) {
     const letters = 'Use 0, 1, a (address), d (device), p (page), n (count) and e (parity), or a list of bytes.';

@@ -1,6 +1,6 @@
 /** Joins the registers of a read into bursts, on a chip whose neighbours merge. */
 import { headerOf } from '../../bus/protocol/frames';
-import type { Cell, Layout, Register } from '../../map/layout';
+import type { Cell, Layout, Register, Scope } from '../../map/layout';
 import { wiresOf, type Protocol } from '../../map/protocols';
 import { cutBetweenValues } from './cuts';
 import { cellAt, spanOf, stretchOf, type Span, type Stretch } from './transfers';
@@ -25,11 +25,11 @@ export function mayPassOver(cell: Cell | undefined, protocol: Protocol): boolean
 /** Whether a test holds for each cell of a stretch. */
 export function allCells(
   layout: Layout,
-  page: number | undefined,
+  scope: Scope,
   { start, end }: Stretch,
   test: (cell: Cell | undefined) => boolean,
 ): boolean {
-  for (let position = start; position < end; position++) if (!test(cellAt(layout, page, position))) return false;
+  for (let position = start; position < end; position++) if (!test(cellAt(layout, scope, position))) return false;
   return true;
 }
 
@@ -81,7 +81,7 @@ export function planBursts(
   values: readonly Stretch[],
 ): RankedSpan[] {
   const route = ranks.keys().next().value!;
-  const { page, protocol } = route;
+  const { protocol } = route;
   const { framing, granule, limit } = protocol;
   // Besides its data, a read sends the chip's address twice and its pointer or header.
   const overhead = 2 + headerOf(wiresOf(framing)[0]!, framing, 'read').length;
@@ -89,13 +89,13 @@ export function planBursts(
     ...Array.from(ranks, ([{ cells }, rank]) => ({ ...stretchOf(layout, cells), rank })),
     ...values.map((value) => ({ ...value, rank: Infinity })),
   ];
-  const mayRepeat = (shared: Stretch): boolean => allCells(layout, page, shared, (cell) => !cell!.hazard);
+  const mayRepeat = (shared: Stretch): boolean => allCells(layout, route, shared, (cell) => !cell!.hazard);
   const canBridge = (left: Wanted, right: Wanted): boolean =>
     !left.isPiece &&
     !right.isPiece &&
     right.start - left.end <= overhead &&
     (right.start - left.end) % granule === 0 &&
-    allCells(layout, page, { start: left.end, end: right.start }, (cell) => mayPassOver(cell, protocol));
+    allCells(layout, route, { start: left.end, end: right.start }, (cell) => mayPassOver(cell, protocol));
 
   const runs: Wanted[][] = [];
   for (const stretch of joinOverlaps(wanted, protocol, mayRepeat)) {

@@ -5,7 +5,7 @@ import { commandOf } from '../../map/effects';
 import type { Owner } from '../../map/field-values';
 import { cellsAt, placeOf, type Cell, type Layout, type Register } from '../../map/layout';
 import { MAX_BYTES } from '../../map/limits';
-import { mergeDelays, mergeFraming, type ProtocolOptions } from '../../map/protocol-options';
+import { mergeOptions, spaceOf, statesHeader, type ProtocolOptions } from '../../map/protocol-options';
 import type { Protocol } from '../../map/protocols';
 import { toHandle, type RegisterHandle, type RegisterRef } from '../../map/register-handle';
 import { bitsTakenByFraming, unreachable } from '../../map/rules/addresses';
@@ -42,6 +42,8 @@ interface Destination extends Route {
   readonly isPort: boolean;
   /** The width of the register there, if anything states it. */
   readonly width: number | undefined;
+  /** The registers that start there. */
+  readonly here: readonly Register[];
 }
 
 /** Plans transfers of raw bytes, mapped onto the declared cells so that caches and shadows stay true. */
@@ -50,7 +52,7 @@ export class RawPlanner {
   private readonly starting: Map<number, Register[]>;
   private readonly writtenAt: Map<number, Register[]>;
   private readonly pagedAddresses = new Set<number>();
-  private readonly valuesOnPage = new Map<number | undefined, Stretch[]>();
+  private readonly valuesOnPage = new Map<string, Stretch[]>();
 
   constructor(private readonly layout: Layout) {
     const registers = ['fifo', 'bits', 'block'].flatMap((kind) =>
@@ -74,7 +76,9 @@ export class RawPlanner {
       throw new ValueError(messageOf(error), { ...owner, value: register });
     }
     this.check(to, request, owner);
-    const transfers = this.transfersOf(to, op);
+    const transfers = this.transfersOf(to, op).map((transfer) =>
+      op === 'write' && this.passesOthers(transfer) ? { ...transfer, overruns: true } : transfer,
+    );
     const cells = transfers.flatMap((transfer) => transfer.cells);
     if (request.op === 'write') {
       const sent = { op, register: to.address + to.writeShift, data: request.data, page: to.page };
@@ -105,36 +109,56 @@ export class RawPlanner {
   private destinationOf(handle: RegisterHandle, request: RawRequest): Destination {
     const { layout } = this;
     const { page } = handle;
-    const [fromElsewhere] = request.op === 'write' ? this.at(this.writtenAt, page, handle.address) : [];
-    const own = this.at(this.starting, page, handle.address);
+    const named = (index: Map<number, Register[]>, address: number): readonly Register[] =>
+      this.inOneSpace(this.at(index, page, address), handle, request);
+    const [fromElsewhere] = request.op === 'write' ? named(this.writtenAt, handle.address) : [];
+    const own = named(this.starting, handle.address);
     // A write to a register's write address is a write to that register.
     const address =
       fromElsewhere && !own.some(({ directions }) => directions.includes('write'))
         ? fromElsewhere.address
         : handle.address;
-    const here = this.at(this.starting, page, address);
+    const here = named(this.starting, address);
     const usual =
       here[0]?.kind === 'fifo' ? here[0].protocol.granule : (here[0]?.width ?? layout.chip.registerWidth ?? 1);
     const length = request.op === 'write' ? request.data.length : (request.length ?? handle.width ?? usual);
     const isPort = here[0]?.kind === 'fifo';
+    const around = [...layout.spaces.keys()].flatMap(
+      (space) => cellsAt(layout, page, address, space)?.[0]?.register ?? [],
+    );
     const declared =
       (isPort ? undefined : here.find(({ width }) => width === length)) ??
       here[0] ??
-      cellsAt(layout, page, address)?.[0]?.register;
-    const inherited: ProtocolOptions = declared?.stated ?? {};
-    const options = {
-      i2c: (inherited.i2c ?? handle.i2c) && mergeFraming(inherited.i2c ?? {}, handle.i2c),
-      spi: (inherited.spi ?? handle.spi) && mergeFraming(inherited.spi ?? {}, handle.spi),
-      checksum: handle.checksum ?? inherited.checksum,
-      delayMs: mergeDelays(inherited.delayMs, handle.delayMs),
-    };
+      this.inOneSpace(around, handle, request)[0];
+    const options = mergeOptions<ProtocolOptions>(declared?.stated ?? {}, handle);
     const protocol = layout.protocolTable.of(options, {
       record: isPort ? (declared!.record?.length ?? 1) : undefined,
       isCounted: request.op === 'read' && declared?.protocol.isCounted && length === declared.width,
     });
     const writeShift = handle.writeAddress === undefined ? (declared?.writeShift ?? 0) : handle.writeAddress - address;
     const width = here.length > 0 ? length : (handle.width ?? layout.chip.registerWidth);
-    return { page, address, protocol, writeShift, length, isPort, width };
+    return { page, address, protocol, writeShift, length, isPort, width, here };
+  }
+
+  /** Of some registers, those in the address space meant: by the handle's header, else by length, else the chip's own. */
+  private inOneSpace(all: readonly Register[], handle: RegisterHandle, request: RawRequest): readonly Register[] {
+    const length = request.op === 'write' ? request.data.length : (request.length ?? handle.width);
+    const preferences = [
+      ({ protocol }: Register) =>
+        statesHeader(handle) && spaceOf(mergeOptions<ProtocolOptions>(protocol.framing, handle)) === protocol.space,
+      ({ kind, width }: Register) => kind === 'fifo' || width === length,
+      ({ protocol }: Register) => protocol.space === this.layout.protocolTable.usual.space,
+    ];
+    const [best] = preferences.reduce((left, prefers) => (left.some(prefers) ? left.filter(prefers) : left), all);
+    return all.filter(({ protocol }) => protocol.space === best!.protocol.space);
+  }
+
+  /** Whether a write reaches an address that is declared under other headers alone. The chip may take them for one. */
+  private passesOthers(transfer: Transfer): boolean {
+    const { page, protocol, address, extent, isPort } = transfer;
+    const isOthers = (at: number): boolean =>
+      !cellsAt(this.layout, page, at, protocol.space) && !!cellsAt(this.layout, page, at);
+    return !isPort && Array.from({ length: extent }, (_, i) => address + i).some(isOthers);
   }
 
   private check(to: Destination, request: RawRequest, owner: Owner): void {
@@ -164,13 +188,12 @@ export class RawPlanner {
     }
     const end = page !== undefined || length === 0 ? address : address + (isPort ? 1 : addressesTaken(chip, length));
     for (let at = address; at < end; at++) {
-      if (!this.pagedAddresses.has(at)) continue;
+      if (!this.pagedAddresses.has(at) || cellsAt(layout, page, at, protocol.space)) continue;
       throw new AccessError(`${hex(at)} differs from page to page. Pass register(${hex(address)}, { page }).`, context);
     }
   }
 
-  private widthProblem({ page, address, length, isPort }: Destination): string | undefined {
-    const here = this.at(this.starting, page, address);
+  private widthProblem({ here, length, isPort }: Destination): string | undefined {
     if (this.layout.chip.addressing !== 'register' || isPort || length === 0 || here.length === 0) return undefined;
     if (here.some(({ width, protocol }) => width === length || (protocol.isCounted && length < width)))
       return undefined;
@@ -190,7 +213,7 @@ export class RawPlanner {
     };
     const isFree = lacksAddress(protocol);
     for (let at = address, end = address + addressesTaken(layout.chip, length); at < end; at++) {
-      const other = cellsAt(layout, page, at)?.[0]?.register;
+      const other = (cellsAt(layout, page, at, protocol.space) ?? cellsAt(layout, page, at))?.[0]?.register;
       if (!other || other.address === address) continue;
       const isShifted = op === 'write' && other.writeShift !== writeShift;
       if (!isShifted && !isFree && (other.protocol === protocol || !lacksAddress(other.protocol))) continue;
@@ -204,7 +227,7 @@ export class RawPlanner {
 
   private transfersOf(to: Destination, op: 'read' | 'write'): Transfer[] {
     const { layout } = this;
-    const { page, address, length, protocol } = to;
+    const { address, length, protocol } = to;
     const unit = bytesPerAddress(layout.chip);
     if (length === 0) return [toTransfer(layout, { ...to, cells: [] })];
     if (to.isPort) {
@@ -215,7 +238,7 @@ export class RawPlanner {
     }
     if (unit === undefined) return [this.wholeRegister(to)];
     const whole = { start: address * unit, end: address * unit + length };
-    const values = length > protocol.limit ? this.valuesOn(page) : [];
+    const values = length > protocol.limit ? this.valuesOn(to) : [];
     const pieces =
       op === 'write' ? cutForWriting(layout, to, whole, values) : cutBetweenValues(whole, protocol, values);
     return pieces.map((piece) => toTransfer(layout, spanOf(layout, to, piece)));
@@ -226,25 +249,30 @@ export class RawPlanner {
     const { layout } = this;
     const { page, address, length, width } = to;
     const widthAt = (at: number): number | undefined =>
-      at === address ? width : this.at(this.starting, page, at)[0]?.width;
+      at === address
+        ? width
+        : this.at(this.starting, page, at).find(({ protocol }) => protocol.space === to.protocol.space)?.width;
     const places = placesReached(layout.chip, address, length, widthAt);
-    const cells = places.map((place) => cellsAt(layout, page, place.address)?.[place.offset] ?? layout.cells[0]!);
+    const cells = places.map(
+      (place) => cellsAt(layout, page, place.address, to.protocol.space)?.[place.offset] ?? layout.cells[0]!,
+    );
     const extent = width === undefined ? length : places.at(-1)!.address - address + 1;
     return toTransfer(layout, { ...to, cells }, { extent, overruns: extent > 1 });
   }
 
-  private valuesOn(page: number | undefined): Stretch[] {
+  private valuesOn({ page, protocol: { space } }: Route): Stretch[] {
     const { layout } = this;
-    let values = this.valuesOnPage.get(page);
+    let values = this.valuesOnPage.get(`${page} ${space}`);
     if (values) return values;
-    const isHere = (register: Register): boolean => (register.page ?? page) === page;
+    const isHere = (register: Register): boolean =>
+      (register.page ?? page) === page && register.protocol.space === space;
     values = [
       ...layout.registers.filter(isHere).map(({ cells }) => stretchOf(layout, cells)),
       ...layout.fields
         .filter(({ parts }) => parts.every(({ register }) => isHere(register)))
         .map((field) => stretchToRead(layout, field, field.parts[0]!.register.protocol.limit)),
     ];
-    this.valuesOnPage.set(page, values);
+    this.valuesOnPage.set(`${page} ${space}`, values);
     return values;
   }
 

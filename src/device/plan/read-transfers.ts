@@ -45,7 +45,8 @@ function stretchFinder(layout: Layout, wanted: ReadonlyMap<Register, number>) {
     const cells = registers.flatMap((register) => register.cells);
     const stretch = value ? stretchToRead(layout, value, limit) : stretchOf(layout, cells);
     const fits = stretch.end - stretch.start <= (limit < Infinity ? limit : Math.max(SMBUS_BLOCK, cells.length));
-    return fits && allCells(layout, page, stretch, (cell) => asked.has(cell) || mayPassOver(cell, protocol))
+    return fits &&
+      allCells(layout, { page, protocol }, stretch, (cell) => asked.has(cell) || mayPassOver(cell, protocol))
       ? stretch
       : undefined;
   };

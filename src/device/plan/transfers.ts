@@ -1,12 +1,9 @@
 import { addressesTaken, bytesPerAddress } from '../../map/addressing';
 import { resetsWith } from '../../map/effects';
-import { cellsAt, type Cell, type Layout } from '../../map/layout';
-import type { Protocol } from '../../map/protocols';
+import { cellsAt, type Cell, type Layout, type Scope } from '../../map/layout';
 
 /** What bytes must have in common to share a transfer. */
-export interface Route {
-  readonly page: number | undefined;
-  readonly protocol: Protocol;
+export interface Route extends Scope {
   /** How far from their address they are written. */
   readonly writeShift: number;
 }
@@ -23,7 +20,7 @@ export interface Transfer extends Span {
   readonly extent: number;
   /** Whether it is on a FIFO, whose address must not advance. */
   readonly isPort: boolean;
-  /** Whether it runs past its register, on a chip that does not say where such bytes go. */
+  /** Whether it may reach bytes beyond its cells: past its register, or by a header that is not theirs. */
   readonly overruns: boolean;
   /** Whether it is a command that resets the chip. */
   readonly resetsChip: boolean;
@@ -74,13 +71,14 @@ export function stretchOf(layout: Layout, cells: Iterable<Cell>): Stretch {
 }
 
 /** The cell at a position in a stretch, if it is declared. */
-export function cellAt(layout: Layout, page: number | undefined, position: number): Cell | undefined {
+export function cellAt(layout: Layout, { page, protocol }: Scope, position: number): Cell | undefined {
   const unit = bytesPerAddress(layout.chip)!;
-  return cellsAt(layout, page, Math.floor(position / unit))?.[position % unit];
+  return cellsAt(layout, page, Math.floor(position / unit), protocol.space)?.[position % unit];
 }
 
 /** The span of a stretch. */
-export function spanOf(layout: Layout, { page, protocol, writeShift }: Route, { start, end }: Stretch): Span {
-  const cells = Array.from({ length: end - start }, (_, i) => cellAt(layout, page, start + i) ?? layout.cells[0]!);
+export function spanOf(layout: Layout, route: Route, { start, end }: Stretch): Span {
+  const { page, protocol, writeShift } = route;
+  const cells = Array.from({ length: end - start }, (_, i) => cellAt(layout, route, start + i) ?? layout.cells[0]!);
   return { page, protocol, writeShift, address: start / bytesPerAddress(layout.chip)!, cells };
 }

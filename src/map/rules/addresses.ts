@@ -1,4 +1,4 @@
-import { bitsUnderHeader, headerOf, type WireKind } from '../../bus/protocol/frames';
+import { bitsUnderHeader, headerOf, POINTER_ADVICE, type WireKind } from '../../bus/protocol/frames';
 import { withHeader } from '../../bus/protocol/header';
 import { DefinitionError } from '../../errors';
 import { count, hex } from '../../util/format';
@@ -28,7 +28,7 @@ function addressProblem(
   if (header.isPointer && last >= 2 ** bits) {
     return bits === 0
       ? "A chip without a register pointer has only register 0. Use address 0 and addressing 'register'."
-      : `The address ${hex(last)} does not fit a pointer of ${count(bits / 8, 'byte')}. Check addressWidth in @Chip.`;
+      : `The address ${hex(last)} does not fit a pointer of ${count(bits / 8, 'byte')}. ${POINTER_ADVICE}`;
   }
   if (bits > 0 && last >= 2 ** bits) {
     const needed = last.toString(2).length;
@@ -54,7 +54,7 @@ function lengthProblem(chip: ChipSettings, { op, protocol, address, length, adva
     if (protocol.isCounted) return `Its count and ${length - 1} bytes exceed ${what}. Lower the maximum of counted().`;
     const why = unit
       ? 'its checksum or header is for the whole of it'
-      : "only a chip with addressing 'byte' can split a register";
+      : "its one address names all of it. Use addressing 'byte' only if the datasheet gives each byte an address: on a chip that takes commands, the rest would be asked for with a made-up command";
     return `Its ${length} bytes exceed ${what}, and ${why}.`;
   }
   const room = op === 'write' && chip.writePage && (chip.writePage - (address % chip.writePage)) * unit!;

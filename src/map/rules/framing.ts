@@ -119,6 +119,16 @@ export function checkWriteAddresses({ registers, chip, name: device }: Layout): 
   }
 }
 
+/** Rule: no FIFO is read by a pipelined frame, since sending it twice takes two entries and returns one. */
+function checkFifosOnSpi({ registers, name: device }: Layout): void {
+  for (const { kind, protocol, directions, field, address } of registers) {
+    if (kind !== 'fifo' || !protocol.framing.spi.pipelined || !directions.includes('read')) continue;
+    const message =
+      'A pipelined read sends its frame twice, so every second entry would be lost. Mark the FIFO @WriteOnly, or, if it answers within the frame, give its register spi: { pipelined: false }.';
+    throw new DefinitionError(message, { device, field, register: address });
+  }
+}
+
 const checked = new WeakMap<Layout, Set<WireKind>>();
 
 /** Rule: a class works on the kind of wire that an instance is given, which may not be one that it has a header for. */
@@ -130,6 +140,9 @@ export function checkOnWire(layout: Layout, wire: WireKind): void {
     checkPages(layout, wire);
     checkCommands(layout, wire);
   }
-  if (wire === 'spi') checkCommandsOnSpi(layout);
+  if (wire === 'spi') {
+    checkCommandsOnSpi(layout);
+    checkFifosOnSpi(layout);
+  }
   checked.set(layout, wires.add(wire));
 }

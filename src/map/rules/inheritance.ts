@@ -2,36 +2,40 @@ import { DefinitionError } from '../../errors';
 import { count } from '../../util/format';
 import type { Draft } from '../drafts';
 import type { DraftRegister } from '../gather-registers';
+import { mergeOptions } from '../protocol-options';
+import type { RegisterHandle } from '../register-handle';
 
-/** Rule: a subclass keeps each inherited register's width and byte order. Another would move the inherited bits. */
-export function checkInheritedRegisters(
-  inherited: ReadonlyMap<string, DraftRegister>,
-  own: ReadonlyMap<string, DraftRegister>,
-  device: string,
-): void {
-  for (const [key, { width, byteOrder, usesByteOrder, address }] of inherited) {
-    const changed = own.get(key);
-    if (!changed) continue;
-    const refuse = (change: string, remedy: string): never => {
-      const context = { device, field: changed.field, register: address };
-      throw new DefinitionError(`This would change the inherited register from ${change}. ${remedy}`, context);
+const hasOrder = ({ width, members }: DraftRegister): boolean =>
+  width > 1 && members.some(({ part }) => part.usesByteOrder);
+
+/**
+ * Rule: a subclass keeps each inherited register's width and byte order. Another would move the inherited bits. Its
+ * `@Chip` may change the order of them all, unless it could be meant for a wide register that the subclass adds.
+ */
+export function checkInheritedRegisters(registers: readonly DraftRegister[], device: string): void {
+  const addsWide = registers.some((own) => !own.inherited && hasOrder(own) && !own.stated.byteOrder);
+  for (const { inherited, width, byteOrder, stated, field, address } of registers) {
+    if (!inherited) continue;
+    const refuse = (change: string, option: string): never => {
+      const message = `This would change the inherited register from ${change} in the base class, with register(address, { ${option} }).`;
+      throw new DefinitionError(message, { device, field, register: address });
     };
-    if (changed.width !== width) {
-      const remedy = 'State its true width in the base class, with register(address, { width }).';
-      refuse(`${count(width, 'byte')} to ${changed.width}`, remedy);
-    }
-    if (changed.byteOrder !== byteOrder && width > 1 && usesByteOrder) {
-      const remedy = 'State its true byte order in the base class, with register(address, { byteOrder }).';
-      refuse(`${byteOrder}-endian to ${changed.byteOrder}-endian`, remedy);
+    if (width !== inherited.width)
+      refuse(`${count(inherited.width, 'byte')} to ${width}. State its true width`, 'width');
+    if (byteOrder !== inherited.byteOrder && hasOrder(inherited) && (stated.byteOrder || addsWide)) {
+      refuse(`${inherited.byteOrder}-endian to ${byteOrder}-endian. State its true byte order`, 'byteOrder');
     }
   }
 }
 
-/** A field that is declared again at the same address stays on its page, unless it names one. */
-export function inheritPages(draft: Draft, overridden: Draft | undefined): Draft {
+/** A field that is declared again at the same address keeps its page, and an overlay its header, unless it names one. */
+export function inheritPlaces(draft: Draft, overridden: Draft | undefined): Draft {
   const parts = draft.parts.map((part) => {
     const before = overridden?.parts.find(({ handle }) => handle.address === part.handle.address);
-    return before ? { ...part, handle: { ...part.handle, page: part.handle.page ?? before.handle.page } } : part;
+    if (!before) return part;
+    const { address, page, i2c, spi } = before.handle;
+    const wires = overridden!.traits.overlay && { i2c, spi };
+    return { ...part, handle: mergeOptions<RegisterHandle>({ address, page, ...wires }, part.handle) };
   });
   return { ...draft, parts };
 }

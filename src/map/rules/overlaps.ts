@@ -23,7 +23,7 @@ export function checkOverlaps({ fields, cells, chip, name: device }: Layout): vo
             ? ` With addressing '${chip.addressing}', a wide register also takes the addresses after it.`
             : '';
           throw new DefinitionError(
-            `It overlaps ${other.name}. Check the bits, or mark one of them @Overlay.${hint}`,
+            `It overlaps ${other.name}. Check the bits. Use @Overlay only for another view of the same bits; another register needs another address, or each its own header in register().${hint}`,
             context,
           );
         }

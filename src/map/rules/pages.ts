@@ -1,13 +1,13 @@
 import { headerOf, type WireKind } from '../../bus/protocol/frames';
 import { DefinitionError } from '../../errors';
 import { count, hex } from '../../util/format';
-import { addressAt, type Layout } from '../layout';
-import { wiresOf, type Protocol } from '../protocols';
+import { placeOf, type Layout, type Scope } from '../layout';
+import { wiresOf } from '../protocols';
 
 /** Why a page cannot be reached, with the fix; `undefined` if it can. Without a wire, on those it is meant for. */
 export function pageProblem(
   { pageSelect }: Layout,
-  { page, protocol: { framing } }: { page: number | undefined; protocol: Protocol },
+  { page, protocol: { framing } }: Scope,
   op: 'read' | 'write',
   wire?: WireKind,
 ): string | undefined {
@@ -28,7 +28,7 @@ export function pageProblem(
 
 /** Rule: every page can be selected, and no address is both on one page and on all of them. */
 export function checkPages(layout: Layout, wire?: WireKind): void {
-  const { registers, pageSelect, places, name: device } = layout;
+  const { registers, pageSelect, spaces, name: device } = layout;
   if (pageSelect && pageSelect.parts[0]!.register.page !== undefined) {
     throw new DefinitionError('The pageSelect register must be there on every page. Remove its `page`.', { device });
   }
@@ -37,11 +37,11 @@ export function checkPages(layout: Layout, wire?: WireKind): void {
       const problem = pageProblem(layout, register, op, wire);
       if (problem) throw new DefinitionError(problem, { device, field: register.field, register: register.address });
     }
-  }
-  for (const place of places.keys()) {
-    const address = addressAt(place);
-    if (address === place || !places.has(address)) continue;
-    const message = `${hex(address)} is declared both on a page and without one, which means every page. Give each use a \`page\`.`;
-    throw new DefinitionError(message, { device, register: address });
+    const places = spaces.get(register.protocol.space)!;
+    const both =
+      register.page !== undefined && register.cells.find(({ address }) => places.has(placeOf(undefined, address)));
+    if (!both) continue;
+    const message = `${hex(both.address)} is declared both on a page and without one, which means every page. Give each use a \`page\`.`;
+    throw new DefinitionError(message, { device, register: both.address });
   }
 }

@@ -1,0 +1,72 @@
+/** A protocol belongs to the chip's bytes: a register takes what it does not state from one that has the same bytes. */
+import { groupOf } from '../bus/protocol/checksums';
+import { located } from '../util/checks';
+import { groupBy } from '../util/group-by';
+import { addressesTaken, bytesPerAddress } from './addressing';
+import type { ChipSettings } from './chip-options';
+import type { DraftRegister } from './gather-registers';
+import { placeOf, type Register } from './layout';
+import { delayFor, mergeOptions, statesProtocol } from './protocol-options';
+import type { ProtocolTable } from './protocols';
+import type { RegisterOptions } from './register-handle';
+
+/** A register that lacks only its cells. */
+export type SettledRegister = Omit<Register, 'cells'> & Pick<DraftRegister, 'members'>;
+
+/** Takes on the protocol of `host`, which has its first byte. */
+function shareWith(own: DraftRegister, host: DraftRegister, chip: ChipSettings): DraftRegister {
+  const { i2c, spi, checksum, delayMs, writeAddress } = host.stated;
+  const before = (own.address - host.address) * (bytesPerAddress(chip) ?? 0);
+  const after = host.width - before - own.width;
+  const group = groupOf(checksum || undefined);
+  const fits = !checksum || (group ? before % group === 0 && own.width % group === 0 : before === 0 && after === 0);
+  // Bytes can be read without the rest of their checksum's group, but not written.
+  const isInside = own.width < host.width && after >= 0;
+  if (!fits && isInside && own.stated.checksum === undefined && own.directions.includes('write')) {
+    const shift = 8 * (own.kind === 'bits' && own.byteOrder === 'little' ? before : after);
+    const members = own.members.map((member) => ({ ...member, shift }));
+    const reset = host.reset === undefined && own.reset ? BigInt(own.reset) << BigInt(shift) : undefined;
+    const stated = { ...own.stated, example: undefined };
+    return shareWith({ ...own, address: host.address, width: host.width, members, reset, stated }, host, chip);
+  }
+  // An address that is only written may be another register's than the one that is read there.
+  const isMoved = writeAddress !== undefined && own.directions.includes('read');
+  const shared = {
+    ...{ i2c, spi, delayMs, checksum: fits ? checksum : undefined },
+    writeAddress: isMoved ? writeAddress + own.address - host.address : undefined,
+  };
+  return { ...own, stated: mergeOptions<RegisterOptions>(shared, own.stated) };
+}
+
+/** Gives each register its protocol. An overlay is only a view, so it passes its own to none but its exact bytes. */
+export function shareProtocols(
+  drafts: readonly DraftRegister[],
+  chip: ChipSettings,
+  protocols: ProtocolTable,
+  device: string,
+): SettledRegister[] {
+  const taken = drafts
+    .filter(({ kind, stated }) => kind !== 'fifo' && (statesProtocol(stated) || stated.writeAddress !== undefined))
+    .flatMap((host) => Array.from({ length: addressesTaken(chip, host.width) }, (_, i) => ({ host, i })));
+  const hosts = groupBy(taken, ({ host, i }) => placeOf(host.page, host.address + i));
+  return drafts.map((own) => {
+    const isHost = ({ host }: { host: DraftRegister }): boolean =>
+      host !== own &&
+      host.space === own.space &&
+      ((host.address === own.address && host.width === own.width) ||
+        host.members.some(({ traits }) => !traits.overlay));
+    const host = own.kind === 'fifo' ? undefined : hosts.get(placeOf(own.page, own.address))?.find(isHost)?.host;
+    const draft = host ? shareWith(own, host, chip) : own;
+    const { kind, address, record, stated, members, field } = draft;
+    const use = {
+      record: kind === 'fifo' ? (record?.length ?? 1) : undefined,
+      isCounted: members.some(({ part }) => part.isCounted),
+    };
+    return {
+      ...draft,
+      protocol: located({ device, field, register: address }, () => protocols.of(stated, use)),
+      writeShift: (stated.writeAddress ?? address) - address,
+      readHasEffect: members.some(({ traits }) => traits.readHasEffect) || !!delayFor(stated.delayMs, 'read'),
+    };
+  });
+}
