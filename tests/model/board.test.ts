@@ -1,13 +1,13 @@
 // Random calls on random boards whose state moves, against a model that shares no code with the library.
 // A failure names its seed and its last traffic. MODEL_SEEDS=20000 searches further.
-import type { Feature } from './random-map';
-import { featuresOf, run } from './run';
+import { FEATURES, someOf, type Feature } from './random-map';
+import { run } from './run';
 
 const seeds = (count: number) => Array.from({ length: count }, (_, seed) => seed);
 const SEEDS = Number(process.env.MODEL_SEEDS ?? 90);
 
 test('no bit is wrong through modes, pages, switches, resets, faults and overlapping calls', async () => {
-  for (const seed of seeds(SEEDS)) await expect(run(seed, featuresOf(seed))).resolves.toBeDefined();
+  for (const seed of seeds(SEEDS)) await expect(run(seed, someOf(FEATURES, seed))).resolves.toBeDefined();
 });
 
 // Features that go wrong only together, on boards too small to hide it. The rarer the meeting, the more boards.
@@ -27,7 +27,7 @@ test.each<[Feature[], number]>([
 
 test('synchronous and asynchronous calls send the same traffic', async () => {
   for (const seed of seeds(SEEDS / 3)) {
-    const features = featuresOf(seed).filter((feature) => feature !== 'interleaving' && feature !== 'aborts');
+    const features = someOf(FEATURES, seed).filter((feature) => feature !== 'interleaving' && feature !== 'aborts');
     const [sync, async] = [await run(seed, features, 'sync'), await run(seed, features, 'async')];
     expect({ seed, traffic: async }).toEqual({ seed, traffic: sync });
   }

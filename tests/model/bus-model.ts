@@ -28,6 +28,16 @@ export async function pause(turns: number): Promise<void> {
   for (let left = turns; left > 0; left--) await undefined;
 }
 
+/** Makes a transfer asynchronous: other tasks run before it, and before its result arrives. */
+export async function later<T>(timing: Random, transfer: () => T): Promise<T> {
+  await pause(timing(6));
+  try {
+    return transfer();
+  } finally {
+    await pause(timing(6));
+  }
+}
+
 export class BusModel {
   readonly concurrent = true;
   readonly switches: SwitchModel[] = [];
@@ -51,20 +61,11 @@ export class BusModel {
   }
 
   readAsync(address: number, register: number, length: number): Promise<Uint8Array> {
-    return this.later(() => this.read(address, register, length));
+    return later(this.timing, () => this.read(address, register, length));
   }
 
   writeAsync(address: number, register: number, data: Uint8Array): Promise<void> {
-    return this.later(() => this.write(address, register, data));
-  }
-
-  private async later<T>(transfer: () => T): Promise<T> {
-    await pause(this.timing(6));
-    try {
-      return transfer();
-    } finally {
-      await pause(this.timing(6));
-    }
+    return later(this.timing, () => this.write(address, register, data));
   }
 
   private transfer(op: 'read' | 'write', address: number, register: number, data: Uint8Array): Uint8Array {

@@ -1,4 +1,5 @@
 // Random register maps as plain data. A chip's bits are numbered from 0 across all its registers.
+import { seeded } from '../support/bytes';
 
 /** What a board may have. Each run takes a random part, so that rare pairs meet undisturbed by the rest. */
 // prettier-ignore
@@ -11,6 +12,15 @@ export type Feature = (typeof FEATURES)[number];
 
 export type Random = (bound: number) => number;
 export const pick = <T>(random: Random, choices: readonly T[]): T => choices[random(choices.length)];
+
+/** Neighbouring seeds would otherwise start alike. */
+export const generator = (seed: number, stream: number) => seeded(Math.imul(3 * seed + stream + 1, 0x9e3779b1));
+
+/** From a quarter of the features to three quarters. */
+export function someOf<T>(features: readonly T[], seed: number): T[] {
+  const random = generator(seed, 0);
+  return features.filter(() => random(1000) < 250 * (1 + (seed % 3)));
+}
 
 export type Kind = 'plain' | 'readOnly' | 'writeOnly' | 'oneClears' | 'zeroClears' | 'trigger' | 'readClears' | 'reset';
 const ONE_BIT: Kind[] = ['oneClears', 'zeroClears', 'trigger', 'readClears', 'reset'];

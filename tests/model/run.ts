@@ -1,24 +1,14 @@
 // Runs random steps on a random board. A step is one call, or several that overlap in time.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { AccessError, BusError, ValueError } from 'chipreg';
-import { seeded } from '../support/bytes';
 import { NOBODY, pause, type FaultKind } from './bus-model';
 import { Breach, demand, judgeStep, resetsChip, type Call } from './judge';
 import { bitsNeeded, randomOperation, type Operation } from './operations';
 import { randomBoard, type Board } from './random-board';
-import { FEATURES, holds, pick, registersOf, type ChipMap, type Feature, type Random } from './random-map';
+import { generator, holds, pick, registersOf, type ChipMap, type Feature, type Random } from './random-map';
 
 const STEPS = 40;
 const context = new AsyncLocalStorage<Call>();
-
-/** Neighbouring seeds would otherwise start alike. */
-const generator = (seed: number, stream: number) => seeded(Math.imul(3 * seed + stream + 1, 0x9e3779b1));
-
-/** From a quarter of the features to three quarters. */
-export function featuresOf(seed: number): Feature[] {
-  const random = generator(seed, 0);
-  return FEATURES.filter(() => random(1000) < 250 * (1 + (seed % 3)));
-}
 
 const registersNeeded = (map: ChipMap, { registers, fields }: Operation) => [
   ...registers,
