@@ -24,8 +24,8 @@ function fieldsWith({ fields, cells }: Layout, carried: Carried, bitsOf: BitsOf)
 /** The bytes that a transfer carries, and the registers that it reaches. */
 function reachOf(layout: Layout, sent: Sent): { carried: Carried; reached: Register[] } {
   const [carried, port] = [bytesCarried(layout, sent), portOf(layout, sent)];
-  const reached = layout.registers.filter((other) => other === port || other.cells.some((cell) => carried.has(cell)));
-  return { carried, reached };
+  if (port) carried.set(port.cells[0]!, sent.data[0]!);
+  return { carried, reached: layout.registers.filter(({ cells }) => cells.some((cell) => carried.has(cell))) };
 }
 
 const about = (fields: readonly Field[], say: (names: string) => string): string | false =>
