@@ -1,6 +1,6 @@
 import { checkOptions, expects } from '../util/checks';
 import { MAX_PAUSE_MS } from '../util/pause';
-import type { AnyBus } from './bus';
+import { ATTEMPTS, type AnyBus } from './bus';
 import { endpointOf } from './endpoints';
 import { checkReply } from './replies';
 import { sendThrough, sendThroughAsync, type Layer } from './retries';
@@ -36,8 +36,9 @@ export function withRetry<B extends AnyBus>(bus: B, options: RetryOptions = {}):
     send,
   });
 
-  return wrapConcurrently(bus, {
+  const wrapper = wrapConcurrently(bus, {
     sync: (request, send) => sendThrough(layerOf(request, () => checked(request, send()))),
     async: (request, send) => sendThroughAsync(layerOf(request, async () => checked(request, await send()))),
   });
+  return Object.assign(wrapper, { [ATTEMPTS]: policy.attempts * ((bus as { [ATTEMPTS]?: number })[ATTEMPTS] ?? 1) });
 }

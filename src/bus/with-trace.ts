@@ -6,6 +6,9 @@ import { toBusError } from './faults';
 import { checkReply } from './replies';
 import { wrapConcurrently, type BusRequest, type Wrapped } from './wrap-bus';
 
+/** What each failed transaction threw. Kept aside, so that transactions stay simple to compare. */
+export const thrownBy = new WeakMap<Transaction, unknown>();
+
 /**
  * Tells a listener of each transfer when it ends, failed ones included. The listener gets its own copy of the bytes.
  * If it throws, that becomes a process warning: the transfer has happened, and must not look as if it had failed.
@@ -13,9 +16,11 @@ import { wrapConcurrently, type BusRequest, type Wrapped } from './wrap-bus';
 export function withTrace<B extends AnyBus>(bus: B, listener: (transaction: Transaction) => void): Wrapped<B> {
   checkSetting('The listener', listener, { text: 'a function', test: (value) => typeof value === 'function' });
 
-  function tell(transaction: Transaction): void {
+  function tell(transaction: Transaction, thrown?: unknown): void {
+    const copy = { ...transaction, data: new Uint8Array(transaction.data) };
+    if (transaction.fault) thrownBy.set(copy, thrown);
     try {
-      listener({ ...transaction, data: new Uint8Array(transaction.data) });
+      listener(copy);
     } catch (error) {
       warn(`The listener of withTrace threw: ${messageOf(error)}`);
     }
@@ -25,7 +30,7 @@ export function withTrace<B extends AnyBus>(bus: B, listener: (transaction: Tran
     return result;
   }
   function fail(request: BusRequest, error: unknown): never {
-    tell({ ...request, fault: toBusError(error).kind });
+    tell({ ...request, fault: toBusError(error).kind }, error);
     throw error;
   }
 

@@ -1,4 +1,14 @@
-import { checkBus, isAsyncBus, isSyncBus, type AnyBus, type AsyncBus, type Bus, type Transaction } from './bus';
+import {
+  ATTEMPTS,
+  checkBus,
+  isAsyncBus,
+  isSyncBus,
+  READ_ORDER,
+  type AnyBus,
+  type AsyncBus,
+  type Bus,
+  type Transaction,
+} from './bus';
 import { CLOCK } from './clock';
 
 /** A transfer that is about to happen. For a read, `data` is as many zeros as are asked for. */
@@ -31,6 +41,8 @@ function wrapView(inner: AnyBus, interceptor: Interceptor, place: { page?: numbe
     addressless: inner.addressless,
     ...(inner.protocol && { protocol: true }),
     ...(CLOCK in inner && { [CLOCK]: inner[CLOCK] }),
+    ...(READ_ORDER in inner && { [READ_ORDER]: inner[READ_ORDER] }),
+    ...(ATTEMPTS in inner && { [ATTEMPTS]: inner[ATTEMPTS] }),
   };
   const reading = (address: number, register: number, length: number): BusRequest => ({
     op: 'read',

@@ -1,4 +1,10 @@
-import { withTrace, type AnyBus, type AsyncBus, type Bus, type Transaction } from '../index';
+import { ATTEMPTS, READ_ORDER } from '../bus/bus';
+import { thrownBy } from '../bus/with-trace';
+import type { ReadOrder } from '../device/run/link';
+import { silences } from '../device/run/pacing';
+import { definedEntries } from '../util/checks';
+import { mayMigrate } from './added-reads';
+import { ChecksumError, withTrace, type AnyBus, type AsyncBus, type Bus, type Transaction } from '../index';
 import { statesDuring } from './chip-states';
 import { chipAt, MockBus } from './mock-bus';
 import { needFiles } from '../util/files';
@@ -25,6 +31,8 @@ export class RecordingBus implements Bus, AsyncBus {
   declare readonly concurrent?: boolean;
   /** The wrapped bus's. */
   declare readonly protocol?: boolean;
+  /** Whether an earlier release might have sent its reads otherwise, so that a replay must know that none did. */
+  #hadChoice = false;
 
   constructor(bus: AnyBus) {
     const traced = withTrace(bus, (transaction) => {
@@ -34,12 +42,36 @@ export class RecordingBus implements Bus, AsyncBus {
       const state = identity instanceof MockBus && chipAt(identity, transaction.address)?.latestState;
       if (state) statesDuring.set(transaction, state);
     });
-    Object.assign(this, traced);
+    const inner = (bus as { [READ_ORDER]?: ReadOrder })[READ_ORDER];
+    const readOrder: ReadOrder = (outer, address, planned) => {
+      this.#hadChoice ||= planned.some(({ page, cells }) => page !== undefined || cells.some(({ cached }) => cached));
+      return inner?.(outer, address, planned) ?? planned;
+    };
+    Object.assign(this, traced, { [READ_ORDER]: readOrder });
   }
 
   /** The recording, which is also what `JSON.stringify` gives. */
   toJSON(): Recording {
-    return toRecording(this.transactions, this.addressless);
+    const { transactions } = this;
+    const stepsWhere = (test: (thrown: object, step: Transaction, i: number) => boolean): number[] | undefined => {
+      const found = transactions.flatMap((step, i) =>
+        step.fault && test(thrownBy.get(step) as object, step, i) ? i + 1 : [],
+      );
+      return found.length > 0 ? found : undefined;
+    };
+    const firstWrite = transactions.findIndex(({ op, fault }) => op === 'write' && fault !== 'no-ack');
+    const notes = definedEntries({
+      attempts: (this as { [ATTEMPTS]?: number })[ATTEMPTS],
+      badChecksums: stepsWhere((thrown) => thrown instanceof ChecksumError),
+      unanswered: stepsWhere(
+        (thrown, { fault }, i) =>
+          fault === 'no-ack' && firstWrite >= 0 && i > firstWrite && !silences.polled.has(thrown),
+      ),
+    });
+    // The first release had no pages in headers.
+    const looksOld = transactions.every(({ page }) => page === undefined);
+    const isNeeded = Object.keys(notes).length > 0 || (looksOld && (this.#hadChoice || transactions.some(mayMigrate)));
+    return toRecording(transactions, this.addressless, isNeeded ? notes : undefined);
   }
 
   /** Writes the recording to a file, for `ScriptedBus.load`. */

@@ -2,7 +2,6 @@ import { BUS_ERROR_KINDS } from '../errors';
 import { ValueError, type BusErrorKind, type Transaction } from '../index';
 import { definedEntries, isBytes, isIntegerIn, isRecord } from '../util/checks';
 import { hex, hexBytes, list, messageOf, printable, show } from '../util/format';
-import { mayMigrate } from './added-reads';
 
 /** One transaction of a script. */
 export interface ScriptStep {
@@ -25,8 +24,15 @@ export interface Recording {
   readonly features?: readonly string[];
   /** Present if the bus was SPI. */
   readonly addressless?: true;
-  /** What earlier releases neither wrote nor read. A recording that has it needs no migration. */
-  readonly notes?: object;
+  /** What decided the outcome, and no step shows. A recording that has notes, even none, needs no migration. */
+  readonly notes?: {
+    /** How often a `withRetry` inside the recorder tried a transfer. */
+    readonly attempts?: number;
+    /** The steps, from 1, whose `io` fault was a `ChecksumError`. */
+    readonly badChecksums?: readonly number[];
+    /** The steps, from 1, whose `no-ack` came after a write, and was not taken for its write cycle. */
+    readonly unanswered?: readonly number[];
+  };
   readonly steps: readonly ScriptStep[];
 }
 
@@ -68,12 +74,15 @@ export function parseStep(step: unknown, position: number): Transaction {
 }
 
 /** Puts traffic into the oldest format that can hold it. */
-export function toRecording(transactions: readonly Transaction[], addressless: boolean | undefined): Recording {
+export function toRecording(
+  transactions: readonly Transaction[],
+  addressless: boolean | undefined,
+  notes: Recording['notes'],
+): Recording {
   const steps = transactions.map((transaction) => ({ ...transaction, data: hexBytes(transaction.data) }));
   const features = Object.keys(FEATURES).filter((feature) => transactions.some(FEATURES[feature]!));
   const version = features.length > 0 ? { version: 2, features } : { version: 1 };
-  const notes = transactions.some(mayMigrate) && { notes: {} };
-  return { format: FORMAT, ...version, ...(addressless && { addressless }), ...notes, steps };
+  return { format: FORMAT, ...version, ...(addressless && { addressless }), ...(notes && { notes }), steps };
 }
 
 /** A recording as JSON with one step on each line, which reads and diffs well. */
@@ -107,7 +116,7 @@ export function parseRecording(source: unknown): Recording {
   if (!isRecord(recording) || recording.format !== FORMAT) {
     throw new ValueError(`This is no chipreg recording: it lacks "format": "${FORMAT}". Make one with RecordingBus.`);
   }
-  const { version, features, steps, addressless } = recording;
+  const { version, features, steps, addressless, notes = {} } = recording;
   const isKnown = (feature: unknown): boolean => typeof feature === 'string' && Object.hasOwn(FEATURES, feature);
   const hasKnownFeatures = Array.isArray(features) && features.length > 0 && features.every(isKnown);
   if (isIntegerIn(version, 2, Infinity) && !(version === 2 && hasKnownFeatures)) {
@@ -118,11 +127,13 @@ export function parseRecording(source: unknown): Recording {
   }
   if (
     !isIntegerIn(version, 1, 2) ||
-    !Array.isArray(steps) ||
+    !isRecord(notes) ||
+    !isIntegerIn(notes.attempts ?? 1, 1, Infinity) ||
+    ![steps, notes.badChecksums ?? [], notes.unanswered ?? []].every(Array.isArray) ||
     (addressless !== undefined && typeof addressless !== 'boolean')
   ) {
     throw new ValueError(
-      'The recording is damaged: its version, steps or addressless is wrong. Restore it, or record again.',
+      'The recording is damaged: its version, steps, notes or addressless is wrong. Restore it, or record again.',
     );
   }
   return recording as unknown as Recording;

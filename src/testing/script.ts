@@ -1,8 +1,10 @@
+import type { ReadOrder } from '../device/run/link';
 import { BusError, type Framing, type Transaction } from '../index';
 
 /** What a `ScriptedBus` plays. */
 export interface Script {
   readonly addressless: boolean;
+  readonly readOrder?: ReadOrder;
   /** Plays a transfer, and returns the bytes of a read. */
   play(request: Transaction, framing: Framing | undefined): Uint8Array;
   /** Throws unless all was played and nothing else came. */

@@ -1,4 +1,7 @@
+import { READ_ORDER } from '../bus/bus';
 import { skippingClock } from '../bus/clock';
+import { endpointOf } from '../bus/endpoints';
+import { sendThrough, type RetryPolicy } from '../bus/retries';
 import { checkWireTextLength, parseWireText } from '../captures/wire-text';
 import type { Transaction } from '../index';
 import { copyBytes } from '../util/checks';
@@ -18,6 +21,8 @@ export class ScriptedBus extends SimulatedBus {
   /** `true` for a script of SPI. */
   readonly addressless: boolean;
   #script: Script;
+  /** That of a `withRetry` inside the recorder. Its own repeats were not recorded, but those that it left to the device were. */
+  readonly #policy: RetryPolicy;
 
   /** Loads a file from `RecordingBus.save`, of up to 64 MiB. */
   static load(path: string): ScriptedBus {
@@ -42,6 +47,8 @@ export class ScriptedBus extends SimulatedBus {
     const steps = Array.from(recording?.steps ?? (script as unknown[]), (step, i) => parseStep(step, i + 1));
     this.#script = stepScript(steps, recording);
     this.addressless = this.#script.addressless;
+    this.#policy = { attempts: recording?.notes?.attempts ?? 1, delayMs: 0 };
+    if (recording) Object.assign(this, { [READ_ORDER]: this.#script.readOrder });
   }
 
   /** Answers with the script's next bytes. */
@@ -60,6 +67,8 @@ export class ScriptedBus extends SimulatedBus {
   }
 
   #play(request: Transaction): Uint8Array {
-    return this.#script.play(request, framingOf(this, request));
+    const send = (): Uint8Array => this.#script.play(request, framingOf(this, request));
+    const endpoint = endpointOf(this, request.address);
+    return sendThrough({ ...request, endpoint, policy: this.#policy, asksFor: () => false, send });
   }
 }

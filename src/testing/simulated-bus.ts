@@ -1,6 +1,6 @@
 // A view hands its framing to the bus beside the call and not in it, since tests spy on and override the four transfer
 // methods, and expect their three arguments.
-import { isAsyncBus, isSyncBus, type BusTraits } from '../bus/bus';
+import { isAsyncBus, isSyncBus, READ_ORDER, type BusTraits } from '../bus/bus';
 import { CLOCK, type Clock } from '../bus/clock';
 import type { AsyncBus, Bus, Framing, Transaction } from '../index';
 
@@ -55,7 +55,8 @@ function callAsync<T>(bus: object, framing: Framing, request: Request, call: () 
 
 function traitsOf(bus: SimulatedBus): BusTraits {
   const { identity = bus, addressless, protocol } = bus as Bus;
-  return { identity, addressless, protocol, ...{ [CLOCK]: (bus as { [CLOCK]?: Clock })[CLOCK] } };
+  const { [CLOCK]: clock, [READ_ORDER]: order } = bus as unknown as Record<symbol, unknown>;
+  return { identity, addressless, protocol, ...{ [CLOCK]: clock, [READ_ORDER]: order } };
 }
 
 function asyncViewOf(bus: SimulatedBus, framing: Framing): AsyncBus {

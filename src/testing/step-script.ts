@@ -1,9 +1,14 @@
-import { BusError, type Transaction } from '../index';
+import { silences } from '../device/run/pacing';
+import { BusError, ChecksumError, type Transaction } from '../index';
 import { count, hex, hexBytes } from '../util/format';
 import { warn } from '../util/host';
 import { answerToAddedRead } from './added-reads';
+import { needlessSelection, nextRead } from './older-orders';
 import type { Recording } from './recording';
 import { Playhead, type Script } from './script';
+
+/** Steps enough for the selection of a switch's channel and a page, and the read that follows. */
+const LOOKAHEAD = 8;
 
 /** Two transactions match when this text does. It is also what a mismatch shows. */
 function requestOf({ op, address, register, page, data }: Transaction): string {
@@ -16,12 +21,21 @@ function requestOf({ op, address, register, page, data }: Transaction): string {
 /** A script of register transfers, as a recording holds them. A bare list of steps has no `recording`. */
 export function stepScript(steps: readonly Transaction[], recording?: Recording): Script {
   const head = new Playhead(steps);
-  const mayBeOld = recording !== undefined && !recording.notes;
+  const mayBeOld = recording?.version === 1 && !recording.notes;
+  const [badChecksums, unanswered] = [new Set(recording?.notes?.badChecksums), new Set(recording?.notes?.unanswered)];
   let hasWarned = false;
   return {
     addressless: recording?.addressless ?? false,
+    *readOrder(bus, address, planned) {
+      for (const left = [...planned]; left.length > 0;) {
+        const toCome = steps.slice(head.position, head.position + LOOKAHEAD).filter((step) => step.address === address);
+        // While a switch is busy, the next step may be that of another chip with this address.
+        yield* left.splice(mayBeOld && !bus.isBusy?.() ? left.indexOf(nextRead(left, toCome)) : 0, 1);
+      }
+    },
     play(request, framing) {
       const actual = requestOf({ ...request, page: framing?.page });
+      if (mayBeOld) head.position += needlessSelection(request, framing, steps, head.position);
       const added = mayBeOld && !head.mismatch && answerToAddedRead(request, framing, steps, head.position);
       if (added) {
         if (!hasWarned) warn(`This older recording lacks ${actual}, so its reply is assumed. Record it again.`);
@@ -33,8 +47,11 @@ export function stepScript(steps: readonly Transaction[], recording?: Recording)
         const expected = step ? requestOf(step) : 'the end of the script';
         return expected === actual ? undefined : `Step ${head.position + 1} expected ${expected}, but got ${actual}.`;
       });
-      if (fault) throw new BusError(fault, `Step ${head.position} of the script is a fault: ${fault}.`);
-      return data.slice();
+      if (!fault) return data.slice();
+      const message = `Step ${head.position} of the script is a fault: ${fault}.`;
+      const error = badChecksums.has(head.position) ? new ChecksumError(message) : new BusError(fault, message);
+      if (unanswered.has(head.position)) silences.late.add(error);
+      throw error;
     },
     done: () =>
       head.done(

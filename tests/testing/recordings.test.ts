@@ -52,6 +52,8 @@ test.each<[string, RegExp]>([
   ['[]', /no chipreg recording/],
   [version1.replace('"version":1', '"version":2'), /version 2.*Upgrade chipreg/],
   [version1.replace('"version":1', '"version":"1"'), /damaged/],
+  [version1.replace('"steps"', '"notes":{"unanswered":1},"steps"'), /damaged/],
+  [version1.replace('"steps"', '"notes":{"attempts":0},"steps"'), /damaged/],
   [version1.replace('01 2c', '01 2g'), /Step 5: data/],
   [version1.replace('01 2c', '012c'), /Step 5: data/],
   [version1.replace('"21"', '""'), /Step 3: data/],

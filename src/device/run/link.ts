@@ -2,6 +2,7 @@ import {
   isAsyncBus,
   isSyncBus,
   READ_LENT,
+  READ_ORDER,
   READ_THEN,
   type AnyBus,
   type Bus,
@@ -20,6 +21,9 @@ import type { Transfer } from '../plan/transfers';
 import type { PhysicalChip } from '../state/physical-chip';
 import { BusViews } from './bus-views';
 import { Pacing } from './pacing';
+
+/** What a bus may have under {@link READ_ORDER}. Each read is chosen when the one before it has ended. */
+export type ReadOrder = <T extends Transfer>(bus: AnyBus, address: number, planned: readonly T[]) => Iterable<T>;
 
 /** A count that the block has no room for. It is the chip's answer, and no fault of the bus. */
 class CountError extends ValueError {}
@@ -61,6 +65,7 @@ export class Link implements Owner {
   readonly device: string;
   readonly views: BusViews;
   readonly pacing: Pacing;
+  readonly readOrder: (<T extends Transfer>(planned: readonly T[]) => Iterable<T>) | undefined;
   /** The protocol whose transfers go straight to `view`, unless a write cycle is under way. */
   private readonly usual: Protocol | undefined;
   private readonly writesAtOnce: boolean;
@@ -84,6 +89,8 @@ export class Link implements Owner {
         : usual;
     this.writesAtOnce = !busyMs && usual.writeDelayMs === 0;
     this.readLent = this.view[READ_LENT];
+    const order = (bus as { [READ_ORDER]?: ReadOrder })[READ_ORDER];
+    this.readOrder = order && ((planned) => order(bus, address, planned));
     this.canSync = isSyncBus(this.view);
     this.canAsync = isAsyncBus(this.view);
     this.isConcurrent = bus.concurrent === true;

@@ -9,6 +9,9 @@ import type { PhysicalChip } from '../state/physical-chip';
 const POLL_MS = 0.2;
 const MAY_HAVE_ARRIVED: readonly BusErrorKind[] = ['timeout', 'short-transfer', 'io'];
 
+/** Which `no-ack`s were taken for a write cycle, and which are known to come too late for one. Time alone tells them apart. */
+export const silences = { polled: new WeakSet<object>(), late: new WeakSet<object>() };
+
 /** The pauses around one device's transfers. */
 export class Pacing {
   private readonly clock: Clock;
@@ -107,7 +110,8 @@ export class Pacing {
 
   private rethrowUnlessBusy(error: unknown, left: number): void {
     const isSilent = toBusError(error).kind === 'no-ack';
-    if (isSilent && left > 0) return;
+    if (isSilent && left > 0 && !silences.late.has(error as object))
+      return void silences.polled.add(Object(error) as object);
     if (isSilent) this.chip.busyUntil = undefined;
     throw error;
   }

@@ -8,7 +8,7 @@ import { foreseeInputs, planGuardedSteps, type GuardedPlan } from '../plan/guard
 import type { Plans } from '../plan/plans';
 import type { RawPlan } from '../plan/raw-plan';
 import type { ReadPlan } from '../plan/read-plan';
-import { planReadTransfers, type ReadTransfer } from '../plan/read-transfers';
+import { isLowFirst, planReadTransfers, type ReadTransfer } from '../plan/read-transfers';
 import type { Transfer } from '../plan/transfers';
 import type { WritePlan } from '../plan/write-plan';
 import type { WriteStep, WriteTransfer } from '../plan/write-steps';
@@ -66,7 +66,13 @@ export abstract class Runner {
   }
 
   /** Starts a fetch: fills the image from the cache, and returns what is left to read. */
-  protected transfersFor(fetch: Fetch): readonly ReadTransfer[] {
+  protected transfersFor(fetch: Fetch): Iterable<ReadTransfer> {
+    const { readOrder } = this.link;
+    const planned = this.plannedFor(fetch);
+    return readOrder && !fetch.wholes.values.some(isLowFirst) ? readOrder(planned) : planned;
+  }
+
+  private plannedFor(fetch: Fetch): readonly ReadTransfer[] {
     if (this.settled.size > 0) this.settled.clear();
     if (fetch.cached.length === 0 && !fetch.mayStartOnAnyPage) return fetch.transfers;
     const missing = this.missingFromCache(fetch);

@@ -70,8 +70,7 @@ export class SyncRunner extends Runner {
 
   private fetch(fetch: Fetch): void {
     const { cachesEndedAt } = this.chip;
-    const transfers = this.transfersFor(fetch);
-    for (let i = 0; i < transfers.length; i++) this.receive(transfers[i]!, fetch.label);
+    for (const transfer of this.transfersFor(fetch)) this.receive(transfer, fetch.label);
     if (this.chip.cachesEndedAt !== cachesEndedAt) {
       for (const transfer of this.transfersToRenew(fetch)) this.receive(transfer, fetch.label);
     }
