@@ -14,7 +14,7 @@ export type Accepted = {
   readonly stillReplays?: boolean;
 } & ({ readonly corrects: string } | { readonly upgrade: string });
 
-const isValidWhen = (decorator: any) => decorator.call === 'ValidWhen';
+const is = (name: string) => (decorator: any) => decorator.call === name;
 
 export const ACCEPTED: Accepted[] = [
   {
@@ -48,12 +48,17 @@ export const ACCEPTED: Accepted[] = [
     releases: ['1246acd'],
     corrects: 'Bytes that were cached while their guard did not hold, or was not read, later passed as valid.',
     programs: ({ looksFirst, registers, fieldsAt }) =>
-      looksFirst && registers.some(({ address, cache }) => cache && fieldsAt(address).flat().some(isValidWhen)),
+      looksFirst && registers.some(({ address, cache }) => cache && fieldsAt(address).flat().some(is('ValidWhen'))),
   },
   {
     releases: ['1246acd'],
     corrects: 'A field was written before the guard that the same call assigns, so in the wrong mode.',
     programs: ({ assignsGuard }) => assignsGuard,
+  },
+  {
+    releases: ['1246acd'],
+    corrects: 'The parts of a split value were read apart where one burst can hold them, so the value could tear.',
+    programs: ({ looksFirst, isShorter, named }) => looksFirst && isShorter && named.flat().some(is('Split')),
   },
   {
     releases: ['1246acd'],

@@ -38,7 +38,7 @@ export function factsOf({ program, at, released, today }: Divergence) {
     /** Whether the first transfer that differs is, today, a read or the selection of a page. */
     looksFirst: /^(R|W 7f)/.test(now[parting] ?? ''),
     followsFault: sent.some((line) => line.endsWith('fails')),
-    outcomes: [released[at].outcome, today[at].outcome],
+    isShorter: now.length < before.length,
   };
 }
 

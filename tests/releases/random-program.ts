@@ -4,7 +4,7 @@ import { seeded } from '../support/bytes';
 /** A call of one of the package's exports. A bare name is the export itself. */
 export type Expression = string | { call: string; args: any[] };
 export type Declaration = { chip: Record<string, any>; fields: Record<string, Expression[]> };
-/** `get` and `set` use a property, `fault` fails a later transfer, and `poke` changes the chip. The rest are methods. */
+/** `get` and `set` use a property, `fault`, `spoil` and `poke` act on the bus or the chip. The rest are methods. */
 export type Call = [action: string, ...args: any[]];
 export interface Program {
   readonly seed: number;
@@ -12,13 +12,18 @@ export interface Program {
   readonly classes: Declaration[];
   /** The addresses that mean another register on each page. */
   readonly paged: number[];
+  /** Whether it runs on each build's own `MockBus`, and not on plain memory. */
+  readonly onMock: boolean;
   readonly retries: boolean;
   readonly calls: Call[];
 }
 
-const FIRST = 'pages cache flags writeOnly lists blocks splits overlays guards subclass faults retries raw async';
+const FIRST = 'pages cache flags writeOnly lists blocks splits overlays guards subclass faults retries raw async mock';
 /** What each release adds to what its programs may use. */
-const FEATURES = { '1246acd': FIRST, e11ffea: `${FIRST} commands writeGuards readEffects resets burstWrites words` };
+const FEATURES = {
+  '1246acd': FIRST,
+  e11ffea: `${FIRST} commands writeGuards readEffects resets burstWrites words checksums`,
+};
 
 const call = (name: string, ...args: any[]) => ({ call: name, args });
 
@@ -36,6 +41,8 @@ export function randomProgram(release: string, seed: number): Program {
   if (has('pages')) chip.pageSelect = { register: 0x7f, lsb: 0, msb: pick([1, 7]) };
   if (has('burstWrites') && chip.addressing === 'byte') chip.burstWrites = true;
   if (has('words') && chip.addressing === 'register') Object.assign(chip, { addressing: 'word', registerWidth: 2 });
+  const hasChecksums = has('checksums') && has('mock');
+  if (hasChecksums) chip.checksum = call('crc8', { polynomial: 0x31 });
 
   const fields: Declaration['fields'] = {};
   /** For each name that a call can use, a source of values. */
@@ -105,7 +112,7 @@ export function randomProgram(release: string, seed: number): Program {
 
   const classes = [{ chip, fields }];
   if (has('subclass')) {
-    const own: Declaration = { chip: {}, fields: { extra: [call('Bits', 0x50, 0, 7)] } };
+    const own: Declaration = { chip: {}, fields: { extra: [call('Bits', call('register', 0x50, {}), 0, 7)] } };
     values.extra = () => random(256);
     if (chip.addressing !== 'word' && random(3) === 0) own.chip.byteOrder = pick(['big', 'little']);
     if (switches.length > 0) own.fields[switches[0]] = ['ReadOnly', ...fields[switches[0]]];
@@ -118,6 +125,7 @@ export function randomProgram(release: string, seed: number): Program {
   function randomCall(): Call {
     const [[place, width], field] = [pick(registers), name()];
     if (sometimes('faults', 8) || sometimes('retries', 8)) return ['fault', random(3), pick(['io', 'no-ack'])];
+    if (hasChecksums && random(10) === 0) return ['spoil'];
     if (sometimes('commands', 10)) return [pick(commands)];
     if (sometimes('raw', 6))
       return pick<Call>([
@@ -130,8 +138,15 @@ export function randomProgram(release: string, seed: number): Program {
       () => ['set', field, values[field]()],
       () => [method('readFields'), ...names()],
       () => [method('writeFields'), Object.fromEntries(names().map((name) => [name, values[name]()]))],
-      () => ['poke', place.args[0], random(256)],
+      () => ['poke', place, someBytes(width)],
     ])();
   }
-  return { seed, classes, paged, retries: has('retries'), calls: Array.from({ length: 16 }, randomCall) };
+  return {
+    seed,
+    classes,
+    paged,
+    onMock: has('mock'),
+    retries: has('retries'),
+    calls: Array.from({ length: 16 }, randomCall),
+  };
 }
