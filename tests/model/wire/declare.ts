@@ -52,7 +52,9 @@ function chipOptionsOf(sheet: Sheet, { header, checksum, ...rest }: Partial<Prot
 /** A handle with all of a place's options, but only some keys of its protocol. */
 export function handleOf(sheet: Sheet, place: Place, own = place.own): any {
   const { kind, address, bytes, isLittle, isCached } = place;
-  const isNumber = sheet.fields.some((field) => field.place === place && field.shape === 'number' && !field.window);
+  const isNumber = sheet.fields.some(
+    (field) => field.place === place && ['number', 'boolean'].includes(field.shape) && !field.window,
+  );
   const inOrder = isLittle ? [...bytes].reverse() : bytes;
   return register(address, {
     ...optionsOf(sheet, own),
@@ -62,12 +64,16 @@ export function handleOf(sheet: Sheet, place: Place, own = place.own): any {
   });
 }
 
-function placementOf({ place, shape, bits, lsb, window }: Field, handle: any): unknown {
+/** Of a block's protocol, an overlay states only the header again. */
+function windowOf(sheet: Sheet, { place, window, lsb, bits }: Field): any {
+  const { offset, width } = window!;
+  const { header } = place.own;
+  const isBare = !header && lsb + bits.length === 8 * width && width < place.bytes.length;
+  return isBare ? place.address + offset : register(place.address + offset, { width, ...optionsOf(sheet, { header }) });
+}
+
+function placementOf({ place, shape, bits, lsb }: Field, handle: any): unknown {
   const { address, bytes, kind, opcode, own } = place;
-  if (window) {
-    const isWidthPlain = lsb + bits.length === 8 * window.width && window.width < bytes.length;
-    handle = isWidthPlain ? address + window.offset : register(address + window.offset, { width: window.width });
-  }
   const words = Object.fromEntries(range(bytes.length >> 1).map((i) => [`w${i}`, 'u16' as const]));
   const record = { length: bytes.length, decode: (entry: Uint8Array) => [...entry] };
   switch (shape) {
@@ -120,7 +126,10 @@ function deal(protocol: Partial<Protocol>, random: Random): Partial<Protocol>[] 
 export function declareDriver(sheet: Sheet, random?: Random): any {
   const declared = sheet.fields.filter(({ name, repeat }) => repeat || !name.includes('['));
   const classOf = (fields: Field[], chip: Partial<Protocol>, refer: (place: Place) => any, base?: any) => {
-    const entries = fields.map((field) => [field.name.replace('[0]', ''), decoratorsOf(field, refer(field.place))]);
+    const entries = fields.map((field) => {
+      const handle = field.window ? windowOf(sheet, field) : refer(field.place);
+      return [field.name.replace('[0]', ''), decoratorsOf(field, handle)];
+    });
     return define(Object.fromEntries(entries), chipOptionsOf(sheet, chip), base);
   };
   if (!random) return classOf(declared, sheet.protocol, (place) => handleOf(sheet, place));

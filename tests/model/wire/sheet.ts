@@ -52,7 +52,7 @@ export interface Field {
   /** Lowest first; of a block, byte after byte. */
   bits: number[];
   lsb: number;
-  /** Some bytes of a block, as a register of their own. Its declaration leaves the protocol to the block's. */
+  /** Some bytes of a block, as a register of their own. */
   window?: { offset: number; width: number };
   isOverlay?: boolean;
   /** On a list's first element. */
@@ -141,7 +141,8 @@ class Author {
       return;
     }
     const unit = { none: isCut ? 1 : length, words: isCut ? 2 : length, whole: length, pec: length };
-    const width = unit[place.protocol.checksum];
+    // The manual lets a read-only overlay on a part of what one checksum covers go unchecked, so none is made.
+    const width = isCut && place.kind === 'setting' && random(2) ? 1 : unit[place.protocol.checksum];
     const offset = width * random(length / width);
     const lsb = random(2) * 3;
     const bits = bitsOfNumber(place.bytes.slice(offset, offset + width), false).slice(lsb);
