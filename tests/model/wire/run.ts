@@ -67,9 +67,9 @@ async function make(outcome: Outcome, device: unknown): Promise<void> {
   }
 }
 
-/** A replay words its faults differently, so only their kinds count. */
+/** A replay words its faults differently, so only their classes and kinds count. */
 const summaryOf = ({ ending, result }: Outcome) =>
-  ending === 'done' ? `gives ${show(result)}` : `${ending} (${result?.kind ?? result?.name})`;
+  ending === 'done' ? `gives ${show(result)}` : `${ending} (${result?.name}, ${result?.kind})`;
 
 interface Step {
   outcomes: Outcome[];
