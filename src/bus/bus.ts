@@ -100,12 +100,6 @@ export const READ_LENT = Symbol('chipreg.readLent');
 /** The key of a shipped transport's faster `readAsync`, likewise. It calls back, which spares each layer a promise. */
 export const READ_THEN = Symbol('chipreg.readThen');
 
-/** The key of a replay's way to order the reads of one access, where any order is right. Wrappers pass it on. */
-export const READ_ORDER = Symbol('chipreg.readOrder');
-
-/** The key of how often the `withRetry` wrappers within a bus try a transfer, in all. Wrappers pass it on. */
-export const ATTEMPTS = Symbol('chipreg.attempts');
-
 /** Receives the bytes of a read, or else why it failed. */
 export type ReadDone = (error: unknown, bytes?: Uint8Array) => void;
 

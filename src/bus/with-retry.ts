@@ -1,7 +1,8 @@
 import { checkOptions, expects } from '../util/checks';
 import { MAX_PAUSE_MS } from '../util/pause';
-import { ATTEMPTS, type AnyBus } from './bus';
+import type { AnyBus } from './bus';
 import { endpointOf } from './endpoints';
+import { ATTEMPTS } from './replay';
 import { checkReply } from './replies';
 import { sendThrough, sendThroughAsync, type Layer } from './retries';
 import { wrapConcurrently, type BusRequest, type Wrapped } from './wrap-bus';

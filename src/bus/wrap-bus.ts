@@ -1,15 +1,6 @@
-import {
-  ATTEMPTS,
-  checkBus,
-  isAsyncBus,
-  isSyncBus,
-  READ_ORDER,
-  type AnyBus,
-  type AsyncBus,
-  type Bus,
-  type Transaction,
-} from './bus';
+import { checkBus, isAsyncBus, isSyncBus, type AnyBus, type AsyncBus, type Bus, type Transaction } from './bus';
 import { CLOCK } from './clock';
+import { ATTEMPTS, READ_ORDER } from './replay';
 
 /** A transfer that is about to happen. For a read, `data` is as many zeros as are asked for. */
 export type BusRequest = Omit<Transaction, 'fault'>;

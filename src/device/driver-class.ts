@@ -1,4 +1,4 @@
-import type { Framing } from '../bus/bus';
+import { driverByFraming } from '../bus/replay';
 import { DefinitionError } from '../errors';
 import { buildLayout } from '../map/build-layout';
 import { lineageOf, type AnyClass } from '../map/declarations';
@@ -20,10 +20,6 @@ export function isReservedName(name: string, base: AnyClass): boolean {
 }
 
 const prepared = new WeakMap<AnyClass, PreparedClass>();
-const owners = new WeakMap<Framing, AnyClass>();
-
-/** The class whose transfers come through `forChip(framing)`. No two classes share a framing. */
-export const driverWith = (framing: Framing): AnyClass | undefined => owners.get(framing);
 
 /** Checks a subclass of `base` and gives it its accessors, once. */
 export function prepareClass(target: AnyClass, base: AnyClass): PreparedClass {
@@ -44,6 +40,6 @@ export function prepareClass(target: AnyClass, base: AnyClass): PreparedClass {
     }
   }
   prepared.set(target, (result = { plans: new Plans(buildLayout(target)), hasPlainFields }));
-  for (const { framing } of result.plans.layout.protocols) owners.set(framing, target);
+  for (const { framing } of result.plans.layout.protocols) driverByFraming.set(framing, target);
   return result;
 }

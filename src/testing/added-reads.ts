@@ -3,9 +3,11 @@
  * their first release did not, which are answered as the chip must have for the recorded program to have been right.
  * Add nothing here: a recording of traffic that was corrected is made again.
  */
-import { driverWith } from '../device/driver-class';
+import { driverByFraming } from '../bus/replay';
+/* eslint-disable no-restricted-imports -- Only the classes themselves tell these drivers from a user's of the same name. */
 import { Mpu6050 } from '../drivers/mpu6050';
 import { Pcf8523 } from '../drivers/pcf8523';
+/* eslint-enable no-restricted-imports */
 import type { Framing, Transaction } from '../index';
 
 const MPU6050 = { id: 0x75, ranges: [0x1b, 0x1c], power: 0x6b, afterId: [0x1b, 0x1c, 0x23, 0x3b, 0x72] };
@@ -15,7 +17,7 @@ export const mayMigrate = ({ address }: Transaction): boolean => address === 0x6
 
 /** A subclass counts only while it inherits the methods that make the reads, since an override is its user's code. */
 function runs<D>(framing: Framing | undefined, shipped: D, ...methods: (keyof D)[]): boolean {
-  const own = (framing && driverWith(framing)?.prototype) as D | undefined;
+  const own = (framing && driverByFraming.get(framing)?.prototype) as D | undefined;
   return methods.every((method) => own?.[method] === shipped[method]);
 }
 

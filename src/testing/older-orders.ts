@@ -1,11 +1,10 @@
 /** Where releases sent different traffic and both were right, a replay follows its recording. Every reply is a recorded one. */
-import { driverWith } from '../device/driver-class';
-import type { Transfer } from '../device/plan/transfers';
+import { driverByFraming, type PlannedRead } from '../bus/replay';
 import { describeDevice, type DeviceClass, type Framing, type Transaction } from '../index';
 import { hexBytes } from '../util/format';
 
 /** Which of an access's reads comes next. Releases differ in which page goes first, and in where a cached register goes. */
-export function nextRead<T extends Transfer>(left: readonly T[], [next, ...later]: readonly Transaction[]): T {
+export function nextRead<T extends PlannedRead>(left: readonly T[], [next, ...later]: readonly Transaction[]): T {
   const leads = (read: T): boolean => read === left.find(({ page }) => page === read.page);
   const free = left.filter((read) => leads(read) || read.cells.some(({ cached }) => cached));
   const readBy = (step?: Transaction): T | undefined =>
@@ -23,7 +22,8 @@ export function needlessSelection(
   steps: readonly Transaction[],
   position: number,
 ): number {
-  const driver = register !== steps[position]?.register && framing && (driverWith(framing) as DeviceClass | undefined);
+  const driver =
+    register !== steps[position]?.register && framing && (driverByFraming.get(framing) as DeviceClass | undefined);
   const selector = driver ? describeDevice(driver).pageSelect?.parts[0]!.register.address : undefined;
   const selects = (op: string, step?: Transaction): boolean =>
     step?.op === op && step.address === address && step.register === selector;

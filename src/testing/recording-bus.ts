@@ -1,7 +1,5 @@
-import { ATTEMPTS, READ_ORDER } from '../bus/bus';
+import { ATTEMPTS, READ_ORDER, silences, type ReadOrder } from '../bus/replay';
 import { thrownBy } from '../bus/with-trace';
-import type { ReadOrder } from '../device/run/link';
-import { silences } from '../device/run/pacing';
 import { definedEntries } from '../util/checks';
 import { mayMigrate } from './added-reads';
 import { ChecksumError, withTrace, type AnyBus, type AsyncBus, type Bus, type Transaction } from '../index';

@@ -1,4 +1,4 @@
-import type { ReadOrder } from '../device/run/link';
+import type { ReadOrder } from '../bus/replay';
 import { BusError, type Framing, type Transaction } from '../index';
 
 /** What a `ScriptedBus` plays. */

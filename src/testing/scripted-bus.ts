@@ -1,4 +1,4 @@
-import { READ_ORDER } from '../bus/bus';
+import { READ_ORDER } from '../bus/replay';
 import { skippingClock } from '../bus/clock';
 import { endpointOf } from '../bus/endpoints';
 import { sendThrough, type RetryPolicy } from '../bus/retries';

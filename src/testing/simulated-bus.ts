@@ -1,7 +1,8 @@
 // A view hands its framing to the bus beside the call and not in it, since tests spy on and override the four transfer
 // methods, and expect their three arguments.
-import { isAsyncBus, isSyncBus, READ_ORDER, type BusTraits } from '../bus/bus';
+import { isAsyncBus, isSyncBus, type BusTraits } from '../bus/bus';
 import { CLOCK, type Clock } from '../bus/clock';
+import { READ_ORDER } from '../bus/replay';
 import type { AsyncBus, Bus, Framing, Transaction } from '../index';
 
 type Request = Pick<Transaction, 'op' | 'address' | 'register'>;

@@ -1,4 +1,4 @@
-import { silences } from '../device/run/pacing';
+import { silences } from '../bus/replay';
 import { BusError, ChecksumError, type Transaction } from '../index';
 import { count, hex, hexBytes } from '../util/format';
 import { warn } from '../util/host';

@@ -2,7 +2,6 @@ import {
   isAsyncBus,
   isSyncBus,
   READ_LENT,
-  READ_ORDER,
   READ_THEN,
   type AnyBus,
   type Bus,
@@ -10,6 +9,7 @@ import {
   type ReadDone,
 } from '../../bus/bus';
 import { toBusError } from '../../bus/faults';
+import { READ_ORDER, type ReadOrder } from '../../bus/replay';
 import { checkReply, refusePromise } from '../../bus/replies';
 import { mayPass, sendThrough, sendThroughAsync, type Layer, type Place } from '../../bus/retries';
 import { countTooHigh } from '../../codecs/counted';
@@ -21,9 +21,6 @@ import type { Transfer } from '../plan/transfers';
 import type { PhysicalChip } from '../state/physical-chip';
 import { BusViews } from './bus-views';
 import { Pacing } from './pacing';
-
-/** What a bus may have under {@link READ_ORDER}. Each read is chosen when the one before it has ended. */
-export type ReadOrder = <T extends Transfer>(bus: AnyBus, address: number, planned: readonly T[]) => Iterable<T>;
 
 /** A count that the block has no room for. It is the chip's answer, and no fault of the bus. */
 class CountError extends ValueError {}

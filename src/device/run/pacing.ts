@@ -2,15 +2,13 @@
 import type { AnyBus } from '../../bus/bus';
 import { clockOf, type Clock } from '../../bus/clock';
 import { toBusError } from '../../bus/faults';
+import { silences } from '../../bus/replay';
 import type { BusErrorKind } from '../../errors';
 import { mayReset, type Transfer } from '../plan/transfers';
 import type { PhysicalChip } from '../state/physical-chip';
 
 const POLL_MS = 0.2;
 const MAY_HAVE_ARRIVED: readonly BusErrorKind[] = ['timeout', 'short-transfer', 'io'];
-
-/** Which `no-ack`s were taken for a write cycle, and which are known to come too late for one. Time alone tells them apart. */
-export const silences = { polled: new WeakSet<object>(), late: new WeakSet<object>() };
 
 /** The pauses around one device's transfers. */
 export class Pacing {

@@ -1,0 +1,24 @@
+/** What a recording or a replay must know of a device, and no transfer shows. */
+import type { AnyBus, Framing } from './bus';
+
+/** The class whose transfers come through `forChip(framing)`. No two classes share a framing. */
+export const driverByFraming = new WeakMap<Framing, { readonly prototype: unknown }>();
+
+/** Which `no-ack`s were taken for a write cycle, and which are known to come too late for one. */
+export const silences = { polled: new WeakSet<object>(), late: new WeakSet<object>() };
+
+/** The key of how often the `withRetry` wrappers within a bus try a transfer, in all. Wrappers pass it on. */
+export const ATTEMPTS = Symbol('chipreg.attempts');
+
+/** The key of a bus's {@link ReadOrder}. Wrappers pass it on. */
+export const READ_ORDER = Symbol('chipreg.readOrder');
+
+/** One of the reads of an access. */
+export interface PlannedRead {
+  readonly address: number;
+  readonly page: number | undefined;
+  readonly cells: readonly { readonly cached: boolean }[];
+}
+
+/** Orders the reads of an access where any order is right. Each is chosen when the one before it has ended. */
+export type ReadOrder = <T extends PlannedRead>(bus: AnyBus, address: number, planned: readonly T[]) => Iterable<T>;
