@@ -34,9 +34,11 @@ const NO_TRAFFIC: RawPlan = { label: '', transfers: [], flagGuards: undefined, f
 
 /** Makes the port of a FIFO property. */
 export function createFifoPort(session: Session, field: Field): FifoPort | RecordPort<unknown> {
-  const { address, page, record, byteOrder } = field.parts[0]!.register;
+  const { address, page, record, byteOrder, stated } = field.parts[0]!.register;
   const context = contextOf(field, session.owner);
-  const place = { register: { address, page }, wire: session.link.views.wire, label: field.name };
+  // Another FIFO may have the same address under another header.
+  const register = { address, page, i2c: stated.i2c, spi: stated.spi };
+  const place = { register, wire: session.link.views.wire, label: field.name };
 
   function checkNot(access: 'read-only' | 'write-only'): void {
     if (field.traits.access === access) throw new AccessError(`This FIFO is ${access}.`, context);

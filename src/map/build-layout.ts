@@ -158,15 +158,15 @@ export function buildLayout(target: AnyClass): Layout {
   );
   const protocolTable = located({ device }, () => new ProtocolTable(chip));
   const settled = shareProtocols(drafted, chip, protocolTable, device);
-  checkAddresses(settled, chip, device);
+  const registers = settled.map(({ register }) => register);
+  checkAddresses(registers, chip, device);
   checkWidths(drafted, chip, device);
 
   const table = new CellTable(chip, device);
-  const placed = settled.map(({ members, ...draft }) => ({ members, register: table.place(draft) }));
+  for (const register of registers) table.place(register);
   const homes: Homes = new Map(
-    placed.flatMap(({ members, register }) => members.map(({ part, shift = 0 }) => [part, { register, shift }])),
+    settled.flatMap(({ members, register }) => members.map(({ part, shift = 0 }) => [part, { register, shift }])),
   );
-  const registers = placed.map(({ register }) => register);
   registers.sort((a, b) => placeOf(a.page, a.address) - placeOf(b.page, b.address));
 
   const targets = new Map<string, Target>();

@@ -23,7 +23,8 @@ function applyAccess(cells: readonly OpenCell[], registers: readonly Register[],
   const results = bitsWhere(isResult);
   const readBack = bitsWhere((traits, field) => traits.access !== 'write-only' && !isResult(traits, field));
   for (const register of registers) {
-    if (!register.directions.includes('write') || register.cells.some(({ index }) => readBack[index])) continue;
+    const has = (bits: Uint8Array): boolean => register.cells.some(({ index }) => bits[index]);
+    if (!has(writeOnly) || has(readBack)) continue;
     for (const { index } of register.cells) cells[index]!.writeOnly |= results[index]!;
   }
 }

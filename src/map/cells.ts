@@ -60,20 +60,18 @@ export class CellTable {
   }
 
   /** Gives a register its cells, shared with any register that it overlaps in its address space. */
-  place(draft: Omit<Register, 'cells'>): Register {
-    const { page, protocol } = draft;
+  place(register: Register): void {
+    const { page, protocol, address, width } = register;
     const places = this.spaces.get(protocol.space) ?? new Map<number, OpenCell[]>();
     this.spaces.set(protocol.space, places);
-    const register = { ...draft, cells: [] as Cell[] };
-    for (const place of placesReached(this.chip, draft.address, draft.width)) {
+    for (const place of placesReached(this.chip, address, width)) {
       const cells = places.get(placeOf(page, place.address)) ?? [];
       places.set(placeOf(page, place.address), cells);
       const cell = (cells[place.offset] ??= blankCell(this.cells.length, register, place));
       this.cells[cell.index] = cell;
       if (cell.register?.protocol !== protocol) cell.register = undefined;
-      register.cells.push(cell);
+      (register.cells as Cell[]).push(cell);
     }
-    return register;
   }
 
   /** Gives each cell the reset value that its registers declare. */

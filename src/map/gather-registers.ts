@@ -10,14 +10,17 @@ import { mergeOptions, spaceOf, statesHeader } from './protocol-options';
 import type { RegisterOptions } from './register-handle';
 
 /** A part, and the field that has it. */
-export interface Member extends DraftElement {
+export interface Member {
+  readonly element: DraftElement;
   readonly part: DraftPart;
   /** How far its bits move up, in a register that was widened to carry a checksum. */
   readonly shift?: number;
 }
 
+type Drafted = 'kind' | 'space' | 'page' | 'address' | 'width' | 'byteOrder' | 'directions' | 'stated' | 'field';
+
 /** A register before it has a protocol and cells. */
-export interface DraftRegister extends Omit<Register, 'cells' | 'protocol' | 'writeShift' | 'readHasEffect'> {
+export interface DraftRegister extends Pick<Register, Drafted> {
   readonly members: readonly Member[];
   /** The same register in the base class. */
   readonly inherited: DraftRegister | undefined;
@@ -28,24 +31,22 @@ function keyOf({ part: { kind, handle, msb } }: Member): string {
   return `${kind} ${placeOf(handle.page, handle.address)} ${kind === 'block' ? msb : ''}`;
 }
 
-const textOf = (option: unknown): string =>
-  isRecord(option)
-    ? JSON.stringify(
-        Object.entries(option)
-          .map(([key, value]) => `${key} ${textOf(value)}`)
-          .sort(),
-      )
-    : String(option);
+/** Text that is the same for equal options, whatever the order of their keys. */
+function textOf(option: unknown): string {
+  if (!isRecord(option)) return String(option);
+  const entries = Object.entries(option).map(([key, value]) => `${key} ${textOf(value)}`);
+  return JSON.stringify(entries.sort());
+}
 
 /** What the handles of a register state together. Two agree if it makes no difference which overrides the other. */
 function statedBy([first, ...others]: readonly Member[], device: string): RegisterOptions {
-  return others.reduce((known: RegisterOptions, { name: field, part: { handle } }) => {
+  return others.reduce((known: RegisterOptions, { element, part: { handle } }) => {
     const [kept, overridden] = [mergeOptions<RegisterOptions>(handle, known), mergeOptions(known, handle)];
     for (const option of Object.keys(handle) as (keyof RegisterOptions)[]) {
       if (option === 'name' || option === 'description' || textOf(kept[option]) === textOf(overridden[option]))
         continue;
       const message = `Its ${option} is ${show(handle[option])} here and ${show(known[option])} elsewhere. Share one register() handle.`;
-      throw new DefinitionError(message, { device, field, register: handle.address });
+      throw new DefinitionError(message, { device, field: element.name, register: handle.address });
     }
     return kept;
   }, first!.part.handle);
@@ -58,15 +59,14 @@ function statedBy([first, ...others]: readonly Member[], device: string): Regist
 function splitByHeader(members: Member[], chip: ChipSettings): Member[][] {
   const headed = members.filter(({ part }) => statesHeader(part.handle));
   if (headed.length === 0 || members.length === 1) return [members];
-  const handles = headed.map(({ part }): RegisterOptions => part.handle);
-  const spaceWith = (some: RegisterOptions[]): string => spaceOf(some.reduce(mergeOptions, chip));
-  const shared = spaceWith(handles);
-  const agree = shared === spaceWith(handles.toReversed());
-  const isOnlyOverlaid = headed.every(({ traits, isSpread }) => traits.overlay && !isSpread);
-  const hasOwn = (member: Member): boolean =>
-    statesHeader(member.part.handle) ? !agree : member.isSpread && !member.traits.overlay && (isOnlyOverlaid || !agree);
+  const handles = [...new Set(headed.map(({ part }) => part.handle))];
+  const shared = spaceOf(...handles, chip);
+  const agree = shared === spaceOf(...handles.toReversed(), chip);
+  const isOnlyOverlaid = headed.every(({ element }) => element.traits.overlay && !element.isSpread);
+  const hasOwn = ({ part, element }: Member): boolean =>
+    statesHeader(part.handle) ? !agree : element.isSpread && !element.traits.overlay && (isOnlyOverlaid || !agree);
   if (!agree && !members.every(hasOwn)) return [members];
-  return [...groupBy(members, (member) => (hasOwn(member) ? spaceWith([member.part.handle]) : shared)).values()];
+  return [...groupBy(members, (member) => (hasOwn(member) ? spaceOf(member.part.handle, chip) : shared)).values()];
 }
 
 function draftRegister(
@@ -76,12 +76,11 @@ function draftRegister(
   chip: ChipSettings,
   device: string,
 ): DraftRegister {
-  const { name: field, part } = members.reduce((highest, other) =>
-    other.part.msb > highest.part.msb ? other : highest,
-  );
+  const { element, part } = members.reduce((top, other) => (other.part.msb > top.part.msb ? other : top));
   // A cache is a promise about what the chip does, which ends with the last field that makes it.
   const stated = inherited ? mergeOptions<RegisterOptions>({ ...inherited.stated, cache: undefined }, own) : own;
-  const { kind, handle, msb, record } = part;
+  const { kind, handle, msb } = part;
+  const field = element.name;
   const refuse = (message: string): never => {
     throw new DefinitionError(message, { device, field, register: handle.address });
   };
@@ -99,16 +98,12 @@ function draftRegister(
     refuse(`The ${option} value ${hex(value)} does not fit in ${bytes}. Give the register's width.`);
   }
   if (kind === 'fifo' && stated.cache) refuse('A FIFO cannot be cached. Remove `cache`.');
-  const { name, description, reset, cache = false, byteOrder = chip.byteOrder } = stated;
   const directions = (['read', 'write'] as const).filter((op) =>
-    members.some(({ traits }) => traits.access !== (op === 'read' ? 'write-only' : 'read-only')),
+    members.some(({ element }) => element.traits.access !== (op === 'read' ? 'write-only' : 'read-only')),
   );
-  const space = spaceOf(statesHeader(stated) ? mergeOptions<RegisterOptions>(chip, stated) : chip);
+  const [space, byteOrder] = [spaceOf(stated, chip), stated.byteOrder ?? chip.byteOrder];
   const { address, page } = handle;
-  return {
-    ...{ kind, space, page, address, width, byteOrder, name, description, reset, cache },
-    ...{ directions, record, stated, field, members, inherited },
-  };
+  return { kind, space, page, address, width, byteOrder, directions, stated, field, members, inherited };
 }
 
 /** Gathers the parts of all fields into registers. `base` has those of the base class. */
@@ -118,15 +113,14 @@ export function gatherRegisters(
   chip: ChipSettings,
   device: string,
 ): DraftRegister[] {
-  const members = elements.flatMap((element) => element.parts.map((part): Member => ({ ...element, part })));
+  const members = elements.flatMap((element) => element.parts.map((part): Member => ({ element, part })));
   const inherited = groupBy(base, ({ members }) => keyOf(members[0]!));
-  const spaceWith = (options: RegisterOptions): string => spaceOf(mergeOptions<RegisterOptions>(chip, options));
   return [...groupBy(members, keyOf)].flatMap(([key, here]) =>
     splitByHeader(here, chip).map((group, _, groups) => {
       const own = statedBy(group, device);
       const earlier = inherited.get(key) ?? [];
       const isAlone = groups.length === 1 && earlier.length === 1;
-      const same = earlier.find(({ stated }) => isAlone || spaceWith(stated) === spaceWith(own));
+      const same = earlier.find(({ stated }) => isAlone || spaceOf(stated, chip) === spaceOf(own, chip));
       return draftRegister(group, own, same, chip, device);
     }),
   );

@@ -66,24 +66,18 @@ export function delayFor(delay: Delay | undefined, op: 'read' | 'write'): number
   return typeof delay === 'object' ? delay[op] : delay;
 }
 
-/** A frozen copy, in which a direction that `own` leaves out is the inherited one. */
-function mergeHeaders(inherited: HeaderOption | undefined, own: HeaderOption | undefined): HeaderOption | undefined {
-  const [read, write] = (['read', 'write'] as const).map((op) => patternFor(own, op) ?? patternFor(inherited, op));
-  const copy = (pattern: typeof read): typeof read =>
-    typeof pattern === 'object' ? Object.freeze(Array.from(pattern)) : pattern;
+/** An option that is one for both directions, or one for each, as a frozen copy. */
+function byDirection<T>(valueFor: (op: 'read' | 'write') => T | undefined): T | { read?: T; write?: T } | undefined {
+  const [read, write] = [valueFor('read'), valueFor('write')];
+  const copy = (value: T | undefined): T | undefined =>
+    typeof value === 'object' ? (Object.freeze(Array.from(value as number[])) as T) : value;
   return read === write ? copy(read) : Object.freeze(definedEntries({ read: copy(read), write: copy(write) }));
 }
 
 /** Framing on one wire, with each option that `own` sets in place of the inherited one. */
-function mergeFraming<T extends { readonly header?: HeaderOption }>(inherited: T, own: Partial<T> | undefined): T {
-  const header = mergeHeaders(inherited.header, own?.header);
+function mergeFraming<T extends { readonly header?: HeaderOption }>(inherited: T, own: Partial<T>): T {
+  const header = byDirection((op) => patternFor(own.header, op) ?? patternFor(inherited.header, op));
   return Object.freeze({ ...inherited, ...definedEntries(own), ...(header !== undefined && { header }) });
-}
-
-/** Waits, with each direction that `own` states in place of the inherited one. */
-function mergeDelays(inherited: Delay | undefined, own: Delay | undefined): Delay | undefined {
-  const [read, write] = (['read', 'write'] as const).map((op) => delayFor(own, op) ?? delayFor(inherited, op));
-  return read === write ? read : Object.freeze(definedEntries({ read, write }));
 }
 
 /** The only merging of options, a chip's or a register's: each key that `own` sets, at any depth, overrides. */
@@ -91,7 +85,7 @@ export function mergeOptions<T extends ProtocolOptions>(inherited: T, own: Parti
   const nested = {
     i2c: own.i2c && mergeFraming(inherited.i2c ?? {}, own.i2c),
     spi: own.spi && mergeFraming(inherited.spi ?? {}, own.spi),
-    delayMs: mergeDelays(inherited.delayMs, own.delayMs),
+    delayMs: byDirection((op) => delayFor(own.delayMs, op) ?? delayFor(inherited.delayMs, op)),
   };
   return { ...inherited, ...definedEntries(own), ...definedEntries(nested) };
 }
@@ -106,13 +100,15 @@ export function statesHeader({ i2c, spi }: ProtocolOptions): boolean {
   return (i2c?.header ?? spi?.header) !== undefined;
 }
 
-/** Names the address space that a framing reaches. Each set of headers has its own, and two share no bytes. */
-export function spaceOf({ i2c, spi }: ProtocolOptions): string {
-  const patterns = [i2c?.header, spi?.header].flatMap((header) => [
-    patternFor(header, 'read'),
-    patternFor(header, 'write'),
-  ]);
-  return patterns
-    .map((pattern) => (pattern === undefined ? 'pointer' : textOfPattern(pattern).replace(/\s/g, '')))
-    .join();
+/**
+ * Names the address space that some options reach, where the first to state a header counts. Each set of headers has its
+ * own, and two share no bytes.
+ */
+export function spaceOf(...layers: readonly ProtocolOptions[]): string {
+  const headed = layers.filter(statesHeader);
+  const nameOf = (wire: 'i2c' | 'spi', op: 'read' | 'write'): string => {
+    const pattern = headed.map((layer) => patternFor(layer[wire]?.header, op)).find((one) => one !== undefined);
+    return pattern === undefined ? 'pointer' : textOfPattern(pattern).replace(/\s/g, '');
+  };
+  return `${nameOf('i2c', 'read')} ${nameOf('i2c', 'write')} ${nameOf('spi', 'read')} ${nameOf('spi', 'write')}`;
 }

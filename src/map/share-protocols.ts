@@ -10,8 +10,10 @@ import { delayFor, mergeOptions, statesProtocol } from './protocol-options';
 import type { ProtocolTable } from './protocols';
 import type { RegisterOptions } from './register-handle';
 
-/** A register that lacks only its cells. */
-export type SettledRegister = Omit<Register, 'cells'> & Pick<DraftRegister, 'members'>;
+/** A register whose `cells` are still empty, and the parts in it. */
+export interface Settled extends Pick<DraftRegister, 'members'> {
+  readonly register: Register;
+}
 
 /** Takes on the protocol of `host`, which has its first byte. */
 function shareWith(own: DraftRegister, host: DraftRegister, chip: ChipSettings): DraftRegister {
@@ -22,17 +24,22 @@ function shareWith(own: DraftRegister, host: DraftRegister, chip: ChipSettings):
   const fits = !checksum || (group ? before % group === 0 && own.width % group === 0 : before === 0 && after === 0);
   // Bytes can be read without the rest of their checksum's group, but not written.
   const isInside = own.width < host.width && after >= 0;
-  if (!fits && isInside && own.stated.checksum === undefined && own.directions.includes('write')) {
+  const isWritten = own.directions.includes('write');
+  if (!fits && isInside && isWritten && own.stated.checksum === undefined) {
     const shift = 8 * (own.kind === 'bits' && own.byteOrder === 'little' ? before : after);
     const members = own.members.map((member) => ({ ...member, shift }));
-    const reset = host.reset === undefined && own.reset ? BigInt(own.reset) << BigInt(shift) : undefined;
-    const stated = { ...own.stated, example: undefined };
-    return shareWith({ ...own, address: host.address, width: host.width, members, reset, stated }, host, chip);
+    const reset =
+      host.stated.reset === undefined && own.stated.reset ? BigInt(own.stated.reset) << BigInt(shift) : undefined;
+    const stated = { ...own.stated, reset, example: undefined };
+    return shareWith({ ...own, address: host.address, width: host.width, members, stated }, host, chip);
   }
-  // An address that is only written may be another register's than the one that is read there.
+  // What is only written may be another register than the one that is read at its address.
   const isMoved = writeAddress !== undefined && own.directions.includes('read');
   const shared = {
-    ...{ i2c, spi, delayMs, checksum: fits ? checksum : undefined },
+    i2c,
+    spi,
+    checksum: fits ? checksum : undefined,
+    delayMs: isWritten ? delayMs : { read: delayFor(delayMs, 'read') },
     writeAddress: isMoved ? writeAddress + own.address - host.address : undefined,
   };
   return { ...own, stated: mergeOptions<RegisterOptions>(shared, own.stated) };
@@ -44,7 +51,7 @@ export function shareProtocols(
   chip: ChipSettings,
   protocols: ProtocolTable,
   device: string,
-): SettledRegister[] {
+): Settled[] {
   const taken = drafts
     .filter(({ kind, stated }) => kind !== 'fifo' && (statesProtocol(stated) || stated.writeAddress !== undefined))
     .flatMap((host) => Array.from({ length: addressesTaken(chip, host.width) }, (_, i) => ({ host, i })));
@@ -54,19 +61,33 @@ export function shareProtocols(
       host !== own &&
       host.space === own.space &&
       ((host.address === own.address && host.width === own.width) ||
-        host.members.some(({ traits }) => !traits.overlay));
+        host.members.some(({ element }) => !element.traits.overlay));
     const host = own.kind === 'fifo' ? undefined : hosts.get(placeOf(own.page, own.address))?.find(isHost)?.host;
     const draft = host ? shareWith(own, host, chip) : own;
-    const { kind, address, record, stated, members, field } = draft;
-    const use = {
-      record: kind === 'fifo' ? (record?.length ?? 1) : undefined,
-      isCounted: members.some(({ part }) => part.isCounted),
-    };
-    return {
-      ...draft,
+    const { kind, space, page, address, width, byteOrder, directions, stated, members, field } = draft;
+    const { record, isCounted } = members[0]!.part;
+    const use = { record: kind === 'fifo' ? (record?.length ?? 1) : undefined, isCounted };
+    const { name, description, reset, cache = false, writeAddress = address, delayMs } = stated;
+    const register = {
+      kind,
+      space,
+      page,
+      address,
+      width,
+      byteOrder,
+      directions,
+      stated,
+      field,
+      name,
+      description,
+      reset,
+      cache,
+      record,
+      cells: [],
       protocol: located({ device, field, register: address }, () => protocols.of(stated, use)),
-      writeShift: (stated.writeAddress ?? address) - address,
-      readHasEffect: members.some(({ traits }) => traits.readHasEffect) || !!delayFor(stated.delayMs, 'read'),
+      writeShift: writeAddress - address,
+      readHasEffect: members.some(({ element }) => element.traits.readHasEffect) || !!delayFor(delayMs, 'read'),
     };
+    return { register, members };
   });
 }

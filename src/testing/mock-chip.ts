@@ -13,7 +13,7 @@ import {
 } from '../index';
 import { registersAt } from '../map/effects';
 import type { Cell, Command, Field, Layout } from '../map/layout';
-import { mergeOptions, spaceOf, statesHeader, type ProtocolOptions } from '../map/protocol-options';
+import { spaceOf, statesHeader, type ProtocolOptions } from '../map/protocol-options';
 import { copyBytes, integerValue } from '../util/checks';
 import { list, show } from '../util/format';
 import type { ChipState } from './chip-states';
@@ -255,7 +255,7 @@ export class SimulatedChip {
   /** The address space that some headers reach, if the class has several and this is one. */
   private spaceOf(options: ProtocolOptions | undefined): string | undefined {
     const { chip, spaces } = this.memory.layout;
-    const space = options && spaces.size > 1 && spaceOf(mergeOptions<ProtocolOptions>(chip, options));
+    const space = options && spaces.size > 1 && spaceOf(options, chip);
     return space && spaces.has(space) ? space : undefined;
   }
 

@@ -30,6 +30,12 @@ describe('a result that is read over a write-only register', () => {
     expectWire(fields, { addressWidth: 0 }, ['W 30'], (chip) => (chip.channel = 1));
   });
 
+  test("is not what an overlay on the page's register is", () => {
+    const fields = { level: Bits(register(1, { page: 1 }), 0, 7), all: [Overlay, ReadOnly, Bits(0, 0, 7)] };
+    const pageSelect = { register: 0, lsb: 0, msb: 1 };
+    expectWire(fields, { pageSelect }, ['W 00 Sr R 80', 'W 00 81', 'W 01 09'], (chip) => (chip.level = 9));
+  });
+
   test('is preserved where another field reads back', () => {
     const fields = { channel: [WriteOnly, channel], on: Bit(0, 0), all: [Overlay, ReadOnly, Bits(0, 0, 7)] };
     expectWire(fields, { addressWidth: 0 }, ['R ff', 'W bf'], (chip) => (chip.channel = 1));
@@ -94,6 +100,14 @@ describe('registers with different headers', () => {
       chip.writeRegister(5, bytes('8c'));
       chip.writeRegister(STATUS, bytes('0c'));
       expect([chip.status, chip.memory[5]]).toEqual([0x0e, 0x8c]);
+    });
+  });
+
+  test('can be two FIFOs, as on an nRF24L01', () => {
+    const port = (opcode: number) => Fifo(register(0, { spi: { header: [opcode] } }));
+    expectWire({ received: port(0x61), toSend: port(0xa0) }, {}, ['SPI a0 07', 'SPI 61 00 < 0e 09'], (chip) => {
+      chip.toSend.write([7]);
+      expect([...chip.received.read(1)]).toEqual([9]);
     });
   });
 

@@ -144,13 +144,12 @@ export class RawPlanner {
   private inOneSpace(all: readonly Register[], handle: RegisterHandle, request: RawRequest): readonly Register[] {
     const length = request.op === 'write' ? request.data.length : (request.length ?? handle.width);
     const preferences = [
-      ({ protocol }: Register) =>
-        statesHeader(handle) && spaceOf(mergeOptions<ProtocolOptions>(protocol.framing, handle)) === protocol.space,
+      ({ protocol, space }: Register) => statesHeader(handle) && spaceOf(handle, protocol.framing) === space,
       ({ kind, width }: Register) => kind === 'fifo' || width === length,
-      ({ protocol }: Register) => protocol.space === this.layout.protocolTable.usual.space,
+      ({ space }: Register) => space === this.layout.protocolTable.usual.space,
     ];
     const [best] = preferences.reduce((left, prefers) => (left.some(prefers) ? left.filter(prefers) : left), all);
-    return all.filter(({ protocol }) => protocol.space === best!.protocol.space);
+    return all.filter(({ space }) => space === best!.space);
   }
 
   /** Whether a write reaches an address that is declared under other headers alone. The chip may take them for one. */
@@ -197,7 +196,7 @@ export class RawPlanner {
     if (this.layout.chip.addressing !== 'register' || isPort || length === 0 || here.length === 0) return undefined;
     if (here.some(({ width, protocol }) => width === length || (protocol.isCounted && length < width)))
       return undefined;
-    return `It has ${count(here[0]!.width, 'byte')}, not ${length}. To span registers, declare addressing 'byte'.`;
+    return `It has ${count(here[0]!.width, 'byte')}, not ${length}. To span registers, declare addressing 'byte', if the datasheet gives each byte an address.`;
   }
 
   /** Neighbours in the map that are not neighbours on the wire: the bytes would be taken for a register they never reach. */
@@ -249,9 +248,7 @@ export class RawPlanner {
     const { layout } = this;
     const { page, address, length, width } = to;
     const widthAt = (at: number): number | undefined =>
-      at === address
-        ? width
-        : this.at(this.starting, page, at).find(({ protocol }) => protocol.space === to.protocol.space)?.width;
+      at === address ? width : this.at(this.starting, page, at).find(({ space }) => space === to.protocol.space)?.width;
     const places = placesReached(layout.chip, address, length, widthAt);
     const cells = places.map(
       (place) => cellsAt(layout, page, place.address, to.protocol.space)?.[place.offset] ?? layout.cells[0]!,
@@ -264,8 +261,7 @@ export class RawPlanner {
     const { layout } = this;
     let values = this.valuesOnPage.get(`${page} ${space}`);
     if (values) return values;
-    const isHere = (register: Register): boolean =>
-      (register.page ?? page) === page && register.protocol.space === space;
+    const isHere = (register: Register): boolean => (register.page ?? page) === page && register.space === space;
     values = [
       ...layout.registers.filter(isHere).map(({ cells }) => stretchOf(layout, cells)),
       ...layout.fields

@@ -9,7 +9,7 @@ import type { TableField, TableRegister } from './model';
 /** The library's advice names options; here they are flags. */
 const inFlags = (message: string): string =>
   message
-    .replace('addressWidth in @Chip', '--address-width')
+    .replace('Raise addressWidth', 'Raise --address-width')
     .replace("Add addressing: 'byte'", 'Give --addressing byte')
     .replace('Add registerWidth', 'Give --register-width');
 

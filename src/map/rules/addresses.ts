@@ -83,7 +83,7 @@ export function bitsTakenByFraming({ framing }: Protocol, op: 'read' | 'write', 
 
 /** Rule: every register can be reached through its pointer or header, in transfers that the chip takes. */
 export function checkAddresses(
-  registers: Iterable<Omit<Register, 'cells'>>,
+  registers: Iterable<Register>,
   chip: ChipSettings,
   device: string,
   wire?: WireKind,

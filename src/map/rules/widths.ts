@@ -8,9 +8,9 @@ import type { DraftRegister } from '../gather-registers';
 
 /** Warns where an overlay and the fields under it need different widths, so that the narrower move to a later address. */
 function warnOfTwoWidths({ members, address, width, byteOrder }: DraftRegister, device: string): void {
-  const inLastByte = members.filter(({ part }) => part.msb >> 3 === width - 1);
+  const inLastByte = members.flatMap(({ part, element }) => (part.msb >> 3 === width - 1 ? [element] : []));
   const isOverlay = inLastByte[0]!.traits.overlay;
-  const narrower = members.find(({ traits }) => traits.overlay !== isOverlay);
+  const narrower = members.find(({ element }) => element.traits.overlay !== isOverlay)?.element;
   if (byteOrder === 'little' || !narrower || inLastByte.some(({ traits }) => traits.overlay !== isOverlay)) return;
   warn(
     `${device}.${narrower.name} counts its bits in all ${width} bytes of ${inLastByte[0]!.name}, so bits 0 to 7 are at ${hex(address + width - 1)}. ` +
