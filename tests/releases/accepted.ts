@@ -58,7 +58,7 @@ export const ACCEPTED: Accepted[] = [
   {
     releases: ['1246acd'],
     corrects: 'The parts of a split value were read apart where one burst can hold them, so the value could tear.',
-    programs: ({ looksFirst, isShorter, named }) => looksFirst && isShorter && named.flat().some(is('Split')),
+    programs: ({ looksFirst, readsLonger, named }) => looksFirst && readsLonger && named.flat().some(is('Split')),
   },
   {
     releases: ['1246acd'],

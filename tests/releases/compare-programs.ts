@@ -38,13 +38,19 @@ async function replay(folder: string, program: Program, recording: string) {
 }
 
 /** A replay gives the recorded outcomes. Where the release's own did not, as for a bad checksum, it may give the same. */
-async function replayDifference(before: string, now: string, program: Program, recording: string, released: Step[]) {
+async function compareReplays(before: string, now: string, recording: string, runs: Divergence) {
+  const { program, released, today } = runs;
   const { steps, complaint } = await replay(now, program, recording);
   const at = steps.findIndex(({ outcome }, i) => outcome !== released[i].outcome);
-  if (at < 0 && !complaint) return undefined;
+  if (at < 0 && !complaint) return {};
   const own = await replay(before, program, recording);
-  if (show(own.steps) === show(steps) && !own.complaint === !complaint) return undefined;
-  return at < 0 ? complaint : describe({ program, at, released, today: steps });
+  if (show(own.steps) === show(steps) && !own.complaint === !complaint) return {};
+  // A replay may get past the program's first difference, and is then judged by the step that stops it.
+  const cause = at >= 0 && show(today[at]) !== show(released[at]) ? at : runs.at;
+  return {
+    difference: at < 0 ? complaint : describe({ program, at, released, today: steps }),
+    divergence: cause < 0 ? undefined : { ...runs, at: cause },
+  };
 }
 
 /** Two checks for each seed that the release can declare: the program, and then its recording. */
@@ -67,11 +73,8 @@ export async function comparePrograms(release: string, before: string, now: stri
     const at = today.findIndex((step, i) => show(step) !== show(released[i]));
     const divergence = at < 0 ? undefined : { program, at, released, today };
     checks.push({ name, divergence, difference: divergence && describe(divergence) });
-    checks.push({
-      name: `recordings: seed ${seed}`,
-      divergence,
-      difference: await replayDifference(before, now, program, JSON.stringify(recorder), released),
-    });
+    const replayed = await compareReplays(before, now, JSON.stringify(recorder), { program, at, released, today });
+    checks.push({ name: `recordings: seed ${seed}`, ...replayed });
   }
   return checks;
 }

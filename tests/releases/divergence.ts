@@ -16,6 +16,9 @@ const callsIn = (value: any): any[] =>
 const registersIn = (value: any): { address: number; page?: number; cache?: boolean }[] =>
   callsIn(value).flatMap(({ call, args }) => (call === 'register' ? [{ address: args[0], ...args[1] }] : []));
 
+const longestRead = (traffic: string[]) =>
+  Math.max(0, ...traffic.map((line) => Number(/ x(\d+)/.exec(line)?.[1] ?? 0)));
+
 export function factsOf({ program, at, released, today }: Divergence) {
   const fields: Record<string, any[]> = Object.assign({}, ...program.classes.map(({ fields }) => fields));
   const [action = 'new', ...args] = program.calls[at - 1] ?? [];
@@ -38,7 +41,7 @@ export function factsOf({ program, at, released, today }: Divergence) {
     /** Whether the first transfer that differs is, today, a read or the selection of a page. */
     looksFirst: /^(R|W 7f)/.test(now[parting] ?? ''),
     followsFault: sent.some((line) => line.endsWith('fails')),
-    isShorter: now.length < before.length,
+    readsLonger: longestRead(now) > longestRead(before),
   };
 }
 
