@@ -32,7 +32,7 @@ test('no frame or value is wrong through protocols, faults, retries and overlapp
 test.each<[Feature[], number]>([
   [['ports'], 2],
   [['blocks', 'overlays', 'ownHeaders'], 15],
-  [['blocks', 'overlays', 'checksums'], 8],
+  [['blocks', 'overlays', 'checksums'], 15],
   [['spi', 'ownHeaders', 'inheritance'], 10],
   [['spi', 'pipelined', 'fifos', 'counts'], 2],
   [['commands', 'cache', 'raw'], 18],
@@ -42,7 +42,9 @@ test.each<[Feature[], number]>([
   [['counted', 'flips', 'retry'], 6],
   [['writeCycle', 'faults', 'retry'], 8],
   [['writeCycle', 'faults', 'switch'], 6],
+  [['writeCycle', 'faults', 'retry', 'switch'], 8],
   [['writeCycle', 'beside'], 4],
+  [['cache', 'faults', 'retry', 'recordedOutside'], 6],
   [['fifos', 'checksums', 'flips', 'retry'], 6],
   [['counts', 'checksums', 'flips', 'retry', 'beside'], 15],
 ])('no frame or value is wrong with %j alone', async (features, chips) => {

@@ -101,8 +101,10 @@ export function judgeStep(chip: WireChip, outcomes: Outcome[], attempts: number)
   const refusals = faults.filter(({ fault }) => fault !== 'flip' && (fault !== 'no-ack' || !chip.sheet.busyMs));
   for (const { frame, place } of refusals) {
     const tries = faults.filter((other) => other.frame === frame).length;
-    // A frozen chip is stopped and released, which may be the same frame.
-    const users = outcomes.length + outcomes.filter(({ call }) => place && call.freezes?.place === place).length;
+    // A frozen chip is stopped and released, which may be the same frame, and each needs the switch.
+    const users =
+      outcomes.length +
+      outcomes.filter(({ call: { freezes } }) => freezes && (!place || freezes.place === place)).length;
     demand(tries <= attempts * users, 'a transfer is tried at most `attempts` times', `${frame} went ${tries} times`);
   }
   const live = outcomes.filter(({ ending }) => ending !== 'busy').map(({ call }) => call);
