@@ -82,4 +82,25 @@ export const ACCEPTED: Accepted[] = [
       looksFirst && new Set(registers.map(({ page }) => page === undefined)).size === 2,
     stillReplays: true,
   },
+  {
+    releases: ['e11ffea'],
+    corrects: 'A replay made up replies for a step list or a fresh recording, so that a wrong driver passed.',
+    tests: [
+      'drivers/valid-time.test.ts: Pcf8523 a recording of setTime from before it looked at the switch-over still replays',
+      'drivers/changes-of-state.test.ts: Mpu6050 replays a recording that has one range only before wake()',
+      'drivers/changes-of-state.test.ts: Mpu6050 replays a recording that has both ranges only before wake()',
+    ],
+  },
+  {
+    releases: ['e11ffea'],
+    corrects: "A subclass that overrode a cached register's only field, with a bare address, got stale values.",
+    tests: [
+      'map/state-definitions.test.ts: a subclass inherits the options of a register whose only handle it overrides',
+    ],
+  },
+  {
+    releases: ['e11ffea'],
+    corrects: "A subclass of the first release that set its base's byte order by @Chip was refused.",
+    tests: ["map/state-definitions.test.ts: a subclass may not change a wide register's byte order by @Chip"],
+  },
 ];
