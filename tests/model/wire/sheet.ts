@@ -142,7 +142,9 @@ class Author {
     }
     const unit = { none: isCut ? 1 : length, words: isCut ? 2 : length, whole: length, pec: length };
     // The manual lets a read-only overlay on a part of what one checksum covers go unchecked, so none is made.
-    const width = isCut && place.kind === 'setting' && random(2) ? 1 : unit[place.protocol.checksum];
+    // Nor is a writable one under the chip's checksum, which takes the overlay for a register of its own.
+    const mayWiden = place.kind === 'setting' && (place.own.checksum ?? place.protocol.checksum === 'none');
+    const width = isCut && mayWiden && random(2) ? 1 : unit[place.protocol.checksum];
     const offset = width * random(length / width);
     const lsb = random(2) * 3;
     const bits = bitsOfNumber(place.bytes.slice(offset, offset + width), false).slice(lsb);
