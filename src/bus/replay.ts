@@ -1,10 +1,14 @@
 /** What a recording or a replay must know of a device, and no transfer shows. */
 import type { AnyBus, Framing } from './bus';
+import { toBusError } from './faults';
 
 /** The class whose transfers come through `forChip(framing)`. No two classes share a framing. */
 export const driverByFraming = new WeakMap<Framing, { readonly prototype: unknown }>();
 
-/** Which `no-ack`s were taken for a write cycle, and which are known to come too late for one. */
+/** What a fault began as. It stays the same when a device, such as a switch, adds its own place to the error. */
+export const originOf = (error: unknown): object => Object(toBusError(error).cause ?? error) as object;
+
+/** Which `no-ack`s, by origin, were taken for a write cycle, and which are known to come too late for one. */
 export const silences = { polled: new WeakSet<object>(), late: new WeakSet<object>() };
 
 /** The key of how often the `withRetry` wrappers within a bus try a transfer, in all. Wrappers pass it on. */

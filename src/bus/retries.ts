@@ -32,6 +32,8 @@ export interface Layer<Result, Preparation = unknown> extends Place {
   readonly isFinal?: (error: unknown) => boolean;
   /** Goes before each attempt. Its own transfers have had their own attempts, so this layer adds none. */
   readonly prepare?: () => Preparation;
+  /** Hears of each fault after which a layer below repeats the transfer. */
+  readonly onRepeatBelow?: (kind: BusErrorKind) => void;
   readonly send: () => Result;
 }
 
@@ -42,37 +44,48 @@ export function mayPass(error: unknown): boolean {
   return (error instanceof BusError || !(error instanceof ChipError)) && PASSING.includes(toBusError(error).kind);
 }
 
+interface Tally {
+  failures: number;
+  isFinal?: Layer<unknown>['isFinal'];
+  /** The policies of the layers that the transfer is in now. */
+  readonly open: Set<RetryPolicy>;
+  /** The policies that count: those of the layers that the latest attempt got to. */
+  reached?: readonly RetryPolicy[];
+}
+
 /** One layer's attempts at one transfer. */
 export class Attempts {
   private readonly above: Attempts | undefined;
-  private readonly tally: { failures: number; policies: readonly RetryPolicy[]; isFinal?: Layer<unknown>['isFinal'] };
-  /** The policies of this layer and those above. Those below count only if an attempt gets as far. */
-  private readonly policies: readonly RetryPolicy[];
+  private readonly tally: Tally;
 
   constructor(private readonly layer: Layer<unknown>) {
     const { endpoint, sendsTo = endpoint, op, register, policy, isFinal } = layer;
     this.above = [...endpoint.underWay].findLast((other) => other.layer.op === op && other.layer.register === register);
-    const tally = (this.tally = this.above?.tally ?? { failures: 0, policies: [] });
-    if (policy && !tally.policies.includes(policy)) tally.policies = [...tally.policies, policy];
-    tally.isFinal ??= isFinal;
-    this.policies = tally.policies;
+    const tally = (this.tally = this.above?.tally ?? { failures: 0, open: new Set() });
     // A lone withRetry has nothing to tell the layers below.
-    if (!policy) sendsTo.underWay.add(this);
+    if (policy) tally.open.add(policy);
+    else sendsTo.underWay.add(this);
+    tally.reached = [...tally.open];
+    tally.isFinal ??= isFinal;
   }
 
   /** The pause before this layer's next attempt. If it is not to make one, it throws the error. */
   pauseAfter(error: unknown): number {
     const { layer, tally } = this;
-    const { policies } = tally;
+    const policies = tally.reached!;
     if (this.askerOf(error) !== this || tally.isFinal?.(error)) throw error;
     if (++tally.failures >= policies.reduce((product, { attempts }) => product * attempts, 1)) throw error;
-    tally.policies = this.policies;
-    layer.endpoint.onAbsorbedFault?.(toBusError(error).kind, layer.register);
+    tally.reached = [...tally.open];
+    const { kind } = toBusError(error);
+    layer.endpoint.onAbsorbedFault?.(kind, layer.register);
+    for (let outer = this.above; outer; outer = outer.above) outer.layer.onRepeatBelow?.(kind);
     return Math.max(...policies.map(({ delayMs }) => delayMs));
   }
 
   end(): void {
-    (this.layer.sendsTo ?? this.layer.endpoint).underWay.delete(this);
+    const { policy, endpoint, sendsTo = endpoint } = this.layer;
+    if (policy) this.tally.open.delete(policy);
+    else sendsTo.underWay.delete(this);
   }
 
   private askerOf(error: unknown): Attempts | undefined {
@@ -82,10 +95,10 @@ export class Attempts {
 
 /** Sends a transfer through a layer, and again for as long as the repeating falls to that layer. */
 export function sendThrough<T>(layer: Layer<T>): T {
-  layer.prepare?.();
   const attempts = new Attempts(layer);
   try {
-    for (; ; layer.prepare?.()) {
+    for (;;) {
+      layer.prepare?.();
       try {
         return layer.send();
       } catch (error) {
@@ -99,10 +112,10 @@ export function sendThrough<T>(layer: Layer<T>): T {
 
 /** {@link sendThrough}, for asynchronous transfers. */
 export async function sendThroughAsync<T>(layer: Layer<Promise<T>, Promise<void>>): Promise<T> {
-  if (layer.prepare) await layer.prepare();
   const attempts = new Attempts(layer);
   try {
-    for (; ; await layer.prepare?.()) {
+    for (;;) {
+      if (layer.prepare) await layer.prepare();
       try {
         return await layer.send();
       } catch (error) {

@@ -1,5 +1,9 @@
-import { ATTEMPTS, READ_ORDER, silences, type ReadOrder } from '../bus/replay';
+import { endpointOf } from '../bus/endpoints';
+import { ATTEMPTS, originOf, READ_ORDER, silences, type ReadOrder } from '../bus/replay';
+import { sendThrough, sendThroughAsync, type Layer } from '../bus/retries';
 import { thrownBy } from '../bus/with-trace';
+import { wrapConcurrently, type BusRequest } from '../bus/wrap-bus';
+import type { BusErrorKind } from '../errors';
 import { definedEntries } from '../util/checks';
 import { mayMigrate } from './added-reads';
 import { ChecksumError, withTrace, type AnyBus, type AsyncBus, type Bus, type Transaction } from '../index';
@@ -7,6 +11,23 @@ import { statesDuring } from './chip-states';
 import { chipAt, MockBus } from './mock-bus';
 import { needFiles } from '../util/files';
 import { formatRecording, toRecording, type Recording } from './recording';
+
+const keyOf = ({ op, address, register }: BusRequest): string => `${op} ${address} ${register}`;
+
+/** A bus that notes the faults that are absorbed within it, under the key of their transfer. */
+function notingAbsorbed(bus: AnyBus, faults: Map<string, BusErrorKind[]>): AnyBus {
+  const layerOf = <T>(request: BusRequest, send: () => T): Layer<T, never> => ({
+    ...request,
+    endpoint: endpointOf(bus, request.address),
+    asksFor: () => false,
+    onRepeatBelow: (kind) => faults.set(keyOf(request), [...(faults.get(keyOf(request)) ?? []), kind]),
+    send,
+  });
+  return wrapConcurrently(bus, {
+    sync: (request, send) => sendThrough(layerOf(request, send)),
+    async: (request, send) => sendThroughAsync(layerOf(request, send)),
+  });
+}
 
 /**
  * Wraps any bus and notes its traffic, faults included, for a `ScriptedBus` to replay.
@@ -31,10 +52,14 @@ export class RecordingBus implements Bus, AsyncBus {
   declare readonly protocol?: boolean;
   /** Whether an earlier release might have sent its reads otherwise, so that a replay must know that none did. */
   #hadChoice = false;
+  readonly #absorbed = new WeakMap<Transaction, BusErrorKind[]>();
 
   constructor(bus: AnyBus) {
-    const traced = withTrace(bus, (transaction) => {
+    const faults = new Map<string, BusErrorKind[]>();
+    const traced = withTrace(ATTEMPTS in Object(bus) ? notingAbsorbed(bus, faults) : bus, (transaction) => {
       this.transactions.push(transaction);
+      const absorbed = faults.size > 0 && faults.get(keyOf(transaction));
+      if (absorbed && faults.delete(keyOf(transaction))) this.#absorbed.set(transaction, absorbed);
       // A mock knows its page even where it was selected before the recording began, or by a way around it.
       const { identity } = traced;
       const state = identity instanceof MockBus && chipAt(identity, transaction.address)?.latestState;
@@ -58,12 +83,16 @@ export class RecordingBus implements Bus, AsyncBus {
       return found.length > 0 ? found : undefined;
     };
     const firstWrite = transactions.findIndex(({ op, fault }) => op === 'write' && fault !== 'no-ack');
+    const absorbed = transactions.flatMap(
+      (step, i) => this.#absorbed.get(step)?.map((kind) => [i + 1, kind] as const) ?? [],
+    );
     const notes = definedEntries({
       attempts: (this as { [ATTEMPTS]?: number })[ATTEMPTS],
+      absorbed: absorbed.length > 0 ? absorbed : undefined,
       badChecksums: stepsWhere((thrown) => thrown instanceof ChecksumError),
       unanswered: stepsWhere(
         (thrown, { fault }, i) =>
-          fault === 'no-ack' && firstWrite >= 0 && i > firstWrite && !silences.polled.has(thrown),
+          fault === 'no-ack' && firstWrite >= 0 && i > firstWrite && !silences.polled.has(originOf(thrown)),
       ),
     });
     // The first release had no pages in headers.

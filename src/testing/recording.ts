@@ -28,6 +28,8 @@ export interface Recording {
   readonly notes?: {
     /** How often a `withRetry` inside the recorder tried a transfer. */
     readonly attempts?: number;
+    /** The faults that it hid, each with its step, from 1. They end what a device believes, as others do. */
+    readonly absorbed?: readonly (readonly [step: number, fault: BusErrorKind])[];
     /** The steps, from 1, whose `io` fault was a `ChecksumError`. */
     readonly badChecksums?: readonly number[];
     /** The steps, from 1, whose `no-ack` came after a write, and was not taken for its write cycle. */
@@ -129,7 +131,10 @@ export function parseRecording(source: unknown): Recording {
     !isIntegerIn(version, 1, 2) ||
     !isRecord(notes) ||
     !isIntegerIn(notes.attempts ?? 1, 1, Infinity) ||
-    ![steps, notes.badChecksums ?? [], notes.unanswered ?? []].every(Array.isArray) ||
+    ![steps, notes.badChecksums ?? [], notes.unanswered ?? [], notes.absorbed ?? []].every(Array.isArray) ||
+    (notes.absorbed as unknown[] | undefined)?.some(
+      (one) => !Array.isArray(one) || !BUS_ERROR_KINDS.includes(one[1] as BusErrorKind),
+    ) ||
     (addressless !== undefined && typeof addressless !== 'boolean')
   ) {
     throw new ValueError(

@@ -10,7 +10,7 @@ import { decodeMarked, readLimited } from '../util/text-file';
 import { MAX_RECORDING_MIB, parseRecording, parseStep, type Recording, type ScriptStep } from './recording';
 import type { Script } from './script';
 import { framingOf, SimulatedBus } from './simulated-bus';
-import { stepScript } from './step-script';
+import { AbsorbedFault, stepScript } from './step-script';
 import { wireScript } from './wire-script';
 
 /** Time stands still, so that a replay never depends on speed. */
@@ -21,7 +21,7 @@ export class ScriptedBus extends SimulatedBus {
   /** `true` for a script of SPI. */
   readonly addressless: boolean;
   #script: Script;
-  /** That of a `withRetry` inside the recorder. Its own repeats were not recorded, but those that it left to the device were. */
+  /** That of a `withRetry` inside the recorder. Its own repeats are notes, and those that it left to the device are steps. */
   readonly #policy: RetryPolicy;
 
   /** Loads a file from `RecordingBus.save`, of up to 64 MiB. */
@@ -69,6 +69,7 @@ export class ScriptedBus extends SimulatedBus {
   #play(request: Transaction): Uint8Array {
     const send = (): Uint8Array => this.#script.play(request, framingOf(this, request));
     const endpoint = endpointOf(this, request.address);
-    return sendThrough({ ...request, endpoint, policy: this.#policy, asksFor: () => false, send });
+    const asksFor = (error: unknown): boolean => error instanceof AbsorbedFault;
+    return sendThrough({ ...request, endpoint, policy: this.#policy, asksFor, send });
   }
 }

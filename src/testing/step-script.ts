@@ -10,6 +10,9 @@ import { Playhead, type Script } from './script';
 /** Steps enough for the selection of a switch's channel and a page, and the read that follows. */
 const LOOKAHEAD = 8;
 
+/** A fault that a `withRetry` inside the recorder hid. Its step is still to come. */
+export class AbsorbedFault extends BusError {}
+
 /** Two transactions match when this text does. It is also what a mismatch shows. */
 function requestOf({ op, address, register, page, data }: Transaction): string {
   const place = `register ${hex(register)}${page === undefined ? '' : ` on page ${page}`} at ${hex(address)}`;
@@ -23,6 +26,7 @@ export function stepScript(steps: readonly Transaction[], recording?: Recording)
   const head = new Playhead(steps);
   const mayBeOld = recording?.version === 1 && !recording.notes;
   const [badChecksums, unanswered] = [new Set(recording?.notes?.badChecksums), new Set(recording?.notes?.unanswered)];
+  const absorbed = recording?.notes?.absorbed?.toReversed() ?? [];
   let hasWarned = false;
   return {
     addressless: recording?.addressless ?? false,
@@ -43,6 +47,8 @@ export function stepScript(steps: readonly Transaction[], recording?: Recording)
         if (added.playsNext) head.position++;
         return Uint8Array.from(added.answer);
       }
+      if (absorbed.at(-1)?.[0] === head.position + 1)
+        throw new AbsorbedFault(absorbed.pop()![1], `Step ${head.position + 1} of the script met a fault first.`);
       const { fault, data } = head.take((step) => {
         const expected = step ? requestOf(step) : 'the end of the script';
         return expected === actual ? undefined : `Step ${head.position + 1} expected ${expected}, but got ${actual}.`;

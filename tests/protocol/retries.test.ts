@@ -75,6 +75,49 @@ describe.each(WAYS)('$way', ({ read, write }) => {
     });
   });
 
+  test('a selection that fails between two polls of a write cycle is tried three times', async () => {
+    let [hasWritten, selections] = [false, 0];
+    const bus = overI2c({
+      transfer(address, _, inLength) {
+        if (hasWritten && address === 0x40) throw new BusError('no-ack', 'Busy.');
+        if (hasWritten) throw new BusError('timeout', `Selection ${++selections}.`);
+        hasWritten = address === 0x40;
+        return new Uint8Array(inLength);
+      },
+    });
+    const chip = new (define({ value: Bits(1, 0, 7) }, { busyMs: 5 }))(new Tca9548a(withRetry(bus)).channel(0), 0x40);
+    chip.value = 1;
+    expect([await outcomeOf(read(chip, 'value')), selections]).toEqual(['timeout', 3]);
+  });
+
+  test.each<[BusErrorKind, number]>([
+    ['timeout', 0],
+    ['busy', 9],
+  ])('a reset meets %s, then a busy bus, and leaves a cached field at %i', async (first, value) => {
+    const driver = define({ gain: Bits(register(1, { cache: true }), 0, 7), restart: [ResetsChip, Bits(2, 0, 7)] });
+    const { bus, chip } = rig(driver);
+    const device = new driver(withRetry(bus), 0x40);
+    device.gain = 9;
+    if (first === 'timeout') chip.reset();
+    bus.failNext(first, { op: 'write' });
+    bus.failNext('busy', { op: 'write', times: 2 });
+    expect(await outcomeOf(write(device, { restart: 1 }))).toBe('busy');
+    bus.transactions.length = 0;
+    expect([device.gain, bus.transactions.length]).toEqual([value, first === 'timeout' ? 1 : 0]);
+  });
+
+  test("bytes that fail their codec's checksum do not stay in the cache", async () => {
+    const decode = ([byte, copy]: Uint8Array) => {
+      if (byte !== copy) throw new ChecksumError('The copy differs.');
+      return byte;
+    };
+    const driver = define({ serial: Block(register(1, { cache: true }), { length: 2, decode }) });
+    const { chip, device } = rig(driver, { 1: '05 07' });
+    await expect(read(device, 'serial')).rejects.toThrow(ChecksumError);
+    chip.set(1, [5, 5]);
+    expect(await read(device, 'serial')).toBe(5);
+  });
+
   // The PECs are SMBus's CRC-8 of 80 20 81 02 41 42, which is fe.
   test.each([
     ['too low', {}, ['W 20 Sr R 00', 'W 20 Sr R 02'], ''],

@@ -2,7 +2,7 @@
 import type { AnyBus } from '../../bus/bus';
 import { clockOf, type Clock } from '../../bus/clock';
 import { toBusError } from '../../bus/faults';
-import { silences } from '../../bus/replay';
+import { originOf, silences } from '../../bus/replay';
 import type { BusErrorKind } from '../../errors';
 import { mayReset, type Transfer } from '../plan/transfers';
 import type { PhysicalChip } from '../state/physical-chip';
@@ -95,10 +95,9 @@ export class Pacing {
     return transfer.protocol.writeDelayMs;
   }
 
+  /** Time alone never clears `busyUntil`: it decides who repeats a transfer, and a replay has no time. */
   private busyFor(): number {
-    const left = this.chip.busyUntil === undefined ? 0 : this.chip.busyUntil - this.clock.now();
-    if (left <= 0) this.chip.busyUntil = undefined;
-    return left;
+    return this.chip.busyUntil === undefined ? 0 : this.chip.busyUntil - this.clock.now();
   }
 
   private succeed<T>(result: T): T {
@@ -107,10 +106,9 @@ export class Pacing {
   }
 
   private rethrowUnlessBusy(error: unknown, left: number): void {
-    const isSilent = toBusError(error).kind === 'no-ack';
-    if (isSilent && left > 0 && !silences.late.has(error as object))
-      return void silences.polled.add(Object(error) as object);
-    if (isSilent) this.chip.busyUntil = undefined;
+    if (toBusError(error).kind !== 'no-ack') throw error;
+    if (left > 0 && !silences.late.has(originOf(error))) return void silences.polled.add(originOf(error));
+    this.chip.busyUntil = undefined;
     throw error;
   }
 }

@@ -1,5 +1,5 @@
 import { insert, type Raw } from '../../codecs/pieces';
-import { AccessError } from '../../errors';
+import { AccessError, ChecksumError } from '../../errors';
 import { contextOf, conversionIn, decodeField } from '../../map/field-values';
 import { checkGuard } from '../../map/guards';
 import type { Field, Layout } from '../../map/layout';
@@ -211,7 +211,14 @@ export abstract class Runner {
   }
 
   private valueOf(field: Field): unknown {
-    return decodeField(field, isRemembered(field) ? this.beliefs.flags : this.imageFor(field), this.link);
+    try {
+      return decodeField(field, isRemembered(field) ? this.beliefs.flags : this.imageFor(field), this.link);
+    } catch (error) {
+      // The bytes were spoilt on their way, and would fail every later read from the cache.
+      if (error instanceof ChecksumError)
+        for (const { register } of field.parts) for (const cell of register.cells) this.beliefs.cache?.drop(cell);
+      throw error;
+    }
   }
 
   /** The image, with a field's bits as its own transfer gave them. */

@@ -9,7 +9,6 @@
  *
  * The first two reach every instance, through the {@link PhysicalChip}.
  */
-import { toBusError } from '../../bus/faults';
 import { resetsWith } from '../../map/effects';
 import { holds } from '../../map/guards';
 import type { Field, Layout } from '../../map/layout';
@@ -113,12 +112,12 @@ export class Beliefs {
     this.followReset(transfer, data);
   }
 
-  /** Takes in a write that failed: the chip may hold the old bytes, the new, or a mix, in all of `whole`. */
-  learnFromFailedWrite(transfer: Transfer, data: Uint8Array, whole: readonly Transfer[], error: unknown): void {
+  /** Takes in a write that began at `since`, and failed: the chip may hold the old bytes, the new, or a mix, in `whole`. */
+  learnFromFailedWrite(transfer: Transfer, data: Uint8Array, whole: readonly Transfer[], since: number): void {
     this.chip.noteWrite(transfer, undefined, this.writer, 0);
     for (const { cells } of whole) for (const cell of cells) if (cell.isLearnt) this.cache!.drop(cell);
-    // A chip that resets at once may not acknowledge the byte that reset it. A busy bus sent nothing.
-    if (toBusError(error).kind !== 'busy') this.followReset(transfer, data);
+    // A chip that resets at once may not acknowledge the byte that reset it. Any of the attempts may have done so.
+    if (this.chip.strayAt > since) this.followReset(transfer, data);
   }
 
   private followReset({ cells, resetsChip }: Transfer, data: Uint8Array): void {

@@ -29,6 +29,8 @@ export class PhysicalChip {
   readonly jobs = new SerialQueue();
   /** When a transfer last failed. */
   faultAt = 0;
+  /** When one last failed that may have reached the chip. A busy bus sent nothing. */
+  strayAt = 0;
   /** When every cache last ended: by a reset, or by a missing acknowledge, which may be a brown-out. */
   cachesEndedAt = 0;
   resetAt = 0;
@@ -86,6 +88,7 @@ export class PhysicalChip {
   noteFault(kind: BusErrorKind): void {
     this.forgetSelections();
     this.faultAt = this.now();
+    if (kind !== 'busy') this.strayAt = this.faultAt;
     if (kind === 'no-ack') this.cachesEndedAt = this.noAckAt = this.faultAt;
   }
 
