@@ -3,6 +3,7 @@ import { withHeader } from '../bus/protocol/header';
 import { dumpMap } from '../device/dump-device';
 import { ChipError, type Framing, type RegisterDump, type RegisterInfo, type RegisterMap } from '../index';
 import { placesReached } from '../map/addressing';
+import { attempt } from '../util/attempt';
 import { UsageError } from '../util/usage-error';
 import type { I2cdump } from '../captures/i2cdump';
 
@@ -55,12 +56,8 @@ export function decodeI2cdump(map: RegisterMap, dump: I2cdump): RegisterDump[] {
     throw new UsageError(`i2cdump ${obstacle}, which ${map.name} does not take. Dump the chip live.`);
   }
   function checkPage(page: number): void {
-    let selected: unknown;
-    try {
-      selected = map.pageSelect!.decode([bytesOf(map, dump, map.pageSelect!.parts[0]!.register)]);
-    } catch {
-      throw new ChipError('The dump does not show which page was selected.');
-    }
+    const selected = attempt(() => map.pageSelect!.decode([bytesOf(map, dump, map.pageSelect!.parts[0]!.register)]));
+    if (selected === undefined) throw new ChipError('The dump does not show which page was selected.');
     if (selected !== page) throw new ChipError(`The dump is of page ${String(selected)}.`);
   }
   return dumpMap(map, (register) => {

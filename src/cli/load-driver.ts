@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
 import * as shipped from '../drivers';
 import { Device, type DeviceClass } from '../index';
+import { attempt } from '../util/attempt';
 import { list, messageOf } from '../util/format';
 import { UsageError } from '../util/usage-error';
 
@@ -23,12 +24,8 @@ export function takesDriver(command: Command): Command {
 /** Uses the tsx of the user's project, or else one installed beside chipreg. */
 async function enableTypeScript(path: string): Promise<void> {
   for (const from of [path, __filename]) {
-    let loader: string;
-    try {
-      loader = createRequire(from).resolve('tsx');
-    } catch {
-      continue;
-    }
+    const loader = attempt(() => createRequire(from).resolve('tsx'));
+    if (!loader) continue;
     // What `node --import tsx` does: it hooks both module systems.
     await import(pathToFileURL(loader).href);
     return;

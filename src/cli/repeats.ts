@@ -1,6 +1,6 @@
 import type { FieldInfo } from '../index';
 import { hex } from '../util/format';
-import { groupBy } from '../util/group-by';
+import { groupBy, runsOf } from '../util/group-by';
 
 /** Fewer elements than this are clearer one by one. */
 export const MIN_FOLDED = 3;
@@ -10,19 +10,9 @@ export function indexOf({ name, property }: FieldInfo): number | undefined {
   return name === property ? undefined : Number(name.slice(property.length + 1, -1));
 }
 
-/** Splits ascending items into runs whose numbers follow one another. */
-function runsOf<T>(items: readonly T[], numberOf: (item: T) => number): T[][] {
-  let run = 0;
-  const numbered = items.map((item, i) => ({
-    item,
-    run: i > 0 && numberOf(item) !== numberOf(items[i - 1]!) + 1 ? ++run : run,
-  }));
-  return Array.from(groupBy(numbered, ({ run }) => run).values(), (all) => all.map(({ item }) => item));
-}
-
 /** Formats ascending indexes as `0..3, 8`. */
 export function formatIndexes(indexes: readonly number[]): string {
-  return runsOf(indexes, Number)
+  return runsOf(indexes, (index, last) => index === last + 1)
     .map((run) => (run.length < MIN_FOLDED ? run.join(', ') : `${run[0]}..${run.at(-1)}`))
     .join(', ');
 }
@@ -56,7 +46,7 @@ export function foldRegisters<T>(
   const alike = groupBy(repeated, (register) =>
     JSON.stringify([fieldsOf(register).map(({ property }) => property), likenessOf(register)]),
   );
-  const runs = [...alike.values()].flatMap((group) => runsOf(group, (register) => elementOf(register)!));
+  const runs = [...alike.values()].flatMap((group) => runsOf(group, (a, b) => elementOf(a) === elementOf(b)! + 1));
   const runOf = new Map(
     runs.filter((run) => run.length >= MIN_FOLDED).flatMap((run) => run.map((register) => [register, run] as const)),
   );

@@ -2,6 +2,7 @@
 import type { I2cFrame, I2cMessage, WireByte } from '../captures/frame';
 import { operationsOf } from '../bus/protocol/frames';
 import { groupOf } from '../bus/protocol/checksums';
+import { runsOf } from '../util/group-by';
 import { ChipFollower } from './chip-follower';
 import { bareEntry, type Entry, type Mark, type Reading } from './entry';
 import type { Route, Target } from './routes';
@@ -68,15 +69,10 @@ export class I2cDecoder {
 
   /** The chip's messages as the transactions that its driver makes: a write, a read, or a header and its read. */
   split({ messages }: I2cFrame): I2cFrame[] {
-    const groups: I2cMessage[][] = [];
-    for (const [i, message] of messages.entries()) {
-      if (message.address !== this.chip.address) continue;
-      const before = messages[i - 1];
-      if (message.op === 'read' && before?.address === message.address && this.isJoinedToRead(before)) {
-        groups.at(-1)!.push(message);
-      } else groups.push([message]);
-    }
-    return groups.map((group) => ({ wire: 'i2c', messages: group }));
+    const isOwn = ({ address }: I2cMessage): boolean => address === this.chip.address;
+    return runsOf(messages, (one, last) => isOwn(one) && isOwn(last) && one.op === 'read' && this.isJoinedToRead(last))
+      .filter(([first]) => isOwn(first!))
+      .map((run) => ({ wire: 'i2c', messages: run }));
   }
 
   private isJoinedToRead({ op, bytes, isRefused }: I2cMessage): boolean {

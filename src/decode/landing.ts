@@ -5,6 +5,7 @@ import { bytesPerAddress, placesReached } from '../map/addressing';
 import { wrapped } from '../map/effects';
 import { cellsAt, type Cell, type Layout, type Register } from '../map/layout';
 import { count, hex, list } from '../util/format';
+import { runsOf } from '../util/group-by';
 import type { Mark } from './entry';
 import type { Target } from './routes';
 
@@ -27,13 +28,8 @@ const BURST: Mark = {
 
 /** `0x03 to 0x05, 0x09`. */
 function rangesOf(addresses: Iterable<number>): string {
-  const runs: [number, number][] = [];
-  for (const address of addresses) {
-    const run = runs.at(-1);
-    if (run?.[1] === address - 1) run[1] = address;
-    else runs.push([address, address]);
-  }
-  return list(runs.map(([from, to]) => (from === to ? hex(from) : `${hex(from)} to ${hex(to)}`)));
+  const runs = runsOf(addresses, (address, last) => address === last + 1);
+  return list(runs.map((run) => (run.length === 1 ? hex(run[0]!) : `${hex(run[0]!)} to ${hex(run.at(-1)!)}`)));
 }
 
 /** The addresses of one class. */

@@ -4,6 +4,7 @@ import { FieldArray } from '../device/field-array';
 import { accessorsFor, initialiserError, UNINITIALISED } from '../device/properties';
 import { DefinitionError } from '../errors';
 import { openDeclarationOf, type CommandShape, type PropertyDeclaration, type Shape } from '../map/declarations';
+import { attempt } from '../util/attempt';
 import type { FieldDecorator, ModifierDecorator } from './types';
 
 type Edit = (property: PropertyDeclaration) => void;
@@ -25,13 +26,8 @@ function record(holder: object, name: string, plain: boolean, edit: Edit, device
 
 /** A legacy decorator cannot see an `accessor`'s initialiser, but the first access can find what it stored. */
 function refuseStoredValue(device: object, name: string, stored: () => unknown): void {
-  let value: unknown;
-  try {
-    value = stored.call(device);
-  } catch {
-    // A base constructor is using the property before its storage exists.
-    return;
-  }
+  // It throws where a base constructor is using the property before its storage exists.
+  const value = attempt(() => stored.call(device));
   if (value !== undefined) throw initialiserError(device, name, value);
 }
 

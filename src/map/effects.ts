@@ -4,6 +4,7 @@
  */
 import type { Framing, Transaction } from '../bus/bus';
 import { operationsOf, type WireKind } from '../bus/protocol/frames';
+import { attempt } from '../util/attempt';
 import { addressesTaken, placesReached, type BytePlace } from './addressing';
 import { cellsAt, type Cell, type Command, type Layout, type Register } from './layout';
 
@@ -128,11 +129,8 @@ export function bytesCarried(layout: Layout, sent: Sent): Map<Cell, number> {
 
 /** The bytes that a write puts on the wire; none if its framing is for the other kind of wire. */
 function onWire({ wire, address, framing }: Framed, register: number, data: Uint8Array): number[] {
-  try {
-    return operationsOf(wire, framing, { op: 'write', address, register, data }).flatMap(({ out }) => [...out]);
-  } catch {
-    return [];
-  }
+  const operations = attempt(() => operationsOf(wire, framing, { op: 'write', address, register, data })) ?? [];
+  return operations.flatMap(({ out }) => [...out]);
 }
 
 /** The bytes that a command puts on the wire. */

@@ -1,5 +1,6 @@
 /** The only place where `@ValidWhen` and `@WritableWhen` are judged. A guard is judged by the bits in an image. */
 import { AccessError } from '../errors';
+import { attempt } from '../util/attempt';
 import { show } from '../util/format';
 import { contextOf, decodeField, type Owner } from './field-values';
 import type { Condition, Field } from './layout';
@@ -32,11 +33,7 @@ export function inputsOf(fields: readonly Field[], guards: readonly Guard[]): Fi
 
 /** Whether a condition holds in an image. Bits that are no valid value of the field are not the wanted one. */
 export function holds({ field, value }: Condition, image: Uint8Array): boolean {
-  try {
-    return decodeField(field, image, {}) === value;
-  } catch {
-    return false;
-  }
+  return attempt(() => decodeField(field, image, {}) === value) ?? false;
 }
 
 /** The error for an access that a guard rules out. `reason` follows the rule in the same sentence. */

@@ -1,5 +1,6 @@
 /** What some traffic has shown of a chip's bits. Nothing else is believed, not even a reset value. */
 import { insert } from '../codecs/pieces';
+import { attempt } from '../util/attempt';
 import { merge, storedBits, triggerBits } from './effects';
 import { decodeField } from './field-values';
 import { holds } from './guards';
@@ -24,11 +25,7 @@ export class Knowledge {
 
   /** A field's value, if its bits are known and stand for one. */
   valueOf(field: Field): unknown {
-    try {
-      return this.has(field) ? decodeField(field, this.image, {}) : undefined;
-    } catch {
-      return undefined;
-    }
+    return this.has(field) ? attempt(() => decodeField(field, this.image, {})) : undefined;
   }
 
   /** Takes the user's word for the page. */

@@ -1,4 +1,5 @@
 import { BusError } from '../../errors';
+import { attempt } from '../../util/attempt';
 import { SerialQueue } from '../../util/serial-queue';
 import type { Carrier } from '../carrier';
 import { closedError, inFlightError, toBusError } from '../faults';
@@ -29,11 +30,7 @@ const MAX_PAUSE_US = 0xffff;
 
 /** spidev's limit on one message is a module parameter. */
 function kernelLimit(): number {
-  try {
-    return Number(linuxFiles().readFileSync('/sys/module/spidev/parameters/bufsiz', 'utf8')) || 4096;
-  } catch {
-    return 4096;
-  }
+  return Number(attempt(() => linuxFiles().readFileSync('/sys/module/spidev/parameters/bufsiz', 'utf8'))) || 4096;
 }
 
 /** The asynchronous messages to each device file, tagged with their mode: the kernel keeps one mode for all who open it. */

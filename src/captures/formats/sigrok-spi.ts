@@ -3,6 +3,7 @@
  * or a transfer. The decoder prints received before sent, and a transfer after its data bytes.
  */
 import { show } from '../../util/format';
+import { runsOf } from '../../util/group-by';
 import { UsageError } from '../../util/usage-error';
 import { badLine, MAX_FRAME_BYTES, type CapturedFrame, type CaptureOptions, type Reading } from '../capture';
 import type { Annotation, AnnotationReader } from './sigrok';
@@ -32,8 +33,7 @@ function holdsBytes({ text, line }: Annotation): boolean {
 }
 
 function directionsOf(reading: Reading, lines: readonly Annotation[]): Directions {
-  const runs: number[] = [];
-  lines.forEach((line, i) => runs.push(i > 0 && pairable(line, lines[i - 1]!) ? runs.pop()! + 1 : 1));
+  const runs = runsOf(lines, pairable).map(({ length }) => length);
   const isOdd = (run: number): boolean => run % 2 === 1;
   const hasSamples = lines[0]?.samples !== undefined;
   const isSingle = hasSamples

@@ -1,4 +1,5 @@
 /** Wire text as a capture: a comment may give a line's time, and the last line may lack its stop. */
+import { attempt } from '../../util/attempt';
 import { messageOf } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
 import type { CaptureFormat } from '../capture';
@@ -6,11 +7,7 @@ import type { Frame } from '../frame';
 import { parseWireLine } from '../wire-text';
 
 function withStop(text: string, number: number): Frame | undefined {
-  try {
-    return parseWireLine(`${text.split('#', 1)[0]!.trimEnd().replace(/\sSr$/i, '')} P`, number);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => parseWireLine(`${text.split('#', 1)[0]!.trimEnd().replace(/\sSr$/i, '')} P`, number));
 }
 
 /** Wire text. */

@@ -1,6 +1,6 @@
 import type { FieldDump, FieldInfo, RegisterDump, RegisterInfo, RegisterMap } from '../../index';
 import { count, hex, hexBytes, printable } from '../../util/format';
-import { groupBy } from '../../util/group-by';
+import { groupBy, runsOf } from '../../util/group-by';
 import { formatValue, paint } from '../output';
 import { foldRegisters, formatAddresses, formatIndexes, formatNames, indexOf, MIN_FOLDED } from '../repeats';
 import { differsFromReset, resetBytesOf, resetValueOf, type Readings } from './resets';
@@ -30,16 +30,12 @@ const resetMark = (reset?: string): string => `  ${paint('yellow', reset ? `* re
 
 /** A line for each 16 bytes, after its offset. Equal lines in a row are given once. */
 function hexLines(bytes: Uint8Array): string[] {
-  const lines: { text: string; from: number; to: number }[] = [];
-  for (let at = 0; at < bytes.length; at += BYTES_PER_LINE) {
-    const text = hexBytes(bytes.subarray(at, at + BYTES_PER_LINE));
-    if (lines.at(-1)?.text === text) lines.at(-1)!.to = at;
-    else lines.push({ text, from: at, to: at });
-  }
+  const starts = Array.from({ length: Math.ceil(bytes.length / BYTES_PER_LINE) }, (_, i) => i * BYTES_PER_LINE);
+  const textAt = (at: number): string => hexBytes(bytes.subarray(at, at + BYTES_PER_LINE));
   const offset = (at: number): string => `+${hex(at, (bytes.length - 1).toString(16).length)}`;
-  return lines.map(({ text, from, to }) => {
-    const repeats = to > from ? paint('dim', `  repeats to ${offset(to + BYTES_PER_LINE - 1)}`) : '';
-    return `    ${offset(from)}  ${text}${repeats}`;
+  return runsOf(starts, (at, last) => textAt(at) === textAt(last)).map((run) => {
+    const repeats = run.length > 1 ? paint('dim', `  repeats to ${offset(run.at(-1)! + BYTES_PER_LINE - 1)}`) : '';
+    return `    ${offset(run[0]!)}  ${textAt(run[0]!)}${repeats}`;
   });
 }
 

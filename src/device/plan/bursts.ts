@@ -2,6 +2,7 @@
 import { headerOf } from '../../bus/protocol/frames';
 import type { Cell, Layout, Register, Scope } from '../../map/layout';
 import { wiresOf, type Protocol } from '../../map/protocols';
+import { runsOf } from '../../util/group-by';
 import { cutBetweenValues } from './cuts';
 import { cellAt, spanOf, stretchOf, type Span, type Stretch } from './transfers';
 
@@ -97,13 +98,7 @@ export function planBursts(
     (right.start - left.end) % granule === 0 &&
     allCells(layout, route, { start: left.end, end: right.start }, (cell) => mayPassOver(cell, protocol));
 
-  const runs: Wanted[][] = [];
-  for (const stretch of joinOverlaps(wanted, protocol, mayRepeat)) {
-    const run = runs.at(-1);
-    if (run && canBridge(run.at(-1)!, stretch)) run.push(stretch);
-    else runs.push([stretch]);
-  }
-  return runs
+  return runsOf(joinOverlaps(wanted, protocol, mayRepeat), (right, left) => canBridge(left, right))
     .flatMap((run) => cheapestBursts(run, limit, overhead))
     .map((burst) => ({
       ...spanOf(layout, route, { start: burst[0]!.start, end: burst.at(-1)!.end }),

@@ -1,20 +1,14 @@
+import { attempt } from '../../util/attempt';
 import { markedEncoding } from '../../util/text-file';
 import { UsageError } from '../../util/usage-error';
 import type { Notes } from '../table';
 
 function decodeAs(bytes: Uint8Array, encoding: string): string | undefined {
-  let decoder;
-  try {
-    decoder = new TextDecoder(encoding, { fatal: true });
-  } catch {
+  const decoder = attempt(() => new TextDecoder(encoding, { fatal: true }));
+  if (!decoder)
     throw new UsageError(`There is no encoding ${encoding}. Try windows-1250, windows-1251, shift_jis or gbk.`);
-  }
-  try {
-    // Without `stream`, some Node releases decode windows-1252 as Latin-1, which loses dashes and quotes.
-    return decoder.decode(bytes, { stream: true }) + decoder.decode();
-  } catch {
-    return undefined;
-  }
+  // Without `stream`, some Node releases decode windows-1252 as Latin-1, which loses dashes and quotes.
+  return attempt(() => decoder.decode(bytes, { stream: true }) + decoder.decode());
 }
 
 /** Turns a table's bytes into text: by its byte-order mark, else `encoding`, else as UTF-8, else as Windows-1252. */

@@ -1,5 +1,6 @@
 import { scaledConversion, type Conversion } from '../../codecs/conversions';
 import { DefinitionError } from '../../errors';
+import { attempt } from '../../util/attempt';
 import { messageOf, printable, show } from '../../util/format';
 import type { ScaleBy } from '../declarations';
 import type { Condition, Field, ScaleTable, Target } from '../layout';
@@ -66,11 +67,6 @@ export class FieldReferences {
 
 /** Whether some value of a field has this text, as an object's key. */
 function canHold({ traits: { conversion } }: Field, key: string): boolean {
-  return [key, Number(key), key === 'true', /^-?\d+$/.test(key) && BigInt(key)].some((value) => {
-    try {
-      return String(conversion.decode(conversion.encode(value))) === key;
-    } catch {
-      return false;
-    }
-  });
+  const values = [key, Number(key), key === 'true', /^-?\d+$/.test(key) && BigInt(key)];
+  return values.some((value) => attempt(() => String(conversion.decode(conversion.encode(value)))) === key);
 }
