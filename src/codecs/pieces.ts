@@ -67,9 +67,8 @@ export function insert(pieces: readonly Piece[], raw: Raw, image: Uint8Array): v
   }
 }
 
-/** Which bits of each image byte the pieces cover. */
-export function coveredBits(pieces: readonly Piece[]): Map<number, number> {
-  const covered = new Map<number, number>();
+/** Which bits of each image byte the pieces cover. They are added to `covered`, if that is given. */
+export function coveredBits(pieces: readonly Piece[], covered = new Map<number, number>()): Map<number, number> {
   for (const { index, shift, mask } of pieces) covered.set(index, (covered.get(index) ?? 0) | (mask << shift));
   return covered;
 }

@@ -70,11 +70,7 @@ export function Bits<const O extends NumberOptions = object>(
   register: RegisterRef,
   lsb: number,
   msb: number,
-  options?: Exact<O>,
+  options = {} as Exact<O>,
 ): FieldDecorator<BitsValue<O>> {
-  return fieldDecorator({
-    kind: 'bits',
-    ranges: [[register, lsb, msb]],
-    options: options === undefined ? {} : options,
-  });
+  return fieldDecorator({ kind: 'bits', ranges: [[register, lsb, msb]], options });
 }

@@ -12,7 +12,7 @@ export interface SplitOptions extends NumberOptions {
 /** One value from scattered `[register, lsb, msb]` parts, most significant first. It takes the options of `@Bits`. */
 export function Split<const O extends SplitOptions = object>(
   parts: readonly BitRange[],
-  options?: Exact<O, SplitOptions>,
+  options = {} as Exact<O, SplitOptions>,
 ): FieldDecorator<BitsValue<O>> {
-  return fieldDecorator({ kind: 'split', ranges: parts, options: options === undefined ? {} : options });
+  return fieldDecorator({ kind: 'split', ranges: parts, options });
 }

@@ -2,7 +2,7 @@
 import { ChecksumError, ValueError } from '../../errors';
 import { isIntegerIn } from '../../util/checks';
 import { count, hexBytes, show } from '../../util/format';
-import type { Framing } from '../bus';
+import type { Framing, Transaction } from '../bus';
 import { addChecksums, groupOf, lengthWithChecksums, removeChecksums } from './checksums';
 import {
   parseHeader,
@@ -18,12 +18,7 @@ import {
 export type WireKind = 'i2c' | 'spi';
 
 /** A read or a write of a register. For a read, `data` is as many zeros as are asked for. */
-export interface Access {
-  readonly op: 'read' | 'write';
-  readonly address: number;
-  readonly register: number;
-  readonly data: Uint8Array;
-}
+export type Access = Pick<Transaction, 'op' | 'address' | 'register' | 'data'>;
 
 /** One I2C transaction, start to stop, or one selection of an SPI chip. */
 export interface Operation {

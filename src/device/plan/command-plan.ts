@@ -1,7 +1,7 @@
 import { AccessError } from '../../errors';
 import type { Owner } from '../../map/field-values';
 import type { Cell, Command, Layout } from '../../map/layout';
-import { pausesOf } from './footprint';
+import { turnOf } from './footprint';
 import type { RawPlan } from './raw-plan';
 import { toTransfer } from './transfers';
 
@@ -15,11 +15,5 @@ export function planCommand(layout: Layout, { name, address, page, data, protoco
   const cells = Array<Cell>(data.length).fill(layout.cells[0]!);
   const span = { page, address, cells, protocol, writeShift: 0 };
   const transfers = [toTransfer(layout, span, { extent: 0, resetsChip, movesState: resetsChip })];
-  return {
-    label: name,
-    transfers,
-    flagGuards: undefined,
-    footprint: undefined,
-    pauses: pausesOf(layout, [], transfers),
-  };
+  return { label: name, transfers, flagGuards: undefined, ...turnOf(layout, [], transfers, false) };
 }

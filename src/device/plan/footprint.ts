@@ -17,8 +17,16 @@ export interface Footprint {
   readonly hasStop: boolean;
 }
 
-/** Whether an access may have to wait for the chip, apart from a write cycle that began before it. */
-export function pausesOf({ chip, pageSelect }: Layout, reads: readonly Span[], writes: readonly Span[]): boolean {
+/** How an access takes its turn among others. */
+export interface Turn {
+  readonly footprint: Footprint | undefined;
+  /** Whether it may have to wait for the chip, apart from a write cycle that began before it. */
+  readonly pauses: boolean;
+}
+
+type Spans = readonly (Span | Transfer)[];
+
+function pausesOf({ chip, pageSelect }: Layout, reads: Spans, writes: Spans): boolean {
   const selects = [...reads, ...writes].some(({ page }) => page !== undefined) ? (pageSelect?.parts ?? []) : [];
   const selectors = selects.map(({ register }) => register);
   return (
@@ -29,12 +37,7 @@ export function pausesOf({ chip, pageSelect }: Layout, reads: readonly Span[], w
 }
 
 /** The footprint of an access, or `undefined` if its transfers make it more than plain. */
-export function footprintOf(
-  layout: Layout,
-  reads: readonly (Span | Transfer)[],
-  writes: readonly (Span | Transfer)[],
-): Footprint | undefined {
-  if (layout.chip.busyMs || pausesOf(layout, reads, writes)) return undefined;
+function footprintOf(layout: Layout, reads: Spans, writes: Spans): Footprint | undefined {
   const selector = new Set(layout.pageSelect?.pieces.map(({ index }) => index));
   const all: Range[] = [];
   for (const [spans, isWrite] of [
@@ -60,6 +63,15 @@ export function footprintOf(
     ({ protocol: { framing } }) => !framing.i2c.repeatedStart && headerOf('i2c', framing, 'read').length > 0,
   );
   return { ranges, hasStop };
+}
+
+/** The turn of an access. `mayBePlain` is `false` where its order or a reset rules a footprint out. */
+export function turnOf(layout: Layout, reads: Spans, writes: Spans, mayBePlain = true): Turn {
+  const pauses = pausesOf(layout, reads, writes);
+  return {
+    footprint: mayBePlain && !pauses && !layout.chip.busyMs ? footprintOf(layout, reads, writes) : undefined,
+    pauses,
+  };
 }
 
 /** Whether two accesses must not overlap in time. One without a footprint clashes with all. */

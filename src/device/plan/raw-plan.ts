@@ -15,18 +15,16 @@ import { count, hex, messageOf, show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
 import { cutBetweenValues, cutForWriting, stretchToRead } from './cuts';
 import { guardedFlagsIn, planFieldFetch, registersOf, type Fetch } from './fetch';
-import { footprintOf, pausesOf, type Footprint } from './footprint';
+import { turnOf, type Turn } from './footprint';
 import { mayReset, spanOf, stretchOf, toTransfer, type Route, type Stretch, type Transfer } from './transfers';
 
 /** Moves raw bytes. */
-export interface RawPlan {
+export interface RawPlan extends Turn {
   /** For errors: a FIFO's or a command's name, or nothing. */
   readonly label: string;
   readonly transfers: readonly Transfer[];
   /** Reads the guards of any clear-on-read flags among the bytes, which count only while those hold. */
   readonly flagGuards: Fetch | undefined;
-  readonly footprint: Footprint | undefined;
-  readonly pauses: boolean;
 }
 
 /** What to move: some bytes to write, or a length to read, which defaults to the register's own. */
@@ -89,21 +87,13 @@ export class RawPlanner {
       };
       const resetsChip = transfers.length === 1 && !!commandOf(layout, sent, framed)?.resetsChip;
       if (resetsChip) transfers[0] = { ...transfers[0]!, resetsChip, movesState: true };
-      const footprint =
-        resetsChip || cells.some((cell) => mayReset(cell)) ? undefined : footprintOf(layout, [], transfers);
-      return { label, transfers, flagGuards: undefined, footprint, pauses: pausesOf(layout, [], transfers) };
+      const mayBePlain = !resetsChip && !cells.some((cell) => mayReset(cell));
+      return { label, transfers, flagGuards: undefined, ...turnOf(layout, [], transfers, mayBePlain) };
     }
     const guardedFlags = guardedFlagsIn(cells);
     const guards = guardedFlags.flatMap(({ validWhen }) => validWhen.map(({ field }) => field));
     const flagGuards = guards.length > 0 ? { ...planFieldFetch(layout, label, guards), guardedFlags } : undefined;
-    const reads = [...transfers, ...registersOf(flagGuards)];
-    return {
-      label,
-      transfers,
-      flagGuards,
-      footprint: footprintOf(layout, reads, []),
-      pauses: pausesOf(layout, reads, []),
-    };
+    return { label, transfers, flagGuards, ...turnOf(layout, [...transfers, ...registersOf(flagGuards)], []) };
   }
 
   private destinationOf(handle: RegisterHandle, request: RawRequest): Destination {
@@ -167,15 +157,8 @@ export class RawPlanner {
     const { op, wire } = request;
     const context = { ...owner, register: address };
     const minimum = op === 'write' && (chip.addressWidth > 0 || protocol.framing[wire].header !== undefined) ? 0 : 1;
-    const reach = {
-      op,
-      protocol,
-      address: op === 'write' ? address + to.writeShift : address,
-      length,
-      advances: !isPort,
-    };
     const reason = isIntegerIn(length, minimum, MAX_BYTES)
-      ? (unreachable(chip, reach, wire) ??
+      ? (unreachable(chip, { ...to, op, advances: !isPort }, wire) ??
         pageProblem(layout, to, op, wire) ??
         this.widthProblem(to) ??
         this.crossingProblem(to, request))

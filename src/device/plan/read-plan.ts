@@ -4,7 +4,7 @@ import { guardsOf, inputsOf, type Guard } from '../../map/guards';
 import type { Field, Layout, Target } from '../../map/layout';
 import { list } from '../../util/format';
 import { isRemembered, planFieldFetch, registersOf, type Fetch } from './fetch';
-import { footprintOf, pausesOf, type Footprint } from './footprint';
+import { turnOf, type Turn } from './footprint';
 import { isLowFirst } from './read-transfers';
 import type { Transfer } from './transfers';
 
@@ -15,15 +15,13 @@ export interface DirectRead {
 }
 
 /** Reads some fields. */
-export interface ReadPlan {
+export interface ReadPlan extends Turn {
   readonly targets: readonly Target[];
   readonly fetch: Fetch;
   readonly guards: readonly Guard[];
   /** Clear-on-read flags, whose memory this read uses up. */
   readonly flags: readonly Field[];
   readonly direct: DirectRead | undefined;
-  readonly footprint: Footprint | undefined;
-  readonly pauses: boolean;
 }
 
 /** Refuses a field that cannot be read or written as a value. */
@@ -63,7 +61,6 @@ export function planRead(layout: Layout, targets: readonly Target[], useCache: b
     guards,
     flags: fields.filter(isRemembered),
     direct: isSimple ? planDirect(fetch, fields) : undefined,
-    footprint: fetch.wholes.values.some(isLowFirst) ? undefined : footprintOf(layout, registersOf(fetch), []),
-    pauses: pausesOf(layout, registersOf(fetch), []),
+    ...turnOf(layout, registersOf(fetch), [], !fetch.wholes.values.some(isLowFirst)),
   };
 }

@@ -2,6 +2,7 @@
  * Which registers a call writes, and in what order. That is the order first named, except that a guard that the call
  * makes true goes before its dependants, one that it ends after them, and a `low-first` value from its lowest part up.
  */
+import { coveredBits } from '../../codecs/pieces';
 import type { Guard } from '../../map/guards';
 import type { Field, Layout, Register } from '../../map/layout';
 import { groupBy } from '../../util/group-by';
@@ -27,9 +28,14 @@ export function assignsPartOf(assigned: ReadonlyMap<number, number>, { pieces }:
   return pieces.some(({ index, mask, shift }) => (assigned.get(index) ?? 0) & (mask << shift));
 }
 
-/** Adds a field's pieces to some assigned bits. */
-export function assign(assigned: Map<number, number>, { ownedPieces }: Pick<Field, 'ownedPieces'>): void {
-  for (const { index, mask, shift } of ownedPieces) assigned.set(index, (assigned.get(index) ?? 0) | (mask << shift));
+/** The bits that a write of some fields assigns, by cell. */
+export function assignedBy(fields: readonly Field[]): Map<number, number> {
+  return coveredBits(fields.flatMap(({ ownedPieces }) => ownedPieces));
+}
+
+/** For each byte of a register, the bits that a write must read first and send back. */
+export function preservedBits({ cells }: Register, assigned: ReadonlyMap<number, number>): number[] {
+  return cells.map(({ index, preserved }) => preserved & ~(assigned.get(index) ?? 0));
 }
 
 /** Whether a chip may judge a write by the guard's old bits, although that very write brings new ones. */
@@ -43,13 +49,9 @@ export function locksOwnRegister({ kind, condition, dependant }: Guard): boolean
 /** The `@FrozenBy` fields whose write preserves bits that the call does not give anew. */
 export function needingFreeze(fields: readonly Field[]): Field[] {
   const frozen = fields.filter(({ frozenBy }) => frozenBy);
-  const assigned = new Map<number, number>();
-  if (frozen.length > 0) for (const field of fields) assign(assigned, field);
-  return frozen.filter(({ parts }) =>
-    parts.some(({ register }) =>
-      register.cells.some(({ index, preserved }) => preserved & ~(assigned.get(index) ?? 0)),
-    ),
-  );
+  if (frozen.length === 0) return [];
+  const assigned = assignedBy(fields);
+  return frozen.filter(({ parts }) => parts.some(({ register }) => preservedBits(register, assigned).some(Boolean)));
 }
 
 /** The widest register that starts where this one does: a running value is written back whole, or not at all. */
@@ -65,9 +67,7 @@ function gatherWrites(layout: Layout, fields: readonly Field[], locks: readonly 
   const writes: RegisterWrite[] = [];
   const known = new Map<Field | undefined, Map<Register, RegisterWrite>>();
   for (const field of fields) {
-    const bits = new Map<number, number>();
-    if (locks.length > 0) assign(bits, field);
-    const lock = locks.find((candidate) => assignsPartOf(bits, candidate));
+    const lock = locks.find((candidate) => assignsPartOf(assignedBy([field]), candidate));
     const byRegister = known.get(lock) ?? new Map<Register, RegisterWrite>();
     known.set(lock, byRegister);
     let lower: RegisterWrite | undefined;
@@ -81,7 +81,7 @@ function gatherWrites(layout: Layout, fields: readonly Field[], locks: readonly 
       }
       const isFirstPartHere = !write.fields.has(field);
       write.fields.add(field);
-      assign(write.assigned, part);
+      coveredBits(part.ownedPieces, write.assigned);
       if (lower && isFirstPartHere && isLowFirst(field)) write.after.set(lower, 'low-first');
       if (isFirstPartHere) lower = write;
     }

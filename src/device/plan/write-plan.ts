@@ -4,11 +4,11 @@ import { guardsOf, inputsOf, type Guard } from '../../map/guards';
 import type { Condition, Field, Layout, Target } from '../../map/layout';
 import { list } from '../../util/format';
 import { guardedFlagsIn, planFieldFetch, registersOf, type Fetch } from './fetch';
-import { footprintOf, pausesOf, type Footprint } from './footprint';
+import { turnOf, type Turn } from './footprint';
 import { checkAccess, planRead, type ReadPlan } from './read-plan';
 import { isLowFirst } from './read-transfers';
 import { mayReset } from './transfers';
-import { assign, assignsPartOf, needingFreeze, orderWrites } from './write-order';
+import { assignedBy, assignsPartOf, needingFreeze, orderWrites, preservedBits } from './write-order';
 import { planSteps, type WriteStep, type WriteTransfer } from './write-steps';
 
 /** The fields that a write depends on: guards, those that scales follow, and those of `thaws`. */
@@ -42,8 +42,12 @@ export interface Freeze {
   readonly restores: boolean;
 }
 
+type InputsOrSteps =
+  | { readonly inputs: undefined; readonly steps: readonly WriteStep[] }
+  | { readonly inputs: WriteInputs; readonly steps: undefined };
+
 /** Writes some fields. */
-export type WritePlan = {
+export type WritePlan = Turn & {
   readonly targets: readonly Target[];
   /** In the order named. */
   readonly fields: readonly Field[];
@@ -56,12 +60,7 @@ export type WritePlan = {
   readonly freezes: readonly Freeze[];
   /** Present if one transfer, and at most a read of the same bytes, is all there is to the write. */
   readonly direct: DirectWrite | undefined;
-  readonly footprint: Footprint | undefined;
-  readonly pauses: boolean;
-} & (
-  | { readonly inputs: undefined; readonly steps: readonly WriteStep[] }
-  | { readonly inputs: WriteInputs; readonly steps: undefined }
-);
+} & InputsOrSteps;
 
 function planInputs(
   layout: Layout,
@@ -93,23 +92,17 @@ function planInputs(
 
 function turnOfWrite(
   layout: Layout,
-  plan: Pick<WritePlan, 'fields' | 'assigned' | 'inputs'>,
-): Pick<WritePlan, 'footprint' | 'pauses'> {
-  const { fields, assigned, inputs } = plan;
+  { fields, assigned, inputs }: Pick<WritePlan, 'fields' | 'assigned' | 'inputs'>,
+): Turn {
   const resets = [...assigned].some(([index, bits]) => mayReset(layout.cells[index]!, bits));
   const isOrdered = resets || [...fields, ...(inputs?.fields ?? [])].some(isLowFirst);
   const written = [...new Set(fields.flatMap(({ parts }) => parts.map(({ register }) => register)))];
-  const preserving = written.filter(({ cells }) =>
-    cells.some(({ index, preserved }) => preserved & ~(assigned.get(index) ?? 0)),
-  );
+  const preserving = written.filter((register) => preservedBits(register, assigned).some(Boolean));
   const flagGuards = guardedFlagsIn(preserving.flatMap(({ cells }) => cells)).flatMap(({ validWhen }) =>
     validWhen.flatMap(({ field }) => field.parts.map(({ register }) => register)),
   );
   const read = [...preserving, ...flagGuards, ...registersOf(inputs?.fetch), ...registersOf(inputs?.fetchReplaced)];
-  return {
-    footprint: isOrdered ? undefined : footprintOf(layout, read, written),
-    pauses: pausesOf(layout, read, written),
-  };
+  return turnOf(layout, read, written, !isOrdered);
 }
 
 function planDirect(steps: readonly WriteStep[]): DirectWrite | undefined {
@@ -123,11 +116,8 @@ function planDirect(steps: readonly WriteStep[]): DirectWrite | undefined {
 /** Plans a write, or refuses it. */
 export function planWrite(layout: Layout, targets: readonly Target[], owner: Owner): WritePlan {
   const fields = targets.flatMap((target) => target.fields);
-  const assigned = new Map<number, number>();
-  for (const field of fields) {
-    checkAccess(field, 'write', owner);
-    assign(assigned, field);
-  }
+  for (const field of fields) checkAccess(field, 'write', owner);
+  const assigned = assignedBy(fields);
   const inputs = planInputs(layout, fields, assigned);
   const label = list(targets.map(({ name }) => name));
   const stagingOrder = fields.map((_, i) => i).sort((a, b) => fields[b]!.bitCount - fields[a]!.bitCount);
@@ -145,8 +135,8 @@ export function planWrite(layout: Layout, targets: readonly Target[], owner: Own
   });
   const { footprint, pauses } = turnOfWrite(layout, { fields, assigned, inputs });
   const turn = { freezes, footprint: freezes.length > 0 ? undefined : footprint, pauses };
-  if (inputs)
-    return { targets, fields, stagingOrder, assigned, label, ...turn, direct: undefined, inputs, steps: undefined };
+  const common = { targets, fields, stagingOrder, assigned, label, ...turn };
+  if (inputs) return { ...common, direct: undefined, inputs, steps: undefined };
   const writes = orderWrites(layout, fields, new Map());
   if (!writes) {
     const message =
@@ -154,15 +144,5 @@ export function planWrite(layout: Layout, targets: readonly Target[], owner: Own
     throw new AccessError(message, { ...owner, field: label });
   }
   const steps = planSteps(layout, writes);
-  return {
-    targets,
-    fields,
-    stagingOrder,
-    assigned,
-    label,
-    ...turn,
-    direct: freezes.length > 0 ? undefined : planDirect(steps),
-    inputs,
-    steps,
-  };
+  return { ...common, direct: freezes.length > 0 ? undefined : planDirect(steps), inputs, steps };
 }

@@ -6,7 +6,7 @@ import { list } from '../../util/format';
 import { cutForWriting, stretchOfValue } from './cuts';
 import { conditionsOn, planFetch, planFieldFetch, type Fetch, type Need } from './fetch';
 import { spanOf, stretchOf, toTransfer, type Span, type Transfer } from './transfers';
-import { assignsPartOf, type RegisterWrite } from './write-order';
+import { assignsPartOf, preservedBits, type RegisterWrite } from './write-order';
 import { assignsReset, joinIntoRuns } from './write-runs';
 
 /** One transaction of a write. */
@@ -41,7 +41,7 @@ const fieldsOf = (run: Run): Field[] => [...new Set(run.flatMap(({ fields }) => 
 
 function needsOfRun(run: Run): Need[] {
   return run.flatMap(({ register, assigned }) => {
-    const bits = register.cells.map(({ index, preserved }) => preserved & ~(assigned.get(index) ?? 0));
+    const bits = preservedBits(register, assigned);
     if (!bits.some(Boolean)) return [];
     return [{ register, cachedUnder: register.cells.flatMap((cell, i) => conditionsOn(cell, bits[i]!)) }];
   });

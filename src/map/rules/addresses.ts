@@ -11,8 +11,9 @@ import { wiresOf, type Protocol } from '../protocols';
 export interface Reach {
   readonly op: 'read' | 'write';
   readonly protocol: Protocol;
-  /** As it is sent. */
   readonly address: number;
+  /** How far from `address` a write is sent. */
+  readonly writeShift?: number;
   readonly length: number;
   /** `false` for a FIFO. */
   readonly advances: boolean;
@@ -64,7 +65,8 @@ function lengthProblem(chip: ChipSettings, { op, protocol, address, length, adva
 }
 
 /** Why some bytes cannot be moved, with the fix; `undefined` if they can. Without a wire, on those it is meant for. */
-export function unreachable(chip: ChipSettings, reach: Reach, wire?: WireKind): string | undefined {
+export function unreachable(chip: ChipSettings, given: Reach, wire?: WireKind): string | undefined {
+  const reach = given.op === 'write' ? { ...given, address: given.address + (given.writeShift ?? 0) } : given;
   const { address, length, advances, protocol } = reach;
   if (address < 0) return `The address ${address} is negative. Check the stride.`;
   const last = advances ? address + addressesTaken(chip, length) - 1 : address;
@@ -91,14 +93,7 @@ export function checkAddresses(
   for (const { kind, address, writeShift, width, protocol, directions, field } of registers) {
     for (const op of directions) {
       const length = kind === 'fifo' ? protocol.granule : width;
-      const reach = {
-        op,
-        protocol,
-        address: op === 'write' ? address + writeShift : address,
-        length,
-        advances: kind !== 'fifo',
-      };
-      const reason = unreachable(chip, reach, wire);
+      const reason = unreachable(chip, { op, protocol, address, writeShift, length, advances: kind !== 'fifo' }, wire);
       if (reason) throw new DefinitionError(reason, { device, field, register: address < 0 ? undefined : address });
     }
   }
