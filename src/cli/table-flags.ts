@@ -1,28 +1,13 @@
 /** The flags of `generate` that say what a file's columns and tables hold. */
 import { InvalidArgumentError } from 'commander';
-import type { AccessFlags } from '../generate/readers/access-codes';
-import type { Role } from '../generate/table';
-
-/** What `--column` accepts after its `=`. */
-export const COLUMN_ROLES = [
-  ...(['address', 'register', 'field', 'bits', 'msb', 'lsb', 'width', 'mask', 'type'] as const),
-  ...(['access', 'reset', 'page', 'values', 'description', 'ignore'] as const),
-] satisfies (Role | 'ignore')[];
-
-type Columns = ReadonlyMap<string, Role | 'ignore'>;
+import { COLUMN_ROLES, type TableOptions } from '../generate/table';
 
 /** Adds one `--column HEADING=ROLE` to those before it. A heading may itself hold `=`. */
-export function columnOption(text: string, before: Columns | undefined): Columns {
+export function columnOption(text: string, before: TableOptions['columns']): TableOptions['columns'] {
   const at = text.lastIndexOf('=');
   const heading = text.slice(0, Math.max(at, 0)).trim();
-  const role = COLUMN_ROLES.find(
-    (name) =>
-      name ===
-      text
-        .slice(at + 1)
-        .trim()
-        .toLowerCase(),
-  );
+  const wanted = text.slice(at + 1).trim();
+  const role = COLUMN_ROLES.find((name) => name === wanted.toLowerCase());
   if (!heading || !role)
     throw new InvalidArgumentError(
       `Write a heading or a column's number, then = and one of: ${COLUMN_ROLES.join(', ')}.`,
@@ -32,10 +17,7 @@ export function columnOption(text: string, before: Columns | undefined): Columns
 }
 
 /** Adds one `--table LINE=REGISTER` to those before it. */
-export function tableOption(
-  text: string,
-  before: ReadonlyMap<number, string> | undefined,
-): ReadonlyMap<number, string> {
+export function tableOption(text: string, before: TableOptions['tables']): TableOptions['tables'] {
   const [, line, register] = /^(\d+)=(.+)$/.exec(text) ?? [];
   if (!register)
     throw new InvalidArgumentError("Write the table's first line and its register, as in 40=0x01 or 40=ignore.");
@@ -49,7 +31,7 @@ export function rowsOption(text: string, before: readonly number[] | undefined):
 }
 
 /** Adds one `--access CODE=TYPE` to those before it. */
-export function accessOption(text: string, before: AccessFlags): AccessFlags {
+export function accessOption(text: string, before: TableOptions['access']): TableOptions['access'] {
   const [, code, type] = /^(.+)=(.+)$/.exec(text) ?? [];
   if (!type || !/^(ro?|wo?|r\/?w|w[01]c|rc|sc)$/i.test(type))
     throw new InvalidArgumentError("Write the table's code, then = and one of: R, RO, W, WO, R/W, W1C, W0C, RC, SC.");

@@ -13,6 +13,12 @@ export interface TableOptions {
   readonly encoding?: string;
   /** What columns hold, by heading or by number from 1. */
   readonly columns?: ReadonlyMap<string, Role | 'ignore'>;
+  /** By the line of a table's header or of a heading: a register's address or name, or `ignore`. */
+  readonly tables?: ReadonlyMap<number, string>;
+  /** A usual access code for each of the table's own. */
+  readonly access?: ReadonlyMap<string, string>;
+  /** Rows to read as if they were empty, numbered as in messages. */
+  readonly skipRows?: readonly number[];
   /** The register or field that selects the page: an address or a name. */
   readonly pageSelect?: string;
   /** The unit of bare numbers in the width column. */
@@ -23,22 +29,14 @@ export interface TableOptions {
   readonly joinParts?: boolean;
 }
 
+/** What `--column` accepts after its `=`. */
+export const COLUMN_ROLES = [
+  ...(['address', 'register', 'field', 'bits', 'msb', 'lsb', 'width', 'mask', 'type'] as const),
+  ...(['access', 'reset', 'page', 'values', 'description', 'ignore'] as const),
+];
+
 /** What a column holds. A `type` is a C type or a format, such as "signed 16-bit"; a shift is an `lsb`. */
-export type Role =
-  | 'address'
-  | 'register'
-  | 'field'
-  | 'bits'
-  | 'msb'
-  | 'lsb'
-  | 'width'
-  | 'mask'
-  | 'type'
-  | 'access'
-  | 'reset'
-  | 'page'
-  | 'values'
-  | 'description';
+export type Role = Exclude<(typeof COLUMN_ROLES)[number], 'ignore'>;
 
 /** A cell's trimmed text, and where a spreadsheet would show it. */
 export interface Cell {

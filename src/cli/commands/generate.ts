@@ -2,13 +2,13 @@ import { Option, type Command } from 'commander';
 import { addChipFlags, chipOptionsOf, type ChipFlags } from '../chip-flags';
 import { readInput } from '../input';
 import { examples, print, printJson, report } from '../output';
-import { accessOption, COLUMN_ROLES, columnOption, rowsOption, tableOption } from '../table-flags';
+import { accessOption, columnOption, rowsOption, tableOption } from '../table-flags';
 import { generateDriver, MAX_TABLE_MIB } from '../../generate/generate-driver';
-import type { TableOptions } from '../../generate/table';
+import { COLUMN_ROLES, type TableOptions } from '../../generate/table';
 
 interface Options extends Omit<TableOptions, 'chip'>, ChipFlags {
   readonly column?: TableOptions['columns'];
-  readonly table?: ReadonlyMap<number, string>;
+  readonly table?: TableOptions['tables'];
   readonly json?: boolean;
 }
 

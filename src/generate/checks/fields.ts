@@ -64,10 +64,9 @@ export function fieldsOf(
   // Each such flag is acknowledged alone, so each needs a property.
   const stem = label.endsWith(']') && label.includes('[') ? label.slice(0, label.indexOf('[')) : label;
   return Array.from({ length: msb - lsb + 1 }, (_, i) => ({
-    row: row.number,
+    ...field,
     label: `${stem} ${msb - i - lsb}`,
     modifiers: [...modifiers],
-    description,
     lsb: msb - i,
     msb: msb - i,
   }));

@@ -31,9 +31,7 @@ const MAX_ROWS_OF_REGISTER = 1024;
 interface Reader {
   readonly options: TableOptions;
   readonly notes: Notes;
-  readonly hasAccess: boolean;
-  readonly hasBits: boolean;
-  readonly isDocument: boolean;
+  readonly table: Table;
   readonly usesValues: boolean;
   readonly resetRadix: ReturnType<typeof resetRadixOf>;
   readonly widthUnit: 'bit' | 'byte' | undefined;
@@ -44,13 +42,10 @@ function statedBits(rows: readonly PlacedRow[], { widthUnit }: Reader): number |
   let stated: number | undefined;
   for (const row of rows) {
     const { span } = row;
-    if (
-      isBlank(row.width) ||
-      (span && row.width!.text === String(span.msb - span.lsb + 1) && !/byte/i.test(row.width!.heading))
-    )
+    if (isBlank(row.width) || (span && row.width!.text === String(sizeOf(span)) && !/byte/i.test(row.width!.heading)))
       continue;
     const bits = parseWidth(row.width!, widthUnit);
-    if (span && bits === span.msb - span.lsb + 1 && bits % 8 !== 0) continue;
+    if (span && bits === sizeOf(span) && bits % 8 !== 0) continue;
     if (bits % 8 !== 0 || bits !== (stated ?? bits) || (span && span.lsb === span.msb && rows.length === 1)) {
       throw cellError(
         row.width!,
@@ -86,7 +81,7 @@ function ownRowOf([first, next]: readonly PlacedRow[]): PlacedRow | undefined {
 }
 
 /** Whether the description of bits without a name says that they are not for use. */
-function isDescribedAsUnused({ description, span }: PlacedRow, { isDocument }: Reader): boolean {
+function isDescribedAsUnused({ description, span }: PlacedRow, { isDocument }: Table): boolean {
   if (span && isDocument && /^(\/$|reserved\b)/i.test(description?.text ?? '')) return true;
   return isReserved(description) && !isBlank(description);
 }
@@ -94,7 +89,7 @@ function isDescribedAsUnused({ description, span }: PlacedRow, { isDocument }: R
 const hexBitsOf = (text: string): number => (/^0x([\da-f]+)$/i.exec(text)?.[1]!.length ?? 0) * 4;
 
 function readRegister(group: RowGroup, reader: Reader): TableRegister {
-  const { options, notes } = reader;
+  const { table, options, notes } = reader;
   const { rows } = group;
   const first = rows[0]!;
   if (rows.length > MAX_ROWS_OF_REGISTER)
@@ -105,7 +100,7 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
   if (bitless)
     throw rowError(
       bitless.number,
-      `it is one of several rows for ${hex(group.address)}, and has no bits. Give them, or remove the row.${reader.isDocument ? HEADING_HINT : ''}`,
+      `it is one of several rows for ${hex(group.address)}, and has no bits. Give them, or remove the row.${table.isDocument ? HEADING_HINT : ''}`,
     );
 
   const highest = rows.reduce((bit, { span }) => Math.max(bit, span?.msb ?? -1), -1);
@@ -125,7 +120,7 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
   const isUsed = (row: PlacedRow): boolean =>
     !(row.field
       ? isReserved(row.field) && (parts.length > 1 || !isBlank(row.field))
-      : isDescribedAsUnused(row, reader)) && !(isNameless(row) && label !== '' && isReserved(group.name));
+      : isDescribedAsUnused(row, table)) && !(isNameless(row) && label !== '' && isReserved(group.name));
   const resets = rows.flatMap((row) =>
     row.reset ? [{ cell: row.reset, span: row === own ? undefined : row.span }] : [],
   );
@@ -140,10 +135,10 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
     const cell = isBlank(row.access) ? access : row.access;
     if (!own || isBlank(own.access)) access = cell;
     if (!isUsed(row)) return [];
-    if (!isNameless(row) && !row.span && reader.hasBits) {
+    if (!isNameless(row) && !row.span && table.hasBits) {
       notes.push(`Row ${row.number} gives no bits, so its field is taken as the whole register.`);
     }
-    if (!cell && reader.hasAccess) notes.push(`Row ${row.number} gives no access, so it is taken as R/W.`);
+    if (!cell && table.roles.has('access')) notes.push(`Row ${row.number} gives no access, so it is taken as R/W.`);
     const fallback = parts.length > 1 ? `${label || `reg ${hex(group.address).slice(2)}`} bit ${span.lsb}` : label;
     // A register's type is also that of a field that fills it.
     const typed = own?.type && !row.type && sizeOf(span) === bits ? { ...row, type: own.type } : row;
@@ -210,9 +205,7 @@ export function readRegisters(table: Table, options: TableOptions, notes: Notes)
   const listed = readWithinLimits(groups, {
     options,
     notes,
-    hasBits: table.hasBits,
-    isDocument: !!table.isDocument,
-    hasAccess: table.roles.has('access'),
+    table,
     usesValues: options.namedValues ?? !isPlain,
     resetRadix: resetRadixOf(table, options),
     widthUnit: options.widthUnit ?? widthUnitOf(rows, table.hasBits),

@@ -1,10 +1,7 @@
-import type { Row } from '../table';
-
-/** What `--access` says: a usual access code for each of the table's own. */
-export type AccessFlags = ReadonlyMap<string, string> | undefined;
+import type { Row, TableOptions } from '../table';
 
 /** The rows, with the table's own access codes replaced. */
-export function withUsualAccess(rows: readonly Row[], flags: AccessFlags): Row[] {
+export function withUsualAccess(rows: readonly Row[], flags: TableOptions['access']): Row[] {
   const usual = new Map([...(flags ?? [])].map(([code, text]) => [code.toLowerCase(), text]));
   return rows.map((row) => {
     const text = row.access && usual.get(row.access.text.toLowerCase());

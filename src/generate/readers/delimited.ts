@@ -101,14 +101,7 @@ function hasSwallowedRows(record: readonly string[], delimiter: string, columns:
   const looksLikeRow = (line: string): boolean =>
     line.split(delimiter).length >= columns &&
     line.split(delimiter).some((cell) => /^\s*(0x[\da-f]+|[\da-f]+h|\[?\d+(:\d+)?\]?)\s*$/i.test(cell));
-  return record.some(
-    (cell) =>
-      /[\r\n]/.test(cell) &&
-      cell
-        .split(/[\r\n]+/)
-        .slice(1)
-        .some(looksLikeRow),
-  );
+  return record.flatMap((cell) => cell.split(/[\r\n]+/).slice(1)).some(looksLikeRow);
 }
 
 /** The rows under the header, without empty rows, rules and repeats of the header. */

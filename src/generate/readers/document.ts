@@ -1,19 +1,16 @@
 /** Joins a document's register lists, sections and bit tables into one table. No bit table is dropped unasked. */
 import { list, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
-import { rowError, type Grid, type Notes, type Role, type Table } from '../table';
-import { withUsualAccess, type AccessFlags } from './access-codes';
+import { rowError, type Grid, type Notes, type Role, type Row, type Table, type TableOptions } from '../table';
+import { withUsualAccess } from './access-codes';
 import { bitColumnsOf } from './bit-columns';
 import { givesBits, kindsOf } from './columns';
 import { headerScore, isColumnNumber, type ColumnFlags } from './headings';
 import { cellsOf, isAccess, isAddress, isBitRange, isHex, mostly } from './looks';
 import type { Block } from './markdown';
 import { RegisterList } from './register-list';
-import { checkColumnFlags, readGrid, type DraftRow } from './rows';
+import { checkColumnFlags, readGrid } from './rows';
 import { isAboutBus, registerOf, sectionsOf, type Section } from './sections';
-
-/** What `--table` says, by the line of a table's header or of a heading: a register's address or name, or `ignore`. */
-export type TableFlags = ReadonlyMap<number, string> | undefined;
 
 /** A `bare list` has addresses and little else, as a table of bus addresses has. */
 type Use = 'list' | 'bare list' | 'fields' | 'unclear' | 'other';
@@ -48,12 +45,7 @@ function withHeaderAsRow(grid: Grid, flags: ColumnFlags): Grid {
   return { ...grid, headings: grid.headings.map(() => ''), rows };
 }
 
-function checkFlags(
-  sections: readonly Section[],
-  grids: readonly Grid[],
-  columns: ColumnFlags,
-  tables: TableFlags,
-): void {
+function checkFlags(sections: readonly Section[], grids: readonly Grid[], { columns, tables }: TableOptions): void {
   for (const line of tables?.keys() ?? []) {
     const starts = sections.flatMap((section) => section.grids.map(({ headingRow }) => headingRow));
     if (starts.includes(line) || tables!.get(line) === 'ignore') continue;
@@ -69,7 +61,7 @@ function checkFlags(
   }
 }
 
-function checkStrays(blocks: readonly Block[], tables: TableFlags, notes: Notes): void {
+function checkStrays(blocks: readonly Block[], { tables }: TableOptions, notes: Notes): void {
   let isIgnored = false;
   blocks.forEach((block, i) => {
     if (block.type !== 'stray') return;
@@ -86,13 +78,8 @@ function checkStrays(blocks: readonly Block[], tables: TableFlags, notes: Notes)
 }
 
 /** Reads a document's registers. If it has none, returns its tables, for the refusal. */
-export function readDocument(
-  blocks: readonly Block[],
-  flags: ColumnFlags,
-  tables: TableFlags,
-  access: AccessFlags,
-  notes: Notes,
-): Table | Grid[] {
+export function readDocument(blocks: readonly Block[], options: TableOptions, notes: Notes): Table | Grid[] {
+  const { columns: flags, tables, access } = options;
   const sections = sectionsOf(blocks);
   const found = sections.flatMap((section) =>
     section.grids
@@ -102,7 +89,7 @@ export function readDocument(
   );
   const grids = found.map(({ grid }) => grid);
   if (grids.length > 0) checkColumnFlags(grids, new Map([...(flags ?? [])].filter(([key]) => key !== 'page')));
-  checkFlags(sections, grids, flags, tables);
+  checkFlags(sections, grids, options);
 
   const described = new Map(
     sections
@@ -123,7 +110,7 @@ export function readDocument(
   const roles = new Set<Role>();
   const used = new Set<Grid>();
   const columnNotes = new Set<string>();
-  const read = (grid: Grid, { page }: Section, isOfFields: boolean): DraftRow[] => {
+  const read = (grid: Grid, { page }: Section, isOfFields: boolean): Row[] => {
     const remarks: Notes = [];
     const table = readGrid(grid, { flags, separator: '\\|', page, isOfFields }, remarks);
     for (const remark of remarks) columnNotes.add(remark);
@@ -134,14 +121,14 @@ export function readDocument(
   for (const { grid, section } of found.filter(isList)) registers.addList(read(grid, section, false));
 
   /** The nearest section, from this one outwards, that gives an address or names a listed register. */
-  const ownerOf = (section: Section | undefined): DraftRow | undefined => {
+  const ownerOf = (section: Section | undefined): Row | undefined => {
     const row = section && described.get(section)?.row;
     if (row && (row.address || registers.named(row))) return row;
     // "Bit fields" under a register's heading are that register's. "Other register" may be another's.
     return section && !/\bregisters?\b|0x/i.test(section.title.text) ? ownerOf(section.parent) : undefined;
   };
   // A line such as "STATUS register:" above a table outranks the heading, if it names a listed register.
-  const captioned = new Map<Grid, DraftRow>();
+  const captioned = new Map<Grid, Row>();
   const sectionOf = new Map(found.map(({ grid, section }) => [grid, section]));
   blocks.forEach((block, i) => {
     const above = blocks[i - 1];
@@ -152,7 +139,7 @@ export function readDocument(
     const named = registers.named(row);
     if (named && named !== (owner && registers.named(owner))) captioned.set(block.grid, row);
   });
-  const fields = new Map<DraftRow, DraftRow[]>();
+  const fields = new Map<Row, Row[]>();
   for (const { grid, section, use } of found) {
     const line = grid.headingRow;
     const flag = tables?.get(line);
@@ -194,7 +181,7 @@ export function readDocument(
     for (const row of read(grid, section, true)) fields.get(owner)!.push(row);
   }
 
-  const isRegister = (section: Section, row: DraftRow): boolean =>
+  const isRegister = (section: Section, row: Row): boolean =>
     fields.has(row) ||
     (row.address
       ? /\breg/i.test(section.title.text) || !!(row.width ?? row.reset ?? row.access) || !!registers.named(row)
@@ -217,7 +204,7 @@ export function readDocument(
 
   const rows = registers.rows();
   if (rows.length === 0 && used.size === 0) return grids;
-  checkStrays(blocks, tables, notes);
+  checkStrays(blocks, options, notes);
   for (const note of columnNotes) notes.push(note);
   const passed = grids.filter((grid) => !used.has(grid));
   if (grids.length > 1 && used.size > 0)

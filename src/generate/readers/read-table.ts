@@ -1,25 +1,17 @@
 import { UsageError } from '../../util/usage-error';
-import type { Notes, Table, TableOptions } from '../table';
-import { withUsualAccess, type AccessFlags } from './access-codes';
+import type { Notes, Row, Table, TableOptions } from '../table';
+import { withUsualAccess } from './access-codes';
 import { decodeTable } from './decode';
 import { readDelimited } from './delimited';
-import { readDocument, type TableFlags } from './document';
+import { readDocument } from './document';
 import { fencedTable } from './fenced';
 import { isCsv, isDocument, parseMarkdown } from './markdown';
 import { refuseByContent, refuseByOpening, refuseWorkbook } from './other-formats';
-import { noHeaderError, type DraftRow } from './rows';
+import { noHeaderError } from './rows';
 import { linesOf } from './text';
 
-/** How to read a file, which may be a document of several tables. */
-export interface FileOptions extends TableOptions {
-  readonly tables?: TableFlags;
-  readonly access?: AccessFlags;
-  /** Rows to read as if they were empty, numbered as in messages. */
-  readonly skipRows?: readonly number[];
-}
-
 /** Titles that name one page only, as over an excerpt of a datasheet, do not make a chip paged. */
-function withoutLonePage(table: Table, { pageSelect }: FileOptions, notes: Notes): Table {
+function withoutLonePage(table: Table, { pageSelect }: TableOptions, notes: Notes): Table {
   const pages = table.rows.filter((row) => row.address && Object.keys(row).length > 2).map(({ page }) => page);
   const [first] = pages;
   const isLone =
@@ -29,7 +21,7 @@ function withoutLonePage(table: Table, { pageSelect }: FileOptions, notes: Notes
     `Row ${first.row} names page ${first.text}, which the driver does not select. To have it do so, give --page-select.`,
   );
   const rows = table.rows.map((row) => {
-    const copy: DraftRow = { ...row };
+    const copy: Row = { ...row };
     delete copy.page;
     return copy;
   });
@@ -38,7 +30,7 @@ function withoutLonePage(table: Table, { pageSelect }: FileOptions, notes: Notes
 
 const LOW_BYTE_FIRST = /little.endian|\b(lsb|low|lo|least significant)[ -](byte|first)|_low, ?\w+_high/i;
 
-function readText(text: string, lines: readonly string[], options: FileOptions, notes: Notes): Table {
+function readText(text: string, lines: readonly string[], options: TableOptions, notes: Notes): Table {
   const skipped = new Set(options.skipRows);
   const markup = isCsv(lines, options.columns) ? [] : lines;
   const blocks = isDocument(markup) ? parseMarkdown(markup, skipped) : [];
@@ -52,13 +44,13 @@ function readText(text: string, lines: readonly string[], options: FileOptions, 
     return { ...delimited, rows: withUsualAccess(delimited.rows, options.access) };
   }
   if (!hasTables) refuseByContent(text);
-  const document = readDocument(blocks, options.columns, options.tables, options.access, notes);
+  const document = readDocument(blocks, options, notes);
   if (Array.isArray(document)) throw noHeaderError([...document, ...delimited]);
   return { ...document, isDocument: true };
 }
 
 /** Reads a saved table or document, or refuses it with what would make it readable. */
-export function readTable(bytes: Buffer, options: FileOptions, notes: Notes): Table {
+export function readTable(bytes: Buffer, options: TableOptions, notes: Notes): Table {
   refuseWorkbook(bytes);
   const text = decodeTable(bytes, options.encoding, notes);
   refuseByOpening(text);

@@ -1,10 +1,10 @@
 import { show } from '../../util/format';
 import { parseAccess } from '../checks/cells';
 import { rowError, type Cell, type Row } from '../table';
-import { hasBits, type DraftRow } from './rows';
+import { hasBits } from './rows';
 
 /** The rows of one register: the one with its address first. */
-type Entry = DraftRow[];
+type Entry = Row[];
 
 const nameKey = ({ text }: Cell): string => text.toLowerCase().replace(/^reg_|\bregister\b|[^\p{L}\d]/gu, '');
 
@@ -46,7 +46,7 @@ export class RegisterList {
   private readonly unlisted = new Set<Entry>();
 
   /** Adds the rows of a table with addresses. */
-  addList(rows: readonly DraftRow[]): void {
+  addList(rows: readonly Row[]): void {
     let entry: Entry | undefined;
     for (const row of rows) {
       if (row.address) entry = this.add(row);
@@ -64,7 +64,7 @@ export class RegisterList {
   }
 
   /** Adds what a section says of a register, and the rows of its fields. What the list says too must agree. */
-  describe(row: DraftRow, fields: readonly DraftRow[]): void {
+  describe(row: Row, fields: readonly Row[]): void {
     const named = this.named(row);
     const placed = row.address ? this.find(`address ${numberKey(row.address)}`, row) : [];
     const listed = named?.[0]!.address;
@@ -120,7 +120,7 @@ export class RegisterList {
     );
   }
 
-  private add(row: DraftRow): Entry {
+  private add(row: Row): Entry {
     const entry = [row];
     this.entries.push(entry);
     for (const key of [`address ${numberKey(row.address!)}`, row.register && `name ${nameKey(row.register)}`]) {

@@ -1,15 +1,12 @@
 /** Turns a grid into rows of cells by role. */
 import { list, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
-import { rowError, type Cell, type Grid, type Notes, type Role, type Row, type Table } from '../table';
+import { rowError, type Cell, type Grid, type Notes, type Row, type Table } from '../table';
 import { expandBitColumns } from './bit-columns';
 import { givesBits, rolesOf } from './columns';
 import { columnFlag, isColumnNumber, kindOf, namesHeading, type ColumnFlags } from './headings';
 import { cellsOf, isAddress, isHex, mostly } from './looks';
 import { expandReadWriteColumns } from './read-write-columns';
-
-/** A row that a reader is still putting together. */
-export type DraftRow = { number: number } & Partial<Record<Role, Cell>>;
 
 /** Whether a row places a field in its register. */
 export const hasBits = (row: Row): boolean => !!(row.bits ?? row.lsb ?? row.mask);
@@ -115,14 +112,14 @@ export function readGrid(given: Grid, options: GridOptions, notes: Notes): Table
   const roles = rolesOf(grid, flags, notes, options.isOfFields ? ['field'] : undefined);
   const takesTitles = !roles.includes('page') && !options.isOfFields && flags?.get('page') !== 'ignore';
   let { page } = options;
-  const rows: DraftRow[] = [];
+  const rows: Row[] = [];
   for (const { number, cells } of grid.rows) {
     const filled = cells.filter(Boolean);
     const isTitle = takesTitles && filled.length === 1 && (cells[0] || /^(page|bank) ?\w+$/i.test(filled[0]!));
     const titled = isTitle ? pageOf(filled[0]!, number) : undefined;
     page = titled ?? page;
     if (titled) continue;
-    const row: DraftRow = { number };
+    const row: Row = { number };
     cells.forEach((text, column) => {
       const role = roles[column];
       if (role && text) row[role] = { text, row: number, column: column + 1, heading: grid.headings[column]! };

@@ -1,8 +1,8 @@
 /** The sections of a document, and what a section's heading and lines say of a register. */
-import type { Cell, Grid, Notes, Role } from '../table';
+import type { Cell, Grid, Notes, Role, Row } from '../table';
 import { isAccess, isType } from './looks';
 import type { Block, Line } from './markdown';
-import { pageOf, type DraftRow } from './rows';
+import { pageOf } from './rows';
 
 /** A heading, and what stands under it up to the next one. */
 export interface Section {
@@ -97,7 +97,7 @@ function valueOf(role: Role, given: string): string | undefined {
  * The own row of the register that a section may describe. What the section says in two ways that differ is left out and
  * noted, since it is then about several things, such as fields.
  */
-export function registerOf({ title, lines, grids, page }: Section, notes: Notes): DraftRow {
+export function registerOf({ title, lines, grids, page }: Section, notes: Notes): Row {
   const found = new Map<Role, Cell[]>();
   const add = (role: Role, text: string, row: number): void => {
     if (!found.has(role)) found.set(role, []);
@@ -134,7 +134,7 @@ export function registerOf({ title, lines, grids, page }: Section, notes: Notes)
     const only = /^this (?:register )?is (?:an? )?((?:read|write)[- ]only)\b/i.exec(text)?.[1];
     if (only) add('access', only, number);
   }
-  const row: DraftRow = { number: title.number };
+  const row: Row = { number: title.number };
   const key = ({ text }: Cell): string => text.toLowerCase().replace(/[ -]|s$/g, '');
   for (const [role, [first, ...others]] of found) {
     if (others.every((other) => key(other) === key(first!))) row[role] = first;

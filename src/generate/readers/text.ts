@@ -25,10 +25,8 @@ export function linesOf(text: string): string[] {
 }
 
 /** How often a character occurs, counted no further than `most`. */
-export function occurrences(text: string, character: string, most = Infinity): number {
-  let found = 0;
-  for (let at = text.indexOf(character); at >= 0 && found < most; at = text.indexOf(character, at + 1)) found++;
-  return found;
+export function occurrences(text: string, character: string, most: number): number {
+  return text.split(character, most + 1).length - 1;
 }
 
 /** Refuses a cell that is too long. */
