@@ -31,7 +31,7 @@ export interface CaptureOptions {
   note(message: string): void;
 }
 
-/** A line that is not blank, and its number, from 1. */
+/** A line, and where it starts in the file, from 1. A reader gets none that is blank. */
 export interface Line {
   readonly text: string;
   readonly number: number;
@@ -50,9 +50,9 @@ export interface Reading {
   note(topic: string, message: string): void;
 }
 
-/** Turns the lines of one format into frames. */
-export interface LineReader {
-  read(line: Line): void;
+/** Turns the lines, rows or annotations of one format into frames. */
+export interface Reader<Item> {
+  read(item: Item): void;
   end(): void;
 }
 
@@ -62,7 +62,7 @@ export interface CaptureFormat {
   startsAt(text: string): boolean;
   /** Whether it needs a `head` of more than one line. The others can follow a live pipe. */
   readonly looksAhead: boolean;
-  open(reading: Reading): LineReader;
+  open(reading: Reading): Reader<Line>;
 }
 
 /** The most bytes in a transaction, with its addresses: twice a 64 KiB memory. */

@@ -35,7 +35,7 @@ export function frameOf(
   wire: Frame['wire'],
   address: number,
   { out, inLength }: { readonly out: Uint8Array; readonly inLength: number },
-  received?: Uint8Array,
+  received?: Iterable<WireByte>,
 ): Frame {
   if (wire === 'spi') return { wire, sent: [...out], ...(received && { received: [...received] }) };
   const messages: I2cMessage[] = [];

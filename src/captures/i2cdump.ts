@@ -1,6 +1,7 @@
 import { count, hex } from '../util/format';
 import { UsageError } from '../util/usage-error';
-import { pastedLines, type PastedLine } from './paste';
+import type { Line } from './capture';
+import { pastedLines } from './paste';
 
 /** What i2cdump printed. A cell is `null` where its read failed, and absent where it was out of range. */
 export interface I2cdump {
@@ -48,7 +49,7 @@ function isScanRow({ start, body }: DumpRow): boolean {
 }
 
 /** Cuts a paste into i2cdump's tables, and leaves out i2cdetect's. */
-function printoutsOf(lines: readonly PastedLine[]): Printout[] {
+function printoutsOf(lines: readonly Line[]): Printout[] {
   const printouts: Printout[] = [];
   let command: string | undefined;
   let open: Printout | undefined;

@@ -1,10 +1,5 @@
 /** Undoes what a mail or a forum did to pasted terminal output. */
-
-/** A line of a paste, and where it starts in the file. */
-export interface PastedLine {
-  readonly number: number;
-  readonly text: string;
-}
+import type { Line } from './capture';
 
 // Only the escapes that can stand among a table's cells: the rest is text that nobody reads.
 const ESCAPED_SPACE = /=20|=09|(=C2)?=A0|\u00a0/g;
@@ -19,7 +14,7 @@ const restore = (line: string): string =>
  * The lines without quote marks, and with quoted-printable spaces and soft line breaks undone. Plain output may end a line
  * in "=" too, so one that `startsLine` matches is never joined to the line above.
  */
-export function pastedLines(text: string, startsLine: RegExp): PastedLine[] {
+export function pastedLines(text: string, startsLine: RegExp): Line[] {
   const lines: { number: number; parts: string[] }[] = [];
   text.split(/\r\n|\r|\n/).forEach((line, i) => {
     const parts = lines.at(-1)?.parts;

@@ -8,7 +8,7 @@ import {
   type CaptureFormat,
   type CaptureOptions,
   type Line,
-  type LineReader,
+  type Reader,
   type Reading,
 } from './capture';
 import { linuxTrace } from './formats/linux-trace';
@@ -48,7 +48,7 @@ class CapturePass implements Reading {
   private waiting: CapturedFrame[] = [];
   private headLength = 0;
   private format?: CaptureFormat;
-  private reader?: LineReader;
+  private reader?: Reader<Line>;
   private firstUnknown?: Line;
   private hasOtherBuses = false;
   private hasFrames = false;
@@ -159,9 +159,7 @@ export async function* readCapture(
       if (pass.waitingBytes > 0) yield pass.take();
     }
     pass.end();
-  } catch (error) {
+  } finally {
     if (pass.waitingBytes > 0) yield pass.take();
-    throw error;
   }
-  if (pass.waitingBytes > 0) yield pass.take();
 }

@@ -1,7 +1,8 @@
 /** Wire text, in both directions. A line is one frame, and needs no other line to be understood. */
-import { ValueError } from '../errors';
+import type { Operation } from '../bus/protocol/frames';
+import { ValueError, type BusErrorKind } from '../errors';
 import { count, show } from '../util/format';
-import type { Frame, I2cFrame, I2cMessage, SpiFrame, WireByte } from './frame';
+import { frameOf, refusedAt, type Frame, type I2cFrame, type I2cMessage, type SpiFrame, type WireByte } from './frame';
 
 /** A frame, and the line that it stands on, from 1. */
 export interface WireLine {
@@ -12,7 +13,8 @@ export interface WireLine {
 /** The most wire text that is parsed at once, in MiB. */
 export const MAX_WIRE_TEXT_MIB = 4;
 
-const digitsOf = (byte: WireByte): string => (byte === null ? 'xx' : byte.toString(16).padStart(2, '0'));
+/** A byte as wire text has it. */
+export const digitsOf = (byte: WireByte): string => (byte === null ? 'xx' : byte.toString(16).padStart(2, '0'));
 
 /** The words of a line, taken one by one, in any case. */
 class Words {
@@ -133,6 +135,26 @@ export function formatFrame(frame: Frame): string {
     [digitsOf(address), op === 'read' ? 'R' : 'W', ...bytes.map(digitsOf), ...(isRefused ? ['NACK'] : [])].join(' '),
   );
   return `S ${messages.join(' Sr ')} P`;
+}
+
+/**
+ * The lines of an access, given the reply to its last operation or else its fault. A fault that the notation cannot show is
+ * a comment, with what was about to be sent.
+ */
+export function formatAccess(
+  wire: Frame['wire'],
+  address: number,
+  operations: readonly Operation[],
+  outcome?: ArrayLike<WireByte> | BusErrorKind,
+): string[] {
+  if (typeof outcome === 'string') {
+    const first = frameOf(wire, address, operations[0]!);
+    if (outcome === 'no-ack' && first.wire === 'i2c') return [formatFrame(refusedAt(first, 0, 0))];
+    return [`# ${outcome}: ${formatFrame(first)}`];
+  }
+  const last = operations.at(-1)!;
+  const reply = outcome && Array.from({ length: last.inLength }, (_, i) => outcome[i] ?? null);
+  return operations.map((one) => formatFrame(frameOf(wire, address, one, one === last ? reply : undefined)));
 }
 
 /** A line cut to fit a message. It keeps its start, and what surrounds its first difference from `other`. */

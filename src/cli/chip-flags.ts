@@ -7,22 +7,13 @@ import { definedEntries } from '../util/checks';
 import { hexOption, integerOption } from './arguments';
 
 /** The flags that stand for options of `@Chip`. */
-export interface ChipFlags {
-  readonly address?: number;
-  readonly byteOrder?: ChipOptions['byteOrder'];
-  readonly registerWidth?: number;
-  readonly addressing?: ChipOptions['addressing'];
-  readonly maxTransfer?: number;
-  readonly addressWidth?: ChipOptions['addressWidth'];
+export interface ChipFlags extends Omit<ChipOptions, 'i2c' | 'spi' | 'checksum' | 'delayMs' | 'pageSelect'> {
   readonly repeatedStart: boolean;
   readonly burstFlag?: number;
   readonly spiReadFlag?: number;
   readonly spiWriteFlag?: number;
   readonly spiBurstFlag?: number;
   readonly spiDummyBytes?: number;
-  readonly burstWrites?: boolean;
-  readonly writePage?: number;
-  readonly busyMs?: number;
   readonly delayMs?: number;
   readonly readDelayMs?: number;
   readonly writeDelayMs?: number;

@@ -1,10 +1,10 @@
 /** The three forms in which `chipreg decode` prints. */
 import type { WireByte } from '../captures/frame';
 import type { CapturedFrame } from '../captures/read-capture';
-import { formatFrame, MAX_WIRE_TEXT_MIB } from '../captures/wire-text';
+import { digitsOf, formatFrame, MAX_WIRE_TEXT_MIB } from '../captures/wire-text';
 import type { Decoder } from '../decode/decoder';
 import type { Entry, Reading } from '../decode/entry';
-import { count, hex, hexBytes, list, printable } from '../util/format';
+import { count, hex, list, printable } from '../util/format';
 import { formatValue, paint, print, printJson, report } from './output';
 
 /** What a whole capture held. */
@@ -21,8 +21,7 @@ export interface Printer {
   end(summary: Summary): void;
 }
 
-const bytesText = (bytes: readonly WireByte[]): string =>
-  bytes.map((byte) => (byte === null ? 'xx' : hexBytes([byte]))).join(' ');
+const bytesText = (bytes: readonly WireByte[]): string => bytes.map(digitsOf).join(' ');
 
 /** `0x50 (3), 0x57 (1)`. */
 export function formatOthers({ others }: Pick<Summary, 'others'>): string {
@@ -62,26 +61,20 @@ function formatEntry({ line, seconds }: CapturedFrame, entry: Entry): string {
   return [head.join('  '), ...warnings, ...formatReadings(fields)].join('\n');
 }
 
-function markCounter(): { counts: Record<string, number>; add(entry: Entry): Entry } {
-  const counts: Record<string, number> = {};
-  return {
-    counts,
-    add(entry) {
-      for (const { kind } of entry.marks) counts[kind] = (counts[kind] ?? 0) + 1;
-      return entry;
-    },
-  };
+function tally(counts: Record<string, number>, entry: Entry): Entry {
+  for (const { kind } of entry.marks) counts[kind] = (counts[kind] ?? 0) + 1;
+  return entry;
 }
 
 /** For people. */
 export function textPrinter(): Printer {
-  const marks = markCounter();
+  const marks: Record<string, number> = {};
   return {
     frames: (decoder, frames) =>
-      print(frames.flatMap((frame) => decoder.decode(frame).map((entry) => formatEntry(frame, marks.add(entry))))),
+      print(frames.flatMap((frame) => decoder.decode(frame).map((entry) => formatEntry(frame, tally(marks, entry))))),
     end(summary) {
       const { address, transactions, others } = summary;
-      const counts = Object.entries(marks.counts).map(([kind, amount]) => `${kind} (${amount})`);
+      const counts = Object.entries(marks).map(([kind, amount]) => `${kind} (${amount})`);
       const sentences = [
         `${count(transactions, 'transaction')}${address === undefined ? '' : ` with ${hex(address)}`}.`,
         ...(counts.length > 0 ? [`Marks: ${counts.join(', ')}.`] : []),
@@ -94,16 +87,16 @@ export function textPrinter(): Printer {
 
 /** JSON Lines: an object for each access, and one for the summary. */
 export function jsonPrinter(): Printer {
-  const marks = markCounter();
+  const marks: Record<string, number> = {};
   return {
     frames(decoder, frames) {
       for (const frame of frames) {
         for (const entry of decoder.decode(frame)) {
-          printJson({ line: frame.line, seconds: frame.seconds, ...marks.add(entry), data: bytesText(entry.data) });
+          printJson({ line: frame.line, seconds: frame.seconds, ...tally(marks, entry), data: bytesText(entry.data) });
         }
       }
     },
-    end: (summary) => printJson({ op: 'summary', ...summary, marks: marks.counts }),
+    end: (summary) => printJson({ op: 'summary', ...summary, marks }),
   };
 }
 

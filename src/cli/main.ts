@@ -10,7 +10,7 @@ import { addMap } from './commands/map';
 import { addScan } from './commands/scan';
 import { addSet } from './commands/set';
 import { addWatch } from './commands/watch';
-import { examples, report } from './output';
+import { addExamples, report } from './output';
 import { isUsersMistake } from '../util/usage-error';
 
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- outside the source tree, so it cannot be imported
@@ -27,17 +27,14 @@ const program = new Command('chipreg')
   .description('From a datasheet table to a driver, and from a live chip to named fields.')
   .version(version)
   .showHelpAfterError('Add --help for usage.')
-  .configureOutput({ outputError: (text, write) => write(text.split('\n').map(printable).join('\n')) })
-  .addHelpText(
-    'after',
-    examples(
-      'generate registers.csv --name Lidar --address 0x62 > lidar.ts',
-      'scan --bus 1',
-      'dump Ds3231 --mock',
-      'set Lm75 overTemperature=60 --bus 1',
-      'map Ads1115 --html > ads1115.html',
-    ),
-  );
+  .configureOutput({ outputError: (text, write) => write(text.split('\n').map(printable).join('\n')) });
+addExamples(program, [
+  'generate registers.csv --name Lidar --address 0x62 > lidar.ts',
+  'scan --bus 1',
+  'dump Ds3231 --mock',
+  'set Lm75 overTemperature=60 --bus 1',
+  'map Ads1115 --html > ads1115.html',
+]);
 for (const add of [addGenerate, addScan, addDump, addGet, addSet, addCall, addWatch, addMap, addDecode]) add(program);
 
 program.parseAsync().catch((error: unknown) => {

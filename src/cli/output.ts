@@ -1,5 +1,6 @@
 import bufferModule from 'node:buffer';
 import { inspect } from 'node:util';
+import type { Command } from 'commander';
 import { hexBytes, printable } from '../util/format';
 
 const STYLES = { bold: 1, dim: 2, red: 31, yellow: 33 };
@@ -79,7 +80,7 @@ export function formatValue(value: unknown, unit?: string): string {
   return printable(unit && !isWord ? `${text} ${unit}` : text);
 }
 
-/** The "Examples" part of a help text. */
-export function examples(...commands: string[]): string {
-  return `\nExamples:\n${commands.map((command) => `  chipreg ${command}`).join('\n')}`;
+/** Ends a command's help with examples. */
+export function addExamples(command: Command, examples: readonly string[]): void {
+  command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  chipreg ${example}`).join('\n')}`);
 }

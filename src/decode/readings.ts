@@ -22,17 +22,6 @@ interface Tracked {
 
 const ruleOf = ({ field, value }: Condition): string => `${field.name} is ${show(value)}`;
 
-/** A field that is written, and the guard that forbids it. */
-interface Lock {
-  readonly field: Field;
-  readonly broken: Condition;
-}
-
-const markOfLock = ({ field, broken }: Lock): Mark => ({
-  kind: 'guard',
-  message: `${field.name} is writable only while ${ruleOf(broken)}`,
-});
-
 /** Decodes the fields of one class. Its work for an access grows with the access, not with the class. */
 export class FieldReader {
   private readonly fieldsOfCell: Tracked[][];
@@ -96,7 +85,7 @@ export class FieldReader {
     }
     const all = [...reached.keys()].sort((a, b) => a.order - b.order);
     const locked = op === 'write' ? this.lockedAmong(all) : [];
-    const marks = op === 'write' ? [...this.marksOfReadOnly(all, bytes), ...locked.map(markOfLock)] : [];
+    const marks = op === 'write' ? [...this.marksOfReadOnly(all, bytes), ...locked.map(({ mark }) => mark)] : [];
     for (const [cell, byte] of bytes) this.knowledge.learn(op, cell, byte);
     // The chip may have ignored these.
     for (const { field } of locked) this.knowledge.forgetField(field);
@@ -167,12 +156,14 @@ export class FieldReader {
     return offended.size > 0 ? [{ kind: 'read-only', message: `it writes to ${list(offended)}` }] : [];
   }
 
-  private lockedAmong(all: readonly Tracked[]): Lock[] {
+  /** The written fields that a guard forbids. */
+  private lockedAmong(all: readonly Tracked[]): { field: Field; mark: Mark }[] {
     const isSetNow = (guard: Condition): boolean =>
       guard.field.pieces.some(({ index }) => this.carriedBy[index] === this.serial);
     return all.flatMap(({ field }) => {
       const broken = field.writableWhen.find((guard) => this.knowledge.judge(guard) === false && !isSetNow(guard));
-      return broken ? [{ field, broken }] : [];
+      if (!broken) return [];
+      return [{ field, mark: { kind: 'guard', message: `${field.name} is writable only while ${ruleOf(broken)}` } }];
     });
   }
 }

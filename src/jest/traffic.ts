@@ -25,18 +25,15 @@ function ofChip(chip: SimulatedChip): Traffic {
   return { transactions, layouts: new Map(addresses.map((address) => [address, chip.layout])) };
 }
 
-function narrowed(bus: unknown, address: number, layout: Layout | undefined): Traffic {
-  const transactions = trafficOf(bus).transactions.filter((transaction) => transaction.address === address);
-  return { transactions, layouts: new Map([[address, layout]]) };
-}
-
 /** The traffic of what was passed to `expect`. Anything else throws, so that `.not` cannot pass by mistake. */
 export function trafficOf(subject: unknown): Traffic {
   if (subject instanceof SimulatedChip) return ofChip(subject);
   if (subject instanceof Device) {
     const { bus, address } = subject;
     const logger = bus instanceof RecordingBus ? bus : (bus.identity ?? bus);
-    return narrowed(logger, address, layoutOf(describeDevice(subject.constructor as DeviceClass)));
+    const layout = layoutOf(describeDevice(subject.constructor as DeviceClass));
+    const transactions = trafficOf(logger).transactions.filter((transaction) => transaction.address === address);
+    return { transactions, layouts: new Map([[address, layout]]) };
   }
   if (subject instanceof RecordingBus) return withLayouts(subject.transactions, (subject as AnyBus).identity);
   if (!(subject instanceof MockBus)) {

@@ -10,8 +10,7 @@ import {
   type Operation,
   type WireKind,
 } from '../bus/protocol/frames';
-import { frameOf, refusedAt } from '../captures/frame';
-import { formatFrame } from '../captures/wire-text';
+import { formatAccess } from '../captures/wire-text';
 import type { BusErrorKind, Framing } from '../index';
 
 const WIDE_POINTER: Framing = { ...DEFAULT_FRAMING, addressWidth: 2 };
@@ -49,15 +48,8 @@ export class MockTransfer {
     return dataOfReply(wire, framing, access, last, this.received);
   }
 
-  /** Its wire text. A fault that the notation cannot show is a comment, with what was about to be sent. */
+  /** Its wire text. */
   lines(fault: BusErrorKind | undefined): string[] {
-    const { wire, operations, received } = this;
-    const frames = operations.map((operation, i) =>
-      frameOf(wire, this.access.address, operation, i === operations.length - 1 ? received : undefined),
-    );
-    if (!fault || received) return frames.map(formatFrame);
-    const first = frames[0]!;
-    if (fault === 'no-ack' && first.wire === 'i2c') return [formatFrame(refusedAt(first, 0, 0))];
-    return [`# ${fault}: ${formatFrame(first)}`];
+    return formatAccess(this.wire, this.access.address, this.operations, this.received ?? fault);
   }
 }

@@ -3,18 +3,13 @@
  * of Logic 1, has a row for each byte, and numbers its packets.
  */
 import { show } from '../../util/format';
-import { badLine, type CaptureFormat, type Reading } from '../capture';
+import { badLine, type CaptureFormat, type Reader, type Reading } from '../capture';
 import type { WireByte } from '../frame';
 import { addressReader } from './addresses';
 import { I2cEvents, type Place } from './i2c-events';
 import { headerOf, secondsOf, type Row } from './saleae-rows';
 import { byteReader, type ByteReader } from './saleae-values';
 import { shortestStep, SpiEvents } from './spi-events';
-
-interface RowReader {
-  read(row: Row): void;
-  end(): void;
-}
 
 const MAX_ANALYSERS = 100;
 const I2C_TYPES = ['start', 'address', 'data', 'stop'];
@@ -74,7 +69,7 @@ function spiCells(reading: Reading, head: readonly Row[]): (row: Row) => [WireBy
   };
 }
 
-function i2cTable(reading: Reading, head: readonly Row[], bus: number): RowReader {
+function i2cTable(reading: Reading, head: readonly Row[], bus: number): Reader<Row> {
   const { byteOf, addressOf } = i2cCells(reading, head, false);
   const hasStarts = ['start', 'stop'].some((type) => head.some((row) => typeOf(row) === type));
   const events = new I2cEvents(reading, bus, hasStarts);
@@ -93,7 +88,7 @@ function i2cTable(reading: Reading, head: readonly Row[], bus: number): RowReade
   };
 }
 
-function spiTable(reading: Reading, head: readonly Row[], bus: number): RowReader {
+function spiTable(reading: Reading, head: readonly Row[], bus: number): Reader<Row> {
   const [cellsOf, events] = [spiCells(reading, head), new SpiEvents(reading, bus)];
   const byteTime = shortestStep(head.map(secondsOf));
   let hasSelect = head.some((row) => typeOf(row).endsWith('able'));
@@ -116,10 +111,10 @@ function spiTable(reading: Reading, head: readonly Row[], bus: number): RowReade
 }
 
 /** The data table, which may mix analysers. They are numbered from 1 as they appear. */
-function table(reading: Reading, head: readonly Row[]): RowReader {
-  const readers = new Map<string, RowReader | undefined>();
+function table(reading: Reading, head: readonly Row[]): Reader<Row> {
+  const readers = new Map<string, Reader<Row> | undefined>();
   let buses = 0;
-  function open(first: Row): RowReader | undefined {
+  function open(first: Row): Reader<Row> | undefined {
     if (readers.size >= MAX_ANALYSERS) throw badLine(first.line, `the table has over ${MAX_ANALYSERS} analysers`);
     if (first.type === '') throw badLine(first.line, 'the row has no type');
     const own = [first, ...head.filter(({ name, line }) => name === first.name && line > first.line)];
@@ -143,7 +138,7 @@ function table(reading: Reading, head: readonly Row[]): RowReader {
 const isNumbered = (head: readonly Row[]): boolean =>
   new Set(head.map(({ packet }) => packet).filter(Boolean)).size > 1;
 
-function i2cPackets(reading: Reading, head: readonly Row[]): RowReader {
+function i2cPackets(reading: Reading, head: readonly Row[]): Reader<Row> {
   const { byteOf, addressOf } = i2cCells(reading, head, true);
   const events = new I2cEvents(reading, undefined, false);
   const byteTime = shortestStep(head.map(secondsOf));
@@ -173,7 +168,7 @@ function i2cPackets(reading: Reading, head: readonly Row[]): RowReader {
   };
 }
 
-function spiPackets(reading: Reading, head: readonly Row[]): RowReader {
+function spiPackets(reading: Reading, head: readonly Row[]): Reader<Row> {
   const [cellsOf, events] = [spiCells(reading, head), new SpiEvents(reading, undefined)];
   const byteTime = shortestStep(head.map(secondsOf));
   const hasNumbers = isNumbered(head);

@@ -1,6 +1,6 @@
 /** What sigrok-cli prints: a line for each annotation, of any number of decoders. */
 import { show } from '../../util/format';
-import { badLine, type CaptureFormat, type Line, type Reading } from '../capture';
+import { badLine, type CaptureFormat, type Line, type Reader, type Reading } from '../capture';
 import { addressReader } from './addresses';
 import { I2cEvents } from './i2c-events';
 import { sigrokSpi } from './sigrok-spi';
@@ -15,12 +15,6 @@ export interface Annotation {
   readonly text: string;
 }
 
-/** Turns one decoder's annotations into frames. */
-export interface AnnotationReader {
-  read(annotation: Annotation): void;
-  end(): void;
-}
-
 const ANNOTATION = /^(?:(\d+-\d+)\s+)?(\w+)(?:-(\d{1,3}))?:(?:\s+(.*))?$/;
 const I2C_BYTE = /^(address|data) (read|write): ([\da-f]{2})$/i;
 
@@ -32,7 +26,7 @@ function annotationOf({ text, number }: Line): Annotation | undefined {
   return { line: number, decoder, bus: Number(bus), samples, text: longest.replace(/\s+/g, ' ') };
 }
 
-function sigrokI2c(reading: Reading, bus: number, head: readonly Annotation[]): AnnotationReader {
+function sigrokI2c(reading: Reading, bus: number, head: readonly Annotation[]): Reader<Annotation> {
   const seen = head.flatMap(({ text }) => {
     const [, kind, op, digits] = I2C_BYTE.exec(text.toLowerCase()) ?? [];
     return kind === 'address' ? [{ value: parseInt(digits!, 16), isRead: op === 'read' }] : [];
@@ -71,7 +65,7 @@ export const sigrok: CaptureFormat = {
   looksAhead: true,
   open(reading) {
     const head = reading.head.flatMap((line) => annotationOf(line) ?? []);
-    const readers = new Map<string, AnnotationReader>();
+    const readers = new Map<string, Reader<Annotation>>();
     return {
       read(line) {
         const annotation = annotationOf(line);

@@ -4,7 +4,7 @@ import { splitAtThen } from '../arguments';
 import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
 import { handleInterrupt, uninterrupted } from '../interrupt';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { examples, print, printJson, reportNotes } from '../output';
+import { addExamples, print, printJson, reportNotes } from '../output';
 import { formatReading, Readings } from '../readings';
 import { parseStep, runStep } from '../steps';
 
@@ -31,17 +31,15 @@ async function call(reference: string, words: string[], options: Options): Promi
 
 /** Adds `chipreg call`. */
 export function addCall(program: Command): void {
-  takesConnection(takesDriver(program.command('call').description("run a driver's methods, commands and getters")))
+  const command = program.command('call').description("run a driver's methods, commands and getters");
+  takesConnection(takesDriver(command))
     .argument('<step...>', 'a name and its arguments (numbers, text, JSON, hex:01ff, times), with then between steps')
     .option('--json', 'print one line of JSON for each step')
-    .addHelpText(
-      'after',
-      examples(
-        'call Bme280 measure --bus 1',
-        'call Ads1115 measure 0 --mock --trace',
-        `call Ina219 calibrate '{"shuntOhms":0.1}' then measure --mock`,
-        'call Eeprom24c02 write 16 hex:c0ffee then read 16 3 --mock',
-      ),
-    )
     .action(call);
+  addExamples(command, [
+    'call Bme280 measure --bus 1',
+    'call Ads1115 measure 0 --mock --trace',
+    `call Ina219 calibrate '{"shuntOhms":0.1}' then measure --mock`,
+    'call Eeprom24c02 write 16 hex:c0ffee then read 16 3 --mock',
+  ]);
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createReadStream, statSync } from 'node:fs';
 import { Option, type Command } from 'commander';
-import { checkCaptureSize, readCapture, type CapturedFrame } from '../../captures/read-capture';
+import { checkCaptureSize, readCapture, type CapturedFrame, type CaptureOptions } from '../../captures/read-capture';
 import { addressBitsOf, addressesIn, Decoder, type Start } from '../../decode/decoder';
 import { isGeneralReset } from '../../decode/i2c';
 import { AddressPicker } from '../../decode/pick-address';
@@ -13,14 +13,10 @@ import { UsageError } from '../../util/usage-error';
 import { hexOption, integerOption } from '../arguments';
 import { formatOthers, jsonPrinter, textPrinter, wirePrinter, type Printer } from '../decode-output';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { examples, report } from '../output';
+import { addExamples, report } from '../output';
 
-interface Options extends DriverOptions, Start {
-  readonly address?: number;
-  readonly radix?: 'hex' | 'dec';
+interface Options extends DriverOptions, Start, Omit<CaptureOptions, 'addressBits' | 'note'> {
   readonly addressBits?: '7' | '8';
-  readonly bus?: number;
-  readonly spiLines?: 'both' | 'sent' | 'received';
   readonly json?: boolean;
   readonly wire?: boolean;
 }
@@ -123,11 +119,9 @@ async function decode(reference: string, path: string, options: Options): Promis
   const layout = layoutOf(describeDevice(await loadDriver(reference, options)));
   checkOptions(layout, options);
   const batches = readCapture(chunksOf(path), {
+    ...options,
     address: options.address ?? layout.chip.address,
-    radix: options.radix,
     addressBits: options.addressBits && (Number(options.addressBits) as 7 | 8),
-    bus: options.bus,
-    spiLines: options.spiLines,
     note: (message) => report('note', message),
   });
   await printCapture(
@@ -156,9 +150,10 @@ export function addDecode(program: Command): void {
     .addOption(new Option('--spi-lines <which>', "what sigrok's SPI lines hold").choices(['both', 'sent', 'received']))
     .option('--json', 'print a line of JSON for each access')
     .addOption(new Option('--wire', 'print wire text, for ScriptedBus.fromWire').conflicts('json'))
-    .addHelpText(
-      'after',
-      examples('decode Ds3231 capture.csv', 'decode ./lidar.ts - --address 0x62', 'decode Sht3x trace.txt --wire'),
-    )
     .action(decode);
+  addExamples(command, [
+    'decode Ds3231 capture.csv',
+    'decode ./lidar.ts - --address 0x62',
+    'decode Sht3x trace.txt --wire',
+  ]);
 }

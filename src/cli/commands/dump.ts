@@ -9,7 +9,7 @@ import { formatDump } from '../dump/format';
 import { parseI2cdump } from '../../captures/i2cdump';
 import { readInput } from '../input';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { examples, print, printJson } from '../output';
+import { addExamples, print, printJson } from '../output';
 import { UsageError } from '../../util/usage-error';
 
 type Options = ConnectionOptions & DriverOptions & { from?: string; dump?: number; json?: boolean };
@@ -41,6 +41,6 @@ export function addDump(program: Command): void {
     )
     .option('--dump <number>', 'which dump to decode, from 1, if the file holds several', integerOption(1, 1_000_000))
     .option('--json', 'print JSON')
-    .addHelpText('after', examples('dump Ds3231 --bus 1', 'dump ./lidar.ts --mock', 'dump Ina219 --from words.txt'))
     .action(dump);
+  addExamples(command, ['dump Ds3231 --bus 1', 'dump ./lidar.ts --mock', 'dump Ina219 --from words.txt']);
 }

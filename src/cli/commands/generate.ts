@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { addChipFlags, chipOptionsOf, type ChipFlags } from '../chip-flags';
 import { readInput } from '../input';
-import { examples, print, printJson, report } from '../output';
+import { addExamples, print, printJson, report } from '../output';
 import { accessOption, columnOption, rowsOption, tableOption } from '../table-flags';
 import { generateDriver, MAX_TABLE_MIB } from '../../generate/generate-driver';
 import { COLUMN_ROLES, type TableOptions } from '../../generate/table';
@@ -62,13 +62,9 @@ export function addGenerate(program: Command): void {
     )
     .option('--bits-from-times', 'read a time such as 07:04:00 as the bits 7:4')
     .option('--encoding <name>', "the file's code page, such as windows-1250 (default: Unicode, else windows-1252)");
-  addChipFlags(command)
-    .addHelpText(
-      'after',
-      examples(
-        'generate registers.csv --name Sensor --address 0x40 --register-width 2 > sensor.ts',
-        'generate lidar.csv --name Lidar --address 0x62 --addressing byte --no-repeated-start --burst-flag 0x80',
-      ),
-    )
-    .action(generate);
+  addChipFlags(command).action(generate);
+  addExamples(command, [
+    'generate registers.csv --name Sensor --address 0x40 --register-width 2 > sensor.ts',
+    'generate lidar.csv --name Lidar --address 0x62 --addressing byte --no-repeated-start --burst-flag 0x80',
+  ]);
 }

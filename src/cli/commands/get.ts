@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { describeDevice } from '../../index';
 import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { examples, print, printJson, reportNotes } from '../output';
+import { addExamples, print, printJson, reportNotes } from '../output';
 import { formatReading, Readings } from '../readings';
 import { Selection } from '../targets';
 
@@ -24,12 +24,14 @@ async function get(
 
 /** Adds `chipreg get`. */
 export function addGet(program: Command): void {
-  takesConnection(takesDriver(program.command('get').description('read fields, as one snapshot, or whole registers')))
+  const command = program.command('get').description('read fields, as one snapshot, or whole registers');
+  takesConnection(takesDriver(command))
     .argument('<name...>', 'fields, and registers by name or address, such as 0x0e')
     .option('--json', 'print JSON')
-    .addHelpText(
-      'after',
-      examples('get Lm75 temperature --bus 1', 'get Lm75 TOS 0x01 --mock', 'get Ds3231 time lostPower --mock --json'),
-    )
     .action(get);
+  addExamples(command, [
+    'get Lm75 temperature --bus 1',
+    'get Lm75 TOS 0x01 --mock',
+    'get Ds3231 time lostPower --mock --json',
+  ]);
 }

@@ -5,7 +5,7 @@ import { descriptionsOf } from '../map/descriptions';
 import { renderHtml } from '../map/html';
 import { renderMarkdown } from '../map/markdown';
 import { outline } from '../map/outline';
-import { examples, print, printJson } from '../output';
+import { addExamples, print, printJson } from '../output';
 
 async function map(reference: string, options: DriverOptions & { html?: boolean; json?: boolean }): Promise<void> {
   const driver = await loadDriver(reference, options);
@@ -16,11 +16,12 @@ async function map(reference: string, options: DriverOptions & { html?: boolean;
 
 /** Adds `chipreg map`. */
 export function addMap(program: Command): void {
-  takesDriver(program.command('map').description("print a driver's register map as Markdown or HTML"))
+  const command = program.command('map').description("print a driver's register map as Markdown or HTML");
+  takesDriver(command)
     .addOption(
       new Option('--html', 'print one self-contained page, with a bit diagram for each register').conflicts('json'),
     )
     .option('--json', 'print what describeDevice returns')
-    .addHelpText('after', examples('map Ads1115 > ads1115.md', 'map ./lidar.ts --html > lidar.html'))
     .action(map);
+  addExamples(command, ['map Ads1115 > ads1115.md', 'map ./lidar.ts --html > lidar.html']);
 }

@@ -4,7 +4,7 @@ import * as shipped from '../../drivers';
 import { describeDevice, I2cBus } from '../../index';
 import { hex } from '../../util/format';
 import { takesBus } from '../connect';
-import { examples, print, printJson, report } from '../output';
+import { addExamples, print, printJson, report } from '../output';
 import { UsageError } from '../../util/usage-error';
 
 type Prober = Pick<I2cBus, 'probe' | 'close'>;
@@ -45,8 +45,7 @@ function scan(options: { bus?: number; mock?: boolean; json?: boolean }): void {
 
 /** Adds `chipreg scan`. */
 export function addScan(program: Command): void {
-  takesBus(program.command('scan').description('list the chips on an I2C bus, probing as i2cdetect does'))
-    .option('--json', 'print JSON')
-    .addHelpText('after', examples('scan --bus 1', 'scan --mock --json'))
-    .action(scan);
+  const command = program.command('scan').description('list the chips on an I2C bus, probing as i2cdetect does');
+  takesBus(command).option('--json', 'print JSON').action(scan);
+  addExamples(command, ['scan --bus 1', 'scan --mock --json']);
 }

@@ -7,7 +7,7 @@ import { checkWrites, parseWrites } from '../assignments';
 import { takesConnection, withDevice, type AnyDevice, type ConnectionOptions } from '../connect';
 import { WriteLog } from '../dry-run';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { examples, print, printJson, reportNotes } from '../output';
+import { addExamples, print, printJson, reportNotes } from '../output';
 
 type Options = ConnectionOptions & DriverOptions & { dryRun?: boolean; json?: boolean };
 
@@ -71,22 +71,20 @@ async function set(reference: string, words: string[], options: Options): Promis
 
 /** Adds `chipreg set`. */
 export function addSet(program: Command): void {
-  takesConnection(takesDriver(program.command('set').description('check values, then write them')))
+  const command = program.command('set').description('check values, then write them');
+  takesConnection(takesDriver(command))
     .argument(
       '<name=value...>',
       'a field or register, and a number, true or false, a choice, hex bytes, a time, now, or JSON',
     )
     .option('-n, --dry-run', 'read what is needed and show the writes, but send none')
     .option('--json', 'print JSON')
-    .addHelpText(
-      'after',
-      examples(
-        'set Ads1115 gain=4 rate=860 --bus 1 --dry-run',
-        'set Pca9685 sleep=true prescale=121 sleep=false --bus 1',
-        'set Lm75 TOS=0x5000 0x01=0b10 --mock',
-        'set Ds3231 time=now lostPower=false --bus 1',
-        `set Ds3231 'alarm1={"every":"day","hour":7,"minute":30}' --mock`,
-      ),
-    )
     .action(set);
+  addExamples(command, [
+    'set Ads1115 gain=4 rate=860 --bus 1 --dry-run',
+    'set Pca9685 sleep=true prescale=121 sleep=false --bus 1',
+    'set Lm75 TOS=0x5000 0x01=0b10 --mock',
+    'set Ds3231 time=now lostPower=false --bus 1',
+    `set Ds3231 'alarm1={"every":"day","hour":7,"minute":30}' --mock`,
+  ]);
 }

@@ -9,7 +9,7 @@ import { parseArgument } from '../field-text';
 import { handleInterrupt, uninterrupted } from '../interrupt';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
 import { membersOf } from '../members';
-import { examples, formatValue, paint, print, printJson, reportNotes } from '../output';
+import { addExamples, formatValue, paint, print, printJson, reportNotes } from '../output';
 import { LivePlot } from '../plot';
 import { formatReading, Readings } from '../readings';
 import { parseStep, runStep, type Step } from '../steps';
@@ -112,7 +112,8 @@ async function watch(reference: string, words: string[], options: Options): Prom
 
 /** Adds `chipreg watch`. */
 export function addWatch(program: Command): void {
-  takesConnection(takesDriver(program.command('watch').description('read again and again, until Ctrl-C')))
+  const command = program.command('watch').description('read again and again, until Ctrl-C');
+  takesConnection(takesDriver(command))
     .argument('<name...>', 'fields, registers, getters, and methods with their arguments; steps before then run once')
     .option('-i, --interval <ms>', 'the pause between reads', integerOption(0, 86_400_000), 500)
     .option('-c, --count <reads>', 'stop after this many', integerOption(1, Number.MAX_SAFE_INTEGER))
@@ -120,14 +121,11 @@ export function addWatch(program: Command): void {
     .option('--no-plot', 'print a line for each read on a terminal too')
     .addOption(new Option('--csv', 'print a table, with a row for each read').conflicts('json'))
     .option('--json', 'print one line of JSON for each read')
-    .addHelpText(
-      'after',
-      examples(
-        'watch Lm75 temperature --bus 1',
-        'watch Mpu6050 wake then sample --bus 1 --interval 50',
-        'watch Ads1115 measure 0 measure 1 --mock --count 3 --csv',
-        'watch Ina219 busVoltage --mock --count 3 --json',
-      ),
-    )
     .action(watch);
+  addExamples(command, [
+    'watch Lm75 temperature --bus 1',
+    'watch Mpu6050 wake then sample --bus 1 --interval 50',
+    'watch Ads1115 measure 0 measure 1 --mock --count 3 --csv',
+    'watch Ina219 busVoltage --mock --count 3 --json',
+  ]);
 }
