@@ -1,9 +1,22 @@
-import type { FieldInfo } from '../index';
+import type { FieldInfo, RegisterInfo } from '../index';
 import { hex } from '../util/format';
 import { groupBy, runsOf } from '../util/group-by';
 
 /** Fewer elements than this are clearer one by one. */
 export const MIN_FOLDED = 3;
+
+/** One part of a field. */
+export interface Placement {
+  readonly field: FieldInfo;
+  /** Its place in the field's `parts`. */
+  readonly part: number;
+}
+
+/** The parts of some fields, by their registers. */
+export function placementsOf(fields: readonly FieldInfo[]): Map<RegisterInfo, Placement[]> {
+  const all = fields.flatMap((field) => field.parts.map((_, part) => ({ field, part })));
+  return groupBy(all, ({ field, part }) => field.parts[part]!.register);
+}
 
 /** A field's place in its `@Repeat`, if it has one. */
 export function indexOf({ name, property }: FieldInfo): number | undefined {
@@ -32,11 +45,11 @@ export function formatAddresses(addresses: readonly number[]): string {
  */
 export function foldRegisters<T>(
   registers: readonly T[],
-  fieldsOf: (register: T) => readonly FieldInfo[],
+  placedIn: (register: T) => readonly Placement[],
   likenessOf: (register: T) => string,
 ): T[][] {
   const elementOf = (register: T): number | undefined => {
-    const indexes = new Set(fieldsOf(register).map(indexOf));
+    const indexes = new Set(placedIn(register).map(({ field }) => indexOf(field)));
     return indexes.size === 1 ? [...indexes][0] : undefined;
   };
   // By element, since a stride may be negative.
@@ -44,7 +57,7 @@ export function foldRegisters<T>(
     .filter((register) => elementOf(register) !== undefined)
     .sort((a, b) => elementOf(a)! - elementOf(b)!);
   const alike = groupBy(repeated, (register) =>
-    JSON.stringify([fieldsOf(register).map(({ property }) => property), likenessOf(register)]),
+    JSON.stringify([placedIn(register).map(({ field, part }) => [field.property, part]), likenessOf(register)]),
   );
   const runs = [...alike.values()].flatMap((group) => runsOf(group, (a, b) => elementOf(a) === elementOf(b)! + 1));
   const runOf = new Map(

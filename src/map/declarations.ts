@@ -52,11 +52,17 @@ export interface CommandShape {
   readonly options: { readonly description?: string; readonly delayMs?: number };
 }
 
+/** Each {@link Effect}. */
+export const EFFECTS = ['writeOneToClear', 'writeZeroToClear', 'selfClearing', 'clearOnRead'] as const;
+
+/** Each {@link Modifier}. */
+export const MODIFIERS = ['readOnly', 'writeOnly', 'overlay', 'resetsChip', 'readHasEffect', ...EFFECTS] as const;
+
 /** What reading or writing a field does besides moving its value. */
-export type Effect = 'writeOneToClear' | 'writeZeroToClear' | 'selfClearing' | 'clearOnRead';
+export type Effect = (typeof EFFECTS)[number];
 
 /** The decorators without arguments. */
-export type Modifier = 'readOnly' | 'writeOnly' | 'overlay' | 'resetsChip' | 'readHasEffect' | Effect;
+export type Modifier = (typeof MODIFIERS)[number];
 
 /** Everything that the decorators on one property said, unchecked. */
 export interface PropertyDeclaration {

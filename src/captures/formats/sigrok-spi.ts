@@ -5,15 +5,8 @@
 import { show } from '../../util/format';
 import { runsOf } from '../../util/group-by';
 import { UsageError } from '../../util/usage-error';
-import {
-  badLine,
-  MAX_FRAME_BYTES,
-  type CapturedFrame,
-  type CaptureOptions,
-  type Reader,
-  type Reading,
-} from '../capture';
-import type { Annotation } from './sigrok';
+import { badLine, MAX_FRAME_BYTES, type CapturedFrame, type CaptureOptions, type Reading } from '../capture';
+import type { Annotation, AnnotationReader } from './sigrok';
 import { shortestStep, SpiEvents } from './spi-events';
 
 type Directions = NonNullable<CaptureOptions['spiLines']>;
@@ -104,7 +97,7 @@ function levelsOf(head: readonly Exchange[], hasBits: boolean): 'data' | 'transf
 }
 
 /** Reads one `spi` decoder's annotations, of which `head` are the first. */
-export function sigrokSpi(reading: Reading, bus: number, head: readonly Annotation[]): Reader<Annotation> {
+export function sigrokSpi(reading: Reading, bus: number, head: readonly Annotation[]): AnnotationReader {
   const lines = head.filter(holdsBytes);
   const directions = reading.options.spiLines ?? directionsOf(reading, lines);
   const tryPair = pairing(reading, directions);

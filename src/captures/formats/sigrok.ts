@@ -15,6 +15,9 @@ export interface Annotation {
   readonly text: string;
 }
 
+/** Turns one decoder's annotations into frames. */
+export type AnnotationReader = Reader<Annotation>;
+
 const ANNOTATION = /^(?:(\d+-\d+)\s+)?(\w+)(?:-(\d{1,3}))?:(?:\s+(.*))?$/;
 const I2C_BYTE = /^(address|data) (read|write): ([\da-f]{2})$/i;
 
@@ -26,7 +29,7 @@ function annotationOf({ text, number }: Line): Annotation | undefined {
   return { line: number, decoder, bus: Number(bus), samples, text: longest.replace(/\s+/g, ' ') };
 }
 
-function sigrokI2c(reading: Reading, bus: number, head: readonly Annotation[]): Reader<Annotation> {
+function sigrokI2c(reading: Reading, bus: number, head: readonly Annotation[]): AnnotationReader {
   const seen = head.flatMap(({ text }) => {
     const [, kind, op, digits] = I2C_BYTE.exec(text.toLowerCase()) ?? [];
     return kind === 'address' ? [{ value: parseInt(digits!, 16), isRead: op === 'read' }] : [];
@@ -65,7 +68,7 @@ export const sigrok: CaptureFormat = {
   looksAhead: true,
   open(reading) {
     const head = reading.head.flatMap((line) => annotationOf(line) ?? []);
-    const readers = new Map<string, Reader<Annotation>>();
+    const readers = new Map<string, AnnotationReader>();
     return {
       read(line) {
         const annotation = annotationOf(line);

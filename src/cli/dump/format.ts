@@ -2,7 +2,15 @@ import type { FieldDump, FieldInfo, RegisterDump, RegisterInfo, RegisterMap } fr
 import { count, hex, hexBytes, printable } from '../../util/format';
 import { groupBy, runsOf } from '../../util/group-by';
 import { formatValue, paint } from '../output';
-import { foldRegisters, formatAddresses, formatIndexes, formatNames, indexOf, MIN_FOLDED } from '../repeats';
+import {
+  foldRegisters,
+  formatAddresses,
+  formatIndexes,
+  formatNames,
+  indexOf,
+  MIN_FOLDED,
+  placementsOf,
+} from '../repeats';
 import { differsFromReset, resetBytesOf, resetValueOf, type Readings } from './resets';
 
 const BYTES_PER_LINE = 16;
@@ -145,20 +153,10 @@ export function formatDump(map: RegisterMap, registers: readonly RegisterDump[])
     });
     return { info, outcome: registerOutcome(register, info, context), fields };
   });
-  const holders = groupBy(
-    map.fields.flatMap((field) => field.parts.map(({ register }, part) => ({ register, field, part }))),
-    ({ register }) => register,
-  );
-  const heldBy = ({ info }: Entry): { field: FieldInfo; part: number }[] => holders.get(info) ?? [];
+  const placements = placementsOf(map.fields);
   return foldRegisters(
     entries,
-    (entry) => heldBy(entry).map(({ field }) => field),
-    (entry) =>
-      JSON.stringify([
-        entry.info.page,
-        heldBy(entry).map(({ part }) => part),
-        entry.outcome,
-        entry.fields.map(({ outcome }) => outcome),
-      ]),
+    ({ info }) => placements.get(info) ?? [],
+    ({ info, outcome, fields }) => JSON.stringify([info.page, outcome, fields.map((field) => field.outcome)]),
   ).flatMap(formatEntries);
 }

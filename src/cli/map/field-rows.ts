@@ -3,7 +3,7 @@ import { hexBytes } from '../../util/format';
 import { groupBy } from '../../util/group-by';
 import { isBytes } from '../field-text';
 import { formatValue } from '../output';
-import { formatIndexes, indexOf, MIN_FOLDED } from '../repeats';
+import { formatIndexes, indexOf, MIN_FOLDED, type Placement } from '../repeats';
 import type { Descriptions } from './descriptions';
 
 /** Some bits in a register's diagram. */
@@ -66,13 +66,6 @@ function meaningOf(field: FieldInfo): string {
 function bitsOf(field: FieldInfo, { lsb, msb, mask }: FieldPart): string {
   if (!isBytes(field)) return range(lsb, msb);
   return field.kind === 'block' && mask.some((bits) => bits !== 0xff) ? `mask ${hexBytes(mask)}` : 'all';
-}
-
-/** One part of a field. */
-export interface Placement {
-  readonly field: FieldInfo;
-  /** Its place in the field's `parts`. */
-  readonly part: number;
 }
 
 /** `label` stands for the field's name. */

@@ -1,10 +1,9 @@
 import type { CommandInfo, RegisterInfo, RegisterMap } from '../../index';
 import { count, hex, hexBytes, printable } from '../../util/format';
-import { groupBy } from '../../util/group-by';
-import { foldRegisters, formatAddresses, formatNames, indexOf } from '../repeats';
+import { foldRegisters, formatAddresses, formatNames, indexOf, placementsOf, type Placement } from '../repeats';
 import type { Descriptions } from './descriptions';
 import { isBytes } from '../field-text';
-import { rowsOf, sentence, type FieldRow, type Placement } from './field-rows';
+import { rowsOf, sentence, type FieldRow } from './field-rows';
 import { chipProtocol, commandProtocol, headerLetters, registerProtocol, type Fact } from './protocol';
 
 /** A register, or a group of alike ones, as plain text. */
@@ -67,22 +66,13 @@ function registerFacts(map: RegisterMap, register: RegisterInfo, placed: readonl
 }
 
 function sectionsOf(map: RegisterMap, descriptions: Descriptions): RegisterSection[] {
-  const fields = map.pageSelect ? [map.pageSelect, ...map.fields] : map.fields;
-  const placements = groupBy(
-    fields.flatMap((field) => field.parts.map((_, part): Placement => ({ field, part }))),
-    ({ field, part }) => field.parts[part]!.register,
-  );
+  const placements = placementsOf(map.pageSelect ? [map.pageSelect, ...map.fields] : map.fields);
   const placedIn = (register: RegisterInfo): Placement[] => placements.get(register) ?? [];
-  const groups = foldRegisters(
-    map.registers,
-    (register) => placedIn(register).map(({ field }) => field),
-    (register) => {
-      const { address, writeAddress = address, page, description } = register;
-      const parts = placedIn(register).map(({ part }) => part);
-      const facts = registerFacts(map, register, placedIn(register));
-      return JSON.stringify([page, writeAddress - address, description, parts, facts, String(register.reset)]);
-    },
-  );
+  const groups = foldRegisters(map.registers, placedIn, (register) => {
+    const { address, writeAddress = address, page, description } = register;
+    const facts = registerFacts(map, register, placedIn(register));
+    return JSON.stringify([page, writeAddress - address, description, facts, String(register.reset)]);
+  });
   return groups.map((group) => {
     const register = group[0]!;
     const { page, width, writeAddress, description } = register;

@@ -1,6 +1,7 @@
 import * as chipreg from '../../index';
 import { buildLayout } from '../../map/build-layout';
-import { DECORATORS, fieldOptions, registerOptions } from '../emit/emit';
+import { decoratorOf } from '../../map/rules/modifiers';
+import { fieldOptions, registerOptions } from '../emit/emit';
 import type { Names } from '../emit/names';
 import { UsageError } from '../../util/usage-error';
 import { rowError, type TableOptions } from '../table';
@@ -39,7 +40,7 @@ export function checkDefinition({ name, chip }: TableOptions, registers: readonl
   const rows = new Map<string | undefined, number>();
   for (const [register, handle] of handles) {
     for (const field of register.fields) {
-      const decorators = [placeOf(field, handle), ...field.modifiers.map((modifier) => chipreg[DECORATORS[modifier]])];
+      const decorators = [placeOf(field, handle), ...field.modifiers.map((modifier) => chipreg[decoratorOf(modifier)])];
       for (const decorate of decorators as PropertyDecorator[]) decorate(driver.prototype, names.get(field)!);
       rows.set(names.get(field), field.row);
     }

@@ -1,25 +1,13 @@
 import type { BitsOptions, Checksum, ChipOptions, RegisterOptions } from '../../index';
-import type { Modifier } from '../../map/declarations';
+import { MODIFIERS } from '../../map/declarations';
+import { decoratorOf } from '../../map/rules/modifiers';
 import { hex, printable } from '../../util/format';
 import { sizeOf } from '../checks/cells';
 import type { Names } from './names';
 import type { TableField, TableRegister } from '../checks/model';
 
-/** The decorator of each modifier. */
-export const DECORATORS = {
-  readOnly: 'ReadOnly',
-  writeOnly: 'WriteOnly',
-  writeOneToClear: 'WriteOneToClear',
-  writeZeroToClear: 'WriteZeroToClear',
-  selfClearing: 'SelfClearing',
-  clearOnRead: 'ClearOnRead',
-  overlay: 'Overlay',
-  resetsChip: 'ResetsChip',
-  readHasEffect: 'ReadHasEffect',
-} as const satisfies Record<Modifier, string>;
-
 /** The names with a capital that a driver may import. */
-export const IMPORTS = ['Bit', 'Bits', 'Split', 'Chip', 'Device', ...Object.values(DECORATORS)];
+export const IMPORTS = ['Bit', 'Bits', 'Split', 'Chip', 'Device', ...MODIFIERS.map(decoratorOf)];
 
 const LINE = 116;
 const IN_HEX = /^(address|reset|.*Flag|polynomial|initial)$/;
@@ -111,7 +99,7 @@ function emitField(field: TableField, register: TableRegister, names: Names, use
       : ['Bits', ranges[0]!];
   const choices = options.values && Object.keys(options.values).map((name) => literal(name));
   const type = decorator === 'Bit' ? 'boolean' : (choices?.join(' | ') ?? (options.bigint ? 'bigint' : 'number'));
-  const start = `  ${modifiers.map((modifier) => `@${use(DECORATORS[modifier])} `).join('')}`;
+  const start = `  ${modifiers.map((modifier) => `@${use(decoratorOf(modifier))} `).join('')}`;
   const place = start + call(`@${use(decorator)}`, parameters, options, '  ', start.length);
   const property = `${modifiers.includes('readOnly') ? 'readonly ' : ''}${names.get(field)}!: ${type};`;
   const gap = place.length + property.length < LINE ? ' ' : '\n  ';

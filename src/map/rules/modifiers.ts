@@ -1,8 +1,6 @@
 import { DefinitionError } from '../../errors';
-import type { Effect, Modifier, PropertyDeclaration, Shape } from '../declarations';
+import { EFFECTS, type Modifier, type PropertyDeclaration, type Shape } from '../declarations';
 import type { FieldTraits } from '../layout';
-
-const EFFECTS: readonly Effect[] = ['writeOneToClear', 'writeZeroToClear', 'selfClearing', 'clearOnRead'];
 
 const CLASHES: readonly (readonly [Modifier, ...Modifier[]])[] = [
   ['readOnly', 'writeOnly', 'writeOneToClear', 'writeZeroToClear', 'selfClearing'],
@@ -15,7 +13,9 @@ const CLASHES: readonly (readonly [Modifier, ...Modifier[]])[] = [
 
 const OF_WRITES = { valid: undefined, writable: '@WritableWhen', frozen: '@FrozenBy' };
 
-const decoratorOf = (modifier: Modifier): string => `@${modifier[0]!.toUpperCase()}${modifier.slice(1)}`;
+/** The name of a modifier's decorator. */
+export const decoratorOf = (modifier: Modifier): Capitalize<Modifier> =>
+  (modifier[0]!.toUpperCase() + modifier.slice(1)) as Capitalize<Modifier>;
 
 /** Rule: a property's modifiers agree with each other and with its kind. Returns what they add up to. */
 export function resolveModifiers(
@@ -24,15 +24,15 @@ export function resolveModifiers(
 ): Pick<FieldTraits, 'access' | 'effects' | 'overlay' | 'resetsChip' | 'readHasEffect' | 'acknowledgement' | 'limits'> {
   for (const [modifier, ...others] of CLASHES) {
     const other = modifiers.has(modifier) && others.find((candidate) => modifiers.has(candidate));
-    if (other) throw new DefinitionError(`${decoratorOf(modifier)} contradicts ${decoratorOf(other)}. Remove one.`);
+    if (other) throw new DefinitionError(`@${decoratorOf(modifier)} contradicts @${decoratorOf(other)}. Remove one.`);
   }
   const effects = EFFECTS.filter((effect) => modifiers.has(effect));
   const acknowledged = effects.find((effect) => effect.startsWith('write'));
   if (acknowledged && shape.kind !== 'bit') {
-    throw new DefinitionError(`${decoratorOf(acknowledged)} goes on @Bit. Declare each flag on its own.`);
+    throw new DefinitionError(`@${decoratorOf(acknowledged)} goes on @Bit. Declare each flag on its own.`);
   }
   if (effects[0] && shape.options.invert) {
-    throw new DefinitionError(`${decoratorOf(effects[0])} speaks of the raw bit, so it cannot go with \`invert\`.`);
+    throw new DefinitionError(`@${decoratorOf(effects[0])} speaks of the raw bit, so it cannot go with \`invert\`.`);
   }
   const [resetsChip, readHasEffect] = [modifiers.has('resetsChip'), modifiers.has('readHasEffect')];
   if (
