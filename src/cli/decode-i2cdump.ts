@@ -56,9 +56,10 @@ export function decodeI2cdump(map: RegisterMap, dump: I2cdump): RegisterDump[] {
     throw new UsageError(`i2cdump ${obstacle}, which ${map.name} does not take. Dump the chip live.`);
   }
   function checkPage(page: number): void {
-    const selected = attempt(() => map.pageSelect!.decode([bytesOf(map, dump, map.pageSelect!.parts[0]!.register)]));
+    const selector = map.pageSelect!;
+    const selected = attempt(() => selector.decode([bytesOf(map, dump, selector.parts[0]!.register)]) as number);
     if (selected === undefined) throw new ChipError('The dump does not show which page was selected.');
-    if (selected !== page) throw new ChipError(`The dump is of page ${String(selected)}.`);
+    if (selected !== page) throw new ChipError(`The dump is of page ${selected}.`);
   }
   return dumpMap(map, (register) => {
     if (register.hazard && register.hazard !== 'clear-on-read') return { skipped: register.hazard };

@@ -8,6 +8,7 @@ import {
   mergeOptions,
   PROTOCOL_OPTIONS,
   WAIT_MS,
+  type Delay,
   type ProtocolOptions,
 } from './protocol-options';
 import type { RegisterRef } from './register-handle';
@@ -44,15 +45,16 @@ export interface ChipOptions extends ProtocolOptions {
 }
 
 /** A chip's options with the defaults filled in. */
-export interface ChipSettings
-  extends
-    Pick<Framing, 'addressWidth' | 'i2c' | 'spi' | 'checksum'>,
-    Pick<
-      ChipOptions,
-      'address' | 'registerWidth' | 'maxTransfer' | 'burstWrites' | 'writePage' | 'busyMs' | 'delayMs'
-    > {
+export interface ChipSettings extends Pick<Framing, 'addressWidth' | 'i2c' | 'spi' | 'checksum'> {
+  readonly address?: number;
   readonly byteOrder: ByteOrder;
+  readonly registerWidth?: number;
   readonly addressing: 'register' | 'byte' | 'word';
+  readonly maxTransfer?: number;
+  readonly burstWrites?: boolean;
+  readonly writePage?: number;
+  readonly busyMs?: number;
+  readonly delayMs?: Delay;
 }
 
 const OPTIONS: Record<keyof ChipOptions, Expectation> = {
