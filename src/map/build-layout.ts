@@ -31,6 +31,7 @@ import { checkInheritedRegisters, inheritPlaces } from './rules/inheritance';
 import { checkOverlaps } from './rules/overlaps';
 import { checkPages } from './rules/pages';
 import { checkMapBytes, checkSize } from './rules/size';
+import { checkViews } from './rules/views';
 import { checkWidths } from './rules/widths';
 import { shareProtocols } from './share-protocols';
 
@@ -206,6 +207,7 @@ export function buildLayout(target: AnyClass): Layout {
   };
   checkPages(layout);
   checkOverlaps(layout);
+  checkViews(layout, settled);
   checkFramingBits(layout);
   checkPositionsAreSent(layout);
   checkRepeatedAddresses(layout);

@@ -210,6 +210,66 @@ describe('a protocol', () => {
   });
 });
 
+describe('an overlay that cannot follow the registers under it', () => {
+  const checksum = crc8({ polynomial: 0x31, initial: 0xff });
+  const over = (first, second, ...more) =>
+    define(
+      {
+        a: Bits(register(0x0e, first), 0, 15),
+        b: Bits(register(0x10, second), 0, 15),
+        all: [Overlay, ...more, Block(0x0e, 4)],
+      },
+      { addressing: 'byte' },
+    );
+
+  test.each([
+    ["would write without the second's CRC", over({}, { checksum })],
+    ["would take the first's CRC for data", over({ checksum }, { checksum }, ReadOnly)],
+    ['would write the second at its read address', over({}, { writeAddress: 0x20 })],
+  ])('is refused where it %s', (_, driver) => {
+    expect(() => describeDevice(driver)).toThrow(/all.*runs over [ab], whose checksum or writeAddress/);
+  });
+
+  test('may stop reading before a last CRC', () => {
+    const { device } = rig(over({}, { checksum }, ReadOnly), { 0x0e: '01 02 03 04' });
+    expect(hexOf(device.all)).toBe('01 02 03 04');
+  });
+});
+
+describe('a header that is in doubt gives a warning', () => {
+  const STATUS = register(5, { spi: { header: { read: [0x05], write: [0x01] } } });
+  const spi = { header: { read: '00000011 aaaaaaaa', write: '00000010 aaaaaaaa' } };
+  const warningsOf = (action: () => unknown) => {
+    const spy = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    action();
+    const warnings = spy.mock.calls.map(([message]) => message);
+    spy.mockRestore();
+    return warnings;
+  };
+  const declared = (fields) => warningsOf(() => describeDevice(define(fields, { addressing: 'byte', spi })));
+
+  test("where a field would take an overlay's", () => {
+    expect(declared({ cell: Bits(5, 0, 7), status: [Overlay, Bits(STATUS, 0, 7)] })).toEqual([
+      expect.stringContaining('cell takes the header of the overlay status'),
+    ]);
+    expect(declared({ busy: Bit(STATUS, 0), status: [Overlay, Bits(STATUS, 0, 7)] })).toEqual([]);
+  });
+
+  test("where an overlay lacks its block's", () => {
+    const block = Block(register(0x10, { spi: { header: { read: '00001011 aaaaaaaa' } } }), 4);
+    expect(declared({ block, one: [Overlay, Bits(0x11, 0, 7)] })).toEqual([
+      expect.stringContaining('no view of block'),
+    ]);
+  });
+
+  test('where a bare number names two registers', () => {
+    const driver = define({ memory: Block(0, 8), status: Bits(STATUS, 0, 7) }, { addressing: 'byte', spi });
+    const device = new driver(ScriptedBus.fromWire('SPI 02 04 8c\nSPI 01 0c\nSPI 01 8c'));
+    expect(warningsOf(() => [device.writeRegister(4, [0x8c]), device.writeRegister(STATUS, [0x0c])])).toEqual([]);
+    expect(warningsOf(() => device.writeRegister(5, [0x8c]))).toEqual([expect.stringMatching(/0x05.*status/)]);
+  });
+});
+
 describe('options merge key by key', () => {
   const HEADED = register(2, { spi: { header: { read: '1010aaaa' } }, delayMs: { write: 3 } });
   const LATE = register(2, { spi: { dummyBytes: 1, header: { write: '0101aaaa' } }, delayMs: { read: 0 } });

@@ -13,6 +13,7 @@ import { pageProblem } from '../../map/rules/pages';
 import { isIntegerIn } from '../../util/checks';
 import { count, hex, messageOf, show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
+import { warn } from '../../util/host';
 import { cutBetweenValues, cutForWriting, stretchToRead } from './cuts';
 import { guardedFlagsIn, planFieldFetch, registersOf, type Fetch } from './fetch';
 import { turnOf, type Turn } from './footprint';
@@ -49,6 +50,7 @@ export class RawPlanner {
   /** The registers that start at each place: a FIFO first, then that of bits, then blocks. */
   private readonly starting: Map<number, Register[]>;
   private readonly writtenAt: Map<number, Register[]>;
+  private readonly doubted = new Set<Register>();
   private readonly pagedAddresses = new Set<number>();
   private readonly valuesOnPage = new Map<string, Stretch[]>();
 
@@ -120,6 +122,7 @@ export class RawPlanner {
       (isPort ? undefined : here.find(({ width }) => width === length)) ??
       here[0] ??
       this.inOneSpace(around, handle, request)[0];
+    if (declared && !statesHeader(handle) && !this.doubted.has(declared)) this.warnOfTwoSpaces(declared, address);
     const options = mergeOptions<ProtocolOptions>(declared?.stated ?? {}, handle);
     const protocol = layout.protocolTable.of(options, {
       record: isPort ? (declared!.record?.length ?? 1) : undefined,
@@ -128,6 +131,18 @@ export class RawPlanner {
     const writeShift = handle.writeAddress === undefined ? (declared?.writeShift ?? 0) : handle.writeAddress - address;
     const width = here.length > 0 ? length : (handle.width ?? layout.chip.registerWidth);
     return { page, address, protocol, writeShift, length, isPort, width, here };
+  }
+
+  private warnOfTwoSpaces(taken: Register, address: number): void {
+    const {
+      name,
+      protocolTable: { usual },
+    } = this.layout;
+    if (taken.space === usual.space || !cellsAt(this.layout, taken.page, address, usual.space)) return;
+    this.doubted.add(taken);
+    warn(
+      `${name}: ${hex(address)} is an address under two headers, and is taken for ${taken.field}. Pass a register() with the header that you mean.`,
+    );
   }
 
   /** Of some registers, those in the address space meant: by the handle's header, else by length, else the chip's own. */
