@@ -1,12 +1,13 @@
 import { endpointOf } from '../bus/endpoints';
-import { ATTEMPTS, originOf, READ_ORDER, silences, type ReadOrder } from '../bus/replay';
+import { ATTEMPTS, driverByFraming, originOf, READ_ORDER, silences, type ReadOrder } from '../bus/replay';
 import { sendThrough, sendThroughAsync, type Layer } from '../bus/retries';
 import { thrownBy } from '../bus/with-trace';
 import { wrapConcurrently, type BusRequest } from '../bus/wrap-bus';
 import type { BusErrorKind } from '../errors';
 import { definedEntries } from '../util/checks';
 import { mayMigrate } from './added-reads';
-import { ChecksumError, withTrace, type AnyBus, type AsyncBus, type Bus, type Transaction } from '../index';
+import { ChecksumError, describeDevice, withTrace } from '../index';
+import type { AnyBus, AsyncBus, Bus, DeviceClass, Framing, Transaction } from '../index';
 import { statesDuring } from './chip-states';
 import { chipAt, MockBus } from './mock-bus';
 import { needFiles } from '../util/files';
@@ -50,7 +51,7 @@ export class RecordingBus implements Bus, AsyncBus {
   declare readonly concurrent?: boolean;
   /** The wrapped bus's. */
   declare readonly protocol?: boolean;
-  /** Whether an earlier release might have sent its reads otherwise, so that a replay must know that none did. */
+  /** Whether an earlier release might have sent its reads, or selected its pages, otherwise, so that a replay must know that none did. */
   #hadChoice = false;
   readonly #absorbed = new WeakMap<Transaction, BusErrorKind[]>();
 
@@ -70,7 +71,12 @@ export class RecordingBus implements Bus, AsyncBus {
       this.#hadChoice ||= planned.some(({ page, cells }) => page !== undefined || cells.some(({ cached }) => cached));
       return inner?.(outer, address, planned) ?? planned;
     };
-    Object.assign(this, traced, { [READ_ORDER]: readOrder });
+    const forChip = (framing: Framing): AnyBus => {
+      const driver = driverByFraming.get(framing) as DeviceClass | undefined;
+      this.#hadChoice ||= !!driver && !!describeDevice(driver).pageSelect;
+      return traced.forChip?.(framing) ?? traced;
+    };
+    Object.assign(this, traced, { [READ_ORDER]: readOrder, forChip });
   }
 
   /** The recording, which is also what `JSON.stringify` gives. */

@@ -50,3 +50,11 @@ describe.each(['writeRegister', 'writeRegisterAsync'])('%s', (method) => {
     expect(state()).toEqual([9, 9, 0x15]);
   });
 });
+
+test.each(['writeFields', 'writeFieldsAsync'])('%s that spells a reset command resets too', async (method) => {
+  const { device, state } = setUp([0x10, 0xb6], {});
+  await device[method]({ opcode: 0xb5 });
+  expect(state()).toEqual([9, 9, 0x15]);
+  await device[method]({ opcode: 0xb6 });
+  expect(state()).toEqual([3, 3, 0x10]);
+});

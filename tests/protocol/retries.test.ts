@@ -217,3 +217,16 @@ test.each([true, false])('waitFor on a chip with busyMs lets properties through 
   chip.set(0, [1]);
   expect(await outcomeOf(waiting)).toBe(true);
 });
+
+test('waitFor after a write keeps its place in the queue, and reads as soon as the chip answers', async () => {
+  const driver = define({ value: Bits(1, 0, 7) }, { busyMs: 60_000 });
+  const bus = new MockBus();
+  bus.attach(0x40, driver);
+  const device = new driver(bus, 0x40);
+  device.value = 1;
+  bus.failNext('no-ack', { times: 3 });
+  const waiting = device.waitFor('value', 1, { timeoutMs: 0 });
+  await device.writeFieldsAsync({ value: 2 });
+  expect(await waiting).toBe(1);
+  expect(bus.transactions.map(({ op, fault }) => fault ?? op).join(' ')).toBe('write no-ack no-ack no-ack read write');
+});

@@ -60,3 +60,21 @@ test('a recording that is made today has one order', () => {
     'Step 1 expected',
   );
 });
+
+test("a fresh recording of paged writes alone is not taken for an earlier release's", () => {
+  @Chip({ address: 0x40, pageSelect: { register: 0x7f, lsb: 0, msb: 7 } })
+  class Paged extends Device {
+    @Bits(register(1, { page: 1 }), 0, 7) level!: number;
+  }
+  const bus = new MockBus();
+  bus.attach(0x40, Paged);
+  const recorder = new RecordingBus(bus);
+  const recorded = new Paged(recorder);
+  recorded.level = 1;
+  recorded.invalidateCache();
+  recorded.level = 2;
+
+  const replayed = new Paged(new ScriptedBus(JSON.stringify(recorder)));
+  replayed.level = 1;
+  expect(() => (replayed.level = 2)).toThrow(/Step 3 expected a write of \[01\] to register 0x7f/);
+});

@@ -97,7 +97,7 @@ export class AsyncRunner extends Runner {
     try {
       await this.link.writeAsync(transfer, data.slice(), label);
     } catch (error) {
-      this.beliefs.learnFromFailedWrite(transfer, data, transfers, since);
+      this.beliefs.learnFromFailedWrite(this.link.asTaken(transfer, data), data, transfers, since);
       throw error;
     }
     this.sent(transfer, data, since);

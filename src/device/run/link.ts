@@ -14,13 +14,14 @@ import { checkReply, refusePromise } from '../../bus/replies';
 import { mayPass, sendThrough, sendThroughAsync, type Layer, type Place } from '../../bus/retries';
 import { countTooHigh } from '../../codecs/counted';
 import { BusError, ChecksumError, ValueError, type ChipError } from '../../errors';
+import { commandOf } from '../../map/effects';
 import type { Owner } from '../../map/field-values';
 import type { Layout } from '../../map/layout';
 import type { Protocol } from '../../map/protocols';
 import type { Transfer } from '../plan/transfers';
 import type { PhysicalChip } from '../state/physical-chip';
 import { BusViews } from './bus-views';
-import { Pacing } from './pacing';
+import { Pacing, StillBusy } from './pacing';
 
 /** A count that the block has no room for. It is the chip's answer, and no fault of the bus. */
 class CountError extends ValueError {}
@@ -65,16 +66,21 @@ export class Link implements Owner {
   readonly readOrder: (<T extends Transfer>(planned: readonly T[]) => Iterable<T>) | undefined;
   /** The protocol whose transfers go straight to `view`, unless a write cycle is under way. */
   private readonly usual: Protocol | undefined;
+  private readonly hasResetCommand: boolean;
   private readonly writesAtOnce: boolean;
   private readonly view: FastBus;
   private readonly readLent: Bus['read'] | undefined;
 
   constructor(
     private readonly bus: AnyBus,
-    { chip: { busyMs }, name, protocols, protocolTable: { usual } }: Layout,
+    private readonly layout: Layout,
     readonly address: number,
     private readonly chip: PhysicalChip,
   ) {
+    const { name, protocols, commands } = layout;
+    const [{ busyMs }, { usual }] = [layout.chip, layout.protocolTable];
+    this.hasResetCommand = [...commands.values()].some(({ resetsChip }) => resetsChip);
+    chip.followsWrites ||= this.hasResetCommand;
     this.device = name;
     this.views = new BusViews(bus, name);
     for (const protocol of protocols) this.views.check(protocol);
@@ -110,6 +116,19 @@ export class Link implements Owner {
 
   placeOf(transfer: Transfer, op: 'read' | 'write'): Place {
     return { op, register: registerOf(transfer, op), endpoint: this.chip.endpoint };
+  }
+
+  /** A write as the chip takes it. It sees only the wire, where any write may spell a command that resets it. */
+  asTaken<T extends Transfer>(transfer: T, data: Uint8Array): T {
+    if (!this.hasResetCommand || transfer.resetsChip) return transfer;
+    const { page, protocol } = transfer;
+    const framed = { wire: this.views.wire, address: this.address, framing: { ...protocol.framing, page } };
+    const command = commandOf(
+      this.layout,
+      { op: 'write', register: registerOf(transfer, 'write'), data, page },
+      framed,
+    );
+    return command?.resetsChip ? { ...transfer, resetsChip: true, movesState: true } : transfer;
   }
 
   /** The bytes are good only until the next read. */
@@ -245,6 +264,7 @@ export class Link implements Owner {
   }
 
   private fail(error: unknown, label: string, register: number, lead: string): ChipError {
+    if (error instanceof StillBusy) return error;
     if (error instanceof CountError) {
       return new ValueError(error.message, { ...this.owner, field: label || undefined, register, value: error.value });
     }

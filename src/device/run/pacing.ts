@@ -3,18 +3,22 @@ import type { AnyBus } from '../../bus/bus';
 import { clockOf, type Clock } from '../../bus/clock';
 import { toBusError } from '../../bus/faults';
 import { originOf, silences } from '../../bus/replay';
-import type { BusErrorKind } from '../../errors';
+import { ChipError, type BusErrorKind } from '../../errors';
 import { mayReset, type Transfer } from '../plan/transfers';
 import type { PhysicalChip } from '../state/physical-chip';
 
 const POLL_MS = 0.2;
 const MAY_HAVE_ARRIVED: readonly BusErrorKind[] = ['timeout', 'short-transfer', 'io'];
 
+/** Ends a read within {@link Pacing.unlessBusy}. It is no fault of the bus. */
+export class StillBusy extends ChipError {}
+
 /** The pauses around one device's transfers. */
 export class Pacing {
   private readonly clock: Clock;
   /** Without an acknowledge nothing tells when a write cycle has ended, so all of it is waited out. */
   private readonly cannotPoll: boolean;
+  private mayBlock = true;
 
   constructor(
     bus: AnyBus,
@@ -28,8 +32,8 @@ export class Pacing {
   /** Sends a transfer, again and again while the chip may be in a write cycle. */
   send<T>(transfer: () => T): T {
     let left = this.busyFor();
-    if (left > 0 && this.cannotPoll) left -= this.clock.block(left);
-    for (; ; left -= this.clock.block(POLL_MS)) {
+    if (left > 0 && this.cannotPoll) left -= this.block(left);
+    for (; ; left -= this.block(POLL_MS)) {
       try {
         return this.succeed(transfer());
       } catch (error) {
@@ -83,9 +87,23 @@ export class Pacing {
     return kind === undefined || MAY_HAVE_ARRIVED.includes(kind);
   }
 
-  /** Sleeps until a write cycle must have ended. */
-  sleepThroughCycle(): Promise<unknown> {
-    return this.clock.sleep(Math.max(this.busyFor(), 0));
+  /** Runs a synchronous read, but gives it up rather than block for a write cycle. Tells whether it went through. */
+  unlessBusy(read: () => unknown): boolean {
+    this.mayBlock = false;
+    try {
+      read();
+      return true;
+    } catch (error) {
+      if (error instanceof StillBusy) return false;
+      throw error;
+    } finally {
+      this.mayBlock = true;
+    }
+  }
+
+  private block(ms: number): number {
+    if (this.mayBlock) return this.clock.block(ms);
+    throw new StillBusy('');
   }
 
   /** Notes the write cycle that a write may have started, and returns the delay that must follow it. */

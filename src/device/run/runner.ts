@@ -106,7 +106,7 @@ export abstract class Runner {
   /** Takes in a write that began at `since`, and succeeded. */
   protected sent(transfer: Transfer, data: Uint8Array, since: number): void {
     const sentAt = this.chip.lastAttemptAt(registerOf(transfer, 'write'), since);
-    this.beliefs.learnFromWrite(transfer, data, sentAt, this.guardsReadAt);
+    this.beliefs.learnFromWrite(this.link.asTaken(transfer, data), data, sentAt, this.guardsReadAt);
   }
 
   /** Stages a write that has inputs, once they are fetched, and returns its steps; see {@link planGuardedSteps}. */

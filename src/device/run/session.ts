@@ -146,20 +146,20 @@ export class Session {
    * One read of `waitFor`: synchronous where the bus allows, so that waiting never makes the chip busy. The value uses
    * up a clear-on-read flag, so `deliver` gets it in the same tick, and it is not taken once the signal has aborted.
    */
-  async poll(
+  poll(
     plan: ReadPlan,
     signal: AbortSignal | undefined,
     deliver: (value: unknown, image: Uint8Array) => void,
   ): Promise<void> {
-    // Outside the queue, where a property can still go through.
-    if (this.chip.busyUntil !== undefined && this.link.canSync) await this.link.pacing.sleepThroughCycle();
-    return this.enqueue(plan, () => {
-      signal?.throwIfAborted();
-      const runner = this.link.isReadyForSync() && !plan.pauses ? this.sync : this.runnerFor(plan);
-      return runner.read(plan, (since) => {
+    const read = (runner: Runner): void | Promise<void> =>
+      runner.read(plan, (since) => {
         signal?.throwIfAborted();
         deliver(runner.takeValues(plan, since)[0], runner.image);
       });
+    return this.enqueue(plan, () => {
+      signal?.throwIfAborted();
+      const isDone = this.link.isReadyForSync() && !plan.pauses && this.link.pacing.unlessBusy(() => read(this.sync));
+      return isDone ? undefined : read(this.runnerFor(plan));
     });
   }
 

@@ -126,7 +126,7 @@ export class SyncRunner extends Runner {
     try {
       this.link.write(transfer, data.slice(), label);
     } catch (error) {
-      this.beliefs.learnFromFailedWrite(transfer, data, transfers, since);
+      this.beliefs.learnFromFailedWrite(this.link.asTaken(transfer, data), data, transfers, since);
       throw error;
     }
     this.sent(transfer, data, since);
