@@ -74,7 +74,7 @@ export class RecordingBus implements Bus, AsyncBus {
     const forChip = (framing: Framing): AnyBus => {
       const driver = driverByFraming.get(framing) as DeviceClass | undefined;
       this.#hadChoice ||= !!driver && !!describeDevice(driver).pageSelect;
-      return traced.forChip?.(framing) ?? traced;
+      return traced.forChip?.(framing) ?? this;
     };
     Object.assign(this, traced, { [READ_ORDER]: readOrder, forChip });
   }
