@@ -79,6 +79,17 @@ export class TimeoutError extends ChipError {
   }
 }
 
+/** A supervised chip lost settings during a job, or did not take them back. */
+export class SettingsLostError extends ChipError {
+  /** The fields that differed. */
+  readonly fields: readonly string[];
+
+  constructor(message: string, context: ErrorContext & { readonly fields?: readonly string[] } = {}) {
+    super(message, context);
+    this.fields = context.fields ?? [];
+  }
+}
+
 /** Every {@link BusErrorKind}. */
 export const BUS_ERROR_KINDS = [
   'no-bus',
@@ -115,7 +126,14 @@ export class ChecksumError extends BusError {
 
 /** A minifier renames classes, but not these keys. */
 const NAMES = new Map<unknown, string>(
-  Object.entries({ ChipError, DefinitionError, AccessError, ValueError, TimeoutError, BusError, ChecksumError }).map(
-    ([name, type]) => [type, name],
-  ),
+  Object.entries({
+    ChipError,
+    DefinitionError,
+    AccessError,
+    ValueError,
+    TimeoutError,
+    BusError,
+    ChecksumError,
+    SettingsLostError,
+  }).map(([name, type]) => [type, name]),
 );

@@ -1,6 +1,7 @@
 export { overBridge, type BridgeHandle, type BridgeReply } from './bus/bridge';
 export type { AnyBus, AsyncBus, Bus, Framing, Transaction } from './bus/bus';
 export { I2cBus, type I2cHandle, type I2cOptions } from './bus/linux/i2c/i2c-bus';
+export type { Pin } from './bus/pin';
 export { crc8, evenParity, smbusPec, type Checksum, type Crc8Options } from './bus/protocol/checksums';
 export { SpiBus, type SpiOptions } from './bus/linux/spi-bus';
 export { overI2c, overSpi, type I2cWire, type SpiWire } from './bus/wires';
@@ -23,6 +24,7 @@ export { Fifo } from './decorators/fifo';
 export { FrozenBy, ValidWhen, WritableWhen } from './decorators/guards';
 export {
   ClearOnRead,
+  NotKept,
   Overlay,
   ReadHasEffect,
   ReadOnly,
@@ -42,6 +44,8 @@ export { FieldArray } from './device/field-array';
 export type { FifoPort, RecordPort } from './device/fifo-port';
 export { pause } from './device/pause';
 export { recall } from './device/recall';
+export type { Reading, ReadingsOptions } from './device/supervise/readings';
+export { supervise, type Supervisor } from './device/supervise/supervise';
 export { switchedBus } from './device/switched-bus';
 export type { WaitOptions } from './device/wait-for';
 export {
@@ -50,6 +54,7 @@ export {
   ChecksumError,
   ChipError,
   DefinitionError,
+  SettingsLostError,
   TimeoutError,
   ValueError,
   type BusErrorKind,

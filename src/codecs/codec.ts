@@ -23,3 +23,6 @@ export interface BlockCodec<T> {
 
 /** A block codec that knows its length and works both ways. */
 export type SizedCodec<T> = Required<Omit<BlockCodec<T>, 'ownedBits'>> & Pick<BlockCodec<T>, 'ownedBits'>;
+
+/** The key that marks a codec whose bytes the chip changes by itself, so that no supervisor keeps them. */
+export const RUNS_ON = Symbol('chipreg.runsOn');

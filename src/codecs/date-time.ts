@@ -4,7 +4,7 @@ import { show } from '../util/format';
 import { isDate } from '../util/plain-values';
 import { bcd } from './bcd';
 import { CLOCK_PARTS, readClockPart, readHour, TWELVE_HOUR } from './clock-digits';
-import type { SizedCodec } from './codec';
+import { RUNS_ON, type SizedCodec } from './codec';
 
 const WEEKDAY_DIGIT = 0x07;
 
@@ -39,6 +39,7 @@ export function bcdDateTime(options: DateTimeOptions = {}): SizedCodec<Date> {
   const { weekdayFirst = true, weekdayStart = 1 } = options;
   return Object.freeze({
     length: 7,
+    [RUNS_ON]: true,
     ...(options.keepFlags && { ownedBits: digitsOf(weekdayFirst) }),
     decode(bytes: Uint8Array): Date {
       if (bytes.length !== 7) throw new ValueError(`A time has 7 bytes, not ${bytes.length}.`);

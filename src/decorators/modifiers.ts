@@ -45,3 +45,9 @@ export const ResetsChip: ModifierDecorator = modifier('resetsChip');
  * leave the register alone, and the field never comes from the cache.
  */
 export const ReadHasEffect: ModifierDecorator = modifier('readHasEffect');
+
+/**
+ * A supervisor never checks the field, nor writes it again unasked: a status bit, an opcode, an EEPROM cell, a counter, a
+ * mode that ends by itself, or a setting that the chip hides while it measures. Assign such a setting in `setUp`.
+ */
+export const NotKept: ModifierDecorator = modifier('notKept');

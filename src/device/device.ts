@@ -7,7 +7,6 @@ import { checkOnWire } from '../map/rules/framing';
 import { checkChipAddress, copyBytes, isRecord } from '../util/checks';
 import { printable, show } from '../util/format';
 import { prepareClass } from './driver-class';
-import { runExclusive } from './exclusive';
 import type { FieldArray } from './field-array';
 import { INSPECT, printDevice, type Inspect } from './printing';
 import { guardPlainFields } from './properties';
@@ -162,7 +161,7 @@ export class Device {
    * Jobs may nest. Access from outside any job is not held back.
    */
   exclusive<T>(job: () => T | PromiseLike<T>): Promise<T> {
-    return runExclusive(sessionOf(this).chip.jobs, job);
+    return sessionOf(this).exclusive(job);
   }
 
   /** Reads raw bytes from the chip, in wire order. `length` defaults to the register's width. */

@@ -2,12 +2,19 @@ import { contextVariable, hasAsyncContext, type ContextVariable } from '../util/
 import { warn } from '../util/host';
 import { SerialQueue } from '../util/serial-queue';
 
+/** What one party, `by`, wants to know again of a job from inside it. */
+export interface Label {
+  readonly by: object;
+  readonly value: unknown;
+}
+
 /** A running `exclusive` job, as seen from the code inside it. */
 interface Hold {
   readonly queue: SerialQueue;
   /** Where jobs started from inside this one wait. Waiting in `queue` would wait for this job, and never end. */
   readonly nested: SerialQueue;
   readonly outer: Hold | undefined;
+  readonly label: Label | undefined;
   released: boolean;
 }
 
@@ -35,8 +42,15 @@ function endWatch(queue: SerialQueue): void {
   watched.delete(queue);
 }
 
+/** The value of a party's label on the innermost running job that the caller is part of. */
+export function labelAround(by: object): unknown {
+  let hold = running > 0 ? variable!.getStore() : undefined;
+  while (hold && (hold.label?.by !== by || hold.released)) hold = hold.outer;
+  return hold?.label!.value;
+}
+
 /** Runs a job in its turn. A job may start further jobs on the same queue; they take turns inside it. */
-export function runExclusive<T>(queue: SerialQueue, job: () => T | PromiseLike<T>): Promise<T> {
+export function runExclusive<T>(queue: SerialQueue, job: () => T | PromiseLike<T>, label?: Label): Promise<T> {
   const holds = (variable ??= contextVariable());
   const outer = holds.getStore();
   let holder = outer;
@@ -46,7 +60,7 @@ export function runExclusive<T>(queue: SerialQueue, job: () => T | PromiseLike<T
   if (line.busy) watchForDeadlock(line);
   return line.run(async () => {
     endWatch(line);
-    const hold: Hold = { queue, nested: new SerialQueue(), outer, released: false };
+    const hold: Hold = { queue, nested: new SerialQueue(), outer, label, released: false };
     running++;
     try {
       return await holds.run(hold, job);

@@ -16,7 +16,7 @@ import type { NamedPlans, Plans } from './plan/plans';
 import type { WritePlan } from './plan/write-plan';
 import { Session, sessionOf } from './run/session';
 import type { PhysicalChip } from './state/physical-chip';
-import { switchOf, type Channel, type Switch } from './state/switches';
+import { channelFields, switchOf, type Channel, type Switch } from './state/switches';
 
 /** What it takes to write a switch's selection. */
 interface Selector {
@@ -231,6 +231,7 @@ export function switchedBus<D extends Device>(device: D, field: FieldName<D>, va
     const message = `${show(value)} selects no channel. Give an integer from 1 to ${max}.`;
     throw new ValueError(message, { ...contextOf(selector, owner), value });
   }
+  channelFields.add(selector);
   const selection = session.chip.selectionOf(plans.layout, selector);
   return new Route(
     session,

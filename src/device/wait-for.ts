@@ -1,12 +1,16 @@
+import { PIN, type Pin } from '../bus/pin';
+import { insert } from '../codecs/pieces';
 import { BUS_ERROR_KINDS, BusError, TimeoutError, type BusErrorKind } from '../errors';
 import { checkUnscaled, contextOf, conversionIn, encodeField, type Owner } from '../map/field-values';
 import type { Field, Target } from '../map/layout';
-import { checkOptions, expects, isRecord, type Expectation } from '../util/checks';
+import { checkOptions, expects, type Expectation } from '../util/checks';
 import { list, show } from '../util/format';
+import { warn } from '../util/host';
 import { MAX_PAUSE_MS } from '../util/pause';
 import { isSameValue } from '../util/plain-values';
+import { abortable, SIGNAL, sleepUntil } from '../util/waiting';
 import type { ReadPlan } from './plan/read-plan';
-import type { Session } from './run/session';
+import type { Polled, Session } from './run/session';
 
 /** Options of `waitFor`. */
 export interface WaitOptions {
@@ -18,6 +22,13 @@ export interface WaitOptions {
   readonly expectedMs?: number;
   /** Faults that count as "not yet", such as `['no-ack']` while the chip restarts. */
   readonly ignoreFaults?: readonly BusErrorKind[];
+  /** Sleeps on this pin between reads, and so reads only when the chip signals, and at the deadline. */
+  readonly pin?: Pin;
+  /**
+   * Starts what is waited for. A clear-on-read flag is first read and dropped, and so is what `start` reads of it before
+   * its last write, so that an earlier event cannot end the wait. The timeout counts from the end of `start`.
+   */
+  readonly start?: () => unknown;
   /** Ends the wait, which then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
 }
@@ -30,25 +41,10 @@ const OPTIONS: Record<keyof WaitOptions, Expectation> = {
     text: `a list of some of ${list(BUS_ERROR_KINDS)}`,
     test: (value) => Array.isArray(value) && value.every((kind) => BUS_ERROR_KINDS.includes(kind as BusErrorKind)),
   },
-  signal: { text: 'an AbortSignal', test: (value) => isRecord(value) && typeof value.throwIfAborted === 'function' },
+  pin: PIN,
+  start: expects.function,
+  signal: SIGNAL,
 };
-
-/** Settles like `start`'s callbacks, or rejects as soon as the signal aborts. `start` may return a clean-up. */
-function abortable<T>(
-  signal: AbortSignal | undefined,
-  start: (resolve: (value: T) => void, reject: (reason: unknown) => void) => (() => void) | void,
-): Promise<T> {
-  let onAbort: () => void;
-  return new Promise<T>((resolve, reject) => {
-    signal?.throwIfAborted();
-    const cancel = start(resolve, reject);
-    onAbort = () => {
-      cancel?.();
-      reject(signal!.reason);
-    };
-    signal?.addEventListener('abort', onAbort);
-  }).finally(() => signal?.removeEventListener('abort', onAbort));
-}
 
 /** It goes by the clock and by a timer, since some test runners fake the timers and leave the clock alone. */
 function startDeadline(ms: number): { leftMs(): number; cancel(): void } {
@@ -84,6 +80,29 @@ function testFor(
   };
 }
 
+/** Calls `start`, and leaves no flag that was set before its last write. */
+async function startAfresh(session: Session, plan: ReadPlan, { start, signal }: WaitOptions): Promise<void> {
+  const { beliefs } = session;
+  if (plan.flags.length > 0) await session.poll(plan, signal, () => {});
+  signal?.throwIfAborted();
+  await start!();
+  // In its turn, since `start` may have left its writes in the queue.
+  await session.chip.accesses.run(() => {
+    for (const flag of plan.flags) if (beliefs.isOld(flag)) insert(flag.pieces, 0, beliefs.flags);
+  });
+}
+
+const warned = new WeakSet<Target>();
+
+function warnOfOldFlag(target: Target, { device }: Owner): void {
+  if (warned.has(target)) return;
+  warned.add(target);
+  warn(
+    `${device}.${target.name}: waitFor ended on a flag that was set before the last write, so it may report an ` +
+      'earlier event. If that write starts what you wait for, make it in the option `start`.',
+  );
+}
+
 /** Polls a plan's only target until it matches. */
 export async function waitFor(
   session: Session,
@@ -94,34 +113,38 @@ export async function waitFor(
   const target = plan.targets[0]!;
   const context = { ...contextOf(target.fields[0]!, session.owner), field: target.name };
   checkOptions('waitFor', options, OPTIONS, context);
-  const { timeoutMs = 1000, intervalMs = 1, expectedMs = intervalMs, ignoreFaults = [], signal } = options;
+  const { timeoutMs = 1000, intervalMs = 1, expectedMs = intervalMs, ignoreFaults = [], pin, start, signal } = options;
   const testIn = testFor(target, wanted, session.owner);
+  if (start) await startAfresh(session, plan, options);
 
   const deadline = startDeadline(timeoutMs);
   let lastValue: unknown;
   try {
-    for (let pauseMs = expectedMs; ; pauseMs = intervalMs) {
+    // A pin is given its pause too, so that one that stays active does not spin the loop.
+    for (let pauseMs = pin ? (options.expectedMs ?? -1) : expectedMs; ; pauseMs = intervalMs) {
       // Taken before the read: a process that stalled past the deadline still looks once more.
       const isLast = deadline.leftMs() <= 0;
-      const outcome = await abortable<BusError | [unknown, (value: unknown) => unknown]>(signal, (resolve, reject) => {
+      const outcome = await abortable<BusError | [Polled, (value: unknown) => unknown]>(signal, (resolve, reject) => {
         session
-          .poll(plan, signal, (value, image) => resolve([value, testIn(image)]))
+          .poll(plan, signal, (polled) => resolve([polled, testIn(polled.image)]))
           .catch((error) =>
             (error instanceof BusError && ignoreFaults.includes(error.kind) ? resolve : reject)(error as BusError),
           );
       });
       const fault = outcome instanceof BusError ? outcome : undefined;
-      if (!(outcome instanceof BusError) && outcome[1]((lastValue = outcome[0]))) return lastValue;
+      if (!(outcome instanceof BusError) && outcome[1]((lastValue = outcome[0].value))) {
+        if (outcome[0].isOld && !start) warnOfOldFlag(target, session.owner);
+        return lastValue;
+      }
       if (isLast) {
         const goal = typeof wanted === 'function' ? 'meet the condition' : `become ${show(wanted)}`;
         const state = fault ? `the last read failed (${fault.kind})` : `it is ${show(lastValue)}`;
         const message = `It did not ${goal} within ${timeoutMs} ms; ${state}. Check the chip, or raise timeoutMs.`;
         throw new TimeoutError(message, { ...context, lastValue, cause: fault });
       }
-      await abortable<void>(signal, (resolve) => {
-        const timer = setTimeout(resolve, Math.max(0, Math.min(pauseMs, Math.ceil(deadline.leftMs()))));
-        return () => clearTimeout(timer);
-      });
+      if (pauseMs >= 0) await sleepUntil(Math.min(pauseMs, deadline.leftMs()), signal);
+      // After a fault, the pin may have signalled already.
+      if (pin && !fault) await sleepUntil(Math.min(deadline.leftMs(), MAX_PAUSE_MS), signal, pin);
     }
   } finally {
     deadline.cancel();

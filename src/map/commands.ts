@@ -17,7 +17,7 @@ export function isCommand({ shapes }: PropertyDeclaration): boolean {
 /** Checks the declaration of a command. */
 export function buildCommand(declaration: PropertyDeclaration, protocols: ProtocolTable): Command {
   const { name, shapes, modifiers, repeats, conditions } = declaration;
-  const others = [...modifiers].filter((modifier) => modifier !== 'resetsChip' && modifier !== 'writeOnly');
+  const others = [...modifiers].filter((modifier) => !['resetsChip', 'writeOnly', 'notKept'].includes(modifier));
   if (shapes.length + others.length + repeats.length + conditions.length > 1) {
     throw new DefinitionError('@Command takes only @ResetsChip. Remove the other decorators.');
   }

@@ -56,7 +56,15 @@ export interface CommandShape {
 export const EFFECTS = ['writeOneToClear', 'writeZeroToClear', 'selfClearing', 'clearOnRead'] as const;
 
 /** Each {@link Modifier}. */
-export const MODIFIERS = ['readOnly', 'writeOnly', 'overlay', 'resetsChip', 'readHasEffect', ...EFFECTS] as const;
+export const MODIFIERS = [
+  'readOnly',
+  'writeOnly',
+  'overlay',
+  'resetsChip',
+  'readHasEffect',
+  'notKept',
+  ...EFFECTS,
+] as const;
 
 /** What reading or writing a field does besides moving its value. */
 export type Effect = (typeof EFFECTS)[number];

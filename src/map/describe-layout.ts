@@ -59,6 +59,8 @@ export interface FieldInfo extends Omit<AnyFieldOptions, 'codec' | 'scale'> {
   readonly hasCodec: boolean;
   readonly resetsChip: boolean;
   readonly readHasEffect: boolean;
+  /** Present with `@NotKept`, and on a clock's time. */
+  readonly notKept?: true;
   /** A fixed scale. */
   readonly scale?: number;
   /** A scale that follows another field. */
@@ -187,6 +189,7 @@ export function describeLayout(layout: Layout): RegisterMap {
       ...(typeof scale === 'object'
         ? { scale: undefined, scaleBy: freeze({ field: scale.by, table: freeze({ ...scale.table }) }) }
         : { scale }),
+      ...(field.traits.notKept && { notKept: true as const }),
       validWhen: describeConditions(field.validWhen),
       writableWhen: describeConditions(field.writableWhen),
       ...(field.frozenBy && { frozenBy: describeConditions([field.frozenBy])[0] }),

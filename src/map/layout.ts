@@ -111,6 +111,8 @@ export interface FieldTraits {
   readonly overlay: boolean;
   readonly resetsChip: boolean;
   readonly readHasEffect: boolean;
+  /** From `@NotKept`, or from a codec of a running clock. */
+  readonly notKept: boolean;
   /** The bit that acknowledges the flag, if a write clears it. */
   readonly acknowledgement: 0 | 1 | undefined;
   readonly limits: Limits | undefined;

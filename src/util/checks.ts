@@ -49,6 +49,7 @@ export const expects = {
   string: { text: 'a string', test: (value: unknown): boolean => typeof value === 'string' },
   finite: { text: 'a finite number', test: Number.isFinite },
   record: { text: 'an object', test: isRecord },
+  function: { text: 'a function', test: (value: unknown): boolean => typeof value === 'function' },
   anything: { text: 'anything', test: (): boolean => true },
   integer: (min: number, max: number): Expectation => ({
     text: `an integer from ${min} to ${max}`,

@@ -27,7 +27,7 @@ export abstract class Runner {
   /** The bytes that the current access has fetched or written, by cell. */
   readonly image: Uint8Array;
   /** The bits that the current access assigns. */
-  protected readonly staged: Uint8Array;
+  readonly staged: Uint8Array;
   /** When the last guarded write began. */
   protected guardsReadAt = 0;
   private readonly settled = new Map<Field, Raw>();

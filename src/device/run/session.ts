@@ -1,8 +1,10 @@
 import type { AnyBus } from '../../bus/bus';
 import { chipNumberOf } from '../../bus/carrier';
 import { inFlightError } from '../../bus/faults';
-import { BusError } from '../../errors';
+import { BusError, DefinitionError } from '../../errors';
 import { decodeField, type Owner } from '../../map/field-values';
+import { followed } from '../../util/followed';
+import { runExclusive, type Label } from '../exclusive';
 import { clash, type Footprint } from '../plan/footprint';
 import type { Plans } from '../plan/plans';
 import type { RawPlan } from '../plan/raw-plan';
@@ -13,6 +15,7 @@ import { physicalChipAt, type PhysicalChip } from '../state/physical-chip';
 import { encodeAll, encodeOne } from './assignments';
 import { AsyncRunner } from './async-runner';
 import { Link } from './link';
+import type { Observer, Write } from './observer';
 import type { Runner } from './runner';
 import { SyncRunner } from './sync-runner';
 
@@ -27,7 +30,19 @@ export function sessionOf(device: object): Session {
 type Snapshot = Record<string, unknown>;
 type AnyPlan = ReadPlan | WritePlan | RawPlan;
 
-function toSnapshot({ targets }: ReadPlan, values: readonly unknown[]): Snapshot {
+/** One access, to be carried out when it has its turn. */
+type Access<T> = (runner: Runner) => T | Promise<T>;
+
+/** What one read of `waitFor` gave. `isOld` says that it is a flag that was last seen set before the last write. */
+export interface Polled {
+  readonly value: unknown;
+  readonly image: Uint8Array;
+  readonly isOld: boolean;
+}
+
+const first = (values: readonly unknown[]): unknown => values[0];
+
+function toSnapshot(values: readonly unknown[], { targets }: ReadPlan): Snapshot {
   const snapshot: Snapshot = {};
   for (let i = 0; i < targets.length; i++) snapshot[targets[i]!.name] = values[i];
   return snapshot;
@@ -56,6 +71,9 @@ export class Session {
   readonly views = new Map<string, object>();
   readonly sync: SyncRunner;
   private async: AsyncRunner | undefined;
+  private observer: Observer | undefined;
+  /** Whether an access of one transfer may go straight to the link, since nothing else has to follow it. */
+  private goesDirect = true;
 
   constructor(
     readonly plans: Plans,
@@ -71,15 +89,23 @@ export class Session {
     this.sync = new SyncRunner(plans, this.beliefs, this.link);
   }
 
-  /** Reads a plan's only target. */
-  get(plan: ReadPlan): unknown {
-    this.checkTurn(plan);
-    return plan.direct === undefined ? this.readValues(plan)[0] : this.getDirect(plan.direct);
+  /** Has every access from now on told to an observer. */
+  observe(observer: Observer): void {
+    if (this.observer) throw new DefinitionError('It is supervised already. Share that supervisor.', this.owner);
+    this.observer = observer;
+    this.goesDirect = false;
   }
 
-  /** Whether any synchronous access is possible now. */
+  /** Reads a plan's only target. */
+  get(plan: ReadPlan): unknown {
+    if (plan.direct === undefined || !this.goesDirect) return this.now(plan, this.reading(plan, first));
+    this.checkTurn(plan);
+    return this.getDirect(plan.direct);
+  }
+
+  /** Whether {@link Session.getDirect} is possible now. */
   isIdle(): boolean {
-    return this.link.canSync === true && this.chip.accesses.busy === false;
+    return this.goesDirect === true && this.link.canSync === true && this.chip.accesses.busy === false;
   }
 
   /** {@link Session.get}, for a caller that has its turn. */
@@ -92,75 +118,78 @@ export class Session {
   set(plan: WritePlan, value: unknown): void {
     const field = plan.fields[0]!;
     const raw = encodeOne(field, value, this.owner);
+    if (plan.direct === undefined || !this.goesDirect || this.chip.followsWrites || this.beliefs.hasFlags)
+      return this.now(plan, this.writing({ plan, assignments: [raw] }));
     this.checkTurn(plan);
-    if (plan.direct !== undefined && this.chip.followsWrites === false) this.sync.writeDirect(plan.direct, field, raw);
-    else this.sync.write(plan, [raw]);
+    this.sync.writeDirect(plan.direct, field, raw);
   }
 
   read(plan: ReadPlan): Snapshot {
-    this.checkTurn(plan);
     const { direct } = plan;
-    if (direct === undefined) return toSnapshot(plan, this.readValues(plan));
+    if (direct === undefined || !this.goesDirect) return this.now(plan, this.reading(plan, toSnapshot));
+    this.checkTurn(plan);
     return snapshotOfReply(direct, this.link.read(direct.transfer, plan.fetch.label), this.owner);
   }
 
   write(plan: WritePlan, values: readonly unknown[]): void {
-    const assignments = encodeAll(plan, values, this.owner);
-    this.checkTurn(plan);
-    this.sync.write(plan, assignments);
+    this.now(plan, this.writing({ plan, assignments: encodeAll(plan, values, this.owner) }));
   }
 
   readRaw(plan: RawPlan): Uint8Array {
-    this.checkTurn(plan);
-    return this.sync.readRaw(plan);
+    return this.now(plan, this.readingRaw(plan));
   }
 
   writeRaw(plan: RawPlan, bytes: Uint8Array): void {
-    this.checkTurn(plan);
-    this.sync.writeRaw(plan, bytes);
+    this.now(plan, this.writing({ plan, bytes }));
   }
 
   readAsync(plan: ReadPlan): Promise<Snapshot> {
-    if (plan.direct !== undefined && this.link.canCallBack(plan.direct.transfer))
+    if (plan.direct !== undefined && this.goesDirect && this.link.canCallBack(plan.direct.transfer))
       return this.readDirectAsync(plan, plan.direct);
-    return this.enqueue(plan, () => {
-      const runner = this.runnerFor(plan);
-      return runner.read(plan, (since) => toSnapshot(plan, runner.takeValues(plan, since)));
-    });
+    return this.enqueue(plan, this.reading(plan, toSnapshot));
   }
 
   writeAsync(plan: WritePlan, values: readonly unknown[]): Promise<void> {
-    const assignments = encodeAll(plan, values, this.owner);
-    return this.enqueue(plan, () => this.runnerFor(plan).write(plan, assignments));
+    return this.enqueue(plan, this.writing({ plan, assignments: encodeAll(plan, values, this.owner) }));
   }
 
   readRawAsync(plan: RawPlan): Promise<Uint8Array> {
-    return this.enqueue(plan, () => this.runnerFor(plan).readRaw(plan));
+    return this.enqueue(plan, this.readingRaw(plan));
   }
 
   writeRawAsync(plan: RawPlan, bytes: Uint8Array): Promise<void> {
-    return this.enqueue(plan, () => this.runnerFor(plan).writeRaw(plan, bytes));
+    return this.enqueue(plan, this.writing({ plan, bytes }));
   }
 
   /**
    * One read of `waitFor`: synchronous where the bus allows, so that waiting never makes the chip busy. The value uses
    * up a clear-on-read flag, so `deliver` gets it in the same tick, and it is not taken once the signal has aborted.
    */
-  poll(
-    plan: ReadPlan,
-    signal: AbortSignal | undefined,
-    deliver: (value: unknown, image: Uint8Array) => void,
-  ): Promise<void> {
-    const read = (runner: Runner): void | Promise<void> =>
+  poll(plan: ReadPlan, signal: AbortSignal | undefined, deliver: (polled: Polled) => void): Promise<void> {
+    const tell = this.observer?.reading(plan);
+    const read: Access<void> = (runner) =>
       runner.read(plan, (since) => {
         signal?.throwIfAborted();
-        deliver(runner.takeValues(plan, since)[0], runner.image);
+        const { image } = runner;
+        tell?.(image);
+        const isOld = plan.flags.some((flag) => this.beliefs.isOld(flag));
+        deliver({ value: runner.takeValues(plan, since)[0], image, isOld });
       });
-    return this.enqueue(plan, () => {
+    return this.enqueue(plan, (runner) => {
       signal?.throwIfAborted();
       const isDone = this.link.isReadyForSync() && !plan.pauses && this.link.pacing.unlessBusy(() => read(this.sync));
-      return isDone ? undefined : read(this.runnerFor(plan));
+      return isDone ? undefined : read(runner);
     });
+  }
+
+  /** Carries out an access in its turn, off the event loop where the bus allows. */
+  enqueue<T>(plan: AnyPlan, access: Access<T>): Promise<T> {
+    return this.chip.accesses.run(() => access(this.runnerFor(plan)), this.footprintOf(plan));
+  }
+
+  /** Runs a job when no other is running on this chip. */
+  exclusive<T>(job: () => T | PromiseLike<T>, label?: Label): Promise<T> {
+    return runExclusive(this.chip.jobs, job, label);
   }
 
   /** The runner for an async method: the synchronous one on a bus that has no others, unless there is a pause to sleep. */
@@ -169,8 +198,47 @@ export class Session {
     return (this.async ??= new AsyncRunner(this.plans, this.beliefs, this.link));
   }
 
-  private readValues(plan: ReadPlan): unknown[] {
-    return this.sync.read(plan, (since) => this.sync.takeValues(plan, since));
+  /** Carries out an access at once, or refuses it. */
+  private now<T>(plan: AnyPlan, access: Access<T>): T {
+    this.checkTurn(plan);
+    return access(this.sync) as T;
+  }
+
+  private reading<T>(plan: ReadPlan, shape: (values: readonly unknown[], plan: ReadPlan) => T): Access<T> {
+    const tell = this.observer?.reading(plan);
+    return (runner) =>
+      runner.read(plan, (since) => {
+        tell?.(runner.image);
+        return shape(runner.takeValues(plan, since), plan);
+      });
+  }
+
+  private readingRaw(plan: RawPlan): Access<Uint8Array> {
+    const tell = this.observer?.reading(plan);
+    if (!tell) return (runner) => runner.readRaw(plan);
+    return (runner) =>
+      followed(
+        () => runner.readRaw(plan),
+        (failure) => failure || tell(runner.image),
+      );
+  }
+
+  private writing(write: Write): Access<void> {
+    const { chip, beliefs } = this;
+    const access: Access<void> = (runner) =>
+      'bytes' in write ? runner.writeRaw(write.plan, write.bytes) : runner.write(write.plan, write.assignments);
+    const tell = this.observer?.writing(write);
+    if (!tell && !beliefs.hasFlags) return access;
+    return (runner) => {
+      const { resetAt } = chip;
+      return followed(
+        () => access(runner),
+        (failure) => {
+          if (!failure) beliefs.ageFlags();
+          tell?.({ image: runner.image, staged: runner.staged, hasReset: chip.resetAt !== resetAt, failure });
+        },
+      );
+    };
   }
 
   /** Makes one promise in all, since each costs about as much as the rest of the access. */
@@ -190,17 +258,13 @@ export class Session {
     });
   }
 
-  private enqueue<T>(plan: AnyPlan, job: () => T | Promise<T>): Promise<T> {
-    return this.chip.accesses.run(job, this.footprintOf(plan));
-  }
-
   /** An access is plain only on a bus that keeps each transfer whole beside another. */
   private footprintOf({ footprint }: AnyPlan): Footprint | undefined {
     return this.link.isConcurrent && !(footprint?.hasStop && !this.bus.addressless) ? footprint : undefined;
   }
 
   private checkTurn(plan: AnyPlan): void {
-    if (!this.isIdle()) this.checkBesideOthers(plan);
+    if (!this.link.canSync || this.chip.accesses.busy) this.checkBesideOthers(plan);
   }
 
   private checkBesideOthers(plan: AnyPlan): void {

@@ -9,6 +9,7 @@
  *
  * The first two reach every instance, through the {@link PhysicalChip}.
  */
+import { extractNumber } from '../../codecs/pieces';
 import { resetsWith } from '../../map/effects';
 import { holds } from '../../map/guards';
 import type { Field, Layout } from '../../map/layout';
@@ -23,6 +24,9 @@ export class Beliefs {
   readonly cache: RegisterCache | undefined;
   /** Clear-on-read flags that were seen set, and not yet reported. */
   readonly flags: Uint8Array;
+  readonly hasFlags: boolean;
+  /** The flags that were seen set since this instance's last write. */
+  private readonly newFlags: Uint8Array;
   /** Guarded flags that were seen set, until it is known whether their guards held. */
   private readonly unjudgedFlags: Uint8Array;
   /** The last bytes written successfully, as of `shadowsFrom`. */
@@ -39,7 +43,8 @@ export class Beliefs {
     readonly chip: PhysicalChip,
   ) {
     const bytes = (): Uint8Array => new Uint8Array(layout.cells.length);
-    [this.flags, this.unjudgedFlags, this.written] = [bytes(), bytes(), bytes()];
+    [this.flags, this.newFlags, this.unjudgedFlags, this.written] = [bytes(), bytes(), bytes(), bytes()];
+    this.hasFlags = layout.cells.some(({ remembered }) => remembered);
     const hasCache = layout.cells.some(({ isLearnt }) => isLearnt);
     this.writer = chip.join(hasCache);
     this.cache = hasCache ? new RegisterCache(layout, chip, this.writer) : undefined;
@@ -55,7 +60,22 @@ export class Beliefs {
 
   /** Whether a transfer on this page needs a selection first. */
   needsPage(page: number | undefined): boolean {
-    return page !== undefined && (page !== this.page?.value || !this.hasSelected);
+    return page !== undefined && page !== this.selectedPage();
+  }
+
+  /** The page that the chip is taken to be on. */
+  selectedPage(): number | undefined {
+    return this.hasSelected ? this.page?.value : undefined;
+  }
+
+  /** Notes the end of a call that wrote, which may have started what a flag reports. */
+  ageFlags(): void {
+    this.newFlags.fill(0);
+  }
+
+  /** Whether a flag is remembered, and has not been seen set since the last write. */
+  isOld({ pieces }: Field): boolean {
+    return extractNumber(pieces, this.flags) > extractNumber(pieces, this.newFlags);
   }
 
   /** What write-only bits hold: the last bytes written, else the reset values. */
@@ -77,6 +97,7 @@ export class Beliefs {
       if (seen === 0) continue;
       const isGuarded = ({ traits, validWhen }: Field): boolean => traits.kind === 'bit' && validWhen.length > 0;
       const guarded = cell.guarded.reduce((all, { bits, field }) => (isGuarded(field) ? all | bits : all), 0);
+      this.newFlags[cell.index]! |= seen;
       this.flags[cell.index]! |= seen & ~guarded;
       this.unjudgedFlags[cell.index]! |= seen & guarded;
     }

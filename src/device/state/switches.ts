@@ -1,6 +1,10 @@
 /** What is known of the switches on one bus: which channel of each has reached which address, and who is passing now. */
 import type { AnyBus } from '../../bus/bus';
+import type { Field } from '../../map/layout';
 import type { Selection } from './selection';
+
+/** The fields that select a switch's channel. */
+export const channelFields = new WeakSet<Field>();
 
 /** The bus behind one setting of a switch. It is that bus's identity too. */
 export interface Channel {

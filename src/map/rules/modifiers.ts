@@ -1,3 +1,4 @@
+import { RUNS_ON } from '../../codecs/codec';
 import { DefinitionError } from '../../errors';
 import { EFFECTS, type Modifier, type PropertyDeclaration, type Shape } from '../declarations';
 import type { FieldTraits } from '../layout';
@@ -21,7 +22,10 @@ export const decoratorOf = (modifier: Modifier): Capitalize<Modifier> =>
 export function resolveModifiers(
   { modifiers, repeats, conditions }: PropertyDeclaration,
   shape: Shape,
-): Pick<FieldTraits, 'access' | 'effects' | 'overlay' | 'resetsChip' | 'readHasEffect' | 'acknowledgement' | 'limits'> {
+): Pick<
+  FieldTraits,
+  'access' | 'effects' | 'overlay' | 'resetsChip' | 'readHasEffect' | 'notKept' | 'acknowledgement' | 'limits'
+> {
   for (const [modifier, ...others] of CLASHES) {
     const other = modifiers.has(modifier) && others.find((candidate) => modifiers.has(candidate));
     if (other) throw new DefinitionError(`@${decoratorOf(modifier)} contradicts @${decoratorOf(other)}. Remove one.`);
@@ -59,5 +63,7 @@ export function resolveModifiers(
     throw new DefinitionError('@ResetsChip resets the whole chip, so it cannot go with @Repeat. Remove one.');
   }
   const acknowledgement = acknowledged && (acknowledged === 'writeOneToClear' ? 1 : 0);
-  return { access, effects, overlay: modifiers.has('overlay'), resetsChip, readHasEffect, acknowledgement, limits };
+  const notKept = modifiers.has('notKept') || (shape.kind === 'block' && RUNS_ON in Object(shape.codec));
+  const overlay = modifiers.has('overlay');
+  return { access, effects, overlay, resetsChip, readHasEffect, notKept, acknowledgement, limits };
 }

@@ -1,0 +1,28 @@
+import type { RawPlan } from '../plan/raw-plan';
+import type { ReadPlan } from '../plan/read-plan';
+import type { WritePlan } from '../plan/write-plan';
+import type { Assignments } from './assignments';
+
+/** A write of fields, or of raw bytes. */
+export type Write =
+  | { readonly plan: WritePlan; readonly assignments: Assignments }
+  | { readonly plan: RawPlan; readonly bytes: Uint8Array };
+
+/** How a write ended. Both images have a byte for each cell. */
+export interface WriteOutcome {
+  /** What it fetched. */
+  readonly image: Uint8Array;
+  /** The bits that it assigned, if it got that far. */
+  readonly staged: Uint8Array;
+  readonly hasReset: boolean;
+  readonly failure?: { readonly error: unknown };
+}
+
+/**
+ * Follows what a program does through one instance. Each method is called when the program asks, so that it can tell who
+ * asks. What it returns is called when the access ends, before any other has its turn.
+ */
+export interface Observer {
+  reading(plan: ReadPlan | RawPlan): (image: Uint8Array) => void;
+  writing(write: Write): (outcome: WriteOutcome) => void;
+}

@@ -1,0 +1,178 @@
+/** Decides when a chip is restored. A restore can blink a relay and wear an EEPROM, so each needs a reason. */
+import { AccessError, BusError, ChipError, DefinitionError, SettingsLostError, TimeoutError } from '../../errors';
+import { list } from '../../util/format';
+import { labelAround } from '../exclusive';
+import type { Session } from '../run/session';
+import { Checker } from './checker';
+import { Ledger, type Caller } from './ledger';
+import { WriteBack } from './write-back';
+
+/** After so many failed runs in a row, restores come no further apart. */
+const LONGEST_GAP = 64;
+
+/** Whether a run's error may be gone in a later run. */
+export function mayMend(error: unknown): error is ChipError {
+  const isClosed = error instanceof BusError && error.kind === 'closed';
+  return error instanceof ChipError && !(error instanceof DefinitionError) && !isClosed;
+}
+
+/** The runs and restores of one instance. */
+export class Keeper {
+  /** How many restores have succeeded. */
+  restores = 0;
+  private readonly ledger: Ledger;
+  private readonly checker: Checker;
+  private readonly writeBack: WriteBack;
+  private isRestoreDue = true;
+  /** The chip's last reset that a restore has followed. */
+  private resetAt = 0;
+  /** The fields that the last restore was for, if it followed a difference. */
+  private lastLost: readonly string[] = [];
+  private failures = { count: 0, areAllOfBus: true };
+
+  constructor(
+    private readonly session: Session,
+    private readonly setUp: () => unknown,
+  ) {
+    session.observe((this.ledger = new Ledger(session.plans.layout, () => this.callerNow())));
+    this.checker = new Checker(session, this.ledger);
+    this.writeBack = new WriteBack(session, this.ledger);
+  }
+
+  async run<T>(job: () => T | PromiseLike<T>): Promise<T> {
+    if (this.callerNow() === 'setUp') {
+      throw new DefinitionError(
+        'setUp cannot call run(), which would call setUp. Use the device itself there.',
+        this.session.owner,
+      );
+    }
+    return this.session.exclusive(async () => {
+      try {
+        await this.prepare();
+        const value = await this.perform(job);
+        this.countFailure(undefined);
+        return value;
+      } catch (error) {
+        this.countFailure(error);
+        throw error;
+      }
+    });
+  }
+
+  private runAs<T>(caller: Caller, job: () => T | PromiseLike<T>): Promise<T> {
+    return this.session.exclusive(job, { by: this, value: caller });
+  }
+
+  private callerNow(): Caller {
+    return labelAround(this) as Caller;
+  }
+
+  private async prepare(): Promise<void> {
+    const { beliefs, chip } = this.session;
+    beliefs.cache?.clear();
+    if (this.isRestoreDue || chip.resetAt !== this.resetAt) return this.restore();
+    try {
+      await this.checker.hasLeftPage();
+      await this.check();
+    } catch (error) {
+      const { count } = this.failures;
+      if (!(error instanceof BusError) || count === 0 || count % LONGEST_GAP !== 0) throw error;
+      return this.restoreUnchecked();
+    }
+    if (this.ledger.changed.size > 0) await this.restore();
+  }
+
+  /** Runs a job, and gives its value only if the chip was as it should be throughout. */
+  private async perform<T>(job: () => T | PromiseLike<T>): Promise<T> {
+    const { session, ledger, restores } = this;
+    const [outcome] = await Promise.allSettled([this.runAs({ lost: new Map() }, job)]);
+    let failure = outcome.status === 'rejected' ? { cause: outcome.reason as unknown } : undefined;
+    if (failure && !mayMend(failure.cause)) throw failure.cause;
+    try {
+      if (ledger.changed.size === 0 && (await this.checker.hasLeftPage())) ledger.changed.add('pageSelect');
+      await this.check();
+    } catch (cause) {
+      failure ??= { cause };
+    }
+    // A run inside the job may have restored the chip already.
+    const fields = ledger.changed.size > 0 ? [...ledger.changed] : this.restores > restores ? this.lastLost : [];
+    if (fields.length === 0) {
+      if (failure) throw failure.cause;
+      return (outcome as PromiseFulfilledResult<T>).value;
+    }
+    let next = 'The settings are back: run it again.';
+    try {
+      if (ledger.changed.size > 0) await this.restore();
+    } catch (cause) {
+      if (!mayMend(cause)) throw cause;
+      [failure, next] = [{ cause }, 'The restore failed, and the next run tries again.'];
+    }
+    const message = `${list(fields)} changed under the job, as in a restart, so its result is dropped. ${next}`;
+    throw new SettingsLostError(message, { ...session.owner, fields, ...failure });
+  }
+
+  /** Notes in the ledger what differs. */
+  private async check(): Promise<void> {
+    for (const [{ field }, isRight] of await this.checker.look()) if (!isRight) this.ledger.changed.add(field.name);
+  }
+
+  private async restore(): Promise<void> {
+    const { session, ledger, writeBack } = this;
+    this.isRestoreDue = true;
+    session.beliefs.invalidate();
+    await writeBack.closeGuards();
+    await this.runAs('setUp', this.setUp);
+    this.resetAt = session.chip.resetAt;
+
+    for (const setting of ledger.all()) setting.insist();
+    const assigned = ledger.all().filter(({ call }) => call);
+    if (assigned.length > 0) {
+      for (const setting of assigned) ledger.prevail(setting);
+      const found = await this.checker.look();
+      await writeBack.write(ledger.all().filter((setting) => setting.call && !found.get(setting)));
+    }
+    const fields = [...(await this.checker.look())].flatMap(([{ field }, isRight]) => (isRight ? [] : field.name));
+    if (fields.length > 0) {
+      const message =
+        `The chip does not keep ${list(fields)}. Check its power and wiring. If it takes a setting only in some ` +
+        'state or order, write that in setUp; if it changes the bits by itself, mark the field @NotKept.';
+      throw new SettingsLostError(message, { ...session.owner, fields });
+    }
+    if (ledger.changed.size > 0) this.failures = { count: 0, areAllOfBus: true };
+    this.lastLost = [...ledger.changed];
+    ledger.changed.clear();
+    this.isRestoreDue = false;
+    this.restores++;
+  }
+
+  /** For a chip that may refuse the check until it is set up. If it is only unplugged, a check decides when it is back. */
+  private async restoreUnchecked(): Promise<void> {
+    const { ledger } = this;
+    const { writes } = ledger;
+    try {
+      await this.restore();
+    } catch (error) {
+      // The shadows have ended too, and only a restore brings back what cannot be read.
+      this.isRestoreDue = ledger.writes > writes || ledger.all().some(({ canCheck }) => !canCheck);
+      throw error;
+    }
+  }
+
+  private countFailure(error: unknown): void {
+    if (this.isRestoreDue) return;
+    const isOfBus = error instanceof BusError;
+    if (!isOfBus && !(error instanceof TimeoutError || error instanceof AccessError)) {
+      this.failures = { count: 0, areAllOfBus: true };
+      return;
+    }
+    const { count, areAllOfBus } = (this.failures = {
+      count: this.failures.count + 1,
+      areAllOfBus: this.failures.areAllOfBus && isOfBus,
+    });
+    const isTime = count > 1 && ((count & (count - 1)) === 0 || count % LONGEST_GAP === 0);
+    // Where a setting would show a restart, the next check decides.
+    const wouldShow = (): boolean =>
+      this.ledger.all().some((setting) => setting.disprovesRestart(this.session.plans.layout));
+    this.isRestoreDue = isTime && !(areAllOfBus && wouldShow());
+  }
+}
