@@ -19,7 +19,7 @@ const EXPORTS = {
       StructValue Transaction WaitOptions Wrapped Pin Reading ReadingsOptions Supervisor`,
   },
   'testing/index': {
-    values: 'MockBus RecordingBus ScriptedBus',
+    values: 'MockBus MockPin RecordingBus ScriptedBus',
     types: `FaultOptions MockBusOptions MockChip MockFields MockFifo Recording ScriptStep`,
   },
   'jest/index': { values: 'matchers', types: 'ChipMatchers' },
