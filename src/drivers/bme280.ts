@@ -1,5 +1,5 @@
-import { Bit, Bits, Block, Chip, describeDevice, Device, ReadOnly, register, Split, struct, WriteOnly } from '../index';
-import type { WaitOptions } from '../index';
+import { Bit, Bits, Block, Chip, describeDevice, Device, NotKept, ReadOnly, register } from '../index';
+import { Split, struct, WriteOnly, type WaitOptions } from '../index';
 import { compensateHumidity, compensatePressure, compensateTemperature } from './bme280-compensation';
 import { refusal } from './refusal';
 
@@ -58,7 +58,7 @@ export class Bme280 extends Device {
   /** 0x60 on a BME280, 0x58 on a BMP280. */
   @ReadOnly @Bits(register(0xd0, { name: 'id', reset: BME280_ID }), 0, 7) readonly chipId!: number;
   /** 0xb6 resets the chip. */
-  @WriteOnly @Bits(register(0xe0, { name: 'reset' }), 0, 7) resetCommand!: number;
+  @NotKept @WriteOnly @Bits(register(0xe0, { name: 'reset' }), 0, 7) resetCommand!: number;
 
   /** Samples for each humidity reading. It takes effect at the next `measure`. */
   @Bits(register(0xf2, { name: 'ctrl_hum', reset: 0x00 }), 0, 2, OVERSAMPLING)
@@ -69,7 +69,8 @@ export class Bme280 extends Device {
   @Bits(CTRL_MEAS, 5, 7, OVERSAMPLING) temperatureOversampling!: Oversampling;
   /** Samples for each pressure reading. */
   @Bits(CTRL_MEAS, 2, 4, OVERSAMPLING) pressureOversampling!: Oversampling;
-  /** `'forced'` measures once and goes back to sleep; `'normal'` measures again and again. */
+  /** `'forced'` measures once and goes back to sleep; `'normal'` measures again and again, and belongs in a `setUp`. */
+  @NotKept
   @Bits(CTRL_MEAS, 0, 1, { values: ['sleep', 'forced', 'forced', 'normal'] })
   mode!: 'sleep' | 'forced' | 'normal';
   /**

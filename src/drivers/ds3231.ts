@@ -1,4 +1,4 @@
-import { bcdAlarm, bcdDateTime, Bit, Bits, Block, Chip, Device, ReadOnly, register } from '../index';
+import { bcdAlarm, bcdDateTime, Bit, Bits, Block, Chip, Device, NotKept, ReadOnly, register } from '../index';
 import { SelfClearing, struct, WriteZeroToClear, type Alarm } from '../index';
 import { refusal } from './refusal';
 
@@ -45,7 +45,7 @@ export class Ds3231 extends Device {
 
   // The datasheet promises that a written 1 is harmless for the alarm flags only, so this bit is preserved instead.
   /** The oscillator has stopped at some time, so `time` is not to be trusted. Assign `false` to clear it. */
-  @Bit(STATUS, 7) lostPower!: boolean;
+  @NotKept @Bit(STATUS, 7) lostPower!: boolean;
   /** The 32 kHz pin is on. */
   @Bit(STATUS, 3) output32kHz!: boolean;
   /** A temperature measurement is under way. */

@@ -1,4 +1,4 @@
-import { Block, Chip, Device, register, type RegisterHandle } from '../index';
+import { Block, Chip, Device, NotKept, register, type RegisterHandle } from '../index';
 import { refusal } from './refusal';
 
 /** A chip's whole memory, which leaves the factory with every bit set. */
@@ -53,7 +53,7 @@ export class Eeprom24c02 extends Eeprom {
   /** In bytes. */
   readonly size = 256;
   /** Every byte. Each read returns a copy. */
-  @Block(memory(256), 256) contents!: Uint8Array;
+  @NotKept @Block(memory(256), 256) contents!: Uint8Array;
 }
 
 /** 24C32 EEPROM: 4 KiB, in pages of 32 bytes. On a DS3231 board it is usually at 0x57. */
@@ -62,7 +62,7 @@ export class Eeprom24c32 extends Eeprom {
   /** In bytes. */
   readonly size = 4096;
   /** Every byte. Each read returns a copy. */
-  @Block(memory(4096), 4096) contents!: Uint8Array;
+  @NotKept @Block(memory(4096), 4096) contents!: Uint8Array;
 }
 
 /** 24C256 EEPROM: 32 KiB, in pages of 64 bytes. */
@@ -71,5 +71,5 @@ export class Eeprom24c256 extends Eeprom {
   /** In bytes. */
   readonly size = 32768;
   /** Every byte. Each read returns a copy. */
-  @Block(memory(32768), 32768) contents!: Uint8Array;
+  @NotKept @Block(memory(32768), 32768) contents!: Uint8Array;
 }

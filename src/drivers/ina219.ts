@@ -1,16 +1,5 @@
-import {
-  AccessError,
-  Bit,
-  Bits,
-  Chip,
-  Device,
-  ReadOnly,
-  recall,
-  register,
-  ResetsChip,
-  SelfClearing,
-  ValidWhen,
-} from '../index';
+import { AccessError, Bit, Bits, Chip, Device, NotKept, Overlay, ReadOnly, recall, register } from '../index';
+import { ResetsChip, SelfClearing, ValidWhen } from '../index';
 import { CALIBRATION_DIVISOR, Staleness } from './ina219-staleness';
 import { placeIn, refusal } from './refusal';
 
@@ -24,6 +13,7 @@ export interface Ina219Measurement {
 
 const CONFIG = register(0x00, { name: 'CONFIG', reset: 0x399f, remember: true });
 const BUS_VOLTAGE = register(0x02, { name: 'BUS_VOLTAGE' });
+const CALIBRATION = register(0x05, { name: 'CALIBRATION', reset: 0 });
 
 const SHUNT_RANGES = [0.04, 0.08, 0.16, 0.32] as const;
 const RESOLUTIONS = ['9bit', '10bit', '11bit', '12bit'] as const;
@@ -57,7 +47,7 @@ export class Ina219 extends Device {
   @Bits(CONFIG, 7, 10, { values: ADC }) busAdc!: (typeof ADC)[number];
   /** The resolution of `shuntVoltage`, or how many 12-bit samples are averaged. */
   @Bits(CONFIG, 3, 6, { values: ADC }) shuntAdc!: (typeof ADC)[number];
-  /** What is converted, once or again and again. */
+  /** What is converted, once or again and again. The chip holds a one-shot mode, and each write of it converts. */
   @Bits(CONFIG, 0, 2, { values: MODES }) mode!: (typeof MODES)[number];
 
   /** In V. It stops at the end of `shuntRange`, which `measure`, `current` and `power` refuse. */
@@ -78,7 +68,9 @@ export class Ina219 extends Device {
   @Bits(register(0x04, { name: 'CURRENT' }), 0, 15, { signed: true })
   readonly rawCurrent!: number;
   /** What `calibrate` works out. The chip keeps only even values. */
-  @Bits(register(0x05, { name: 'CALIBRATION', reset: 0 }), 0, 15) calibration!: number;
+  @Bits(CALIBRATION, 0, 15) calibration!: number;
+  /** The lowest bit of `calibration`, which the chip drops. */
+  @NotKept @Overlay @ReadOnly @Bit(CALIBRATION, 0) readonly calibrationVoidBit!: boolean;
 
   #shuntOhms: number | undefined;
   /** The range before the last `calibrate`, at whose end a stale sample may have stopped. */

@@ -1,5 +1,5 @@
-import { AccessError, Bit, Bits, Chip, Device, Overlay, ReadOnly, recall, register, Split, WriteOnly } from '../index';
-import type { WaitOptions } from '../index';
+import { AccessError, Bit, Bits, Chip, Device, NotKept, Overlay, ReadOnly, recall, register } from '../index';
+import { Split, WriteOnly, type WaitOptions } from '../index';
 import { placeIn, refusal } from './refusal';
 
 const STATUS = register(0x01, { name: 'STATUS' });
@@ -13,7 +13,7 @@ const MEASURE_WITH_BIAS_CORRECTION = 0x04;
 @Chip({ address: 0x62, addressing: 'byte', i2c: { repeatedStart: false, burstFlag: 0x80 } })
 export class LidarLiteV3 extends Device {
   /** 0x00 resets the chip, 0x03 measures, 0x04 measures with receiver bias correction. */
-  @WriteOnly @Bits(register(0x00, { name: 'ACQ_COMMAND' }), 0, 7) command!: number;
+  @NotKept @WriteOnly @Bits(register(0x00, { name: 'ACQ_COMMAND' }), 0, 7) command!: number;
 
   /** The last measurement failed. */
   @ReadOnly @Bit(STATUS, 6) readonly processError!: boolean;
@@ -71,7 +71,7 @@ export class LidarLiteV3 extends Device {
   /** The pause between repeated measurements: 20 gives about 100 Hz, 200 gives 10 Hz. */
   @Bits(register(0x45, { name: 'MEASURE_DELAY', reset: 0x14 }), 0, 7) measureDelay!: number;
   /** Sleep until the next transaction. */
-  @Bit(POWER, 2) sleep!: boolean;
+  @NotKept @Bit(POWER, 2) sleep!: boolean;
   /** Power to the receiver circuit. */
   @Bit(POWER, 0, { invert: true }) receiverOn!: boolean;
 

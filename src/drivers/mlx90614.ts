@@ -1,4 +1,4 @@
-import { Bits, Chip, Device, Overlay, ReadOnly, register, smbusPec, type Codec } from '../index';
+import { Bits, Chip, Device, NotKept, Overlay, ReadOnly, register, smbusPec, type Codec } from '../index';
 import { refusal } from './refusal';
 
 /** What an {@link Mlx90614} measures. */
@@ -41,7 +41,7 @@ export class Mlx90614 extends Device {
   /** The object's, as stored in the chip. `setEmissivity` changes it. */
   @Overlay @ReadOnly @Bits(EMISSIVITY, 0, 15, { scale: 1 / BLACK_BODY }) readonly emissivity!: number;
   /** The EEPROM word behind `emissivity`. It must be erased, by a write of 0, before it takes another value. */
-  @Bits(EMISSIVITY, 0, 15) emissivityWord!: number;
+  @NotKept @Bits(EMISSIVITY, 0, 15) emissivityWord!: number;
 
   /** Reads both temperatures. */
   measure(): Promise<Mlx90614Measurement> {

@@ -1,4 +1,15 @@
-import { AccessError, Bits, BusError, Chip, Command, Device, ReadHasEffect, ReadOnly, register } from '../index';
+import {
+  AccessError,
+  Bits,
+  BusError,
+  Chip,
+  Command,
+  Device,
+  NotKept,
+  ReadHasEffect,
+  ReadOnly,
+  register,
+} from '../index';
 import { ResetsChip, TimeoutError, WriteOnly, type Codec, type WaitOptions } from '../index';
 import { placeIn, refusal } from './refusal';
 import { CELSIUS, FULL_SCALE, PERCENT, WORD_CRC, type Climate } from './sensirion';
@@ -34,7 +45,8 @@ const anyBit: Codec<boolean> = { decode: (raw) => raw !== 0, encode: Number };
 
 /**
  * SCD40 and SCD41 carbon dioxide sensors. Between `start` and `stop` the chip refuses its settings and its serial number
- * with a `no-ack`; only `ambientPressure` and `setAltitude` work at any time.
+ * with a `no-ack`; only `ambientPressure` and `setAltitude` work at any time. Under `supervise`, the others belong in
+ * `setUp`, between `stop` and `start`.
  */
 @Chip({ address: 0x62, addressWidth: 2, registerWidth: 2, checksum: WORD_CRC, delayMs: 1 })
 export class Scd4x extends Device {
@@ -48,13 +60,13 @@ export class Scd4x extends Device {
   @ReadOnly @Bits(STATUS, 0, 10, { codec: anyBit }) readonly ready!: boolean;
 
   /** Above sea level, from 0 to 3000 m. It corrects `co2` for the air's pressure. */
-  @Bits(ALTITUDE, 0, 15, { max: MAX_METRES, unit: 'm' }) altitude!: number;
+  @NotKept @Bits(ALTITUDE, 0, 15, { max: MAX_METRES, unit: 'm' }) altitude!: number;
   /** From 70,000 to 120,000 Pa. It takes the place of `altitude`. */
   @WriteOnly @Bits(PRESSURE, 0, 15, { scale: 100, min: 70_000, max: 120_000, unit: 'Pa' }) ambientPressure!: number;
   /** How much warmer than the air the sensor runs, in °C. */
-  @Bits(OFFSET, 0, 15, { scale: 175 / FULL_SCALE, unit: '°C' }) temperatureOffset!: number;
+  @NotKept @Bits(OFFSET, 0, 15, { scale: 175 / FULL_SCALE, unit: '°C' }) temperatureOffset!: number;
   /** Takes the lowest CO2 of each week for fresh air. Switch it off where there never is any. */
-  @Bits(SELF_CALIBRATION, 0, 15, { values: [false, true] }) selfCalibration!: boolean;
+  @NotKept @Bits(SELF_CALIBRATION, 0, 15, { values: [false, true] }) selfCalibration!: boolean;
   /** Set at the factory. */
   @ReadOnly @Bits(SERIAL, 0, 47) readonly serialNumber!: number;
 

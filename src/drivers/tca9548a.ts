@@ -1,10 +1,10 @@
-import { Bits, Chip, Device, register, switchedBus, ValueError, type AsyncBus, type Bus } from '../index';
+import { Bits, Chip, Device, NotKept, register, switchedBus, ValueError, type AsyncBus, type Bus } from '../index';
 
 /** TCA9548A (or PCA9548A) eight-channel I2C switch. Reach its chips by `channel`. */
 @Chip({ address: 0x70, addressWidth: 0 })
 export class Tca9548a extends Device {
   /** Bit `n` connects channel `n`. */
-  @Bits(register(0, { name: 'CONTROL', reset: 0, cache: true }), 0, 7) channels!: number;
+  @NotKept @Bits(register(0, { name: 'CONTROL', reset: 0, cache: true }), 0, 7) channels!: number;
 
   readonly #buses: (Bus & AsyncBus)[] = [];
 
