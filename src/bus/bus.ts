@@ -68,6 +68,8 @@ export interface BusTraits {
   readonly identity?: object;
   /** `true` if a synchronous transfer may start while an asynchronous one is in flight, and each stays whole. */
   readonly concurrent?: boolean;
+  /** `true` if other programs use the bus too. A page, a switch's channel and the cache then last for one access. */
+  readonly shared?: boolean;
   /** Whether traffic to other chips rules out a synchronous transfer now, as behind a switch. `waitFor` then queues. */
   isBusy?(): boolean;
 }

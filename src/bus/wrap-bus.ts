@@ -1,6 +1,7 @@
 import { checkBus, isAsyncBus, isSyncBus, type AnyBus, type AsyncBus, type Bus, type Transaction } from './bus';
 import { CLOCK } from './clock';
 import { ATTEMPTS, READ_ORDER } from './replay';
+import { LOCKS } from './sharing';
 
 /** A transfer that is about to happen. For a read, `data` is as many zeros as are asked for. */
 export type BusRequest = Omit<Transaction, 'fault'>;
@@ -31,6 +32,8 @@ function wrapView(inner: AnyBus, interceptor: Interceptor, place: { page?: numbe
     identity: inner.identity ?? inner,
     addressless: inner.addressless,
     ...(inner.protocol && { protocol: true }),
+    ...(inner.shared && { shared: true }),
+    ...(LOCKS in inner && { [LOCKS]: inner[LOCKS] }),
     ...(CLOCK in inner && { [CLOCK]: inner[CLOCK] }),
     ...(READ_ORDER in inner && { [READ_ORDER]: inner[READ_ORDER] }),
     ...(ATTEMPTS in inner && { [ATTEMPTS]: inner[ATTEMPTS] }),

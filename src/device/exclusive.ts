@@ -1,3 +1,4 @@
+import { holdingAsync, type Lock } from '../bus/sharing';
 import { contextVariable, hasAsyncContext, type ContextVariable } from '../util/async-context';
 import { warn } from '../util/host';
 import { SerialQueue } from '../util/serial-queue';
@@ -49,8 +50,16 @@ export function labelAround(by: object): unknown {
   return hold?.label!.value;
 }
 
-/** Runs a job in its turn. A job may start further jobs on the same queue; they take turns inside it. */
-export function runExclusive<T>(queue: SerialQueue, job: () => T | PromiseLike<T>, label?: Label): Promise<T> {
+/**
+ * Runs a job in its turn. A job may start further jobs on the same queue; they take turns inside it. On a shared bus,
+ * `lock` keeps out the jobs of other processes.
+ */
+export function runExclusive<T>(
+  queue: SerialQueue,
+  job: () => T | PromiseLike<T>,
+  label?: Label,
+  lock?: Lock,
+): Promise<T> {
   const holds = (variable ??= contextVariable());
   const outer = holds.getStore();
   let holder = outer;
@@ -58,8 +67,7 @@ export function runExclusive<T>(queue: SerialQueue, job: () => T | PromiseLike<T
 
   const line = holder?.nested ?? queue;
   if (line.busy) watchForDeadlock(line);
-  return line.run(async () => {
-    endWatch(line);
+  const run = async (): Promise<T> => {
     const hold: Hold = { queue, nested: new SerialQueue(), outer, label, released: false };
     running++;
     try {
@@ -70,5 +78,9 @@ export function runExclusive<T>(queue: SerialQueue, job: () => T | PromiseLike<T
       // Tracking context slows every promise in the process, so it is on only while a job runs.
       if (--running === 0) holds.disable();
     }
+  };
+  return line.run(() => {
+    endWatch(line);
+    return lock && !holder ? holdingAsync(lock, outer?.released === false, run) : run();
   });
 }

@@ -2,10 +2,11 @@
  * Routes transfers through a switch. Nothing comes between a selection and its transfer: both hold the switch's own
  * queue of accesses, which no `exclusive` job does, and switches whose chips share an address take turns.
  */
-import type { AsyncBus, Bus } from '../bus/bus';
+import { DEFAULT_FRAMING, type AsyncBus, type Bus } from '../bus/bus';
 import { endpointOf } from '../bus/endpoints';
 import { toBusError } from '../bus/faults';
 import { sendThrough, sendThroughAsync, type Place } from '../bus/retries';
+import { hasLocks, holding, holdingAsync, lockedTransfers, LOCKS, locksOf, type Lock } from '../bus/sharing';
 import { wrapBus, type BusRequest } from '../bus/wrap-bus';
 import { BusError, DefinitionError, ValueError } from '../errors';
 import { contextOf } from '../map/field-values';
@@ -36,10 +37,28 @@ function failDisconnecting(other: Switch<Selector>, error: unknown): void {
   if (!wasSilent || !other.isSilent) throw error;
 }
 
+/** A shared bus's lock, as taken from behind a switch. It calls `forget` for each new access, and after each gap. */
+function forgetting(lock: Lock, forget: () => void): Lock {
+  let holders = 0;
+  const begin = (isPart: boolean): undefined => void ((holders++ === 0 || !isPart) && forget());
+  return {
+    take(isPart) {
+      lock.take(isPart);
+      begin(isPart);
+    },
+    takeAsync: (isPart, signal) => lock.takeAsync(isPart, signal)?.then(() => begin(isPart)) ?? begin(isPart),
+    release() {
+      holders--;
+      lock.release();
+    },
+  };
+}
+
 class Route {
   /** Other switches are written through this one's bus, since theirs may have been closed. */
   private readonly others = new Map<Switch<Selector>, Session>();
   private readonly channel: Channel;
+  private readonly lock: Lock | undefined;
   readonly bus: Bus & AsyncBus;
 
   constructor(
@@ -49,8 +68,15 @@ class Route {
     private readonly value: number,
   ) {
     this.channel = own.channel(value);
+    const locks = locksOf(session.bus);
+    const lock = (this.lock =
+      locks &&
+      forgetting(locks.bus, () => {
+        own.forgetAll();
+        session.beliefs.forgetLearnt();
+      }));
     const wrapped = wrapBus(session.bus as Bus & AsyncBus, {
-      sync: (request, send) => this.pass(request, send),
+      sync: (request, send) => (lock ? holding(lock, true, () => this.pass(request, send)) : this.pass(request, send)),
       async: async (request, send) => this.passAsync(request, send),
     });
     // It cannot tell which address is meant, so traffic through any switch on the bus counts.
@@ -58,6 +84,11 @@ class Route {
       own.anyOnBus(({ lastPassing, owner }) => !!lastPassing || owner.chip.accesses.busy) || !!session.bus.isBusy?.();
     // An identity of its own, since the same address on another channel is another chip.
     this.bus = { ...wrapped, identity: this.channel, isBusy };
+    if (!lock) return;
+    Object.assign(this.bus, { [LOCKS]: { ...locks, bus: lock } });
+    // A raw call is an access of its own, and its transfer, like a device's, is a part of it.
+    const plain = hasLocks(session.bus) && wrapped.forChip?.(DEFAULT_FRAMING);
+    if (plain) Object.assign(this.bus, lockedTransfers(plain as Bus & AsyncBus, lock, false));
   }
 
   private pass<T>(request: BusRequest, send: () => T): T {
@@ -74,6 +105,7 @@ class Route {
           const [through, plan] = this.disconnection(other);
           try {
             through.write(plan, [0]);
+            this.noteWritten(other, 0);
             other.isSilent = false;
           } catch (error) {
             failDisconnecting(other, error);
@@ -82,6 +114,7 @@ class Route {
         if (this.needsLook()) this.own.selection.value = session.get(field.liveRead(session.owner)) as number;
         try {
           if (this.needsSelecting()) session.write(field.write(session.owner), [value]);
+          this.noteWritten(this.own, value);
         } catch (error) {
           this.failSelecting(address, error);
         }
@@ -106,6 +139,7 @@ class Route {
         const [through, plan] = this.disconnection(other);
         try {
           await through.writeAsync(plan, [0]);
+          this.noteWritten(other, 0);
           other.isSilent = false;
         } catch (error) {
           failDisconnecting(other, error);
@@ -123,20 +157,20 @@ class Route {
         this.failSelecting(address, error);
       }
     };
-    const start = (): Promise<T> =>
-      session.chip.accesses.run(() =>
-        sendThroughAsync({
-          ...this.placeOf(request),
-          prepare,
-          send: async () => {
-            try {
-              return this.succeed(address, await send());
-            } catch (error) {
-              return this.fail(address, error);
-            }
-          },
-        }),
-      );
+    const pass = (): Promise<T> =>
+      sendThroughAsync({
+        ...this.placeOf(request),
+        prepare,
+        send: async () => {
+          try {
+            return this.succeed(address, await send());
+          } catch (error) {
+            return this.fail(address, error);
+          }
+        },
+      });
+    const { lock } = this;
+    const start = (): Promise<T> => session.chip.accesses.run(lock ? () => holdingAsync(lock, true, pass) : pass);
     const earlier = own.trafficBefore(address);
     const passage: Promise<T> = (earlier.length > 0 ? Promise.allSettled(earlier).then(start) : start()).finally(() => {
       if (own.lastPassing === passage) own.lastPassing = undefined;
@@ -159,14 +193,19 @@ class Route {
     return [session, field.write(session.owner)];
   }
 
+  /** On a shared bus a switch's own access forgets what it wrote, which holds for as long as this one has the bus. */
+  private noteWritten({ selection }: Switch<Selector>, value: number): void {
+    if (this.lock) selection.value = value;
+  }
+
   private isTrusted(): boolean {
     return (succeededAt.get(this.session) ?? 0) > this.session.chip.faultAt;
   }
 
-  /** After `invalidateCache`, the switch is asked what it holds. */
+  /** After `invalidateCache`, the switch is asked what it holds. On a shared bus, selecting is the cheaper way. */
   private needsLook(): boolean {
     const isReadable = this.field.targets[0]!.fields[0]!.traits.access !== 'write-only';
-    return this.own.selection.value === undefined && isReadable && this.isTrusted();
+    return this.own.selection.value === undefined && isReadable && this.isTrusted() && !this.lock;
   }
 
   private needsSelecting(): boolean {
@@ -232,6 +271,7 @@ export function switchedBus<D extends Device>(device: D, field: FieldName<D>, va
     throw new ValueError(message, { ...contextOf(selector, owner), value });
   }
   channelFields.add(selector);
+  session.chip.isSwitch = true;
   const selection = session.chip.selectionOf(plans.layout, selector);
   return new Route(
     session,

@@ -51,6 +51,8 @@ export class RecordingBus implements Bus, AsyncBus {
   declare readonly concurrent?: boolean;
   /** The wrapped bus's. */
   declare readonly protocol?: boolean;
+  /** The wrapped bus's. */
+  declare readonly shared?: boolean;
   /** Whether an earlier release might have sent its reads, or selected its pages, otherwise, so that a replay must know that none did. */
   #hadChoice = false;
   readonly #absorbed = new WeakMap<Transaction, BusErrorKind[]>();
@@ -94,6 +96,7 @@ export class RecordingBus implements Bus, AsyncBus {
     );
     const notes = definedEntries({
       attempts: (this as { [ATTEMPTS]?: number })[ATTEMPTS],
+      shared: this.shared,
       absorbed: absorbed.length > 0 ? absorbed : undefined,
       badChecksums: stepsWhere((thrown) => thrown instanceof ChecksumError),
       unanswered: stepsWhere(

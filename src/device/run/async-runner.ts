@@ -84,7 +84,9 @@ export class AsyncRunner extends Runner {
   private receive(transfer: Transfer, label: string): Promise<Uint8Array> {
     return this.onPage(transfer, 'read', label, async () => {
       const since = this.chip.now();
-      return this.received(transfer, await this.link.readAsync(transfer, label), since);
+      const bytes = await this.link.readAsync(transfer, label);
+      this.link.pacing.asyncTurn?.noteRead();
+      return this.received(transfer, bytes, since);
     });
   }
 

@@ -135,6 +135,7 @@ export class Link implements Owner {
   read(transfer: Transfer, label: string): Uint8Array {
     const { length } = transfer.cells;
     try {
+      this.pacing.turn?.take();
       if (!this.isUsual(transfer)) return this.readPaced(transfer);
       if (this.readLent !== undefined) return this.readLent(this.address, transfer.address, length);
       return checkReply(this.view.read(this.address, transfer.address, length), length);
@@ -146,6 +147,7 @@ export class Link implements Owner {
   write(transfer: Transfer, data: Uint8Array, label: string): void {
     const register = registerOf(transfer, 'write');
     try {
+      this.pacing.turn?.take();
       if (this.writesAtOnce && this.isUsual(transfer)) return this.writeTo(this.view, register, data);
       const view = this.views.of(transfer.protocol, transfer.page, 'write');
       const send = (): void => this.writeTo(view, register, bytesToSend(transfer, data));
@@ -161,13 +163,17 @@ export class Link implements Owner {
     const read = async (through: Protocol, length: number): Promise<Uint8Array> => {
       const view = this.views.of(through, page, 'read');
       const send = (): unknown => view[this.canAsync ? 'readAsync' : 'read'](this.address, address, length);
-      return checkReply(await (this.chip.busyUntil === undefined ? send() : this.pacing.sendAsync(send)), length);
+      return checkReply(
+        await (this.chip.busyUntil === undefined ? send() : this.pacing.sendAsync(transfer, send)),
+        length,
+      );
     };
     const readAll = async (): Promise<Uint8Array> => {
       if (!protocol.ofCount) return read(protocol, cells.length);
       return fillCounted(transfer, await read(protocol, lengthOfCounted(transfer, await read(protocol.ofCount, 1))));
     };
     try {
+      if (this.pacing.asyncTurn) await this.pacing.asyncTurn.takeAsync();
       return await (this.isUsual(transfer)
         ? read(protocol, cells.length)
         : sendThroughAsync(this.reading(transfer, readAll)));
@@ -179,6 +185,7 @@ export class Link implements Owner {
   async writeAsync(transfer: Transfer, data: Uint8Array, label: string): Promise<void> {
     const register = registerOf(transfer, 'write');
     try {
+      if (this.pacing.asyncTurn) await this.pacing.asyncTurn.takeAsync();
       if (this.canAsync && this.writesAtOnce && this.isUsual(transfer)) {
         return void (await this.view.writeAsync(this.address, register, data));
       }
@@ -247,7 +254,7 @@ export class Link implements Owner {
     const read = (through: Protocol, length: number): Uint8Array => {
       const view = this.views.of(through, page, 'read');
       return checkReply(
-        this.pacing.send(() => view.read(this.address, address, length)),
+        this.pacing.send(transfer, () => view.read(this.address, address, length)),
         length,
       );
     };

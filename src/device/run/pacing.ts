@@ -6,6 +6,7 @@ import { originOf, silences } from '../../bus/replay';
 import { ChipError, type BusErrorKind } from '../../errors';
 import { mayReset, type Transfer } from '../plan/transfers';
 import type { PhysicalChip } from '../state/physical-chip';
+import type { Turn } from './turn';
 
 const POLL_MS = 0.2;
 const MAY_HAVE_ARRIVED: readonly BusErrorKind[] = ['timeout', 'short-transfer', 'io'];
@@ -15,6 +16,9 @@ export class StillBusy extends ChipError {}
 
 /** The pauses around one device's transfers. */
 export class Pacing {
+  /** On a shared bus, the turns of the synchronous access and of the queued one that are under way. */
+  turn: Turn | undefined;
+  asyncTurn: Turn | undefined;
   private readonly clock: Clock;
   /** Without an acknowledge nothing tells when a write cycle has ended, so all of it is waited out. */
   private readonly cannotPoll: boolean;
@@ -30,24 +34,26 @@ export class Pacing {
   }
 
   /** Sends a transfer, again and again while the chip may be in a write cycle. */
-  send<T>(transfer: () => T): T {
+  send<T>(transfer: Transfer, send: () => T): T {
     let left = this.busyFor();
-    if (left > 0 && this.cannotPoll) left -= this.block(left);
-    for (; ; left -= this.block(POLL_MS)) {
+    if (left > 0 && this.cannotPoll) left -= this.block(transfer, left);
+    for (; ; left -= this.block(transfer, POLL_MS)) {
+      this.turn?.take();
       try {
-        return this.succeed(transfer());
+        return this.succeed(send());
       } catch (error) {
         this.rethrowUnlessBusy(error, left);
       }
     }
   }
 
-  async sendAsync<T>(transfer: () => Promise<T> | T): Promise<T> {
+  async sendAsync<T>(transfer: Transfer, send: () => Promise<T> | T): Promise<T> {
     let left = this.busyFor();
-    if (left > 0 && this.cannotPoll) left -= await this.clock.sleep(left);
-    for (; ; left -= await this.clock.sleep(POLL_MS)) {
+    if (left > 0 && this.cannotPoll) left -= await this.sleep(transfer, left);
+    for (; ; left -= await this.sleep(transfer, POLL_MS)) {
+      if (this.asyncTurn) await this.asyncTurn.takeAsync();
       try {
-        return this.succeed(await transfer());
+        return this.succeed(await send());
       } catch (error) {
         this.rethrowUnlessBusy(error, left);
       }
@@ -58,11 +64,11 @@ export class Pacing {
   write(transfer: Transfer, send: () => void): void {
     let failure: unknown;
     try {
-      this.send(send);
+      this.send(transfer, send);
     } catch (error) {
       throw (failure = error);
     } finally {
-      const delayMs = this.afterWrite(transfer, failure);
+      const delayMs = this.afterWrite(transfer, failure, this.turn);
       if (delayMs > 0) this.clock.block(delayMs);
     }
   }
@@ -70,11 +76,11 @@ export class Pacing {
   async writeAsync(transfer: Transfer, send: () => Promise<void> | void): Promise<void> {
     let failure: unknown;
     try {
-      await this.sendAsync(send);
+      await this.sendAsync(transfer, send);
     } catch (error) {
       throw (failure = error);
     } finally {
-      const delayMs = this.afterWrite(transfer, failure);
+      const delayMs = this.afterWrite(transfer, failure, this.asyncTurn);
       if (delayMs > 0) await this.clock.sleep(delayMs);
     }
   }
@@ -101,15 +107,23 @@ export class Pacing {
     }
   }
 
-  private block(ms: number): number {
-    if (this.mayBlock) return this.clock.block(ms);
-    throw new StillBusy('');
+  private block(before: Transfer, ms: number): number {
+    if (!this.mayBlock) throw new StillBusy('');
+    this.turn?.pauseBefore(before);
+    return this.clock.block(ms);
+  }
+
+  private sleep(before: Transfer, ms: number): Promise<number> {
+    this.asyncTurn?.pauseBefore(before);
+    return this.clock.sleep(ms);
   }
 
   /** Notes the write cycle that a write may have started, and returns the delay that must follow it. */
-  private afterWrite(transfer: Transfer, failure: unknown): number {
+  private afterWrite(transfer: Transfer, failure: unknown, turn: Turn | undefined): number {
     if (!this.pausesAfter(transfer, failure)) return 0;
     if (this.busyMs) this.chip.busyUntil = this.clock.now() + this.busyMs;
+    // A write that failed may be repeated, on the page that it has.
+    if (failure === undefined) turn?.pauseAfter(transfer);
     return transfer.protocol.writeDelayMs;
   }
 

@@ -1,6 +1,7 @@
 import type { AnyBus } from '../../bus/bus';
 import { chipNumberOf } from '../../bus/carrier';
 import { inFlightError } from '../../bus/faults';
+import { locksOf, type Lock } from '../../bus/sharing';
 import { BusError, DefinitionError } from '../../errors';
 import { decodeField, type Owner } from '../../map/field-values';
 import { followed } from '../../util/followed';
@@ -18,6 +19,7 @@ import { Link } from './link';
 import type { Observer, Write } from './observer';
 import type { Runner } from './runner';
 import { SyncRunner } from './sync-runner';
+import { Turn, type AnyPlan } from './turn';
 
 /** The key of a device's session. A `#private` member would not be reachable through a device's proxy. */
 export const SESSION = Symbol('chipreg.session');
@@ -28,7 +30,6 @@ export function sessionOf(device: object): Session {
 }
 
 type Snapshot = Record<string, unknown>;
-type AnyPlan = ReadPlan | WritePlan | RawPlan;
 
 /** One access, to be carried out when it has its turn. */
 type Access<T> = (runner: Runner) => T | Promise<T>;
@@ -74,6 +75,9 @@ export class Session {
   private observer: Observer | undefined;
   /** Whether an access of one transfer may go straight to the link, since nothing else has to follow it. */
   private goesDirect = true;
+  /** On a shared bus, the locks of the bus and of this chip's jobs. */
+  private readonly busLock: Lock | undefined;
+  private readonly jobLock: Lock | undefined;
 
   constructor(
     readonly plans: Plans,
@@ -87,6 +91,10 @@ export class Session {
     this.link = new Link(bus, plans.layout, address, this.chip);
     this.owner = this.link.owner;
     this.sync = new SyncRunner(plans, this.beliefs, this.link);
+    const locks = locksOf(bus);
+    this.busLock = locks?.bus;
+    this.jobLock = locks?.ofChip(chipNumber);
+    if (locks) this.goesDirect = false;
   }
 
   /** Has every access from now on told to an observer. */
@@ -98,9 +106,11 @@ export class Session {
 
   /** Reads a plan's only target. */
   get(plan: ReadPlan): unknown {
-    if (plan.direct === undefined || !this.goesDirect) return this.now(plan, this.reading(plan, first));
+    const { direct } = plan;
+    if (direct === undefined || this.observer) return this.now(plan, this.reading(plan, first));
+    if (!this.goesDirect) return this.now(plan, () => this.getDirect(direct));
     this.checkTurn(plan);
-    return this.getDirect(plan.direct);
+    return this.getDirect(direct);
   }
 
   /** Whether {@link Session.getDirect} is possible now. */
@@ -175,21 +185,31 @@ export class Session {
         const isOld = plan.flags.some((flag) => this.beliefs.isOld(flag));
         deliver({ value: runner.takeValues(plan, since)[0], image, isOld });
       });
-    return this.enqueue(plan, (runner) => {
+    const access: Access<void> = (runner) => {
       signal?.throwIfAborted();
       const isDone = this.link.isReadyForSync() && !plan.pauses && this.link.pacing.unlessBusy(() => read(this.sync));
       return isDone ? undefined : read(runner);
-    });
+    };
+    const { busLock } = this;
+    if (!busLock) return this.enqueue(plan, access);
+    // It waits for a shared bus outside the chip's queue, lest a property be refused meanwhile.
+    const start = (): Promise<void> => {
+      const polled = this.enqueue(plan, access, true);
+      busLock.release();
+      return polled;
+    };
+    return busLock.takeAsync(false, signal)?.then(start, (error) => this.failToStart(plan, error)) ?? start();
   }
 
-  /** Carries out an access in its turn, off the event loop where the bus allows. */
-  enqueue<T>(plan: AnyPlan, access: Access<T>): Promise<T> {
-    return this.chip.accesses.run(() => access(this.runnerFor(plan)), this.footprintOf(plan));
+  /** Carries out an access in its turn, off the event loop where the bus allows. `isPart` is as for a {@link Lock}. */
+  enqueue<T>(plan: AnyPlan, access: Access<T>, isPart = false): Promise<T> {
+    const run = (): T | Promise<T> => access(this.runnerFor(plan));
+    return this.chip.accesses.run(this.busLock ? () => this.sharing(plan, run, isPart) : run, this.footprintOf(plan));
   }
 
   /** Runs a job when no other is running on this chip. */
   exclusive<T>(job: () => T | PromiseLike<T>, label?: Label): Promise<T> {
-    return runExclusive(this.chip.jobs, job, label);
+    return runExclusive(this.chip.jobs, job, label, this.jobLock);
   }
 
   /** The runner for an async method: the synchronous one on a bus that has no others, unless there is a pause to sleep. */
@@ -201,7 +221,39 @@ export class Session {
   /** Carries out an access at once, or refuses it. */
   private now<T>(plan: AnyPlan, access: Access<T>): T {
     this.checkTurn(plan);
-    return access(this.sync) as T;
+    if (this.busLock === undefined) return access(this.sync) as T;
+    const { pacing } = this.link;
+    const [outer, turn] = [pacing.turn, new Turn(this.busLock, this.beliefs, plan, this.chip.isSwitch)];
+    try {
+      turn.take();
+    } catch (error) {
+      this.failToStart(plan, error);
+    }
+    pacing.turn = turn;
+    try {
+      return access(this.sync) as T;
+    } finally {
+      pacing.turn = outer;
+      turn.release();
+    }
+  }
+
+  /** Runs a queued access once it has a shared bus. */
+  private sharing<T>(plan: AnyPlan, run: () => T | Promise<T>, isPart: boolean): T | Promise<T> {
+    const { pacing } = this.link;
+    const turn = new Turn(this.busLock!, this.beliefs, plan, isPart || this.chip.isSwitch);
+    const start = (): T | Promise<T> => {
+      pacing.asyncTurn = turn;
+      return followed(run, () => {
+        pacing.asyncTurn = undefined;
+        turn.release();
+      });
+    };
+    return turn.takeAsync()?.then(start, (error) => this.failToStart(plan, error)) ?? start();
+  }
+
+  private failToStart(plan: AnyPlan, error: unknown): never {
+    throw error instanceof BusError ? this.link.locate(error, ...placeOf(plan)) : error;
   }
 
   private reading<T>(plan: ReadPlan, shape: (values: readonly unknown[], plan: ReadPlan) => T): Access<T> {

@@ -118,7 +118,9 @@ export class SyncRunner extends Runner {
 
   private receiveHere(transfer: Transfer, label: string): Uint8Array {
     const since = this.chip.now();
-    return this.received(transfer, this.link.read(transfer, label), since);
+    const bytes = this.link.read(transfer, label);
+    this.link.pacing.turn?.noteRead();
+    return this.received(transfer, bytes, since);
   }
 
   private sendHere(transfer: Transfer, data: Uint8Array, { transfers, label }: WriteStep | RawPlan): void {

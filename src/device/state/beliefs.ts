@@ -6,6 +6,7 @@
  * | A transfer fails    | forgotten       | a write's register; after `no-ack`, all  | kept              | kept  |
  * | `@ResetsChip`       | forgotten       | dropped                                  | back to `reset`   | kept  |
  * | `invalidateCache()` | forgotten       | dropped                                  | back to `reset`   | kept  |
+ * | A shared bus's turn | forgotten       | dropped                                  | kept              | kept  |
  *
  * The first two reach every instance, through the {@link PhysicalChip}.
  */
@@ -54,6 +55,11 @@ export class Beliefs {
   /** Forgets cache, shadows and page. Flags stay: they were real events. */
   invalidate(): void {
     this.invalidatedAt = this.chip.now();
+    this.forgetLearnt();
+  }
+
+  /** Forgets what another program may change: cache and page. */
+  forgetLearnt(): void {
     this.cache?.clear();
     this.chip.forgetSelections();
   }

@@ -39,6 +39,8 @@ export class PhysicalChip {
   busyUntil: number | undefined;
   /** Whether {@link PhysicalChip.noteWrite} has anything to do. */
   followsWrites = false;
+  /** Whether it is a switch, whose accesses those of the chips behind it wait for. */
+  isSwitch = false;
   private clock = 0;
   private forgottenAt = 0;
   /** The last transfer that was repeated without its caller hearing of it. */

@@ -47,6 +47,11 @@ export class Switch<Owner> {
     return [...this.all.values()].some(test);
   }
 
+  /** Forgets its channel, and that of every other switch on its bus. */
+  forgetAll(): void {
+    for (const selection of this.all.keys()) selection.value = undefined;
+  }
+
   hasReachedAny(): boolean {
     return [...this.channels.values()].some(({ reached }) => reached.size > 0);
   }

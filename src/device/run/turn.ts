@@ -1,0 +1,73 @@
+/**
+ * One access's hold on a shared bus. What the access learns ends whenever the hold does, so after a pause a page is
+ * selected anew. A pause frees the bus only if no later transfer rests on what was read or selected before it.
+ */
+import type { Lock } from '../../bus/sharing';
+import type { RawPlan } from '../plan/raw-plan';
+import type { ReadPlan } from '../plan/read-plan';
+import type { Transfer } from '../plan/transfers';
+import type { WritePlan } from '../plan/write-plan';
+import type { Beliefs } from '../state/beliefs';
+
+/** The plan of any access. */
+export type AnyPlan = ReadPlan | WritePlan | RawPlan;
+
+/** The writes that a plan is known to make, in order. Those of a guarded write depend on what it reads. */
+function writesOf(plan: AnyPlan): readonly Transfer[] {
+  if ('transfers' in plan) return plan.transfers;
+  if ('fetch' in plan || plan.freezes.length > 0) return [];
+  return plan.steps?.flatMap(({ transfers }) => transfers) ?? [];
+}
+
+/** Takes the bus for an access, frees it for the access's pauses, and takes it again for the next transfer. */
+export class Turn {
+  private hasRead = false;
+  private isHeld = false;
+  private writes: readonly Transfer[] | undefined;
+
+  constructor(
+    private readonly lock: Lock,
+    private readonly beliefs: Beliefs,
+    private readonly plan: AnyPlan,
+    private readonly isPart: boolean,
+  ) {}
+
+  take(): void {
+    if (this.isHeld) return;
+    this.lock.take(this.isPart);
+    this.begin();
+  }
+
+  /** Gives no promise if it has the bus at once. */
+  takeAsync(): Promise<void> | undefined {
+    if (this.isHeld) return undefined;
+    return this.lock.takeAsync(this.isPart)?.then(() => this.begin()) ?? void this.begin();
+  }
+
+  release(): void {
+    if (!this.isHeld) return;
+    this.isHeld = false;
+    this.beliefs.forgetLearnt();
+    this.lock.release();
+  }
+
+  noteRead(): void {
+    this.hasRead = true;
+  }
+
+  /** Frees the bus, if it may, for the pause after a write. A page's selection is none of the plan's writes. */
+  pauseAfter(write: Transfer): void {
+    const writes = (this.writes ??= writesOf(this.plan));
+    if (write === writes.at(-1) || (!this.hasRead && writes.includes(write))) this.release();
+  }
+
+  /** Frees the bus, if it may, while a transfer waits for a write cycle to end. Its page is selected by then. */
+  pauseBefore({ page }: Transfer): void {
+    if (!this.hasRead && page === undefined) this.release();
+  }
+
+  private begin(): void {
+    this.isHeld = true;
+    this.beliefs.forgetLearnt();
+  }
+}
