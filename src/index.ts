@@ -1,5 +1,6 @@
 export { overBridge, type BridgeHandle, type BridgeReply } from './bus/bridge';
 export type { AnyBus, AsyncBus, Bus, Framing, Transaction } from './bus/bus';
+export { GpioPin, type GpioOptions } from './bus/linux/gpio/gpio-pin';
 export { I2cBus, type I2cHandle, type I2cOptions } from './bus/linux/i2c/i2c-bus';
 export type { Pin } from './bus/pin';
 export { crc8, evenParity, smbusPec, type Checksum, type Crc8Options } from './bus/protocol/checksums';
