@@ -1,7 +1,7 @@
 import { AccessError, Bit, Bits, Block, Chip, Device, Fifo, Overlay, pause, ReadOnly, register } from '../index';
 import { Repeat, struct, type FieldArray, type RecordPort } from '../index';
 import type { Vector3 } from './mpu6050';
-import { placeIn, refusal } from './refusal';
+import { notStarted, placeIn, refusal } from './refusal';
 
 /** One instant of an {@link Adxl345}. */
 export interface Adxl345Sample {
@@ -135,7 +135,7 @@ export class Adxl345 extends Device {
       if (fifoCount === 0) this.invalidateCache();
       const settings = this.#checkMeasuring(await this.readFieldsAsync(...SETTINGS));
       if (settings.fifoMode === 'bypass') {
-        throw new AccessError('The FIFO is off. Await startFifo().', placeIn(this, 'fifo'));
+        throw notStarted(this, 'The FIFO is off. Await startFifo().', 'fifo');
       }
       if (settings.fifoMode === 'stream' && fifoCount >= FIFO_SIZE) {
         throw refusal(this, 'fifo', 'The FIFO overflowed. Await startFifo(), and read more often.');
@@ -158,7 +158,7 @@ export class Adxl345 extends Device {
   #checkMeasuring(settings: Settings): Settings {
     this.#checkId(settings.chipId);
     if (settings.measuring) return settings;
-    throw new AccessError('The chip is in standby. Await wake() first.', placeIn(this));
+    throw notStarted(this, 'The chip is in standby. Await wake() first.');
   }
 
   #checkLive(settings: Settings): Settings {

@@ -32,10 +32,17 @@ export class Staleness {
   isStale(sample: Ina219Sample): boolean {
     this.follow(sample.calibration);
     this.hasConverted ||= sample.conversionReady;
-    if (this.previous === undefined || sample.shunt === 0) return false;
-    const isOld = !fits(sample, sample.calibration) && (!sample.conversionReady || fits(sample, this.previous));
+    if (sample.shunt === 0) return false;
+    const mayBeEarlier = this.previous !== undefined && (!sample.conversionReady || fits(sample, this.previous));
+    // A chip that restarted unseen, and has just got its calibration back, gives 0.
+    const isOld = !fits(sample, sample.calibration) && (mayBeEarlier || sample.current === 0);
     if (!isOld) this.previous = undefined;
     return isOld;
+  }
+
+  /** Notes that the chip may have been without a calibration until now, even if it holds the same one again. */
+  allowForRestart(): void {
+    [this.previous, this.hasConverted] = [this.previous ?? 0, false];
   }
 
   /** Notes the calibration that the chip holds. */

@@ -1,7 +1,8 @@
 import { AccessError, Bit, Bits, Chip, Device, NotKept, Overlay, ReadOnly, recall, register } from '../index';
 import { ResetsChip, SelfClearing, ValidWhen } from '../index';
+import { readGuarded, readGuardedAsync, type Guarded } from './guarded-read';
 import { CALIBRATION_DIVISOR, Staleness } from './ina219-staleness';
-import { placeIn, refusal } from './refusal';
+import { notStarted, placeIn, refusal } from './refusal';
 
 /** The latest readings of an {@link Ina219}, in V, A and W. */
 export interface Ina219Measurement {
@@ -26,8 +27,10 @@ const WATTS_PER_AMPERE_STEP = 20;
 const VOLTS_PER_SHUNT_STEP = 1e-5;
 
 const READINGS = ['shuntVoltage', 'busVoltage', 'conversionReady', 'rawCurrent', 'rawPower', 'calibration'] as const;
+const SAMPLE = ['calibration', 'busVoltage', 'conversionReady'] as const;
+const GUARDS = ['mode', 'busRange', 'shuntRange'] as const;
 
-type Sample = Pick<Ina219, 'busVoltage' | 'conversionReady' | 'calibration'>;
+type Sample = Guarded<Ina219, (typeof SAMPLE)[number], (typeof GUARDS)[number]>;
 type ShuntRange = Ina219['shuntRange'];
 
 /** Whether a shunt voltage, known to within `margin`, may be the end of a range. */
@@ -79,14 +82,14 @@ export class Ina219 extends Device {
 
   /** In A. */
   get current(): number {
-    const { rawCurrent, ...sample } = this.readFields('rawCurrent', 'calibration', 'busVoltage', 'conversionReady');
+    const { rawCurrent, ...sample } = readGuarded(this as Ina219, ['rawCurrent', ...SAMPLE], GUARDS);
     const step = this.#amperesPerStep(sample);
     return this.#isDoubtful(sample, rawCurrent, 1) ? this.#measureNow().current : rawCurrent * step;
   }
 
   /** In W. */
   get power(): number {
-    const { rawPower, ...sample } = this.readFields('rawPower', 'calibration', 'busVoltage', 'conversionReady');
+    const { rawPower, ...sample } = readGuarded(this as Ina219, ['rawPower', ...SAMPLE], GUARDS);
     const step = this.#amperesPerStep(sample);
     this.#checkBusRange(sample);
     const currentSteps = sample.busVoltage > 0 ? WATTS_PER_AMPERE_STEP / sample.busVoltage : 0;
@@ -113,33 +116,35 @@ export class Ina219 extends Device {
     }
     const finest = (CALIBRATION_PRODUCT * 32768) / volts;
     const calibration = 2 * Math.floor(Math.min(finest, 0xfffe) / 2);
-    this.#earlierRange = recall(this, 'shuntRange');
+    const recalled = recall(this, 'shuntRange');
+    this.#earlierRange = this.bus.shared ? (await this.readFieldsAsync('shuntRange')).shuntRange : recalled;
     await this.writeFieldsAsync({ shuntRange, calibration });
+    if (recalled === undefined) this.#staleness.allowForRestart();
     this.#staleness.follow(calibration);
     this.#shuntOhms = shuntOhms;
   }
 
   /** All four readings, off the event loop. A voltage at the end of its range is a `ValueError`. */
   async measure(): Promise<Ina219Measurement> {
-    const read = await this.readFieldsAsync(...READINGS);
+    const read = await readGuardedAsync(this as Ina219, READINGS, GUARDS);
     this.#checkBusRange(read);
     const range = mayBeClipped(read.shuntVoltage)
-      ? (recall(this, 'shuntRange') ?? (await this.readFieldsAsync('shuntRange')).shuntRange)
+      ? (read.shuntRange ?? (await this.readFieldsAsync('shuntRange')).shuntRange)
       : undefined;
     return this.#toMeasurement(read, range);
   }
 
   #measureNow(): Ina219Measurement {
-    const read = this.readFields(...READINGS);
+    const read = readGuarded(this as Ina219, READINGS, GUARDS);
     return this.#toMeasurement(
       read,
-      mayBeClipped(read.shuntVoltage) ? (recall(this, 'shuntRange') ?? this.shuntRange) : undefined,
+      mayBeClipped(read.shuntVoltage) ? (read.shuntRange ?? this.shuntRange) : undefined,
     );
   }
 
-  #checkBusRange({ busVoltage }: Sample): void {
+  #checkBusRange({ busVoltage, busRange }: Sample): void {
     // The wider range ends above the chip's 26 V rating.
-    if (busVoltage < 16 || recall(this, 'busRange') !== 16) return;
+    if (busVoltage < 16 || busRange !== 16) return;
     const message = `It is at ${busVoltage} V, the end of its range, so the true voltage may be higher. Set busRange to 32.`;
     throw refusal(this, 'busVoltage', message, busVoltage);
   }
@@ -148,7 +153,7 @@ export class Ina219 extends Device {
   #isDoubtful(sample: Sample, current: number, margin: number): boolean {
     const voltsPerStep = (CALIBRATION_DIVISOR * VOLTS_PER_SHUNT_STEP) / sample.calibration;
     const [volts, within] = [Math.abs(current) * voltsPerStep, margin * voltsPerStep];
-    const range = recall(this, 'shuntRange');
+    const range = sample.shuntRange;
     const isAtEnd = range === undefined ? mayBeClipped(volts, within) : volts + within >= range;
     return this.#staleness.isSuspect({ ...sample, current }) || isAtEnd;
   }
@@ -173,12 +178,11 @@ export class Ina219 extends Device {
   }
 
   /** Takes the calibration from the chip each time: a brown-out clears it, and current would then read 0. */
-  #amperesPerStep({ calibration, conversionReady }: Sample): number {
+  #amperesPerStep({ calibration, conversionReady, mode }: Sample): number {
     if (calibration === 0 || !this.#shuntOhms) {
       const message = 'The chip is not calibrated, or was reset. Await calibrate({ shuntOhms }) first.';
-      throw new AccessError(message, placeIn(this, 'calibration'));
+      throw notStarted(this, message, 'calibration');
     }
-    const mode = recall(this, 'mode');
     if (mode === 'bus' || ((mode === 'powerDown' || mode === 'adcOff') && !conversionReady)) {
       throw new AccessError(
         `The chip is in mode ${mode}, so its readings are old. Set mode to 'both'.`,

@@ -1,5 +1,6 @@
-import { AccessError, Bit, Bits, Chip, Device, NotKept, Overlay, ReadOnly, recall, register } from '../index';
+import { AccessError, Bit, Bits, Chip, Device, NotKept, Overlay, ReadOnly, register } from '../index';
 import { Split, WriteOnly, type WaitOptions } from '../index';
+import { readGuardedAsync } from './guarded-read';
 import { placeIn, refusal } from './refusal';
 
 const STATUS = register(0x01, { name: 'STATUS' });
@@ -78,8 +79,9 @@ export class LidarLiteV3 extends Device {
   /** Measures the distance in cm. Rejects with a `ValueError` if the chip saw no echo or reports a failure. */
   measure({ biasCorrection = true, ...wait }: WaitOptions & { biasCorrection?: boolean } = {}): Promise<number> {
     return this.exclusive(async () => {
+      const { receiverOn } = await readGuardedAsync(this as LidarLiteV3, [], ['receiverOn']);
       // Asked again, since a reset switches it back on.
-      if (recall(this, 'receiverOn') === false && !(await this.readFieldsAsync('receiverOn')).receiverOn) {
+      if (receiverOn === false && !(await this.readFieldsAsync('receiverOn')).receiverOn) {
         throw new AccessError('The receiver is off. Set receiverOn to true.', placeIn(this, 'distance'));
       }
       await this.writeFieldsAsync({ command: biasCorrection ? MEASURE_WITH_BIAS_CORRECTION : MEASURE });

@@ -1,6 +1,7 @@
-import { AccessError, Bit, Bits, Block, Chip, ClearOnRead, Device, Fifo, ReadOnly, register } from '../index';
+import { Bit, Bits, Block, Chip, ClearOnRead, Device, Fifo, ReadOnly, register } from '../index';
 import { recall, ResetsChip, SelfClearing, struct, type FifoPort } from '../index';
-import { placeIn, refusal } from './refusal';
+import { readGuarded, readGuardedAsync } from './guarded-read';
+import { notStarted, refusal } from './refusal';
 
 /** A value for each axis. */
 export interface Vector3 {
@@ -35,6 +36,7 @@ type Ranges = Pick<Mpu6050, 'accelerometerRange' | 'gyroscopeRange'>;
 const STANDARD_GRAVITY = 9.80665;
 const STEPS_PER_DEGREE_PER_SECOND = { 250: 131, 500: 65.5, 1000: 32.8, 2000: 16.4 };
 const FIFO_SIZE = 1024;
+const SAMPLE = ['raw', 'gyroscopeRange', 'accelerometerRange'] as const;
 
 /** Boards sold as an MPU-6050 may carry a relative, which differs in its temperature scale. */
 const THERMOMETERS = [
@@ -123,8 +125,9 @@ export class Mpu6050 extends Device {
   sample(): Mpu6050Sample {
     this.#followRestart();
     const chipId = (this.#knownId ??= this.chipId);
-    const { raw, ...ranges } = this.readFields('raw', 'gyroscopeRange', 'accelerometerRange');
-    if (this.#mayBeAsleep(raw)) this.#checkLive(this.sleep, raw);
+    const { raw, sleep, ...ranges } = readGuarded(this as Mpu6050, SAMPLE, ['sleep']);
+    // Only the chip can settle it: another program may have woken it.
+    if (sleep || isBlank(raw)) this.#checkLive(this.sleep, raw);
     return toSample(raw, ranges, chipId);
   }
 
@@ -132,8 +135,8 @@ export class Mpu6050 extends Device {
   async sampleAsync(): Promise<Mpu6050Sample> {
     this.#followRestart();
     const chipId = await this.#id();
-    const { raw, ...ranges } = await this.readFieldsAsync('raw', 'gyroscopeRange', 'accelerometerRange');
-    if (this.#mayBeAsleep(raw)) this.#checkLive((await this.readFieldsAsync('sleep')).sleep, raw);
+    const { raw, sleep, ...ranges } = await readGuardedAsync(this as Mpu6050, SAMPLE, ['sleep']);
+    if (sleep || isBlank(raw)) this.#checkLive((await this.readFieldsAsync('sleep')).sleep, raw);
     return toSample(raw, ranges, chipId);
   }
 
@@ -158,7 +161,7 @@ export class Mpu6050 extends Device {
       const chipId = await this.#id();
       const state = await this.readFieldsAsync('fifoSources', 'fifoCount', 'gyroscopeRange', 'accelerometerRange');
       if (state.fifoSources !== 'all' || this.#fifoIsTorn) {
-        throw new AccessError('The FIFO does not hold whole samples. Await startFifo().', placeIn(this, 'fifo'));
+        throw notStarted(this, 'The FIFO does not hold whole samples. Await startFifo().', 'fifo');
       }
       const frames = Math.floor(state.fifoCount / FRAME.length);
       try {
@@ -187,11 +190,6 @@ export class Mpu6050 extends Device {
     this.invalidateCache();
   }
 
-  /** Only the chip can settle it: another program may have woken it. */
-  #mayBeAsleep(frame: Frame): boolean {
-    return isBlank(frame) || recall(this, 'sleep') === true;
-  }
-
   #checkLive(isAsleep: boolean, frame: Frame): void {
     if (!isAsleep && isBlank(frame) && this.#knownId === 0) {
       this.#knownId = undefined;
@@ -201,6 +199,6 @@ export class Mpu6050 extends Device {
     if (!isAsleep) return;
     // Asleep and blank is also how a brown-out leaves the chip, with its ranges reset.
     if (isBlank(frame)) this.invalidateCache();
-    throw new AccessError('The chip is asleep. Await wake() first.', placeIn(this));
+    throw notStarted(this, 'The chip is asleep. Await wake() first.');
   }
 }

@@ -1,6 +1,6 @@
 import { AccessError, Bit, Bits, Block, Chip, Device, register, Repeat, SelfClearing, struct } from '../index';
-import { ValidWhen, WritableWhen, type FieldArray, type SizedCodec } from '../index';
-import { placeIn, refusal } from './refusal';
+import { recall, ValidWhen, WritableWhen, type FieldArray, type SizedCodec } from '../index';
+import { notStarted, placeIn, refusal } from './refusal';
 
 /**
  * The steps of a period, 0 to 4095, at which an output goes on and off. 4096 is the chip's "full" bit: as `on` it means
@@ -10,6 +10,7 @@ export type Pca9685Channel = Readonly<{ on: number; off: number }>;
 
 const STEPS = 4096;
 const INTERNAL_CLOCK_HZ = 25e6;
+const RESET_PRESCALE = 0x1e;
 
 // The oscillator needs 0.5 ms after waking. A protocol of its own also keeps MODE1 out of bursts, which need its AI bit.
 // A mock starts with that bit set, so that its channels can be read.
@@ -54,7 +55,7 @@ export class Pca9685 extends Device {
   channels!: FieldArray<Pca9685Channel>;
   /** A step lasts one more than this many clock cycles. */
   @WritableWhen('sleep', true)
-  @Bits(register(0xfe, { name: 'PRE_SCALE', reset: 0x1e }), 0, 7, { min: 3 })
+  @Bits(register(0xfe, { name: 'PRE_SCALE', reset: RESET_PRESCALE, remember: true }), 0, 7, { min: 3 })
   prescale!: number;
 
   /** The clock's frequency, if it is external or you have measured it. The internal one is only roughly 25 MHz. */
@@ -85,7 +86,12 @@ export class Pca9685 extends Device {
   /** Gives an output a pulse of so many seconds in each period: 0.0015 centres a servo, and 0 is always off. */
   setPulseWidth(channel: number, seconds: number): Promise<void> {
     return this.#drive(channel, seconds, 'Give seconds, from 0 to one period: 1.5 ms is 0.0015.', async () => {
+      const before = recall(this as Pca9685, 'prescale');
       const { prescale, externalClock } = await this.readFieldsAsync('prescale', 'externalClock');
+      // A restart just now would give the wrong period, and a supervisor would keep the wrong pulse.
+      if (prescale === RESET_PRESCALE && (this.bus.shared || (before ?? prescale) !== prescale)) {
+        await this.#checkAwake(channel, 0);
+      }
       this.#checkClock(externalClock);
       return (STEPS * (prescale + 1)) / (this.clockHz ?? INTERNAL_CLOCK_HZ);
     });
@@ -93,24 +99,41 @@ export class Pca9685 extends Device {
 
   /** Has an output on for this part of each period, from 0 for always off to 1 for always on. */
   setDutyCycle(channel: number, fraction: number): Promise<void> {
-    return this.#drive(channel, fraction, 'Give a fraction from 0 to 1.', () => Promise.resolve(1));
+    return this.#drive(channel, fraction, 'Give a fraction from 0 to 1.');
   }
 
-  /** Has an output on for `amount` out of `period`. */
-  async #drive(channel: number, amount: number, advice: string, period: () => Promise<number>): Promise<void> {
+  /** Has an output on for `amount` out of `period`, or out of 1. */
+  async #drive(channel: number, amount: number, advice: string, period?: () => Promise<number>): Promise<void> {
     if (!(Number.isInteger(channel) && channel >= 0 && channel < 16)) {
       throw refusal(this, 'channels', 'Give a channel from 0 to 15.', channel);
     }
     if (!(Number.isFinite(amount) && amount >= 0 && amount <= 1)) throw refusal(this, 'channels', advice, amount);
     await this.exclusive(async () => {
-      // No cache serves `restart`, so this sees a chip that a servo's surge has reset.
-      const { sleep } = await this.readFieldsAsync('restart', 'sleep');
-      if (sleep) throw new AccessError('The chip is asleep. Await setFrequency() first.', placeIn(this));
-      const steps = Math.round((amount / (await period())) * STEPS);
+      // A restart takes the period with it, so a pulse then gives way to off.
+      await this.#checkAwake(channel, period ? 0 : Math.round(amount * STEPS));
+      const steps = Math.round((amount / ((await period?.()) ?? 1)) * STEPS);
       if (!(steps <= STEPS)) throw refusal(this, 'channels', advice, amount);
-      const edges = steps === STEPS ? { on: STEPS, off: 0 } : { on: 0, off: steps === 0 ? STEPS : steps };
-      await this.writeFieldsAsync({ [`channels[${channel}]`]: edges });
+      await this.#assign(channel, steps);
     });
+  }
+
+  #assign(channel: number, steps: number): Promise<void> {
+    const edges = steps === STEPS ? { on: STEPS, off: 0 } : { on: 0, off: steps === 0 ? STEPS : steps };
+    return this.writeFieldsAsync({ [`channels[${channel}]`]: edges });
+  }
+
+  /** Refuses a chip that sleeps. If it has restarted, a supervisor gives the output `steps`, and not what it had. */
+  async #checkAwake(channel: number, steps: number): Promise<void> {
+    // No cache serves `restart`, so this sees a chip that a servo's surge has reset.
+    const { sleep, autoIncrement } = await this.readFieldsAsync('restart', 'sleep', 'autoIncrement');
+    if (!sleep) return;
+    // The guard of `channels` refuses this before any write, and a supervisor keeps what a lost guard has refused.
+    if (!autoIncrement) {
+      await this.#assign(channel, steps).catch((error: unknown) => {
+        if (!(error instanceof AccessError)) throw error;
+      });
+    }
+    throw notStarted(this, 'The chip is asleep. Await setFrequency() first.');
   }
 
   #checkClock(isExternal: boolean): void {

@@ -1,8 +1,16 @@
-import { ValueError, type Device, type ErrorContext } from '../index';
+import { AccessError, ValueError, type Device, type ErrorContext } from '../index';
 
 /** Where an error of a driver's own happened. */
 export function placeIn(device: Device, field?: string): ErrorContext {
   return { device: device.constructor.name, field, address: device.address };
+}
+
+/** For the error of a chip that has to be started. Starting it again would hide what else a restart has undone. */
+export const IF_RESTARTED = 'If the chip has restarted, its settings are lost too: supervise() brings them back.';
+
+/** The error for a chip that is as a restart leaves it. */
+export function notStarted(device: Device, message: string, field?: string): AccessError {
+  return new AccessError(`${message} ${IF_RESTARTED}`, placeIn(device, field));
 }
 
 /** The error for something that is no reading, or no valid argument. */

@@ -1,17 +1,6 @@
-import {
-  AccessError,
-  Bits,
-  BusError,
-  Chip,
-  Command,
-  Device,
-  NotKept,
-  ReadHasEffect,
-  ReadOnly,
-  register,
-} from '../index';
+import { Bits, BusError, Chip, Command, Device, NotKept, ReadHasEffect, ReadOnly, register } from '../index';
 import { ResetsChip, TimeoutError, WriteOnly, type Codec, type WaitOptions } from '../index';
-import { placeIn, refusal } from './refusal';
+import { IF_RESTARTED, notStarted, placeIn, refusal } from './refusal';
 import { CELSIUS, FULL_SCALE, PERCENT, WORD_CRC, type Climate } from './sensirion';
 
 /** What an {@link Scd4x} measures. */
@@ -115,11 +104,11 @@ export class Scd4x extends Device {
   measure(wait: WaitOptions = {}): Promise<Scd4xMeasurement> {
     return this.exclusive(async () => {
       if (this.#isMeasuring === false) {
-        throw new AccessError('The chip is stopped, so any sample is old. Call start().', placeIn(this, 'co2'));
+        throw notStarted(this, 'The chip is stopped, so any sample is old. Call start().', 'co2');
       }
       await this.waitFor('ready', true, { ...POLLING, ...wait }).catch((cause: unknown) => {
         if (!(cause instanceof TimeoutError)) throw cause;
-        const message = 'No sample came. Call start(), also after a loss of power, and allow 5 s.';
+        const message = `No sample came. Call start(), also after a loss of power, and allow 5 s. ${IF_RESTARTED}`;
         throw new TimeoutError(message, { ...placeIn(this, 'ready'), lastValue: cause.lastValue, cause });
       });
       return this.readFieldsAsync('co2', 'temperature', 'humidity');
