@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { headerOf } from '../bus/protocol/frames';
 import {
@@ -15,6 +16,7 @@ import { MockBus } from '../testing';
 import { hexOption, integerOption } from './arguments';
 import { reportAsComments } from './output';
 import { traced } from './trace';
+import { attempt } from '../util/attempt';
 import { hex, messageOf } from '../util/format';
 import { UsageError } from '../util/usage-error';
 
@@ -83,6 +85,35 @@ function emptyMock(driver: DeviceClass, options: ConnectionOptions): MockBus {
   return bus;
 }
 
+/** Whether the command was handed a descriptor that has a file's lock, as by `flock /dev/i2c-1 chipreg ...`. */
+function hasInheritedLock(path: string): boolean {
+  const hasLock = (fd: string): boolean =>
+    readlinkSync(`/proc/self/fd/${fd}`) === path &&
+    /^lock:.* FLOCK /m.test(readFileSync(`/proc/self/fdinfo/${fd}`, 'utf8'));
+  return attempt(() => readdirSync('/proc/self/fd').some((fd) => attempt(() => hasLock(fd)))) === true;
+}
+
+/** Opens a bus as a shared one where that is possible. Any fault but a lock that stays taken is left to a plain open. */
+function openShared<B>(path: string, open: (shared: boolean) => B): B {
+  try {
+    if (!hasInheritedLock(path)) return open(true);
+  } catch (error) {
+    if (!(error instanceof BusError) || error.kind === 'busy') throw error;
+  }
+  return open(false);
+}
+
+/** Opens an I2C bus, shared wherever the command can take the lock. */
+export function openI2c(busNumber: number, forceAccess?: boolean): I2cBus {
+  return openShared(`/dev/i2c-${busNumber}`, (shared) => I2cBus.open(busNumber, { forceAccess, shared }));
+}
+
+function openSpi([busNumber, chipSelect]: [number, number], { spiMode, spiSpeed }: ConnectionOptions): SpiBus {
+  return openShared(`/dev/spidev${busNumber}.${chipSelect}`, (shared) =>
+    SpiBus.open(busNumber, chipSelect, { mode: spiMode, speedHz: spiSpeed, shared }),
+  );
+}
+
 function openBus(driver: DeviceClass, options: ConnectionOptions): { bus: Bus & { close?(): void }; address?: number } {
   const address = options.address ?? describeDevice(driver).chip.address;
   if (options.mock) {
@@ -96,9 +127,7 @@ function openBus(driver: DeviceClass, options: ConnectionOptions): { bus: Bus & 
     throw new UsageError('Say where the chip is: --bus 1, --spi 0.0, or --mock for no hardware.');
   if (needsAddress && address === undefined)
     throw new UsageError(`${driver.name} has no default address. Give --address.`);
-  if (options.spi)
-    return { bus: SpiBus.open(...options.spi, { mode: options.spiMode, speedHz: options.spiSpeed }), address };
-  return { bus: I2cBus.open(options.bus!, { forceAccess: options.force }), address };
+  return { bus: options.spi ? openSpi(options.spi, options) : openI2c(options.bus!, options.force), address };
 }
 
 /** A device whose properties are reached by name. */

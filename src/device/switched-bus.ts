@@ -85,7 +85,7 @@ class Route {
     // An identity of its own, since the same address on another channel is another chip.
     this.bus = { ...wrapped, identity: this.channel, isBusy };
     if (!lock) return;
-    Object.assign(this.bus, { [LOCKS]: { ...locks, bus: lock } });
+    Object.assign(this.bus, { [LOCKS]: { bus: lock, ofChip: (address: number) => locks.ofChip(address) } });
     // A raw call is an access of its own, and its transfer, like a device's, is a part of it.
     const plain = hasLocks(session.bus) && wrapped.forChip?.(DEFAULT_FRAMING);
     if (plain) Object.assign(this.bus, lockedTransfers(plain as Bus & AsyncBus, lock, false));

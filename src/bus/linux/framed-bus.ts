@@ -1,5 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { DEFAULT_FRAMING, type AsyncBus, type Bus, type Framing } from '../bus';
+import { lockedTransfers, LOCKS, locksOf } from '../sharing';
+import { FileLocks, type SharingOptions } from './locks/file-locks';
 
 const identities = new Map<string, object>();
 
@@ -9,12 +11,41 @@ export function identityOf(path: string): object {
   return identities.get(path)!;
 }
 
+/** Opens a bus on a device file, with that file's locks if it is to be shared. */
+export function openSharing<B extends FramedBus>(
+  path: string,
+  { shared, lockTimeoutMs }: SharingOptions,
+  open: (locks?: FileLocks) => B,
+): B {
+  if (!shared) return open();
+  const locks = new FileLocks(path, lockTimeoutMs);
+  try {
+    return Object.assign(open(locks), { shared, [LOCKS]: locks });
+  } catch (error) {
+    locks.close();
+    throw error;
+  }
+}
+
+/** Ends a bus's use of its locks, if it has any. */
+export function closeLocks(bus: FramedBus): void {
+  (bus as { [LOCKS]?: FileLocks })[LOCKS]?.close();
+}
+
+/** A view of a bus, whose transfers take the bus's lock if it has one. Those of a device are parts of its access. */
+export function lockedView(bus: FramedBus, view: Bus & AsyncBus, isPart = true): Bus & AsyncBus {
+  const locks = locksOf(bus);
+  return locks ? { ...view, ...lockedTransfers(view, locks.bus, isPart), shared: true, ...{ [LOCKS]: locks } } : view;
+}
+
 /** A transport whose transfers depend on a chip's framing. Used directly, it applies the default framing. */
 export abstract class FramedBus implements Bus {
   /** The kernel runs one transfer at a time, so a synchronous one may start beside an asynchronous one. */
   readonly concurrent = true;
   /** Headers, checksums and delays are applied. */
   readonly protocol = true;
+  /** `true` if it was opened with `shared`. */
+  declare readonly shared?: boolean;
   #plain: (Bus & AsyncBus) | undefined;
 
   /** A view of this bus that applies a chip's framing. */
@@ -49,6 +80,6 @@ export abstract class FramedBus implements Bus {
   }
 
   #view(): Bus & AsyncBus {
-    return (this.#plain ??= this.forChip(DEFAULT_FRAMING));
+    return (this.#plain ??= lockedView(this, this.forChip(DEFAULT_FRAMING), false));
   }
 }

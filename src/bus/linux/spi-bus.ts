@@ -1,11 +1,13 @@
 import { checkOptions, checkSetting, expects } from '../../util/checks';
 import { DEFAULT_FRAMING, type AsyncBus, type Bus, type Framing } from '../bus';
 import { transfersOver } from '../carrier';
-import { FramedBus, identityOf } from './framed-bus';
+import { holding } from '../sharing';
+import { closeLocks, FramedBus, identityOf, lockedView, openSharing } from './framed-bus';
+import { SHARING_OPTIONS, type SharingOptions } from './locks/file-locks';
 import { Spidev } from './spidev';
 
 /** Options of {@link SpiBus.open}. */
-export interface SpiOptions {
+export interface SpiOptions extends SharingOptions {
   /** Clock polarity and phase. Default 0. */
   readonly mode?: 0 | 1 | 2 | 3;
   /** The clock's speed in hertz. Default 1,000,000. */
@@ -29,14 +31,22 @@ export class SpiBus extends FramedBus {
 
   /** Opens `/dev/spidevB.C`. Fails at once if it is missing or off limits, or spi-device is not installed. */
   static open(busNumber: number, chipSelect: number, options: SpiOptions = {}): SpiBus {
-    return new SpiBus(busNumber, chipSelect, options);
+    checkSetting('The bus number', busNumber, expects.integer(0, 0x7fff));
+    checkSetting('The chip select', chipSelect, expects.integer(0, 0xff));
+    checkOptions('SpiBus.open', options, {
+      mode: expects.integer(0, 3),
+      speedHz: expects.integer(1, 0xffffffff),
+      ...SHARING_OPTIONS,
+    });
+    const open = (): SpiBus => new SpiBus(busNumber, chipSelect, options);
+    // Opening sets the mode, which must not happen within another process's access.
+    return openSharing(`/dev/spidev${busNumber}.${chipSelect}`, options, (locks) =>
+      locks ? holding(locks.bus, false, open) : open(),
+    );
   }
 
   private constructor(busNumber: number, chipSelect: number, options: SpiOptions) {
     super();
-    checkSetting('The bus number', busNumber, expects.integer(0, 0x7fff));
-    checkSetting('The chip select', chipSelect, expects.integer(0, 0xff));
-    checkOptions('SpiBus.open', options, { mode: expects.integer(0, 3), speedHz: expects.integer(1, 0xffffffff) });
     this.#spidev = new Spidev(busNumber, chipSelect, options.mode ?? 0, options.speedHz ?? 1_000_000);
     this.identity = identityOf(this.#spidev.path);
   }
@@ -44,11 +54,12 @@ export class SpiBus extends FramedBus {
   /** A view of this bus that applies a chip's framing. */
   forChip(framing: Framing = DEFAULT_FRAMING): Bus & AsyncBus {
     const transfers = transfersOver(this.#spidev, framing, this) as Bus & AsyncBus;
-    return { addressless: true, identity: this.identity, ...transfers };
+    return lockedView(this, { addressless: true, identity: this.identity, ...transfers });
   }
 
   /** Closes the bus for good. A transfer in flight finishes first; those still queued fail with kind `'closed'`. */
   close(): void {
     this.#spidev.close();
+    closeLocks(this);
   }
 }

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { describeUnclear, survey } from '../../bus/linux/i2c/probe';
 import * as shipped from '../../drivers';
-import { describeDevice, I2cBus } from '../../index';
+import { describeDevice, type I2cBus } from '../../index';
 import { hex } from '../../util/format';
-import { takesBus } from '../connect';
+import { openI2c, takesBus } from '../connect';
 import { addExamples, print, printJson, report } from '../output';
 import { UsageError } from '../../util/usage-error';
 
@@ -19,7 +19,7 @@ function driversAt(address: number): string[] {
 function openProber({ bus, mock }: { bus?: number; mock?: boolean }): Prober {
   if (mock) return { probe: (address) => (driversAt(address).length > 0 ? 'present' : 'absent'), close() {} };
   if (bus === undefined) throw new UsageError('Say which bus to scan: --bus 1, or --mock for no hardware.');
-  return I2cBus.open(bus);
+  return openI2c(bus);
 }
 
 function scan(options: { bus?: number; mock?: boolean; json?: boolean }): void {

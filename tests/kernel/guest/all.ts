@@ -7,4 +7,5 @@ import './bridge';
 import './linux-drivers';
 import './linux-sensors';
 import './cli';
+import './shared';
 import './linux-parts';

@@ -39,6 +39,13 @@ const word = compare(
 );
 verdict('2-byte accessor against readI2cBlockSync', word.ratio, 1.1, 'x', word.detail);
 
+const sharing = new Sensor(I2cBus.open(1, { shared: true }), 0x20);
+const shared = compare(
+  () => sharing.gain,
+  () => sensor.gain,
+);
+verdict('1-byte accessor, shared against not', shared.ratio, 2, 'x', shared.detail);
+
 // The proxy behind a plain field costs a fixed time, which a bus without wire time does not hide.
 const proxied = compare(() => plain.gain, bareByte);
 console.log(`For comparison, a 1-byte plain field: ${proxied.ratio.toFixed(2)}x, ${proxied.detail}`);

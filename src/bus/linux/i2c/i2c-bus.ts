@@ -4,7 +4,9 @@ import { hex } from '../../../util/format';
 import { DEFAULT_FRAMING, READ_LENT, READ_THEN, type AsyncBus, type FastBus, type Bus, type Framing } from '../../bus';
 import { transfersOver } from '../../carrier';
 import { isSmbusRead } from '../../protocol/frames';
-import { FramedBus } from '../framed-bus';
+import { holding, locksOf } from '../../sharing';
+import { closeLocks, FramedBus, lockedView, openSharing } from '../framed-bus';
+import { SHARING_OPTIONS, type SharingOptions } from '../locks/file-locks';
 import { loadNative } from '../native';
 import { Adapter } from './adapter';
 import { readLent, readThen, SMBUS_BLOCK } from './calls';
@@ -12,7 +14,7 @@ import type { Handle } from './handle';
 import { describeUnclear, probe, survey } from './probe';
 
 /** Options of {@link I2cBus.open}. */
-export interface I2cOptions {
+export interface I2cOptions extends SharingOptions {
   /** Talk to addresses that a kernel driver owns. The driver will not know, and may then misbehave. */
   readonly forceAccess?: boolean;
 }
@@ -34,9 +36,11 @@ export class I2cBus extends FramedBus {
   /** Opens `/dev/i2c-N`. Fails at once if the bus is missing or off limits, or i2c-bus is not installed. */
   static open(busNumber: number, options: I2cOptions = {}): I2cBus {
     checkSetting('The bus number', busNumber, expects.integer(0, 0xfffff));
-    checkOptions('I2cBus.open', options, { forceAccess: expects.boolean });
-    const i2c = loadNative('i2c-bus', 'I2cBus') as { openSync(busNumber: number, options: I2cOptions): Handle };
-    return new I2cBus(i2c.openSync(busNumber, options));
+    checkOptions('I2cBus.open', options, { forceAccess: expects.boolean, ...SHARING_OPTIONS });
+    return openSharing(`/dev/i2c-${busNumber}`, options, () => {
+      const i2c = loadNative('i2c-bus', 'I2cBus') as { openSync(busNumber: number, options: I2cOptions): Handle };
+      return new I2cBus(i2c.openSync(busNumber, options));
+    });
   }
 
   /** Uses the bus and options of an i2c-bus handle, with file descriptors of its own. The handle stays yours to close. */
@@ -51,7 +55,7 @@ export class I2cBus extends FramedBus {
     const adapter = this.#adapter;
     const { lanes, can } = adapter;
     const plain = { identity: this.identity, ...transfersOver(adapter, framing, this) } as Bus & AsyncBus;
-    if (!isSmbusRead(framing) || !can.smbusReadByte || !can.smbusReadI2cBlock) return plain;
+    if (!isSmbusRead(framing) || !can.smbusReadByte || !can.smbusReadI2cBlock) return lockedView(this, plain);
 
     const { burstFlag } = framing.i2c;
     const view: FastBus = {
@@ -80,7 +84,8 @@ export class I2cBus extends FramedBus {
         );
       },
     };
-    return view;
+    // The faster reads take no lock, since a device has it already.
+    return lockedView(this, view);
   }
 
   /**
@@ -89,7 +94,8 @@ export class I2cBus extends FramedBus {
    * `'owned'`: a kernel driver has it; nothing is sent.
    */
   probe(address: number): 'present' | 'absent' | 'owned' {
-    return probe(this.#adapter, address);
+    const [locks, send] = [locksOf(this), () => probe(this.#adapter, address)];
+    return locks ? holding(locks.bus, false, send) : send();
   }
 
   /**
@@ -108,5 +114,6 @@ export class I2cBus extends FramedBus {
   /** Closes the bus for good. A transfer in flight finishes first; those still queued fail with kind `'closed'`. */
   close(): void {
     this.#adapter.close();
+    closeLocks(this);
   }
 }
