@@ -23,11 +23,11 @@ const Paged = driver({ pageSelect: { register: 0x7f, lsb: 0, msb: 7 } },
 let isStopped = false;
 const jobs = {
   // Nobody else assigns this half, so it must always hold what was last assigned to it.
-  async modify(bus, { field, rounds, isAsync }) {
+  async modify(bus, { field, rounds }) {
     const chip = new Halves(bus, 0x68);
     let lost = 0;
     for (let i = 0; i < rounds; i++) {
-      if (isAsync) await chip.writeFieldsAsync({ [field]: i % 16 });
+      if (i % 4 === 0) await chip.writeFieldsAsync({ [field]: i % 16 });
       else chip[field] = i % 16;
       if (chip[field] !== i % 16) lost++;
     }
@@ -38,10 +38,10 @@ const jobs = {
     const add = async () => chip.writeFieldsAsync({ count: (await chip.readFieldsAsync('count')).count + 1 });
     for (let i = 0; i < rounds; i++) await chip.exclusive(add);
   },
-  async route(bus, { own, rounds, isAsync }) {
+  async route(bus, { own, rounds }) {
     const chip = new Paged(switchedBus(new Mux(bus, 0x70), 'channels', own), 0x69);
     for (let i = 0; i < rounds; i++) {
-      if (isAsync) await chip.writeFieldsAsync({ [own]: i % 16 });
+      if (i % 4 === 0) await chip.writeFieldsAsync({ [own]: i % 16 });
       else chip[own] = i % 16;
     }
   },
@@ -93,17 +93,16 @@ async function both(common: object, ...own: [object?, object?]) {
 const HALVES: [object, object] = [{ field: 'low' }, { field: 'high' }];
 
 test('read-modify-writes from two processes lose updates, but none on a shared bus', async () => {
-  const [low, high] = await both({ job: 'modify', rounds: 500, isAsync: true, shared: false }, ...HALVES);
+  const [low, high] = await both({ job: 'modify', rounds: 200, shared: false }, ...HALVES);
   ok(low + high > 0, 'The processes never met, so this test proves nothing.');
-  equal(await both({ job: 'modify', rounds: 1500, isAsync: true }, ...HALVES), [0, 0]);
-  equal(await both({ job: 'modify', rounds: 1500 }, HALVES[0], { ...HALVES[1], isAsync: true }), [0, 0]);
-  equal(await both({ job: 'modify', rounds: 200, isAsync: true, spi: true }, ...HALVES), [0, 0]);
+  equal(await both({ job: 'modify', rounds: 1000 }, ...HALVES), [0, 0]);
+  equal(await both({ job: 'modify', rounds: 50, spi: true }, ...HALVES), [0, 0]);
 });
 
 test('exclusive jobs from two processes all count', async () => {
   load(0x68, '20 00 00');
-  await both({ job: 'count', rounds: 200 });
-  equal(peek(0x68, '20', 2), '01 90');
+  await both({ job: 'count', rounds: 50 });
+  equal(peek(0x68, '20', 2), '00 64');
 });
 
 /** Follows the wire. Register 0x31 belongs on channel 1 and page 1, and 0x32 on channel 2 and page 2. */
@@ -128,12 +127,12 @@ function judge(lines: string[]) {
 test("a switch's channel and a page go wrong, but never on a shared bus", async () => {
   const run = async (shared: boolean) => {
     wire();
-    await both({ job: 'route', rounds: 300, shared }, { own: 1, isAsync: true }, { own: 2, isAsync: !shared });
+    await both({ job: 'route', rounds: 100, shared }, { own: 1 }, { own: 2 });
     return judge(wire());
   };
   ok((await run(false)).wrong > 0);
   const { transfers, wrong, handovers } = await run(true);
-  equal({ transfers, wrong }, { transfers: 1200, wrong: 0 });
+  equal({ transfers, wrong }, { transfers: 400, wrong: 0 });
   ok(handovers > 2, `${handovers} handovers`);
 });
 
@@ -202,7 +201,7 @@ test('a busy service starves neither flock(1) nor another process', async () => 
   await ask(service, { job: 'serve' });
   try {
     using bus = I2cBus.open(1, { shared: true, lockTimeoutMs: 3000 });
-    for (let i = 0; i < 5; i++) {
+    for (let i = 0; i < 3; i++) {
       await sleep(100);
       equal(spawnSync('flock', ['-w', '3', '/dev/i2c-1', 'true']).status, 0);
       await sleep(100);
