@@ -135,13 +135,25 @@ export class Link implements Owner {
   read(transfer: Transfer, label: string): Uint8Array {
     const { length } = transfer.cells;
     try {
-      this.pacing.turn?.take();
       if (!this.isUsual(transfer)) return this.readPaced(transfer);
       if (this.readLent !== undefined) return this.readLent(this.address, transfer.address, length);
       return checkReply(this.view.read(this.address, transfer.address, length), length);
     } catch (error) {
       throw this.fail(error, label, transfer.address, 'Read failed. ');
     }
+  }
+
+  /** {@link Link.read}, within an access that may have freed a shared bus for a pause. */
+  readInTurn(transfer: Transfer, label: string): Uint8Array {
+    const { turn } = this.pacing;
+    try {
+      turn?.take();
+    } catch (error) {
+      throw this.fail(error, label, transfer.address, 'Read failed. ');
+    }
+    const bytes = this.read(transfer, label);
+    turn?.noteRead();
+    return bytes;
   }
 
   write(transfer: Transfer, data: Uint8Array, label: string): void {

@@ -107,10 +107,10 @@ export class Session {
   /** Reads a plan's only target. */
   get(plan: ReadPlan): unknown {
     const { direct } = plan;
-    if (direct === undefined || this.observer) return this.now(plan, this.reading(plan, first));
-    if (!this.goesDirect) return this.now(plan, () => this.getDirect(direct));
+    if (direct === undefined || this.observer || (this.busLock && this.chip.busyUntil !== undefined))
+      return this.now(plan, this.reading(plan, first));
     this.checkTurn(plan);
-    return this.getDirect(direct);
+    return this.busLock ? this.getShared(plan, direct, this.busLock) : this.getDirect(direct);
   }
 
   /** Whether {@link Session.getDirect} is possible now. */
@@ -235,6 +235,20 @@ export class Session {
     } finally {
       pacing.turn = outer;
       turn.release();
+    }
+  }
+
+  /** A direct read learns nothing and has no pause, so it needs the lock and no {@link Turn}. */
+  private getShared(plan: ReadPlan, direct: DirectRead, lock: Lock): unknown {
+    try {
+      lock.take(this.chip.isSwitch);
+    } catch (error) {
+      this.failToStart(plan, error);
+    }
+    try {
+      return this.getDirect(direct);
+    } finally {
+      lock.release();
     }
   }
 

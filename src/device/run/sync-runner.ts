@@ -118,9 +118,7 @@ export class SyncRunner extends Runner {
 
   private receiveHere(transfer: Transfer, label: string): Uint8Array {
     const since = this.chip.now();
-    const bytes = this.link.read(transfer, label);
-    this.link.pacing.turn?.noteRead();
-    return this.received(transfer, bytes, since);
+    return this.received(transfer, this.link.readInTurn(transfer, label), since);
   }
 
   private sendHere(transfer: Transfer, data: Uint8Array, { transfers, label }: WriteStep | RawPlan): void {

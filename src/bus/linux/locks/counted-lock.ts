@@ -32,6 +32,8 @@ interface Waiter {
 /** A kernel lock with a count of its holders, and a line of those who wait without blocking. */
 export class CountedLock {
   holders = 0;
+  /** Node's global is a getter, which costs as much as reading the time. */
+  private readonly clock = performance;
   private runFrom = 0;
   private freedAt = -Infinity;
   private waiters: Waiter[] = [];
@@ -41,11 +43,7 @@ export class CountedLock {
   /** Blocks until it has the lock. It never waits for a holder in this process, which could not finish meanwhile. */
   take(check: Check): void {
     check();
-    let since: number | undefined;
-    for (let outcome; (outcome = this.attempt(true)) !== 'taken'; block(POLL_MS)) {
-      since ??= performance.now();
-      if (outcome === 'refused') check(performance.now() - since);
-    }
+    if (this.attempt(true) !== 'taken') this.wait(check);
   }
 
   /** Gives no promise if it has the lock at once. Otherwise takers get it in the order in which they came. */
@@ -59,23 +57,30 @@ export class CountedLock {
     }
     return new Promise((resolve, reject) => {
       if (this.waiters.length === 0) setTimeout(() => this.poll(), POLL_MS);
-      this.waiters.push({ isPart, check, since: performance.now(), resolve, reject });
+      this.waiters.push({ isPart, check, since: this.clock.now(), resolve, reject });
     });
   }
 
   release(): void {
     if (--this.holders > 0) return;
     this.kernel.unlock();
-    this.freedAt = performance.now();
+    this.freedAt = this.clock.now();
+  }
+
+  private wait(check: Check): void {
+    const since = this.clock.now();
+    for (let outcome; (outcome = this.attempt(true)) !== 'taken'; block(POLL_MS)) {
+      if (outcome === 'refused') check(this.clock.now() - since);
+    }
   }
 
   private attempt(isPart: boolean): Outcome {
     if (this.holders === 0) {
-      const now = performance.now();
+      const now = this.clock.now();
       if (now - this.freedAt >= GAP_MS) this.runFrom = now;
       else if (now - this.runFrom > RUN_MS) return 'yielding';
       if (!this.kernel.tryLock()) return 'refused';
-    } else if (!isPart && performance.now() - this.runFrom > RUN_MS) {
+    } else if (!isPart && this.clock.now() - this.runFrom > RUN_MS) {
       // Holders that overlap would otherwise never leave a gap.
       return 'yielding';
     }
@@ -85,7 +90,7 @@ export class CountedLock {
 
   /** The first waiter tries for all of them. */
   private poll(): void {
-    const now = performance.now();
+    const now = this.clock.now();
     let outcome: Outcome | undefined;
     this.waiters = this.waiters.filter(({ isPart, check, since, resolve, reject }) => {
       try {
