@@ -1,3 +1,5 @@
+import { openSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { Bits, Device, I2cBus } from 'chipreg';
 import { verdict } from '../../bench/verdict';
 import { rawI2c, wire } from './board';
@@ -45,6 +47,15 @@ const shared = compare(
   () => sensor.gain,
 );
 verdict('1-byte accessor, shared against not', shared.ratio, 2, 'x', shared.detail);
+
+const koffi = createRequire(require.resolve('chipreg'))('koffi');
+const [flock, fd] = [koffi.load(null).func('int flock(int, int)'), openSync('/dev/i2c-1', 'r+')];
+const [LOCK_EX_NB, LOCK_UN] = [6, 8];
+const floor = compare(
+  () => (flock(fd, LOCK_EX_NB), sensor.gain, flock(fd, LOCK_UN)),
+  () => sensor.gain,
+);
+console.log(`For comparison, between two bare flock calls: ${floor.ratio.toFixed(2)}x, ${floor.detail}`);
 
 // The proxy behind a plain field costs a fixed time, which a bus without wire time does not hide.
 const proxied = compare(() => plain.gain, bareByte);
