@@ -8,4 +8,5 @@ import './linux-drivers';
 import './linux-sensors';
 import './cli';
 import './shared';
+import './pins';
 import './linux-parts';
