@@ -1,5 +1,6 @@
 /** Decides when a chip is restored. A restore can blink a relay and wear an EEPROM, so each needs a reason. */
-import { AccessError, BusError, ChipError, DefinitionError, SettingsLostError, TimeoutError } from '../../errors';
+import { AccessError, BusError, ChecksumError, ChipError, DefinitionError } from '../../errors';
+import { SettingsLostError, TimeoutError } from '../../errors';
 import { list } from '../../util/format';
 import { labelAround } from '../exclusive';
 import type { Session } from '../run/session';
@@ -28,13 +29,24 @@ export class Keeper {
   private resetAt = 0;
   /** The fields that the last restore was for, if it followed a difference. */
   private lastLost: readonly string[] = [];
+  /** The last run left the chip unrestored, so the line may be dead, and what is read from it must not be cached. */
+  private isInDoubt = false;
+  /**
+   * Whether the chip heard the last restore, where no check could tell. A dead line takes any write, so the job after it
+   * decides: a bad checksum there means that the restore is needed again, once such errors end.
+   */
+  private hearing: 'heard' | 'unknown' | 'doubted' = 'heard';
   private failures = { count: 0, areAllOfBus: true };
 
   constructor(
     private readonly session: Session,
     private readonly setUp: () => unknown,
   ) {
-    session.observe((this.ledger = new Ledger(session.plans.layout, () => this.callerNow())));
+    this.ledger = new Ledger(session.plans.layout, () => this.callerNow());
+    session.observe({
+      reading: (plan) => this.thenDoubt(this.ledger.reading(plan)),
+      writing: (write) => this.thenDoubt(this.ledger.writing(write)),
+    });
     this.checker = new Checker(session, this.ledger);
     this.writeBack = new WriteBack(session, this.ledger);
   }
@@ -54,9 +66,18 @@ export class Keeper {
         return value;
       } catch (error) {
         this.countFailure(error);
+        if ((this.isInDoubt = this.isRestoreDue)) this.session.beliefs.cache?.clear();
         throw error;
       }
     });
+  }
+
+  /** A write after the line's return would otherwise keep its neighbours as the dead line showed them. */
+  private thenDoubt<T>(tell: (outcome: T) => void): (outcome: T) => void {
+    return (outcome) => {
+      tell(outcome);
+      if (this.isInDoubt) this.session.beliefs.cache?.clear();
+    };
   }
 
   private runAs<T>(caller: Caller, job: () => T | PromiseLike<T>): Promise<T> {
@@ -70,6 +91,7 @@ export class Keeper {
   private async prepare(): Promise<void> {
     const { beliefs, chip } = this.session;
     beliefs.cache?.clear();
+    this.isInDoubt = false;
     if (this.isRestoreDue || chip.resetAt !== this.resetAt) return this.restore();
     try {
       await this.checker.hasLeftPage();
@@ -87,7 +109,9 @@ export class Keeper {
     const { session, ledger, restores } = this;
     const [outcome] = await Promise.allSettled([this.runAs({ lost: new Map() }, job)]);
     let failure = outcome.status === 'rejected' ? { cause: outcome.reason as unknown } : undefined;
+    if (this.hearing === 'unknown') this.hearing = failure?.cause instanceof ChecksumError ? 'doubted' : 'heard';
     if (failure && !mayMend(failure.cause)) throw failure.cause;
+    const isUnheard = this.hearing === 'doubted' && !(failure?.cause instanceof ChecksumError);
     try {
       if (ledger.changed.size === 0 && (await this.checker.hasLeftPage())) ledger.changed.add('pageSelect');
       await this.check();
@@ -96,18 +120,22 @@ export class Keeper {
     }
     // A run inside the job may have restored the chip already.
     const fields = ledger.changed.size > 0 ? [...ledger.changed] : this.restores > restores ? this.lastLost : [];
-    if (fields.length === 0) {
+    if (fields.length === 0 && !isUnheard) {
       if (failure) throw failure.cause;
       return (outcome as PromiseFulfilledResult<T>).value;
     }
     let next = 'The settings are back: run it again.';
     try {
-      if (ledger.changed.size > 0) await this.restore();
+      if (ledger.changed.size > 0 || isUnheard) await this.restore();
     } catch (cause) {
       if (!mayMend(cause)) throw cause;
       [failure, next] = [{ cause }, 'The restore failed, and the next run tries again.'];
     }
-    const message = `${list(fields)} changed under the job, as in a restart, so its result is dropped. ${next}`;
+    const reason =
+      fields.length > 0
+        ? `${list(fields)} changed under the job, as in a restart`
+        : 'The last restore may have gone to a dead line';
+    const message = `${reason}, so the result is dropped. ${next}`;
     throw new SettingsLostError(message, { ...session.owner, fields, ...failure });
   }
 
@@ -118,6 +146,7 @@ export class Keeper {
 
   private async restore(): Promise<void> {
     const { session, ledger, writeBack } = this;
+    const { writes } = ledger;
     this.isRestoreDue = true;
     session.beliefs.invalidate();
     await writeBack.closeGuards();
@@ -131,7 +160,8 @@ export class Keeper {
       const found = await this.checker.look();
       await writeBack.write(ledger.all().filter((setting) => setting.call && !found.get(setting)));
     }
-    const fields = [...(await this.checker.look())].flatMap(([{ field }, isRight]) => (isRight ? [] : field.name));
+    const checked = await this.checker.look();
+    const fields = [...checked].flatMap(([{ field }, isRight]) => (isRight ? [] : field.name));
     if (fields.length > 0) {
       const message =
         `The chip does not keep ${list(fields)}. Check its power and wiring. If it takes a setting only in some ` +
@@ -139,6 +169,7 @@ export class Keeper {
       throw new SettingsLostError(message, { ...session.owner, fields });
     }
     if (ledger.changed.size > 0) this.failures = { count: 0, areAllOfBus: true };
+    this.hearing = checked.size === 0 && ledger.writes > writes ? 'unknown' : 'heard';
     this.lastLost = [...ledger.changed];
     ledger.changed.clear();
     this.isRestoreDue = false;
