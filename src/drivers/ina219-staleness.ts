@@ -19,6 +19,8 @@ export class Staleness {
   private previous: number | undefined;
   /** `conversionReady` was seen under the present one. Reading the power clears that flag. */
   private hasConverted = false;
+  /** It was just written, perhaps over another program's, which this instance never saw. */
+  private isRewritten = false;
 
   /** Whether a current may be stale, so that the shunt voltage is worth a look. */
   isSuspect({ current, calibration, conversionReady }: Omit<Ina219Sample, 'shunt'>): boolean {
@@ -33,10 +35,12 @@ export class Staleness {
     this.follow(sample.calibration);
     this.hasConverted ||= sample.conversionReady;
     if (sample.shunt === 0) return false;
-    const mayBeEarlier = this.previous !== undefined && (!sample.conversionReady || fits(sample, this.previous));
+    const mayBeEarlier = sample.conversionReady
+      ? this.previous !== undefined && fits(sample, this.previous)
+      : this.previous !== undefined || this.isRewritten;
     // A chip that restarted unseen, and has just got its calibration back, gives 0.
     const isOld = !fits(sample, sample.calibration) && (mayBeEarlier || sample.current === 0);
-    if (!isOld) this.previous = undefined;
+    if (!isOld) [this.previous, this.isRewritten] = [undefined, false];
     return isOld;
   }
 
@@ -45,8 +49,14 @@ export class Staleness {
     [this.previous, this.hasConverted] = [this.previous ?? 0, false];
   }
 
+  /** Notes a write of the calibration. */
+  followWrite(calibration: number): void {
+    this.follow(calibration);
+    this.isRewritten = true;
+  }
+
   /** Notes the calibration that the chip holds. */
-  follow(calibration: number): void {
+  private follow(calibration: number): void {
     if (calibration === this.calibration) return;
     [this.previous, this.calibration, this.hasConverted] = [this.calibration, calibration, false];
   }

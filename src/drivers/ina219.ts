@@ -120,7 +120,7 @@ export class Ina219 extends Device {
     this.#earlierRange = this.bus.shared ? (await this.readFieldsAsync('shuntRange')).shuntRange : recalled;
     await this.writeFieldsAsync({ shuntRange, calibration });
     if (recalled === undefined) this.#staleness.allowForRestart();
-    this.#staleness.follow(calibration);
+    this.#staleness.followWrite(calibration);
     this.#shuntOhms = shuntOhms;
   }
 

@@ -210,6 +210,15 @@ describe('Ina219', () => {
     },
   );
 
+  test("measure is right before the first conversion after a restore from another program's calibration", async () => {
+    const { chip, run } = await supervised(Ina219, (device) => ((device.mode = 'both'), calibrate(device)));
+    convert(chip);
+    await run((device) => device.measure());
+    chip.fields.calibration = 1000;
+    convert(chip);
+    expect((await run((device) => device.measure())).current).toEqual(near(1));
+  });
+
   test.each([
     [{ mode: 'bus' }, /mode bus/],
     [{ busRange: 16 }, /busRange/],
