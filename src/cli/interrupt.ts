@@ -7,7 +7,8 @@ export function handleInterrupt(): void {
 }
 
 /** Runs a job to its end, so that Ctrl-C never falls between a pointer and its data, or an erase and its write. */
-export async function uninterrupted<T>(job: () => Promise<T>): Promise<T> {
+export async function uninterrupted<T>(job: () => T | Promise<T>): Promise<T> {
+  if (isBusy) return job();
   isBusy = true;
   try {
     return await job();

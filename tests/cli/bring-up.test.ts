@@ -189,3 +189,31 @@ describe('watch', () => {
     expect(watch('reads -c 2 --no-plot', terminal(80))).not.toContain('\x1b');
   });
 });
+
+describe('watch --keep-going', () => {
+  /** Does something before the nth read of `count`. */
+  const atRead = (n: number, action: string) =>
+    `let reads = 0; chip.onRead(4, () => ++reads === ${n} && setImmediate(() => { ${action} }));`;
+  const WATCH = 'watch chip.js range=2 then count range --bus 1 --interval 5 --count 4';
+  const GOOD = 'count = 4660  range = 2';
+
+  test('runs the steps again after a brown-out, which a plain watch misses', () => {
+    const brownOut = atRead(2, 'chip.reset()');
+    const kept = chipreg(`${WATCH} --keep-going`, brownOut);
+    expect([kept.status, untimed(kept.stdout)]).toEqual([0, [GOOD, GOOD, GOOD, GOOD]]);
+    expect(kept.stderr).toMatch(/^note: \S+Z {2}The chip was set up again\.\n$/);
+    expect(untimed(chipreg(WATCH, brownOut).stdout)[3]).toBe('count = 4660  range = 4');
+  });
+
+  test('reports a fault and goes on, though the chip is away at the start', () => {
+    const { status, stdout, stderr } = chipreg(`${WATCH} --keep-going`, `bus.failNext('no-ack', { times: 2 })`);
+    expect([status, untimed(stdout)]).toEqual([0, [GOOD, GOOD]]);
+    expect(lines(stderr)).toEqual(Array(2).fill(expect.stringMatching(/^error: \S+Z {2}Sensor\.range .*failed/)));
+  });
+
+  test('gives a fault its line of JSON, and ends with 1 if the last read failed', () => {
+    const { status, stdout } = chipreg(`${WATCH} --keep-going --json`, atRead(3, `bus.failNext('timeout')`));
+    const kinds = lines(stdout).map((line) => JSON.parse(line).error?.kind);
+    expect([status, kinds]).toEqual([1, [undefined, undefined, undefined, 'timeout']]);
+  });
+});

@@ -7,6 +7,7 @@ import { takesConnection, withDevice, type AnyDevice, type ConnectionOptions } f
 import { CsvTable } from '../csv';
 import { parseArgument } from '../field-text';
 import { handleInterrupt, uninterrupted } from '../interrupt';
+import { keepGoing } from '../keep-going';
 import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
 import { membersOf } from '../members';
 import { addExamples, formatValue, paint, print, printJson, reportNotes } from '../output';
@@ -17,7 +18,15 @@ import { Selection } from '../targets';
 import { UsageError } from '../../util/usage-error';
 
 type Options = ConnectionOptions &
-  DriverOptions & { interval: number; count?: number; json?: boolean; csv?: boolean; changes?: boolean; plot: boolean };
+  DriverOptions & {
+    interval: number;
+    count?: number;
+    json?: boolean;
+    csv?: boolean;
+    changes?: boolean;
+    plot: boolean;
+    keepGoing?: boolean;
+  };
 
 type Values = Record<string, unknown>;
 
@@ -55,9 +64,9 @@ function parseWatched(
   };
 }
 
-function wantsPlot({ plot, changes, trace }: Options): boolean {
-  // A trace on the same screen would be drawn over.
-  const isAlone = !(trace && process.stderr.isTTY);
+function wantsPlot({ plot, changes, trace, keepGoing }: Options): boolean {
+  // A trace or a fault on the same screen would be drawn over.
+  const isAlone = !((trace || keepGoing) && process.stderr.isTTY);
   return plot && !changes && isAlone && process.stdout.isTTY && process.env.TERM !== 'dumb';
 }
 
@@ -85,24 +94,31 @@ async function watch(reference: string, words: string[], options: Options): Prom
   const needsConstructor = [...setUp, ...calls].some((step) => step.needsConstructor);
   handleInterrupt();
 
+  const run = options.keepGoing ? (step: Step, device: AnyDevice) => step.run(device) : runStep;
+
+  async function start(device: AnyDevice): Promise<void> {
+    for (const step of setUp) await uninterrupted(() => run(step, device));
+  }
+
   async function read(device: AnyDevice): Promise<Values> {
     // Methods alone keep the cache, as they would in a program.
     if (selection.names.length > 0) device.invalidateCache();
     const values = selection.read(device);
-    for (const call of calls) values[call.label] = await runStep(call, device);
+    for (const call of calls) values[call.label] = await run(call, device);
     return Object.fromEntries(labels.map((label) => [label, values[label]]));
   }
 
   await withDevice(driver, { ...options, needsConstructor }, async (device) => {
     reportNotes([...setUp, selection]);
-    for (const step of setUp) await uninterrupted(() => runStep(step, device));
+    if (!options.keepGoing) await start(device);
+    const next = options.keepGoing ? keepGoing(device, start, read, options) : () => read(device);
     let last: unknown;
     for (let left = options.count ?? Infinity; left > 0; left--) {
       const time = new Date().toISOString();
-      const values = await uninterrupted(() => read(device));
+      const values = await uninterrupted(() => next(time));
       // As text, since a method may return the same object each time, changed.
-      const state = options.changes && formatValue(values);
-      if (!options.changes || state !== last) show(time, values);
+      const state = options.changes && values && formatValue(values);
+      if (values && (!options.changes || state !== last)) show(time, values);
       last = state;
       if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
       if (left > 1) await sleep(options.interval);
@@ -118,6 +134,7 @@ export function addWatch(program: Command): void {
     .option('-i, --interval <ms>', 'the pause between reads', integerOption(0, 86_400_000), 500)
     .option('-c, --count <reads>', 'stop after this many', integerOption(1, Number.MAX_SAFE_INTEGER))
     .option('--changes', 'print a read only if it differs from the one before')
+    .option('--keep-going', 'report a fault and go on, and run the steps again when the chip has lost them')
     .option('--no-plot', 'print a line for each read on a terminal too')
     .addOption(new Option('--csv', 'print a table, with a row for each read').conflicts('json'))
     .option('--json', 'print one line of JSON for each read')
