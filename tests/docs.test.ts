@@ -89,6 +89,10 @@ test('every link to a section finds its heading', () => {
   expect(links.filter(([page, anchor]) => !anchorsOf(page).includes(anchor))).toEqual([]);
 });
 
+test('the page on running unattended shows the greenhouse that is tested', () => {
+  expect(blocksOf('docs/unattended.md', 'ts')[0]).toBe(`// greenhouse.ts\n${textOf('docs/examples/greenhouse.ts')}`);
+});
+
 test('the demo shows readings and traffic', () => {
   const output = workspace.must(tool('.bin/tsx'), join(ROOT, 'docs/examples/demo.ts'));
   expect(output).toContain('  read  0x0f: 01 2c\n  read  0x09: f4\ndistance 300 cm, change -12 cm\n');
