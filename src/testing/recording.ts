@@ -28,6 +28,8 @@ export interface Recording {
   readonly notes?: {
     /** How often a `withRetry` inside the recorder tried a transfer. */
     readonly attempts?: number;
+    /** Whether the bus was shared, so that each access selected its page and channel anew. */
+    readonly shared?: boolean;
     /** The faults that it hid, each with its step, from 1. They end what a device believes, as others do. */
     readonly absorbed?: readonly (readonly [step: number, fault: BusErrorKind])[];
     /** The steps, from 1, whose `io` fault was a `ChecksumError`. */

@@ -27,7 +27,7 @@ function remedyFor(name: NativeName, failure: string, arch: string): string {
   if (name === 'koffi') {
     const limit = "koffi's 32-bit ARM binary needs ARMv7 and glibc 2.34; on a Pi Zero or 1, or an older system, ";
     const instead =
-      'build it from source. Long reads can do without it: keep to 1-byte pointers and set maxTransfer in @Chip.';
+      'build it from source. Of its uses, only long reads can do without it: keep to 1-byte pointers and set maxTransfer in @Chip.';
     return `Run: npm install koffi.${arch === 'arm' ? ` ${limit}${instead}` : ''}`;
   }
   return `${isMissing ? install : 'It needs Linux and a C++ compiler.'} ${howToBuild(name)} Elsewhere, use MockBus.`;

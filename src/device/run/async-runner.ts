@@ -85,7 +85,7 @@ export class AsyncRunner extends Runner {
     return this.onPage(transfer, 'read', label, async () => {
       const since = this.chip.now();
       const bytes = await this.link.readAsync(transfer, label);
-      this.link.pacing.asyncTurn?.noteRead();
+      this.link.pacing.asyncLease?.noteRead();
       return this.received(transfer, bytes, since);
     });
   }

@@ -144,22 +144,22 @@ export class Link implements Owner {
   }
 
   /** {@link Link.read}, within an access that may have freed a shared bus for a pause. */
-  readInTurn(transfer: Transfer, label: string): Uint8Array {
-    const { turn } = this.pacing;
+  readLeased(transfer: Transfer, label: string): Uint8Array {
+    const { lease } = this.pacing;
     try {
-      turn?.take();
+      lease?.take();
     } catch (error) {
       throw this.fail(error, label, transfer.address, 'Read failed. ');
     }
     const bytes = this.read(transfer, label);
-    turn?.noteRead();
+    lease?.noteRead();
     return bytes;
   }
 
   write(transfer: Transfer, data: Uint8Array, label: string): void {
     const register = registerOf(transfer, 'write');
     try {
-      this.pacing.turn?.take();
+      this.pacing.lease?.take();
       if (this.writesAtOnce && this.isUsual(transfer)) return this.writeTo(this.view, register, data);
       const view = this.views.of(transfer.protocol, transfer.page, 'write');
       const send = (): void => this.writeTo(view, register, bytesToSend(transfer, data));
@@ -185,7 +185,7 @@ export class Link implements Owner {
       return fillCounted(transfer, await read(protocol, lengthOfCounted(transfer, await read(protocol.ofCount, 1))));
     };
     try {
-      if (this.pacing.asyncTurn) await this.pacing.asyncTurn.takeAsync();
+      if (this.pacing.asyncLease) await this.pacing.asyncLease.takeAsync();
       return await (this.isUsual(transfer)
         ? read(protocol, cells.length)
         : sendThroughAsync(this.reading(transfer, readAll)));
@@ -197,7 +197,7 @@ export class Link implements Owner {
   async writeAsync(transfer: Transfer, data: Uint8Array, label: string): Promise<void> {
     const register = registerOf(transfer, 'write');
     try {
-      if (this.pacing.asyncTurn) await this.pacing.asyncTurn.takeAsync();
+      if (this.pacing.asyncLease) await this.pacing.asyncLease.takeAsync();
       if (this.canAsync && this.writesAtOnce && this.isUsual(transfer)) {
         return void (await this.view.writeAsync(this.address, register, data));
       }

@@ -6,7 +6,7 @@ import { originOf, silences } from '../../bus/replay';
 import { ChipError, type BusErrorKind } from '../../errors';
 import { mayReset, type Transfer } from '../plan/transfers';
 import type { PhysicalChip } from '../state/physical-chip';
-import type { Turn } from './turn';
+import type { Lease } from './lease';
 
 const POLL_MS = 0.2;
 const MAY_HAVE_ARRIVED: readonly BusErrorKind[] = ['timeout', 'short-transfer', 'io'];
@@ -16,9 +16,9 @@ export class StillBusy extends ChipError {}
 
 /** The pauses around one device's transfers. */
 export class Pacing {
-  /** On a shared bus, the turns of the synchronous access and of the queued one that are under way. */
-  turn: Turn | undefined;
-  asyncTurn: Turn | undefined;
+  /** On a shared bus, the leases of the synchronous access and of the queued one that are under way. */
+  lease: Lease | undefined;
+  asyncLease: Lease | undefined;
   private readonly clock: Clock;
   /** Without an acknowledge nothing tells when a write cycle has ended, so all of it is waited out. */
   private readonly cannotPoll: boolean;
@@ -38,7 +38,7 @@ export class Pacing {
     let left = this.busyFor();
     if (left > 0 && this.cannotPoll) left -= this.block(transfer, left);
     for (; ; left -= this.block(transfer, POLL_MS)) {
-      this.turn?.take();
+      this.lease?.take();
       try {
         return this.succeed(send());
       } catch (error) {
@@ -51,7 +51,7 @@ export class Pacing {
     let left = this.busyFor();
     if (left > 0 && this.cannotPoll) left -= await this.sleep(transfer, left);
     for (; ; left -= await this.sleep(transfer, POLL_MS)) {
-      if (this.asyncTurn) await this.asyncTurn.takeAsync();
+      if (this.asyncLease) await this.asyncLease.takeAsync();
       try {
         return this.succeed(await send());
       } catch (error) {
@@ -68,7 +68,7 @@ export class Pacing {
     } catch (error) {
       throw (failure = error);
     } finally {
-      const delayMs = this.afterWrite(transfer, failure, this.turn);
+      const delayMs = this.afterWrite(transfer, failure, this.lease);
       if (delayMs > 0) this.clock.block(delayMs);
     }
   }
@@ -80,7 +80,7 @@ export class Pacing {
     } catch (error) {
       throw (failure = error);
     } finally {
-      const delayMs = this.afterWrite(transfer, failure, this.asyncTurn);
+      const delayMs = this.afterWrite(transfer, failure, this.asyncLease);
       if (delayMs > 0) await this.clock.sleep(delayMs);
     }
   }
@@ -109,21 +109,21 @@ export class Pacing {
 
   private block(before: Transfer, ms: number): number {
     if (!this.mayBlock) throw new StillBusy('');
-    this.turn?.pauseBefore(before);
+    this.lease?.pauseBefore(before);
     return this.clock.block(ms);
   }
 
   private sleep(before: Transfer, ms: number): Promise<number> {
-    this.asyncTurn?.pauseBefore(before);
+    this.asyncLease?.pauseBefore(before);
     return this.clock.sleep(ms);
   }
 
   /** Notes the write cycle that a write may have started, and returns the delay that must follow it. */
-  private afterWrite(transfer: Transfer, failure: unknown, turn: Turn | undefined): number {
+  private afterWrite(transfer: Transfer, failure: unknown, lease: Lease | undefined): number {
     if (!this.pausesAfter(transfer, failure)) return 0;
     if (this.busyMs) this.chip.busyUntil = this.clock.now() + this.busyMs;
     // A write that failed may be repeated, on the page that it has.
-    if (failure === undefined) turn?.pauseAfter(transfer);
+    if (failure === undefined) lease?.pauseAfter(transfer);
     return transfer.protocol.writeDelayMs;
   }
 

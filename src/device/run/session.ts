@@ -19,7 +19,7 @@ import { Link } from './link';
 import type { Observer, Write } from './observer';
 import type { Runner } from './runner';
 import { SyncRunner } from './sync-runner';
-import { Turn, type AnyPlan } from './turn';
+import { Lease, type AnyPlan } from './lease';
 
 /** The key of a device's session. A `#private` member would not be reachable through a device's proxy. */
 export const SESSION = Symbol('chipreg.session');
@@ -223,22 +223,22 @@ export class Session {
     this.checkTurn(plan);
     if (this.busLock === undefined) return access(this.sync) as T;
     const { pacing } = this.link;
-    const [outer, turn] = [pacing.turn, new Turn(this.busLock, this.beliefs, plan, this.chip.isSwitch)];
+    const [outer, lease] = [pacing.lease, new Lease(this.busLock, this.beliefs, plan, this.chip.isSwitch)];
     try {
-      turn.take();
+      lease.take();
     } catch (error) {
       this.failToStart(plan, error);
     }
-    pacing.turn = turn;
+    pacing.lease = lease;
     try {
       return access(this.sync) as T;
     } finally {
-      pacing.turn = outer;
-      turn.release();
+      pacing.lease = outer;
+      lease.release();
     }
   }
 
-  /** A direct read learns nothing and has no pause, so it needs the lock and no {@link Turn}. */
+  /** A direct read learns nothing and has no pause, so it needs the lock and no {@link Lease}. */
   private getShared(plan: ReadPlan, direct: DirectRead, lock: Lock): unknown {
     try {
       lock.take(this.chip.isSwitch);
@@ -255,15 +255,15 @@ export class Session {
   /** Runs a queued access once it has a shared bus. */
   private sharing<T>(plan: AnyPlan, run: () => T | Promise<T>, isPart: boolean): T | Promise<T> {
     const { pacing } = this.link;
-    const turn = new Turn(this.busLock!, this.beliefs, plan, isPart || this.chip.isSwitch);
+    const lease = new Lease(this.busLock!, this.beliefs, plan, isPart || this.chip.isSwitch);
     const start = (): T | Promise<T> => {
-      pacing.asyncTurn = turn;
+      pacing.asyncLease = lease;
       return followed(run, () => {
-        pacing.asyncTurn = undefined;
-        turn.release();
+        pacing.asyncLease = undefined;
+        lease.release();
       });
     };
-    return turn.takeAsync()?.then(start, (error) => this.failToStart(plan, error)) ?? start();
+    return lease.takeAsync()?.then(start, (error) => this.failToStart(plan, error)) ?? start();
   }
 
   private failToStart(plan: AnyPlan, error: unknown): never {

@@ -118,7 +118,7 @@ export class SyncRunner extends Runner {
 
   private receiveHere(transfer: Transfer, label: string): Uint8Array {
     const since = this.chip.now();
-    return this.received(transfer, this.link.readInTurn(transfer, label), since);
+    return this.received(transfer, this.link.readLeased(transfer, label), since);
   }
 
   private sendHere(transfer: Transfer, data: Uint8Array, { transfers, label }: WriteStep | RawPlan): void {

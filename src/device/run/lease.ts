@@ -20,7 +20,7 @@ function writesOf(plan: AnyPlan): readonly Transfer[] {
 }
 
 /** Takes the bus for an access, frees it for the access's pauses, and takes it again for the next transfer. */
-export class Turn {
+export class Lease {
   private hasRead = false;
   private isHeld = false;
   private writes: readonly Transfer[] | undefined;
