@@ -51,11 +51,6 @@ export const EXEMPTIONS: { programs: RegExp; what: string; covers(breach: Breach
     covers: wrongReadingIn('otherProgram'),
   },
   {
-    programs: /^Bh1750$/,
-    what: "Another program's measurement time stays, on a bus that is not shared",
-    covers: ({ promise, chip }) => promise === 'reading' && chip.time !== 69,
-  },
-  {
     programs: /behind a Tca9548a/,
     what: "Another program's channel stays, on a bus that is not shared",
     covers: ({ promise, chip }) => promise === 'reading' && chip.served === 0x01,

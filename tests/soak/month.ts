@@ -36,8 +36,7 @@ function assignPlainly(device: any, name: string, value: unknown): void {
 class Month {
   /** The first breach of each promise that no exemption covers. */
   readonly breaches = new Map<string, string>();
-  readonly exempted = new Set<string>();
-  readonly totals = { readings: 0, restores: 0, assignedAway: 0 };
+  readonly totals = { readings: 0, assignedAway: 0 };
   readonly mishaps: Mishaps;
   private readonly chip;
   private readonly line: Line;
@@ -128,7 +127,6 @@ class Month {
 
   private async setUp(): Promise<void> {
     this.note('setUp');
-    this.totals.restores++;
     if (!this.restores.onRestore()) this.breach('restore', 'A restore had no cause');
     this.faultsSinceRestore = new Set();
     this.phase = 'setUp';
@@ -214,9 +212,8 @@ class Month {
       control: wish?.control.name,
       isValueBeforeRejection: !!wish?.beforeRejection.includes(wish.held),
     };
-    const exemption = EXEMPTIONS.find(({ programs, covers }) => programs.test(program.name) && covers(breach));
-    if (exemption) this.exempted.add(exemption.what);
-    else if (!this.breaches.has(promise))
+    const isExempt = EXEMPTIONS.some(({ programs, covers }) => programs.test(program.name) && covers(breach));
+    if (!isExempt && !this.breaches.has(promise))
       this.breaches.set(
         promise,
         [`${message}: seed ${this.seed}, run ${this.run}.`, ...this.log.slice(-14)].join('\n  '),
