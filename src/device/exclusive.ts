@@ -43,11 +43,21 @@ function endWatch(queue: SerialQueue): void {
   watched.delete(queue);
 }
 
+/** The running jobs that the caller is part of, innermost first. */
+function holdsAround(): Hold[] {
+  const holds = [];
+  for (let hold = variable?.getStore(); hold; hold = hold.outer) if (!hold.released) holds.push(hold);
+  return holds;
+}
+
 /** The value of a party's label on the innermost running job that the caller is part of. */
 export function labelAround(by: object): unknown {
-  let hold = running > 0 ? variable!.getStore() : undefined;
-  while (hold && (hold.label?.by !== by || hold.released)) hold = hold.outer;
-  return hold?.label!.value;
+  return holdsAround().find(({ label }) => label?.by === by)?.label!.value;
+}
+
+/** Stands for the outermost running job on a queue that the caller is part of. */
+export function jobAround(queue: SerialQueue): object | undefined {
+  return holdsAround().findLast((hold) => hold.queue === queue);
 }
 
 /**
@@ -62,8 +72,7 @@ export function runExclusive<T>(
 ): Promise<T> {
   const holds = (variable ??= contextVariable());
   const outer = holds.getStore();
-  let holder = outer;
-  while (holder && (holder.queue !== queue || holder.released)) holder = holder.outer;
+  const holder = outer && holdsAround().find((hold) => hold.queue === queue);
 
   const line = holder?.nested ?? queue;
   if (line.busy) watchForDeadlock(line);

@@ -339,3 +339,68 @@ test('describeDevice marks what is not kept', () => {
   const { fields } = describeDevice(define({ a: byte(1), b: [NotKept, byte(2)], c: Block(3, bcdDateTime()) }));
   expect(fields.map(({ notKept }) => notKept)).toEqual([undefined, true, true]);
 });
+
+describe('what was withdrawn stays so', () => {
+  test('though a failed restore left it open as a guard', async () => {
+    const fields = { on: Bit(1, 0), speed: [WritableWhen('on', false), byte(2)] };
+    const { device, chip, bus, outcome, writes } = await supervised(fields);
+    Object.assign(device, { speed: 3, on: true });
+    chip.fields.speed = 0;
+    bus.failNext('timeout', { op: 'write', register: 2 });
+    expect(await outcome()).toBe('BusError');
+    device.on = false;
+    writes();
+    await outcome();
+    expect(writes()).toEqual(['W 02: 03']);
+  });
+
+  test('though it is write-only, its write failed, and a neighbour is written', async () => {
+    const { device, bus, wire } = await supervised({ heater: [WriteOnly, Bit(5, 0)], led: [WriteOnly, Bit(5, 1)] });
+    device.heater = true;
+    bus.failNext();
+    await Promise.allSettled([device.writeFieldsAsync({ heater: false }), device.writeFieldsAsync({ led: true })]);
+    device.invalidateCache();
+    device.heater = false;
+    expect(wire()).toEqual(['W 05: 01', 'W 05: no-ack', 'W 05: 02', 'W 05: 02']);
+  });
+
+  test('though its property was refused as busy', async () => {
+    const { device, chip, run } = await supervised(PLAIN);
+    device.a = 9;
+    const reading = device.readFieldsAsync('a');
+    expect(() => (device.a = 1)).toThrow(/in flight/);
+    await reading;
+    chip.reset();
+    await run();
+    expect(chip.fields.a).toBe(1);
+  });
+});
+
+test('a failed write of a field whose scale is not kept leaves it, and keeps the rest of the call', async () => {
+  const fields = {
+    range: Bits(1, 0, 0),
+    limit: Bits(2, 0, 7, { scale: { by: 'range', table: { 0: 1, 1: 10 } } }),
+    c: byte(3),
+  };
+  const { device, chip, bus, run } = await supervised(fields);
+  device.writeFields({ limit: 40, c: 9 });
+  bus.failNext('timeout');
+  expect(() => device.writeFields({ limit: 50, c: 7 })).toThrow();
+  chip.reset();
+  await run();
+  expect([chip.fields.limit, chip.fields.c]).toEqual([40, 7]);
+});
+
+test('a page that cannot be read back is named with its cure, which works', async () => {
+  const outcomes = [];
+  for (const cure of [{}, { page: [WriteOnly, Bits(0x7f, 0, 7)] }]) {
+    const driver = define({ level: byte(1, { page: 1 }), ...cure }, { pageSelect: { register: 0x7f, lsb: 0, msb: 7 } });
+    const device = new driver({ read: (_, __, length) => new Uint8Array(length), write() {} }, 0x40);
+    outcomes.push(
+      await supervise<any>(device)
+        .run((chip) => chip.level)
+        .catch(({ message }) => message),
+    );
+  }
+  expect(outcomes).toEqual([expect.stringContaining('@WriteOnly field'), 0]);
+});

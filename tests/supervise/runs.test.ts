@@ -167,3 +167,21 @@ test('misuse is a DefinitionError', async () => {
   const circular = supervise(fresh(), () => circular.run(() => {}));
   await expect(circular.run(() => {})).rejects.toThrow(/setUp cannot call run/);
 });
+
+test.each<[string, (parts: any) => Promise<unknown>]>([
+  ['an exclusive job outside any run', ({ device }) => device.exclusive(() => (device.gain = device.gain || 1))],
+  [
+    'a run inside the job that read it',
+    ({ chip, run, outcome }) =>
+      outcome((device) => {
+        chip.reset();
+        const { gain } = device;
+        return run(() => (device.gain = gain));
+      }),
+  ],
+])('a lost setting is not kept by %s', async (_, use) => {
+  const parts = await sensor();
+  parts.chip.reset();
+  await use(parts);
+  expect(await parts.run((chip) => chip.gain)).toBe(5);
+});

@@ -129,7 +129,7 @@ export class Session {
     const field = plan.fields[0]!;
     const raw = encodeOne(field, value, this.owner);
     if (plan.direct === undefined || !this.goesDirect || this.chip.followsWrites || this.beliefs.hasFlags)
-      return this.now(plan, this.writing({ plan, assignments: [raw] }));
+      return void this.writing({ plan, assignments: [raw] }, 'now');
     this.checkTurn(plan);
     this.sync.writeDirect(plan.direct, field, raw);
   }
@@ -142,7 +142,7 @@ export class Session {
   }
 
   write(plan: WritePlan, values: readonly unknown[]): void {
-    this.now(plan, this.writing({ plan, assignments: encodeAll(plan, values, this.owner) }));
+    void this.writing({ plan, assignments: encodeAll(plan, values, this.owner) }, 'now');
   }
 
   readRaw(plan: RawPlan): Uint8Array {
@@ -150,7 +150,7 @@ export class Session {
   }
 
   writeRaw(plan: RawPlan, bytes: Uint8Array): void {
-    this.now(plan, this.writing({ plan, bytes }));
+    void this.writing({ plan, bytes }, 'now');
   }
 
   readAsync(plan: ReadPlan): Promise<Snapshot> {
@@ -160,7 +160,7 @@ export class Session {
   }
 
   writeAsync(plan: WritePlan, values: readonly unknown[]): Promise<void> {
-    return this.enqueue(plan, this.writing({ plan, assignments: encodeAll(plan, values, this.owner) }));
+    return this.writing({ plan, assignments: encodeAll(plan, values, this.owner) }, 'enqueue') as Promise<void>;
   }
 
   readRawAsync(plan: RawPlan): Promise<Uint8Array> {
@@ -168,7 +168,7 @@ export class Session {
   }
 
   writeRawAsync(plan: RawPlan, bytes: Uint8Array): Promise<void> {
-    return this.enqueue(plan, this.writing({ plan, bytes }));
+    return this.writing({ plan, bytes }, 'enqueue') as Promise<void>;
   }
 
   /**
@@ -289,14 +289,17 @@ export class Session {
       );
   }
 
-  private writing(write: Write): Access<void> {
-    const { chip, beliefs } = this;
+  /** Carries out a write, at once or from the queue, and tells of its end. A write that gets no turn has failed too. */
+  private writing(write: Write, how: 'now' | 'enqueue'): void | Promise<void> {
+    const { chip, beliefs, sync } = this;
     const access: Access<void> = (runner) =>
       'bytes' in write ? runner.writeRaw(write.plan, write.bytes) : runner.write(write.plan, write.assignments);
     const tell = this.observer?.writing(write);
-    if (!tell && !beliefs.hasFlags) return access;
-    return (runner) => {
+    if (!tell && !beliefs.hasFlags) return this[how](write.plan, access);
+    let hasStarted = false;
+    const observed: Access<void> = (runner) => {
       const { resetAt } = chip;
+      hasStarted = true;
       return followed(
         () => access(runner),
         (failure) => {
@@ -305,6 +308,10 @@ export class Session {
         },
       );
     };
+    return followed(
+      () => this[how](write.plan, observed),
+      (failure) => hasStarted || tell?.({ image: sync.image, staged: sync.staged, hasReset: false, failure }),
+    );
   }
 
   /** Makes one promise in all, since each costs about as much as the rest of the access. */

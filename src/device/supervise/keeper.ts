@@ -2,10 +2,11 @@
 import { AccessError, BusError, ChecksumError, ChipError, DefinitionError } from '../../errors';
 import { SettingsLostError, TimeoutError } from '../../errors';
 import { list } from '../../util/format';
-import { labelAround } from '../exclusive';
+import { jobAround, labelAround } from '../exclusive';
+import type { Write, WriteOutcome } from '../run/observer';
 import type { Session } from '../run/session';
 import { Checker } from './checker';
-import { Ledger, type Caller } from './ledger';
+import { bitsOf, Ledger, type Caller, type JobCaller } from './ledger';
 import { WriteBack } from './write-back';
 
 /** After so many failed runs in a row, restores come no further apart. */
@@ -24,6 +25,7 @@ export class Keeper {
   private readonly ledger: Ledger;
   private readonly checker: Checker;
   private readonly writeBack: WriteBack;
+  private readonly otherJobs = new WeakMap<object, JobCaller>();
   private isRestoreDue = true;
   /** The chip's last reset that a restore has followed. */
   private resetAt = 0;
@@ -45,14 +47,15 @@ export class Keeper {
     this.ledger = new Ledger(session.plans.layout, () => this.callerNow());
     session.observe({
       reading: (plan) => this.thenDoubt(this.ledger.reading(plan)),
-      writing: (write) => this.thenDoubt(this.ledger.writing(write)),
+      writing: (write) => this.thenDoubt(this.writing(write)),
     });
     this.checker = new Checker(session, this.ledger);
     this.writeBack = new WriteBack(session, this.ledger);
   }
 
   async run<T>(job: () => T | PromiseLike<T>): Promise<T> {
-    if (this.callerNow() === 'setUp') {
+    const caller = this.callerNow();
+    if (caller === 'setUp') {
       throw new DefinitionError(
         'setUp cannot call run(), which would call setUp. Use the device itself there.',
         this.session.owner,
@@ -61,7 +64,7 @@ export class Keeper {
     return this.session.exclusive(async () => {
       try {
         await this.prepare();
-        const value = await this.perform(job);
+        const value = await this.perform(job, { lost: new Map(caller?.lost) });
         this.countFailure(undefined);
         return value;
       } catch (error) {
@@ -70,6 +73,20 @@ export class Keeper {
         throw error;
       }
     });
+  }
+
+  private writing(write: Write): (outcome: WriteOutcome) => void {
+    const { ledger, session } = this;
+    const tell = ledger.writing(write);
+    // A shadow follows only writes that succeed, so a neighbour's write would send what has been withdrawn.
+    const alignShadows =
+      this.callerNow() === 'setUp' ? () => {} : () => ledger.putUnreadable(session.beliefs.shadows());
+    alignShadows();
+    return (outcome) => {
+      tell(outcome);
+      alignShadows();
+      this.writeBack.yieldTo(bitsOf(write));
+    };
   }
 
   /** A write after the line's return would otherwise keep its neighbours as the dead line showed them. */
@@ -85,7 +102,11 @@ export class Keeper {
   }
 
   private callerNow(): Caller {
-    return labelAround(this) as Caller;
+    const labelled = labelAround(this) as Caller;
+    // A driver's method is a job too, even outside a run: it must not turn a lost setting into a kept one.
+    const job = labelled ? undefined : jobAround(this.session.chip.jobs);
+    if (job && !this.otherJobs.has(job)) this.otherJobs.set(job, { lost: new Map() });
+    return job ? this.otherJobs.get(job) : labelled;
   }
 
   private async prepare(): Promise<void> {
@@ -105,9 +126,9 @@ export class Keeper {
   }
 
   /** Runs a job, and gives its value only if the chip was as it should be throughout. */
-  private async perform<T>(job: () => T | PromiseLike<T>): Promise<T> {
+  private async perform<T>(job: () => T | PromiseLike<T>, caller: JobCaller): Promise<T> {
     const { session, ledger, restores } = this;
-    const [outcome] = await Promise.allSettled([this.runAs({ lost: new Map() }, job)]);
+    const [outcome] = await Promise.allSettled([this.runAs(caller, job)]);
     let failure = outcome.status === 'rejected' ? { cause: outcome.reason as unknown } : undefined;
     if (this.hearing === 'unknown') this.hearing = failure?.cause instanceof ChecksumError ? 'doubted' : 'heard';
     if (failure && !mayMend(failure.cause)) throw failure.cause;
@@ -125,6 +146,8 @@ export class Keeper {
       return (outcome as PromiseFulfilledResult<T>).value;
     }
     let next = 'The settings are back: run it again.';
+    if (fields.join() === 'pageSelect')
+      next += ' If the chip does not give its page back, declare a @WriteOnly field on those bits.';
     try {
       if (ledger.changed.size > 0 || isUnheard) await this.restore();
     } catch (cause) {

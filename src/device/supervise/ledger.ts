@@ -27,6 +27,13 @@ export type Caller = 'setUp' | JobCaller | undefined;
 const rawCellsOf = ({ transfers }: RawPlan): number[] =>
   transfers.flatMap(({ cells }) => cells.map(({ index }) => index));
 
+const rawBitsOf = (plan: RawPlan): Mask => new Map(rawCellsOf(plan).map((index) => [index, 0xff]));
+
+/** The bits that a write gives. */
+export function bitsOf(write: Write): Mask {
+  return 'bytes' in write ? rawBitsOf(write.plan) : write.plan.assigned;
+}
+
 /** The settings of one instance, in the order last assigned. */
 export class Ledger implements Observer {
   /** The names of the settings that were seen changed since the last restore. */
@@ -61,13 +68,19 @@ export class Ledger implements Observer {
     for (const other of this.sharing(bits, field)) if (!other.call) other.follow(image, bits, false);
   }
 
+  /** Puts what is wanted of the settings that cannot be read into an image. */
+  putUnreadable(image: Uint8Array): void {
+    for (const { canCheck, narrowed, wanted } of this.settings.values())
+      if (!canCheck && narrowed.validWhen.length === 0) insert(narrowed.ownedPieces, wanted, image);
+  }
+
   reading(plan: ReadPlan | RawPlan): (image: Uint8Array) => void {
     const caller = this.callerNow();
     if ('fetch' in plan) {
       const fields = plan.targets.flatMap((target) => target.fields);
       return (image) => void this.compare([...fields, ...inputsOf(fields, plan.guards)], image, caller);
     }
-    const read = new Map(rawCellsOf(plan).map((index) => [index, 0xff]));
+    const read = rawBitsOf(plan);
     return (image) =>
       void this.judge(
         this.sharing(read).filter(({ field }) => field.validWhen.length === 0),
@@ -116,9 +129,8 @@ export class Ledger implements Observer {
 
   private followRaw(plan: RawPlan, bytes: Uint8Array, { failure }: WriteOutcome, caller: Caller): void {
     const image = new Uint8Array(this.layout.cells.length);
-    const cells = rawCellsOf(plan);
-    cells.forEach((index, i) => (image[index] = bytes[i]!));
-    const written = this.withoutLost(new Map(cells.map((index) => [index, 0xff])), caller);
+    rawCellsOf(plan).forEach((index, i) => (image[index] = bytes[i]!));
+    const written = this.withoutLost(rawBitsOf(plan), caller);
     // Which bank they reach is not known, where there are two.
     const reached = this.sharing(written).filter(
       ({ field }, _, all) => !all.some((other) => areRivals(field, other.field)),
@@ -129,14 +141,10 @@ export class Ledger implements Observer {
   private followFields(plan: WritePlan, assignments: Assignments, outcome: WriteOutcome, caller: Caller): void {
     const { failure } = outcome;
     if (failure && !this.wasMeant(plan, outcome, caller)) return;
-    const image = failure ? this.stagedFor(plan, assignments) : outcome.staged;
+    const [image, fields] = failure ? this.stagedFor(plan, assignments) : [outcome.staged, plan.fields];
     const call = {};
-    for (const field of plan.fields) {
+    for (const field of fields) {
       const bits = coveredBits(field.ownedPieces);
-      if (!image) {
-        for (const setting of this.sharing(bits, field)) this.drop(setting);
-        continue;
-      }
       const written = this.withoutLost(bits, caller);
       const isWhole = [...bits].every(([index, mask]) => written.get(index) === mask);
       const own = isWhole ? this.settingOf(field) : undefined;
@@ -149,21 +157,21 @@ export class Ledger implements Observer {
 
   /** A write that failed counts if the bus failed it, or a guard that the chip had lost. Any other was the caller's mistake. */
   private wasMeant({ inputs }: WritePlan, { image, failure }: WriteOutcome, caller: Caller): boolean {
-    if (failure!.error instanceof BusError) return true;
+    if (failure!.error instanceof BusError) return failure!.error.kind !== 'unsupported';
     const read = inputs?.guards.map(({ condition }) => condition.field).filter((field) => !inputs.replaced.has(field));
     return failure!.error instanceof AccessError && this.compare(read ?? [], image, caller);
   }
 
-  /** The bits of a write that failed, unless they follow a scale that is not kept, or do not fit it. */
-  private stagedFor(plan: WritePlan, assignments: Assignments): Uint8Array | undefined {
+  /** The bits of a write that failed, and its fields, less those that follow a scale that is not known or too small. */
+  private stagedFor(plan: WritePlan, assignments: Assignments): [Uint8Array, readonly Field[]] {
     const image = new Uint8Array(this.layout.cells.length);
-    for (const { scaledBy } of plan.fields) {
-      const scale = scaledBy && this.settings.get(scaledBy.field);
-      if (scale) insert(scale.narrowed.ownedPieces, scale.wanted, image);
-      else if (scaledBy && !plan.fields.includes(scaledBy.field)) return undefined;
-    }
+    const scales = plan.fields.flatMap(({ scaledBy }) => scaledBy?.field ?? []);
+    for (const { narrowed, wanted } of scales.flatMap((scale) => this.settings.get(scale) ?? []))
+      insert(narrowed.ownedPieces, wanted, image);
     stage(plan, assignments, image);
-    return attempt(() => (stage(plan, assignments, image, { image, owner: {} }), image));
+    const areKnown = scales.every((scale) => this.settings.has(scale) || plan.fields.includes(scale));
+    const fits = areKnown && attempt(() => (stage(plan, assignments, image, { image, owner: {} }), true));
+    return [image, plan.fields.filter(({ scaledBy }) => fits || !scaledBy)];
   }
 
   private assign(

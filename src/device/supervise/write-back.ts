@@ -1,11 +1,12 @@
 import type { Condition, Field } from '../../map/layout';
 import { runsOf } from '../../util/group-by';
+import { assignsPartOf } from '../plan/write-order';
 import { planWrite } from '../plan/write-plan';
 import { encodeAll } from '../run/assignments';
 import type { Session } from '../run/session';
 import { targetOf } from './checker';
 import type { Ledger } from './ledger';
-import type { Setting } from './setting';
+import type { Mask, Setting } from './setting';
 
 const guardsOn = ({ validWhen, writableWhen }: Field): Condition[] => [...validWhen, ...writableWhen];
 
@@ -30,6 +31,11 @@ export class WriteBack {
   /** Returns the guards that a restore left open when it failed. */
   async closeGuards(): Promise<void> {
     for (const field of [...this.opened.keys()].reverse()) await this.close(field);
+  }
+
+  /** Leaves a guard as the program has just assigned it. */
+  yieldTo(assigned: Mask): void {
+    for (const field of this.opened.keys()) if (assignsPartOf(assigned, field)) this.opened.delete(field);
   }
 
   async write(settings: readonly Setting[]): Promise<void> {
@@ -75,14 +81,17 @@ export class WriteBack {
   }
 
   private async close(field: Field): Promise<void> {
-    await this.set(field, this.opened.get(field));
+    if (this.opened.has(field)) await this.set(field, this.opened.get(field));
     this.opened.delete(field);
   }
 
+  /** It writes only while the guard is open, since an assignment may come before its turn. */
   private set(field: Field, value: unknown): Promise<void> {
     const { plans, owner } = this.session;
     const plan = plans.find([field.name], owner).write(owner);
     const assignments = encodeAll(plan, [value], owner);
-    return this.under(guardsOn(field), () => this.session.enqueue(plan, (runner) => runner.write(plan, assignments)));
+    return this.under(guardsOn(field), () =>
+      this.session.enqueue(plan, (runner) => (this.opened.has(field) ? runner.write(plan, assignments) : undefined)),
+    );
   }
 }
