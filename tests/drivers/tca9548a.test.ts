@@ -2,6 +2,7 @@ import { ValueError, withRetry } from 'chipreg';
 import { LidarLiteV3, Lm75, Tca9548a } from 'chipreg/drivers';
 import { MockBus } from 'chipreg/testing';
 import { thrownBy } from '../support/rig';
+import { sharedBus } from './helpers';
 
 /** A switch with an LM75 behind each channel. The one on channel n reads n °C. */
 function board() {
@@ -56,4 +57,16 @@ test('a channel that does not exist, and a chip with the address of the switch, 
   expect(() => mux.channel(8)).toThrow(ValueError);
   expect(() => new Lm75(mux.channel(0), 0x70).temperature).toThrow(/own address/);
   expect(bus.transactions).toEqual([]);
+});
+
+describe('Tca9548a on a bus shared with another program', () => {
+  test('a service reads its own sensor after a cron job has read another channel of the switch', () => {
+    const bus = sharedBus();
+    const [mux, sensor] = [bus.attach(0x70, Tca9548a), bus.attach(0x48, Lm75)];
+    sensor.onRead('temperature', () => (sensor.fields.temperature = mux.fields.channels === 0b01 ? 21 : 35));
+    const service = new Lm75(new Tca9548a(bus).channel(0));
+    expect(service.temperature).toBe(21);
+    mux.fields.channels = 0b10;
+    expect(service.temperature).toBe(21);
+  });
 });

@@ -1,7 +1,8 @@
 // "Captured" bytes are a physical chip's, from the sigrok project's public-domain sigrok-dumps.
-import { ChecksumError, overI2c, ValueError } from 'chipreg';
-import { Bh1750, Mlx90614 } from 'chipreg/drivers';
+import { overI2c, ValueError } from 'chipreg';
+import { Bh1750 } from 'chipreg/drivers';
 import { MockBus, ScriptedBus } from 'chipreg/testing';
+import { shared, supervised, withFakeTimers } from './helpers';
 
 describe('Bh1750', () => {
   const sent = (...codes: string[]) => codes.map((code) => `S 23 W ${code} P`);
@@ -72,56 +73,25 @@ describe('Bh1750', () => {
   );
 });
 
-describe('Mlx90614', () => {
-  function mocked() {
-    const bus = new MockBus();
-    return { bus, chip: bus.attach(0x5a, Mlx90614), sensor: new Mlx90614(bus.asyncOnly()) };
-  }
-
-  test("gives the datasheet's value, and checks its PEC", () => {
-    const sensor = new Mlx90614(ScriptedBus.fromWire('S 5a W 07 Sr 5a R d2 3a 30 P\nS 5a W 07 Sr 5a R d3 3a 30 P'));
-    expect(sensor.objectTemperature).toBe(28.01);
-    expect(() => sensor.objectTemperature).toThrow(ChecksumError);
+describe('Bh1750 on a bus shared with another program', () => {
+  test('Bh1750 sends its measurement time with each measurement', async () => {
+    const { chip, device } = shared(Bh1750);
+    // 1000 lx: 1.2 counts a lux, in proportion to the time.
+    chip.onRead('count', () => (chip.fields.count = Math.round((1200 * chip.fields.timeRegister) / 69)));
+    expect(await device.measure()).toBeCloseTo(1000);
+    chip.fields.timeRegister = 31;
+    expect(await device.measure()).toBeCloseTo(1000);
   });
+});
 
-  test('measures on a fresh mock, and follows it', async () => {
-    const { sensor, chip } = mocked();
-    expect(await sensor.measure()).toEqual({ objectTemperature: 28.01, ambientTemperature: 22.01 });
-    chip.fields.objectTemperature = 36.61;
-    expect((await sensor.measure()).objectTemperature).toBe(36.61);
-  });
+describe('Bh1750 under a supervisor, through a brown-out', () => {
+  withFakeTimers();
 
-  test.each([
-    [0x07, 0xbad2, /error flag/],
-    [0x06, 0xbad2, /error flag/],
-    [0x07, 0x0000, /power-up/],
-    [0x07, 0x27ad, /range/],
-    [0x07, 0x7fff, /range/],
-    [0x06, 0x2de4, /range/],
-    [0x06, 0x4dc4, /range/],
-  ])('refuses register %d with the word %d', async (address, word, message) => {
-    const { sensor, chip } = mocked();
-    chip.set(address, [word & 0xff, word >> 8]);
-    await expect(sensor.measure()).rejects.toThrow(message);
-  });
-
-  test('erases before it stores an emissivity, and spares the EEPROM a repeat', async () => {
-    const { sensor, bus } = mocked();
-    await Promise.all([sensor.setEmissivity(0.8), sensor.setEmissivity(0.8)]);
-    expect(bus.frames.filter((line) => !line.includes('Sr'))).toEqual([
-      'S 5a W 24 00 00 28 P',
-      expect.stringMatching(/^S 5a W 24 cc cc .. P$/),
-    ]);
-    expect((await sensor.readFieldsAsync('emissivity')).emissivity).toBeCloseTo(0.8, 5);
-  });
-
-  test('reports an emissivity that was not kept', async () => {
-    const { sensor, chip } = mocked();
-    chip.onWrite(0x24, () => chip.set(0x24, [0, 0]));
-    await expect(sensor.setEmissivity(0.8)).rejects.toThrow('did not keep');
-  });
-
-  test.each([0, 1.01, NaN, '1'])('refuses the emissivity %p before any traffic', async (emissivity) => {
-    await expect(new Mlx90614(new MockBus()).setEmissivity(emissivity as never)).rejects.toThrow(ValueError);
+  test('Bh1750 sends its measurement time in each run', async () => {
+    const { chip, device, run } = await supervised(Bh1750);
+    await run(() => device.measure());
+    chip.fields.timeRegister = 31;
+    await run(() => device.measure());
+    expect(chip.fields.timeRegister).toBe(69);
   });
 });

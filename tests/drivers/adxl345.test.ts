@@ -1,0 +1,104 @@
+// "Captured" bytes are a physical chip's, from the sigrok project's public-domain sigrok-dumps.
+// The bytes expected after a brown-out are from the datasheet's register table.
+import { Adxl345 } from 'chipreg/drivers';
+import { ScriptedBus } from 'chipreg/testing';
+import { bytes } from '../support/bytes';
+import { setUp, shared, supervised, withFakeTimers } from './helpers';
+
+const G = 9.80665;
+
+describe('Adxl345', () => {
+  const inG = ({ acceleration: { x, y, z } }) => [x, y, z].map((value) => Number((value / G).toFixed(9)));
+
+  test('a burst on SPI (captured), after the settings', () => {
+    const bus = ScriptedBus.fromWire(`
+      SPI 80 00 < 00 e5
+      SPI ad 00 < 00 08
+      SPI b1 00 < 00 00
+      SPI b8 00 < 00 00
+      SPI f2 00 00 00 00 00 00 < e5 cf ff e9 00 91 ff
+      SPI f2 00 00 00 00 00 00 < ff cf ff ea 00 90 ff`);
+    const sensor = new Adxl345(bus);
+    expect(inG(sensor.sample())).toEqual([-49 / 256, 233 / 256, -111 / 256]);
+    expect(inG(sensor.sample())).toEqual([-49 / 256, 234 / 256, -112 / 256]);
+  });
+
+  test('a mock lies flat, in any range once it is woken', async () => {
+    const { device, remote } = setUp(Adxl345, 0x53);
+    expect(device.sample()).toEqual({ acceleration: { x: 0, y: 0, z: G } });
+    await remote.wake();
+    device.range = 16;
+    expect(inG(await remote.sampleAsync())).toEqual([0, 0, 1]);
+  });
+
+  test.each([
+    [2, false, false, 256, 511],
+    [16, false, false, 32, 511],
+    [4, true, false, 256, 1023],
+    [16, true, false, 256, 4095],
+    [8, false, true, 64 * 64, 511 * 64],
+    [16, true, true, 256 * 8, 4095 * 8],
+  ])('range %d, full resolution %p, left-justified %p', (range, fullResolution, leftJustified, oneG, top) => {
+    const { chip, device } = setUp(Adxl345, 0x53);
+    device.writeFields({ range, fullResolution, leftJustified });
+    chip.fields.raw = { x: -oneG, y: 0, z: top - 1 };
+    expect([inG(device.sample())[0], device.sample().clipped]).toEqual([-1, undefined]);
+    for (const z of [top, -range * oneG]) {
+      chip.fields.raw = { x: 0, y: 0, z };
+      expect(device.sample().clipped).toBe(true);
+    }
+  });
+
+  test('standby, a brown-out and another chip are no samples', async () => {
+    const { bus, chip, device, remote } = setUp(Adxl345, 0x53);
+    chip.fields.measuring = false;
+    expect(() => device.sample()).toThrow('standby');
+    await remote.wake();
+    device.sample();
+    await remote.sampleAsync();
+    chip.set(0x2d, [0]);
+    chip.set(0x31, bytes('00 00 00 00 00 00 00'));
+    expect(() => device.sample()).toThrow('standby');
+    await expect(remote.sampleAsync()).rejects.toThrow('standby');
+    chip.fields.chipId = 0xf2;
+    await expect(new Adxl345(bus).wake()).rejects.toThrow('no ADXL345');
+  });
+
+  test('the FIFO gives a record to each transfer, and tells of an overflow', async () => {
+    const { bus, chip, remote } = setUp(Adxl345, 0x53, 'spi');
+    await expect(remote.readFifo()).rejects.toThrow('startFifo');
+    await remote.startFifo();
+    chip.fields.fifo.push(bytes('00 01 00 00 00 00 00 00 00 ff 00 00'));
+    chip.fields.fifoCount = 2;
+    await expect(remote.sampleAsync()).rejects.toThrow('oldest');
+    expect((await remote.readFifo()).map(inG).join(' ')).toBe('1,0,0 0,-1,0');
+    expect(bus.frames.slice(-2).map((line) => line.split(' <')[0])).toEqual(Array(2).fill('SPI f2 00 00 00 00 00 00'));
+    chip.fields.fifoCount = 32;
+    await expect(remote.readFifo()).rejects.toThrow('overflowed');
+  });
+});
+
+describe('Adxl345 on a bus shared with another program', () => {
+  test('Adxl345 follows the range, and refuses standby', () => {
+    const { chip, device } = shared(Adxl345);
+    expect(device.sample().acceleration.z).toBeCloseTo(9.80665);
+    chip.fields.range = 4;
+    expect(device.sample().acceleration.z).toBeCloseTo(2 * 9.80665);
+    chip.fields.measuring = false;
+    expect(() => device.sample()).toThrow(/standby/);
+  });
+});
+
+describe('Adxl345 under a supervisor, through a brown-out', () => {
+  withFakeTimers();
+
+  test('Adxl345 measures again, with its range, rate and FIFO', async () => {
+    const { chip, device, run, held } = await supervised(Adxl345, (device) => device.wake());
+    device.writeFields({ range: 16, dataRate: 400 });
+    await run(() => device.startFifo());
+    chip.reset();
+    chip.fields.measuring = false;
+    expect(await run(() => device.readFifo())).toEqual([]);
+    expect([0x2c, 0x2d, 0x31, 0x38].map((at) => held(at, 1))).toEqual(['0c', '08', '0b', '80']);
+  });
+});
