@@ -16,6 +16,7 @@ const layers = {
   decode: ['util', 'codecs', 'bus', 'map', 'captures'],
   testing: ['util', 'codecs', 'bus', 'map', 'captures'],
   jest: ['util', 'codecs', 'map', 'captures', 'testing'],
+  simulate: ['util', 'drivers', 'testing'],
   vitest: ['jest'],
   generate: ['util', 'map', 'device'],
 };

@@ -14,7 +14,7 @@ const shared: Config = {
   // Tests import the package by name, as users do, and run against the source.
   moduleNameMapper: {
     '^chipreg$': '<rootDir>/src/index.ts',
-    '^chipreg/(testing|jest|drivers)$': '<rootDir>/src/$1/index.ts',
+    '^chipreg/(testing|jest|drivers|simulate)$': '<rootDir>/src/$1/index.ts',
   },
 };
 

@@ -6,7 +6,7 @@ import process from 'node:process';
 // The WebAssembly build, since an install without optional packages lacks the native one.
 import { rollup } from '@rollup/wasm-node';
 
-const ENTRIES = ['index', 'testing/index', 'jest/index', 'vitest/index', 'drivers/index', 'cli/main'];
+const ENTRIES = ['index', 'testing/index', 'jest/index', 'vitest/index', 'drivers/index', 'simulate/index', 'cli/main'];
 const CORE = /[\\/]dist[\\/](errors\.js$|index\.js$|(util|codecs|bus|map|device|decorators)[\\/])/;
 
 rmSync('dist', { recursive: true, force: true });

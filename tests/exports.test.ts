@@ -22,6 +22,7 @@ const EXPORTS = {
     values: 'MockBus MockPin RecordingBus ScriptedBus',
     types: `FaultOptions MockBusOptions MockChip MockFields MockFifo Recording ScriptStep`,
   },
+  'simulate/index': { values: 'simulate', types: 'Simulated' },
   'jest/index': { values: 'matchers', types: 'ChipMatchers' },
   'drivers/index': {
     values: `Ads1115 Adxl345 Bh1750 Bme280 Ds3231 Eeprom24c02 Eeprom24c256 Eeprom24c32 Ina219 LidarLiteV3 Lm75

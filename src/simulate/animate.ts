@@ -1,0 +1,55 @@
+import type { Device } from '../index';
+import type { MockChip } from '../testing';
+import type { SimulatedChip } from '../testing/mock-chip';
+import { integerValue } from '../util/checks';
+import type { Behaviour, Inside, Members, Transfer } from './behaviour';
+import { guardWorld } from './world';
+
+const MAX_SAMPLES = 100_000;
+
+/** Puts a behaviour between a mock chip and its bus, powers it up, and gives the chip its members. */
+export function animate(mock: MockChip, behaviour: Behaviour<Device, Members>): void {
+  const chip = mock as unknown as SimulatedChip;
+  const [serveRead, serveWrite, reset] = [chip.serveRead.bind(chip), chip.serveWrite.bind(chip), chip.reset.bind(chip)];
+  const powerDown: (() => void)[] = [];
+  const powerUp: (() => void)[] = [];
+  const change: (() => void)[] = [];
+  const before: Parameters<Inside<Device>['onTransfer']>[0][] = [];
+  const after: ((transfer: Transfer) => void)[] = [];
+  const run = (...hooks: (() => void)[]): void => hooks.forEach((hook) => hook());
+
+  function serve(transfer: Transfer, byRegisters: () => Uint8Array | void): Uint8Array {
+    let answer: Uint8Array | readonly number[] | void = undefined;
+    for (const hook of before) answer ??= hook(transfer);
+    const bytes = answer ?? byRegisters() ?? [];
+    for (const hook of after) hook(transfer);
+    run(...change);
+    // A chip that has no more to say leaves the line high.
+    return transfer.data.map((_, i) => bytes[i] ?? 0xff);
+  }
+
+  chip.serveRead = (register, length, ...rest) =>
+    serve({ op: 'read', register, data: new Uint8Array(length) }, () => serveRead(register, length, ...rest));
+  chip.serveWrite = (register, data, ...rest) =>
+    void serve({ op: 'write', register, data }, () => serveWrite(register, data, ...rest));
+  chip.reset = () => run(...powerDown, reset, ...powerUp, ...change);
+
+  const tools: Omit<Inside<Device>, keyof MockChip> = {
+    createWorld: (first, limits = {}) => guardWorld(first, limits, () => run(...change)),
+    onPowerDown: (hook) => powerDown.push(hook),
+    onPowerUp: (hook) => powerUp.push(hook),
+    onTransfer: (hook) => before.push(hook),
+    afterTransfer: (hook) => after.push(hook),
+    onChange: (hook) => change.push(hook),
+  };
+  const { world, pin, sample } = behaviour.build(Object.assign(mock, tools));
+  // Not writable, since a new world or pin would not reach the behaviour.
+  Object.defineProperty(chip, 'world', { value: world, enumerable: true });
+  if (pin) Object.defineProperty(chip, 'pin', { value: pin, enumerable: true });
+  if (sample) {
+    const value = (count: number): void =>
+      run(() => sample(integerValue('The count of samples', count, 0, MAX_SAMPLES)), ...change);
+    Object.defineProperty(chip, 'sample', { value, enumerable: true });
+  }
+  run(...powerUp, ...change);
+}
