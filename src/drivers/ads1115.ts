@@ -9,6 +9,13 @@ const CONFIG = register(0x01, { name: 'CONFIG', reset: 0x8583 });
 const CHANNELS: readonly Ads1115Channel[] = ['0-1', '0-3', '1-3', '2-3', 0, 1, 2, 3];
 const RATES = [8, 16, 32, 64, 128, 250, 475, 860] as const;
 
+/** A configuration of all ones. No program sets it, since it both tunes the comparator and switches it off. */
+// prettier-ignore
+const ALL_ONES = {
+  ready: true, channel: 3, gain: 16, continuous: false, rate: 860,
+  windowComparator: true, activeHigh: true, latching: true, comparatorQueue: 'off',
+} as const;
+
 const VOLTS_PER_STEP_AT_GAIN_1 = 4.096 / 32768;
 /** The data rate may be 10 % low. */
 const SLOWEST_CLOCK = 1 / 0.9;
@@ -56,7 +63,11 @@ export class Ads1115 extends Device {
       );
     }
     return this.exclusive(async () => {
-      const { gain, rate, ready } = await this.readFieldsAsync('gain', 'rate', 'ready');
+      const config = await this.readFieldsAsync(...(Object.keys(ALL_ONES) as (keyof typeof ALL_ONES)[]));
+      if (Object.entries(config).every(([name, value]) => ALL_ONES[name as keyof typeof ALL_ONES] === value)) {
+        throw refusal(this, 'conversion', 'The configuration reads all ones, as a dead line does. Check the wiring.');
+      }
+      const { gain, rate, ready } = config;
       // A busy chip ignores the start and finishes with its old settings, so that first result is thrown away.
       for (let conversions = ready ? 1 : 2; conversions > 0; conversions--) {
         await this.writeFieldsAsync({ channel, gain, continuous: false, start: true });

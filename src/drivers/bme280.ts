@@ -1,5 +1,18 @@
-import { Bit, Bits, Block, Chip, describeDevice, Device, NotKept, ReadOnly, register } from '../index';
-import { Split, struct, WriteOnly, type WaitOptions } from '../index';
+import {
+  Bit,
+  Bits,
+  Block,
+  Chip,
+  Command,
+  describeDevice,
+  Device,
+  NotKept,
+  pause,
+  ReadOnly,
+  recall,
+  register,
+} from '../index';
+import { ResetsChip, Split, struct, WriteOnly, type WaitOptions } from '../index';
 import { compensateHumidity, compensatePressure, compensateTemperature } from './bme280-compensation';
 import { refusal } from './refusal';
 
@@ -31,8 +44,12 @@ const BME280_ID = 0x60;
 /** The first two are engineering samples. */
 const BMP280_IDS = [0x56, 0x57, 0x58];
 
+/** The chip copies its calibration for this long after a reset. */
+const START_UP_MS = 2;
+
+const RESET = register(0xe0, { name: 'reset', delayMs: { write: START_UP_MS } });
 const STATUS = register(0xf3, { name: 'status' });
-const CTRL_MEAS = register(0xf4, { name: 'ctrl_meas', reset: 0x00 });
+const CTRL_MEAS = register(0xf4, { name: 'ctrl_meas', reset: 0x00, remember: true });
 const CONFIG = register(0xf5, { name: 'config', reset: 0x00 });
 const OVERSAMPLING = { values: [0, 1, 2, 4, 8, 16, 16, 16] } as const;
 // prettier-ignore
@@ -58,7 +75,9 @@ export class Bme280 extends Device {
   /** 0x60 on a BME280, 0x58 on a BMP280. */
   @ReadOnly @Bits(register(0xd0, { name: 'id', reset: BME280_ID }), 0, 7) readonly chipId!: number;
   /** 0xb6 resets the chip. */
-  @NotKept @WriteOnly @Bits(register(0xe0, { name: 'reset' }), 0, 7) resetCommand!: number;
+  @NotKept @WriteOnly @Bits(RESET, 0, 7) resetCommand!: number;
+  /** What `resetCommand = 0xb6` sends. No other value resets the chip. */
+  @ResetsChip @Command([0xe0, 0xb6], { delayMs: START_UP_MS }) private readonly resetByB6!: () => Promise<void>;
 
   /** Samples for each humidity reading. It takes effect at the next `measure`. */
   @Bits(register(0xf2, { name: 'ctrl_hum', reset: 0x00 }), 0, 2, OVERSAMPLING)
@@ -109,7 +128,13 @@ export class Bme280 extends Device {
   /** Factory calibration of humidity. */
   @ReadOnly @Bits(trim(0xe7, 30), 0, 7, { signed: true }) readonly h6!: number;
 
-  /** Changes settings in any mode: the chip sleeps while they are written, and then takes up its mode again. */
+  /** The last `configure` left the chip asleep. */
+  #wasLeftAsleep = false;
+
+  /**
+   * Changes settings in any mode: the chip sleeps while they are written, and then takes up its mode again. In a
+   * supervisor's restore, a chip that the last call left asleep goes back to sleep.
+   */
   async configure(settings: Bme280Settings): Promise<void> {
     const { fields } = describeDevice(Bme280);
     const given = Object.entries(settings).filter(([, value]) => value !== undefined);
@@ -120,6 +145,8 @@ export class Bme280 extends Device {
     }
     const { mode, ...others } = Object.fromEntries(given) as Bme280Settings;
     await this.exclusive(async () => {
+      // A restore has ended all beliefs. It writes settings back next, which another program's normal mode would ignore.
+      const staysAsleep = this.#wasLeftAsleep && recall(this as Bme280, 'mode') === undefined;
       const { mode: before } = await this.readFieldsAsync('mode');
       if (before !== 'sleep') {
         await this.writeFieldsAsync({ mode: 'sleep' });
@@ -127,8 +154,10 @@ export class Bme280 extends Device {
         await this.waitFor('measuring', false);
       }
       await this.writeFieldsAsync(others);
+      const after = mode ?? (before === 'normal' && !staysAsleep ? 'normal' : 'sleep');
       // Last, and even if it stays the same: only this write makes the chip take up ctrl_hum.
-      await this.writeFieldsAsync({ mode: mode ?? (before === 'normal' ? 'normal' : 'sleep') });
+      await this.writeFieldsAsync({ mode: after });
+      this.#wasLeftAsleep = after !== 'normal';
     });
   }
 
@@ -184,7 +213,7 @@ export class Bme280 extends Device {
     const mode = set.mode === 'normal' ? 'normal' : 'forced';
     await this.writeFieldsAsync({ temperatureOversampling, pressureOversampling, mode });
     // The datasheet's longest conversion. `measuring` alone would not do: it is still clear just after the trigger.
-    await new Promise((resolve) => setTimeout(resolve, Math.ceil(2.4 + 2.3 * samples)));
+    await pause(this, Math.ceil(2.4 + 2.3 * samples));
     if (mode === 'forced') await this.waitFor('measuring', false, wait);
   }
 }

@@ -76,7 +76,8 @@ export class Ds3231 extends Device {
 
   /**
    * Sets an alarm and clears its flag. It follows the clock's own numbering of weekdays and its 12-hour mode, whichever
-   * program set them. `setTime` may change both, so set the time first.
+   * program set them. `setTime` may change both, so set the time first. The alarm drives the pin only once you set
+   * `alarm1Interrupt` or `alarm2Interrupt`, with `interruptOutput`.
    */
   setAlarm(which: 1 | 2, alarm: Alarm): Promise<void> {
     return this.exclusive(async () => {

@@ -19,7 +19,7 @@ abstract class Eeprom extends Device {
   /**
    * Writes bytes, a page at a time. A range that leaves the chip is a `ValueError`, before any traffic. The chip is still
    * storing the last page when this resolves, and a write-protected one may take bytes and drop them: `verify` waits,
-   * reads them back, and rejects if they differ.
+   * reads them back, and rejects if they differ. It cannot tell whether the class fits the chip.
    */
   async write(offset: number, bytes: Uint8Array | readonly number[], options?: { verify?: boolean }): Promise<void> {
     if (!ArrayBuffer.isView(bytes) && !Array.isArray(bytes)) {
@@ -34,7 +34,7 @@ abstract class Eeprom extends Device {
       const stored = await this.readRegisterAsync(offset, sent.length);
       const at = stored.findIndex((byte, i) => byte !== sent[i]);
       if (at < 0) return;
-      const message = `The byte at ${offset + at} was not stored. Check the WP pin, and that the class fits the chip.`;
+      const message = `The byte at ${offset + at} was not stored. Check the WP pin.`;
       throw refusal(this, 'contents', message, stored[at]);
     });
   }

@@ -1,4 +1,4 @@
-import { AccessError, Bit, Bits, Chip, Device, NotKept, Overlay, ReadOnly, recall, register } from '../index';
+import { AccessError, Bit, Bits, Chip, Device, NotKept, Overlay, pause, ReadOnly, recall, register } from '../index';
 import { ResetsChip, SelfClearing, ValidWhen } from '../index';
 import { readGuarded, readGuardedAsync, type Guarded } from './guarded-read';
 import { CALIBRATION_DIVISOR, Staleness } from './ina219-staleness';
@@ -25,6 +25,12 @@ const MODES = ['powerDown', 'shuntOnce', 'busOnce', 'bothOnce', 'adcOff', 'shunt
 const CALIBRATION_PRODUCT = 0.04096;
 const WATTS_PER_AMPERE_STEP = 20;
 const VOLTS_PER_SHUNT_STEP = 1e-5;
+
+/** The datasheet's longest 12-bit conversion. An average takes one for each sample, and fewer bits take less. */
+const CONVERSION_MS = 0.586;
+const WAKING_MS = 0.04;
+const longestMs = (adc: (typeof ADC)[number]): number =>
+  CONVERSION_MS * (adc.startsWith('x') ? Number(adc.slice(1)) : 1);
 
 const READINGS = ['shuntVoltage', 'busVoltage', 'conversionReady', 'rawCurrent', 'rawPower', 'calibration'] as const;
 const SAMPLE = ['calibration', 'busVoltage', 'conversionReady'] as const;
@@ -124,14 +130,28 @@ export class Ina219 extends Device {
     this.#shuntOhms = shuntOhms;
   }
 
-  /** All four readings, off the event loop. A voltage at the end of its range is a `ValueError`. */
+  /**
+   * Waits for one conversion, and gives all four readings, off the event loop. A voltage at the end of its range is a
+   * `ValueError`.
+   */
   async measure(): Promise<Ina219Measurement> {
+    await this.#awaitConversion();
     const read = await readGuardedAsync(this as Ina219, READINGS, GUARDS);
     this.#checkBusRange(read);
     const range = mayBeClipped(read.shuntVoltage)
       ? (read.shuntRange ?? (await this.readFieldsAsync('shuntRange')).shuntRange)
       : undefined;
     return this.#toMeasurement(read, range);
+  }
+
+  /**
+   * Any write of the configuration starts the conversion again, and the chip holds old values until its end. A clear
+   * `conversionReady` does not tell of such a write, since reading the power clears it too.
+   */
+  async #awaitConversion(): Promise<void> {
+    const { mode, busAdc, shuntAdc } = await readGuardedAsync(this as Ina219, [], ['mode', 'busAdc', 'shuntAdc']);
+    if (!busAdc || !shuntAdc || mode === 'powerDown' || mode === 'adcOff') return;
+    await pause(this, WAKING_MS + longestMs(busAdc) + longestMs(shuntAdc));
   }
 
   #measureNow(): Ina219Measurement {

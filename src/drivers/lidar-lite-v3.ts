@@ -3,7 +3,7 @@ import { Split, WriteOnly, type WaitOptions } from '../index';
 import { readGuardedAsync } from './guarded-read';
 import { placeIn, refusal } from './refusal';
 
-const STATUS = register(0x01, { name: 'STATUS' });
+const STATUS = register(0x01, { name: 'STATUS', remember: true });
 const CONFIG = register(0x04, { name: 'ACQ_CONFIG_REG', reset: 0x08 });
 const POWER = register(0x65, { name: 'POWER_CONTROL', reset: 0x80, remember: true });
 
@@ -86,7 +86,11 @@ export class LidarLiteV3 extends Device {
       }
       await this.writeFieldsAsync({ command: biasCorrection ? MEASURE_WITH_BIAS_CORRECTION : MEASURE });
       const state = await this.waitFor('state', (value) => value !== 'busy', wait);
-      if (state === 'ready') return (await this.readFieldsAsync('distance')).distance;
+      if (state === 'ready') {
+        const { distance } = await this.readFieldsAsync('distance');
+        if (distance > 0 || (await readGuardedAsync(this as LidarLiteV3, [], ['healthy'])).healthy) return distance;
+        throw refusal(this, 'distance', 'It is 0 and the chip is not healthy, as on a dead line. Check the wiring.', 0);
+      }
       const message =
         state === 'noEcho' ? 'No echo came back. Aim at a target in range.' : 'The measurement failed. Try again.';
       throw refusal(this, 'distance', message, state);

@@ -93,7 +93,10 @@ export class Mcp23017 extends Device {
     });
   }
 
-  /** The pins that interrupted, each with its level at that moment. It ends those interrupts, and no others. */
+  /**
+   * The pins that interrupted, each with its level at that moment. It ends those interrupts, and no others, so INT may
+   * stay active and give no new edge. Call it for as long as INT is active, as `readings` does with a `pin`.
+   */
   readInterrupts(): Promise<{ pin: number; level: boolean }[]> {
     return this.exclusive(async () => {
       const events = [];

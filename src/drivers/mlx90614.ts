@@ -1,4 +1,4 @@
-import { Bits, Chip, Device, NotKept, Overlay, ReadOnly, register, smbusPec, type Codec } from '../index';
+import { Bits, Chip, Command, Device, NotKept, Overlay, ReadOnly, register, smbusPec, type Codec } from '../index';
 import { refusal } from './refusal';
 
 /** What an {@link Mlx90614} measures. */
@@ -9,12 +9,17 @@ export interface Mlx90614Measurement {
   readonly ambientTemperature: number;
 }
 
+const EEPROM = { delayMs: { write: 10 } };
 const AMBIENT = register(0x06, { name: 'TA', example: 0x39a6 });
 const OBJECT = register(0x07, { name: 'TOBJ1', example: 0x3ad2 });
-const EMISSIVITY = register(0x24, { name: 'EMISSIVITY', reset: 0xffff, delayMs: { write: 10 } });
+const EMISSIVITY = register(0x24, { name: 'EMISSIVITY', reset: 0xffff, ...EEPROM });
+/** A factory calibration of gradient compensation, which is in inverse proportion to the emissivity. */
+const GRADIENT = register(0x2f, EEPROM);
 
+const MAX_GRADIENT = 0x7fff;
 const ERROR_FLAG = 0x8000;
 const BLACK_BODY = 0xffff;
+const NOT_KEPT = 'The EEPROM did not keep it. Check the supply, and try again.';
 
 /** The options of a temperature word, which the chip limits to these two ends. */
 function celsius(lowest: number, highest: number) {
@@ -43,6 +48,14 @@ export class Mlx90614 extends Device {
   /** The EEPROM word behind `emissivity`. It must be erased, by a write of 0, before it takes another value. */
   @NotKept @Bits(EMISSIVITY, 0, 15) emissivityWord!: number;
 
+  /** Lets the factory's word 0x2f be written. */
+  @Command(0x60) private readonly unlockGradientWord!: () => Promise<void>;
+  /** Protects it again. */
+  @Command(0x61) private readonly lockGradientWord!: () => Promise<void>;
+
+  /** The product of both words from before a change that has not ended, which may have erased either. */
+  #unfinishedProduct: number | undefined;
+
   /** Reads both temperatures. */
   measure(): Promise<Mlx90614Measurement> {
     return this.readFieldsAsync('objectTemperature', 'ambientTemperature');
@@ -51,19 +64,56 @@ export class Mlx90614 extends Device {
   /**
    * Stores an emissivity from 0.1 to 1 in the EEPROM, unless it is there already, and reads it back. Cycle the chip's
    * power afterwards. If it rejects, the word may be left erased: call it again.
+   *
+   * Give `gradientCompensated` for an MLX90614xCx, such as a BCC or DCI, and in every call on it. That also rescales a
+   * factory calibration, which only this instance can put back if the call rejects.
    */
-  async setEmissivity(emissivity: number): Promise<void> {
+  async setEmissivity(emissivity: number, options?: { gradientCompensated?: boolean }): Promise<void> {
     if (typeof emissivity !== 'number' || !(emissivity >= 0.1 && emissivity <= 1)) {
       throw refusal(this, 'emissivity', 'Give a number from 0.1 to 1.', emissivity);
     }
     const word = Math.round(emissivity * BLACK_BODY);
+    if (options?.gradientCompensated) return this.exclusive(() => this.#storeWithGradient(word));
     const isStored = async () => (await this.readFieldsAsync('emissivityWord')).emissivityWord === word;
     await this.exclusive(async () => {
       if (await isStored()) return;
       await this.writeFieldsAsync({ emissivityWord: 0 });
       await this.writeFieldsAsync({ emissivityWord: word });
       if (await isStored()) return;
-      throw refusal(this, 'emissivity', 'The EEPROM did not keep it. Check the supply, and try again.', emissivity);
+      throw refusal(this, 'emissivity', NOT_KEPT, emissivity);
     });
+  }
+
+  async #storeWithGradient(word: number): Promise<void> {
+    const before = await this.#readWords();
+    const product = this.#unfinishedProduct ?? before.word * before.gradient;
+    const gradient = Math.round(product / word);
+    if (product === 0) {
+      throw refusal(
+        this,
+        'emissivity',
+        'Word 0x24 or 0x2f is 0, so there is nothing to rescale. Is it an xCx?',
+        before,
+      );
+    }
+    if (gradient > MAX_GRADIENT) {
+      throw refusal(this, 'emissivity', "It is too low for this chip's gradient compensation.", word / BLACK_BODY);
+    }
+    if (before.word === word && this.#unfinishedProduct === undefined) return;
+
+    this.#unfinishedProduct = product;
+    await this.unlockGradientWord();
+    for (const emissivityWord of [0, word]) await this.writeFieldsAsync({ emissivityWord });
+    for (const value of [0, gradient]) await this.writeRegisterAsync(GRADIENT, [value & 0xff, value >> 8]);
+    await this.lockGradientWord();
+    const after = await this.#readWords();
+    if (after.word !== word || after.gradient !== gradient) throw refusal(this, 'emissivity', NOT_KEPT, after);
+    this.#unfinishedProduct = undefined;
+  }
+
+  async #readWords(): Promise<{ word: number; gradient: number }> {
+    const { emissivityWord } = await this.readFieldsAsync('emissivityWord');
+    const [low, high] = await this.readRegisterAsync(GRADIENT, 2);
+    return { word: emissivityWord, gradient: low! | (high! << 8) };
   }
 }

@@ -1,5 +1,5 @@
 import { AccessError, Bit, Bits, Block, Chip, Device, register, Repeat, SelfClearing, struct } from '../index';
-import { recall, ValidWhen, WritableWhen, type FieldArray, type SizedCodec } from '../index';
+import { Overlay, recall, ValidWhen, WritableWhen, type FieldArray, type SizedCodec } from '../index';
 import { notStarted, placeIn, refusal } from './refusal';
 
 /**
@@ -16,6 +16,7 @@ const RESET_PRESCALE = 0x1e;
 // A mock starts with that bit set, so that its channels can be read.
 const MODE1 = register(0x00, { name: 'MODE1', reset: 0x11, example: 0x31, cache: true, delayMs: { write: 1 } });
 const MODE2 = register(0x01, { name: 'MODE2', reset: 0x04 });
+const PRE_SCALE = register(0xfe, { name: 'PRE_SCALE', reset: RESET_PRESCALE, remember: true });
 
 const EDGES = struct({ on: { type: 'u16', lsb: 0, msb: 12 }, off: { type: 'u16', lsb: 0, msb: 12 } }, 'little');
 const CHANNEL: SizedCodec<Pca9685Channel> = {
@@ -55,15 +56,21 @@ export class Pca9685 extends Device {
   channels!: FieldArray<Pca9685Channel>;
   /** A step lasts one more than this many clock cycles. */
   @WritableWhen('sleep', true)
-  @Bits(register(0xfe, { name: 'PRE_SCALE', reset: RESET_PRESCALE, remember: true }), 0, 7, { min: 3 })
+  @Bits(PRE_SCALE, 0, 7, { min: 3 })
   prescale!: number;
+  /** `prescale` without its guard. A running chip ignores the write, but a supervisor keeps the value. */
+  @Overlay @Bits(PRE_SCALE, 0, 7, { min: 3 }) private runningPrescale!: number;
 
   /** The clock's frequency, if it is external or you have measured it. The internal one is only roughly 25 MHz. */
   clockHz: number | undefined;
 
+  /** What the last `setFrequency` assigned. */
+  #assignedPrescale: number | undefined;
+
   /**
    * Sets the frequency of all outputs, 24 to 1526 Hz on the internal clock, and wakes the chip. Resolves to the nearest
-   * frequency that the chip has. Running outputs keep their duty cycles, so their pulse widths change.
+   * frequency that the chip has. Running outputs keep their duty cycles, so their pulse widths change. They
+   * stop for a moment, unless the chip has that frequency already.
    */
   async setFrequency(hz: number): Promise<number> {
     const undivided = (this.clockHz ?? INTERNAL_CLOCK_HZ) / STEPS;
@@ -73,12 +80,25 @@ export class Pca9685 extends Device {
       throw refusal(this, 'prescale', `Give a frequency from ${lowest} to ${highest} Hz.`, hz);
     }
     return this.exclusive(async () => {
+      const prescale = divider - 1;
+      const recalled = recall(this as Pca9685, 'prescale');
       // A loss of power may have cleared MODE1.
       this.invalidateCache();
-      this.#checkClock((await this.readFieldsAsync('externalClock')).externalClock);
-      await this.writeFieldsAsync({ sleep: true, autoIncrement: true });
-      await this.writeFieldsAsync({ prescale: divider - 1, sleep: false });
-      await this.writeFieldsAsync({ restart: true });
+      const { externalClock, sleep } = await this.readFieldsAsync('externalClock', 'sleep');
+      this.#checkClock(externalClock);
+      const mayStay = !sleep && (recalled ?? prescale) === prescale;
+      if (mayStay && (await this.readFieldsAsync('prescale')).prescale === prescale) {
+        // A supervisor would rather keep `prescale` itself, whose guard lets it be written back.
+        if (recalled !== prescale || this.#assignedPrescale !== prescale) {
+          await this.writeFieldsAsync({ runningPrescale: prescale } as object);
+        }
+        await this.writeFieldsAsync({ sleep: false, autoIncrement: true, restart: true });
+      } else {
+        await this.writeFieldsAsync({ sleep: true, autoIncrement: true });
+        await this.writeFieldsAsync({ prescale, sleep: false });
+        await this.writeFieldsAsync({ restart: true });
+      }
+      this.#assignedPrescale = prescale;
       return undivided / divider;
     });
   }

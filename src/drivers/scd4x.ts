@@ -1,7 +1,7 @@
-import { Bits, BusError, Chip, Command, Device, NotKept, ReadHasEffect, ReadOnly, register } from '../index';
-import { ResetsChip, TimeoutError, WriteOnly, type Codec, type WaitOptions } from '../index';
+import { Bits, Chip, Command, Device, NotKept, pause, ReadHasEffect, ReadOnly, register } from '../index';
+import { ResetsChip, TimeoutError, WriteOnly, type Codec, type RegisterHandle, type WaitOptions } from '../index';
 import { IF_RESTARTED, notStarted, placeIn, refusal } from './refusal';
-import { CELSIUS, FULL_SCALE, PERCENT, WORD_CRC, type Climate } from './sensirion';
+import { CELSIUS, FULL_SCALE, isTaken, PERCENT, WORD_CRC, type Climate } from './sensirion';
 
 /** What an {@link Scd4x} measures. */
 export interface Scd4xMeasurement extends Climate {
@@ -16,11 +16,20 @@ const OFFSET = register(0x2318, { name: 'TEMPERATURE_OFFSET', writeAddress: 0x24
 const SELF_CALIBRATION = register(0x2313, { name: 'SELF_CALIBRATION', writeAddress: 0x2416, reset: 1 });
 const PRESSURE = register(0xe000, { name: 'AMBIENT_PRESSURE' });
 const SERIAL = register(0x3682, { name: 'SERIAL', width: 6, example: 0x1234_5678_9abc });
+// A read or write of these runs a command, so they are no fields, which a dump would read.
+const SELF_TEST = register(0x3639, { delayMs: 10_000 });
+const RECALIBRATION = register(0x362f, { delayMs: 400 });
+const CORRECTION = register(0x362f, { delayMs: 0, i2c: { header: [] } });
 
+const NO_CORRECTION = 0x8000;
+const RECALIBRATION_FAILED = 0xffff;
+const WAKING_MS = 30;
 const MAX_PPM = 40_000;
 const MAX_METRES = 3000;
 /** A sample comes every 5 s. */
 const POLLING = { timeoutMs: 7000, intervalMs: 100 };
+/** A sample comes about every 30 s. */
+const LOW_POWER_POLLING = { timeoutMs: 40_000, intervalMs: 500 };
 
 const measuredPpm: Codec<number> = {
   decode(raw) {
@@ -34,7 +43,7 @@ const anyBit: Codec<boolean> = { decode: (raw) => raw !== 0, encode: Number };
 
 /**
  * SCD40 and SCD41 carbon dioxide sensors. Between `start` and `stop` the chip refuses its settings and its serial number
- * with a `no-ack`; only `ambientPressure` and `setAltitude` work at any time. Under `supervise`, the others belong in
+ * with a `no-ack`; only `ambientPressure` and the methods work at any time. Under `supervise`, the others belong in
  * `setUp`, between `stop` and `start`.
  */
 @Chip({ address: 0x62, addressWidth: 2, registerWidth: 2, checksum: WORD_CRC, delayMs: 1 })
@@ -63,20 +72,28 @@ export class Scd4x extends Device {
   @Command(0x3615, { delayMs: 800 }) readonly persistSettings!: () => Promise<void>;
 
   @Command(0x21b1) private readonly startPeriodic!: () => Promise<void>;
+  @Command(0x21ac) private readonly startLowPowerPeriodic!: () => Promise<void>;
+  @Command(0x219d, { delayMs: 5000 }) private readonly startSingleShot!: () => Promise<void>;
+  @Command(0x36e0) private readonly sendPowerDown!: () => Promise<void>;
+  @Command(0x36f6) private readonly sendWakeUp!: () => Promise<void>;
+  @ResetsChip @Command([0x36, 0x32], { delayMs: 1200 }) private readonly sendFactoryReset!: () => Promise<void>;
   @Command(0x3f86, { delayMs: 500 }) private readonly stopPeriodic!: () => Promise<void>;
   @ResetsChip @Command(0x3646, { delayMs: 30 }) private readonly reinitialise!: () => Promise<void>;
 
   /** Unknown at first: the chip measures on after the program that started it has ended. */
   #isMeasuring: boolean | undefined;
+  #isLowPower = false;
+  /** The chip was woken, and has not measured since. Its first single shot is then not to be trusted. */
+  #isJustWoken = false;
 
-  /** Starts to measure every 5 s. A chip that is measuring already starts afresh. */
-  start(): Promise<void> {
-    return this.exclusive(() => this.#start());
+  /** Starts to measure every 5 s, or with `lowPower` every 30 s. A chip that is measuring already starts afresh. */
+  start(options?: { lowPower?: boolean }): Promise<void> {
+    return this.exclusive(() => this.#start(options?.lowPower === true));
   }
 
-  /** Stops measuring, which takes 500 ms. */
-  stop(): Promise<void> {
-    return this.exclusive(() => this.#stop());
+  /** Leaves the chip idle, which takes 500 ms. It stops measuring, or wakes from power-down. */
+  async stop(): Promise<void> {
+    await this.exclusive(() => this.#stop());
   }
 
   /** Stops measuring, and goes back to the settings that were last persisted. */
@@ -92,13 +109,65 @@ export class Scd4x extends Device {
     if (!Number.isInteger(metres) || metres < 0 || metres > MAX_METRES) {
       throw refusal(this, 'altitude', `Give a whole number of metres from 0 to ${MAX_METRES}.`, metres);
     }
-    await this.exclusive(async () => {
-      if (await this.#whenIdle(() => this.writeFieldsAsync({ altitude: metres }))) await this.#start();
+    await this.exclusive(() => this.#interrupt(() => this.writeFieldsAsync({ altitude: metres })));
+  }
+
+  /** SCD41 only. Stops measuring, and saves power until the next method that needs the chip wakes it. */
+  enterPowerDown(): Promise<void> {
+    return this.exclusive(async () => {
+      await this.#whenIdle(() => this.sendPowerDown());
+      this.#isMeasuring = false;
+    });
+  }
+
+  /** SCD41 only. Measures once, and leaves the chip idle. It takes 5 s, or 10 s after a power-down. */
+  measureSingleShot(): Promise<Scd4xMeasurement> {
+    return this.exclusive(async () => {
+      await this.#whenIdle(() => this.startSingleShot());
+      this.#isMeasuring = false;
+      if (this.#isJustWoken) await this.startSingleShot();
+      this.#isJustWoken = false;
+      await this.waitFor('ready', true, POLLING);
+      return this.readFieldsAsync('co2', 'temperature', 'humidity');
     });
   }
 
   /**
-   * Waits for a sample that nobody has read, which takes up to 5 s. Concurrent calls get a sample each. It rejects with
+   * Tells the chip the true CO2 in ppm, and resolves to the correction in ppm, which the chip stores. First let it measure
+   * that air for 3 minutes. A chip that is measuring is stopped for it, and started again.
+   */
+  async performForcedRecalibration(ppm: number): Promise<number> {
+    if (!Number.isInteger(ppm) || ppm < 0 || ppm >= MAX_PPM) {
+      throw refusal(this, 'co2', `Give a whole number of ppm, from 0 and below ${MAX_PPM}.`, ppm);
+    }
+    const word = await this.exclusive(async () => {
+      const wasMeasuring = await this.#whenIdle(() => this.writeRegisterAsync(RECALIBRATION, [ppm >> 8, ppm & 0xff]));
+      // Apart from the command, so that a refused reply does not calibrate twice.
+      const reply = await this.#readWord(CORRECTION);
+      if (wasMeasuring) await this.#start(this.#isLowPower);
+      return reply;
+    });
+    if (word !== RECALIBRATION_FAILED) return word - NO_CORRECTION;
+    throw refusal(this, 'co2', 'The chip refused the recalibration. Let it measure for 3 minutes first.', ppm);
+  }
+
+  /** Takes 10 s, and rejects with a `ValueError` if the chip finds a fault. One that is measuring is started again. */
+  async performSelfTest(): Promise<void> {
+    let status = 0;
+    await this.exclusive(() => this.#interrupt(async () => (status = await this.#readWord(SELF_TEST))));
+    if (status !== 0) throw refusal(this, 'co2', 'The self-test found a fault. Check the supply.', status);
+  }
+
+  /** Stops measuring, and erases the persisted settings and every calibration but the factory's. */
+  performFactoryReset(): Promise<void> {
+    return this.exclusive(async () => {
+      await this.#stop();
+      await this.sendFactoryReset();
+    });
+  }
+
+  /**
+   * Waits for a sample that nobody has read, which takes up to 5 s, or 30 s in low power. Concurrent calls get a sample each. It rejects with
    * an `AccessError` after `stop`, and with a `ValueError` for 0 ppm or the end of the range.
    */
   measure(wait: WaitOptions = {}): Promise<Scd4xMeasurement> {
@@ -106,9 +175,10 @@ export class Scd4x extends Device {
       if (this.#isMeasuring === false) {
         throw notStarted(this, 'The chip is stopped, so any sample is old. Call start().', 'co2');
       }
-      await this.waitFor('ready', true, { ...POLLING, ...wait }).catch((cause: unknown) => {
+      const polling = this.#isLowPower ? LOW_POWER_POLLING : POLLING;
+      await this.waitFor('ready', true, { ...polling, ...wait }).catch((cause: unknown) => {
         if (!(cause instanceof TimeoutError)) throw cause;
-        const message = `No sample came. Call start(), also after a loss of power, and allow 5 s. ${IF_RESTARTED}`;
+        const message = `No sample came. Call start(), also after a loss of power, and allow ${this.#isLowPower ? 30 : 5} s. ${IF_RESTARTED}`;
         throw new TimeoutError(message, { ...placeIn(this, 'ready'), lastValue: cause.lastValue, cause });
       });
       return this.readFieldsAsync('co2', 'temperature', 'humidity');
@@ -116,29 +186,41 @@ export class Scd4x extends Device {
   }
 
   // Jobs share these steps and do not nest, which not every browser can follow.
-  async #start(): Promise<void> {
-    await this.#whenIdle(() => this.startPeriodic());
-    this.#isMeasuring = true;
+  async #start(isLowPower: boolean): Promise<void> {
+    await this.#whenIdle(() => (isLowPower ? this.startLowPowerPeriodic() : this.startPeriodic()));
+    [this.#isMeasuring, this.#isLowPower, this.#isJustWoken] = [true, isLowPower, false];
   }
 
-  async #stop(): Promise<void> {
-    await this.stopPeriodic();
-    this.#isMeasuring = false;
-  }
-
-  /** Sends what only an idle chip takes, and tells whether the chip had to be stopped for it. */
-  async #whenIdle(send: () => Promise<void>): Promise<boolean> {
-    if (!this.#isMeasuring) {
-      try {
-        await send();
-        return false;
-      } catch (error) {
-        // The chip has no flag for its mode: a refusal is the only sign that it is measuring.
-        if (!(error instanceof BusError && error.kind === 'no-ack')) throw error;
-      }
+  /** Leaves the chip idle from any mode, and tells whether it had to be woken. */
+  async #stop(): Promise<boolean> {
+    const isAsleep = !(await isTaken(this.stopPeriodic()));
+    if (isAsleep) {
+      // The chip wakes without an acknowledge, so only the next command shows that it is there.
+      await isTaken(this.sendWakeUp());
+      await pause(this, WAKING_MS);
+      this.#isJustWoken = true;
+      await this.stopPeriodic();
     }
-    await this.#stop();
+    this.#isMeasuring = false;
+    return isAsleep;
+  }
+
+  /** Sends what only an idle chip takes, and tells whether the chip was measuring. */
+  async #whenIdle(send: () => Promise<unknown>): Promise<boolean> {
+    const wasStarted = this.#isMeasuring === true;
+    if (!wasStarted && (await isTaken(send()))) return false;
+    const wasAsleep = await this.#stop();
     await send();
-    return true;
+    return wasStarted || !wasAsleep;
+  }
+
+  /** Likewise, and has a chip that was measuring go on. */
+  async #interrupt(send: () => Promise<unknown>): Promise<void> {
+    if (await this.#whenIdle(send)) await this.#start(this.#isLowPower);
+  }
+
+  async #readWord(from: RegisterHandle): Promise<number> {
+    const [high, low] = await this.readRegisterAsync(from, 2);
+    return (high! << 8) | low!;
   }
 }

@@ -1,4 +1,4 @@
-import { crc8, type Codec } from '../index';
+import { BusError, crc8, type Codec } from '../index';
 
 /** What a humidity sensor measures. */
 export interface Climate {
@@ -13,6 +13,17 @@ export const WORD_CRC = crc8({ polynomial: 0x31, initial: 0xff, every: 2 });
 
 /** The word at the top of each scale. */
 export const FULL_SCALE = 0xffff;
+
+/** Whether the chip acknowledged a command. These chips have no flag for their mode: a refusal is the only sign of it. */
+export async function isTaken(sending: Promise<unknown>): Promise<boolean> {
+  try {
+    await sending;
+    return true;
+  } catch (error) {
+    if (error instanceof BusError && error.kind === 'no-ack') return false;
+    throw error;
+  }
+}
 
 const unsaturated: Codec<number> = {
   decode(raw) {

@@ -31,7 +31,7 @@ export class Sht4x extends Device {
   @ReadOnly @Bits(SERIAL, 0, 31) readonly serialNumber!: number;
 
   /** Restarts the chip. */
-  @ResetsChip @Command(0x94, { delayMs: 1 }) readonly reset!: () => Promise<void>;
+  @ResetsChip @Command(0x94, { delayMs: 10 }) readonly reset!: () => Promise<void>;
 
   /** Measures once, at the highest precision. */
   measure(): Promise<Climate> {

@@ -1,5 +1,5 @@
 // The bytes expected after a brown-out are from the datasheet's register table.
-import { ValueError } from 'chipreg';
+import { overI2c, overSpi, ValueError } from 'chipreg';
 import * as drivers from 'chipreg/drivers';
 import { Ads1115, Bme280, Ds3231, Ina219, LidarLiteV3, Lm75, Mpu6050, Pcf8523 } from 'chipreg/drivers';
 import { MockBus } from 'chipreg/testing';
@@ -81,4 +81,39 @@ describe('a driver under a supervisor, through a brown-out', () => {
     Object.assign(chip.fields, state);
     await expect(settled((async () => call(device))())).rejects.toThrow(/settings are lost too: supervise/);
   });
+});
+
+// The manual lists the rest, which take a dead line for data. The soak has a supervisor find what it can of those.
+describe('a dead line gives no reading', () => {
+  withFakeTimers();
+
+  const measure = (device) => device.measure();
+  const getTime = (device) => device.getTime();
+  const cases: [string, (device) => unknown, number[]?][] = [
+    ['Ads1115', (device) => device.measure(0)],
+    ['Bh1750', measure, [0xff]],
+    ['Bme280', measure],
+    ['Ds3231', getTime],
+    ['Ina219', (device) => device.calibrate({ shuntOhms: 0.1 }).then(() => device.measure())],
+    ['LidarLiteV3', measure],
+    ['Lm75', measure, [0xff]],
+    ['Mcp3008', (device) => device.measure(0, 3.3), [0xff]],
+    ['Mlx90614', measure],
+    ['Pcf8523', getTime],
+    ['Scd4x', measure],
+    ['Sht3x', measure],
+    ['Sht4x', measure],
+  ];
+
+  test.each(cases.flatMap(([name, read, levels = [0, 0xff]]) => levels.map((level) => ({ name, level, read }))))(
+    '$name, where each byte is $level',
+    async ({ name, level, read }) => {
+      const bus =
+        name === 'Mcp3008'
+          ? overSpi({ exchange: (out) => new Uint8Array(out.length).fill(level) })
+          : overI2c({ transfer: (_, __, length) => new Uint8Array(length).fill(level) });
+      const error = await settled<any>(read(new drivers[name](bus)) as never).catch((reason) => reason);
+      expect(error?.name).toMatch(/^(Value|Access|Timeout|Checksum)Error$/);
+    },
+  );
 });

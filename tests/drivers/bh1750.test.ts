@@ -95,3 +95,15 @@ describe('Bh1750 under a supervisor, through a brown-out', () => {
     expect(chip.fields.timeRegister).toBe(69);
   });
 });
+
+describe("Bh1750 after another program's measurement time", () => {
+  withFakeTimers();
+
+  test('is right under a supervisor', async () => {
+    const { chip, run } = await supervised(Bh1750);
+    chip.onRead('count', () => (chip.fields.count = Math.round((1200 * chip.fields.timeRegister) / 69)));
+    expect(await run((device) => device.measure())).toBeCloseTo(1000);
+    chip.fields.timeRegister = 31;
+    expect(await run((device) => device.measure())).toBeCloseTo(1000);
+  });
+});

@@ -151,3 +151,37 @@ describe('Bme280 under a supervisor, through a brown-out', () => {
     expect(writes()).not.toContain('W e0: b6');
   });
 });
+
+describe('Bme280 beside another program', () => {
+  withFakeTimers();
+
+  test("is restored from that program's normal mode, in which it ignores a filter", async () => {
+    const { chip, run, held } = await supervised(Bme280, (device) => device.configure({ filter: 4 }));
+    await run((device) => device.configure({ filter: 16 }));
+    Object.assign(chip.fields, { filter: 0, mode: 'normal' });
+    let config = chip.get(0xf5);
+    chip.onWrite(0xf5, (data) => chip.set(0xf5, (config = chip.fields.mode === 'sleep' ? data : config)));
+    await run();
+    expect([held(0xf4), held(0xf5)]).toEqual(['00', '10']);
+  });
+
+  test('stays in a normal mode that was assigned', async () => {
+    const { chip, device } = rig(Bme280);
+    await device.configure({ filter: 4 });
+    device.mode = 'normal';
+    await device.configure({ filter: 16 });
+    expect(chip.fields.mode).toBe('normal');
+  });
+});
+
+test.each([
+  [0xb6, 0, true],
+  [0x00, 4, false],
+])('Bme280.resetCommand = %d leaves the filter at %d', (value, filter, readsTrimAgain) => {
+  const { chip, device, wire } = rig(Bme280);
+  device.filter = 4;
+  const { trim } = device;
+  device.resetCommand = value;
+  wire();
+  expect([chip.fields.filter, device.trim, wire().length > 0]).toEqual([filter, trim, readsTrimAgain]);
+});

@@ -91,3 +91,11 @@ describe('Ds3231 gives only a valid time', () => {
     await expect(rig(Ds3231, { 0: '80 00 00 01 01 01 00', 0x0f: '00' }).device.getTime()).rejects.toThrow(/halted/);
   });
 });
+
+test('Ds3231.setAlarm ends a pending alarm, and leaves the pin to alarm1Interrupt', async () => {
+  const { chip, device } = rig(Ds3231, { 0x0f: '03' });
+  await device.setAlarm(1, { every: 'second' });
+  expect(hexOf(chip.get(0x0e, 2))).toBe('1c 02');
+  device.writeFields({ interruptOutput: true, alarm1Interrupt: true });
+  expect(hexOf(chip.get(0x0e, 2))).toBe('1d 02');
+});

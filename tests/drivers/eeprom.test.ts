@@ -1,5 +1,5 @@
 // "Captured" bytes are a physical chip's, from the sigrok project's public-domain sigrok-dumps.
-import { ValueError } from 'chipreg';
+import { Chip, ValueError } from 'chipreg';
 import { Eeprom24c02, Eeprom24c256, Eeprom24c32 } from 'chipreg/drivers';
 import { ScriptedBus } from 'chipreg/testing';
 import { hexOf } from '../support/bytes';
@@ -63,4 +63,14 @@ describe('EEPROMs on the wire', () => {
     await eeprom.write(4, [1, 2], { verify: true });
     await expect(eeprom.write(4, [1, 3], { verify: true })).rejects.toThrow('byte at 5 was not stored');
   });
+});
+
+test("a subclass with smaller pages fits an MCP2221's 60 bytes", async () => {
+  @Chip({ writePage: 32, maxTransfer: 32 })
+  class Bridged extends Eeprom24c256 {}
+  const { bus, remote } = setUp(Bridged, 0x50);
+  const record = Uint8Array.from({ length: 128 }, (_, i) => i);
+  await remote.write(0, record);
+  expect(await remote.read(0, 128)).toEqual(record);
+  expect(Math.max(...bus.transactions.map(({ data }) => 2 + data.length))).toBeLessThanOrEqual(60);
 });

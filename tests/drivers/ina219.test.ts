@@ -1,9 +1,9 @@
 // The bytes expected after a brown-out are from the datasheet's register table.
-import { AccessError, ValueError } from 'chipreg';
+import { AccessError, overI2c, ValueError } from 'chipreg';
 import { Ina219 } from 'chipreg/drivers';
 import { bytes } from '../support/bytes';
 import { rig } from '../support/rig';
-import { near, shared, supervised, withFakeTimers } from './helpers';
+import { near, settled, shared, supervised, withFakeTimers } from './helpers';
 
 describe('Ina219', () => {
   withFakeTimers();
@@ -246,5 +246,40 @@ describe('Ina219 under a supervisor, through a brown-out', () => {
     chip.reset();
     await run();
     expect([held(0x05), restores()]).toEqual(['10 00', 1]);
+  });
+});
+
+describe('Ina219 whose conversions take their time', () => {
+  withFakeTimers();
+
+  test.each([
+    ['bothOnce', '12bit', 1.172],
+    ['bothOnce', 'x128', 149.8],
+    ['both', 'x128', 149.8],
+  ] as const)('measures anew after each power-down, in mode %s with %s', async (mode, adc, longestMs) => {
+    const words = [0x399f, 0, 0, 0, 0, 0];
+    let [amperes, endsAt] = [0, Infinity];
+    const bus = overI2c({
+      transfer(_, [at, high, low], length) {
+        if (Date.now() >= endsAt) {
+          words[1] = amperes * 10_000;
+          [words[2], words[4]] = [(3000 << 3) | 2, Math.trunc((words[1] * words[5]) / 4096)];
+        }
+        if (length > 0) return Uint8Array.of(words[at] >> 8, words[at]);
+        words[at] = (high << 8) | low;
+        if (at === 0) endsAt = low & 3 ? Date.now() + longestMs : Infinity;
+        if (at === 0 && low & 3) words[2] &= ~2;
+        return new Uint8Array();
+      },
+    });
+    const device = new Ina219(bus);
+    await device.calibrate({ shuntOhms: 0.1 });
+    device.writeFields({ busAdc: adc, shuntAdc: adc });
+    for (const load of [1, 2]) {
+      device.mode = 'powerDown';
+      amperes = load;
+      device.mode = mode;
+      expect((await settled(device.measure())).current).toEqual(near(load));
+    }
   });
 });

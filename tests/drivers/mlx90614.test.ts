@@ -1,6 +1,8 @@
-import { ChecksumError, ValueError } from 'chipreg';
+import { BusError, ChecksumError, overI2c, ValueError } from 'chipreg';
 import { Mlx90614 } from 'chipreg/drivers';
 import { MockBus, ScriptedBus } from 'chipreg/testing';
+import { crc8 } from '../soak/chips/chip';
+import { settled, withFakeTimers } from './helpers';
 
 describe('Mlx90614', () => {
   function mocked() {
@@ -53,5 +55,50 @@ describe('Mlx90614', () => {
 
   test.each([0, 1.01, NaN, '1'])('refuses the emissivity %p before any traffic', async (emissivity) => {
     await expect(new Mlx90614(new MockBus()).setEmissivity(emissivity as never)).rejects.toThrow(ValueError);
+  });
+});
+
+// The steps are those of Melexis's library. 0x099a × 0xffff / 0x8000 is 0x1334.
+describe('a gradient-compensated Mlx90614', () => {
+  const XCX = { gradientCompensated: true };
+
+  /** Its EEPROM takes a word only over 0, and word 0x2f only while it is unlocked. */
+  function sensor(gradient = 0x099a) {
+    const chip = { words: { 0x24: 0xffff, 0x2f: gradient }, isLocked: true, writes: 0, failAt: 0 };
+    const pec8 = (sent: number[]) => crc8(sent, 7, 0);
+    const bus = overI2c({
+      transfer(_, out, length) {
+        const [at, low, high] = out;
+        const data = [chip.words[at] & 0xff, chip.words[at] >> 8];
+        if (length > 0) return Uint8Array.of(...data, pec8([0xb4, at, 0xb5, ...data]));
+        if (++chip.writes === chip.failAt || pec8([0xb4, ...out]) !== 0) throw new Error('The write failed.');
+        const word = low | (high << 8);
+        if (at >= 0x60) chip.isLocked = at === 0x61;
+        else if ((at === 0x24 || !chip.isLocked) && (word === 0 || chip.words[at] === 0)) chip.words[at] = word;
+        return new Uint8Array();
+      },
+    });
+    return { chip, device: new Mlx90614(bus) };
+  }
+  withFakeTimers();
+
+  test.each([0, 1, 2, 3, 4, 5, 6])('has both words rescaled, by a second call if write %d fails', async (failAt) => {
+    const { chip, device } = sensor();
+    chip.failAt = failAt;
+    if (failAt) await expect(settled(device.setEmissivity(0.5, XCX))).rejects.toThrow(BusError);
+    await settled(device.setEmissivity(0.5, XCX));
+    expect(chip).toMatchObject({ words: { 0x24: 0x8000, 0x2f: 0x1334 }, isLocked: true });
+    const { writes } = chip;
+    await settled(device.setEmissivity(0.5, XCX));
+    expect(chip.writes).toBe(writes);
+  });
+
+  test.each([
+    [0, /nothing to rescale/],
+    [0x4001, /too low/],
+  ])('refuses to rescale the word %d, before any write', async (gradient, message) => {
+    const { chip, device } = sensor(gradient);
+    await expect(settled(device.setEmissivity(0.5, XCX))).rejects.toThrow(message);
+    expect(chip.writes).toBe(0);
   });
 });

@@ -1,5 +1,5 @@
 // The bytes expected after a brown-out are from the datasheet's register table.
-import { AccessError, overI2c, SettingsLostError, ValueError } from 'chipreg';
+import { AccessError, overI2c, SettingsLostError, supervise, ValueError } from 'chipreg';
 import { Pca9685 } from 'chipreg/drivers';
 import { hexOf } from '../support/bytes';
 import { setUp, supervised, withFakeTimers } from './helpers';
@@ -146,5 +146,32 @@ describe('Pca9685 under a supervisor, through a brown-out', () => {
     };
     await expect(run(job)).rejects.toThrow(SettingsLostError);
     expect(held(0x06, 4)).toBe('00 00 00 10');
+  });
+});
+
+describe('Pca9685 that runs at the frequency already', () => {
+  withFakeTimers();
+
+  test('is not put to sleep, by this program or by the next', async () => {
+    const { bus, chip, device } = setUp(Pca9685, 0x40);
+    await device.setFrequency(50);
+    const slept = jest.fn();
+    chip.onWrite(0x00, ([mode]) => mode & 0x10 && slept());
+    await device.setFrequency(50);
+    await new Pca9685(bus).setFrequency(50);
+    expect(slept).not.toHaveBeenCalled();
+    await new Pca9685(bus).setFrequency(200);
+    expect([slept.mock.calls.length, chip.fields.prescale]).toEqual([1, 0x1e]);
+  });
+
+  test("still gets it back from a supervisor after another program's change", async () => {
+    const { chip, device } = setUp(Pca9685, 0x40);
+    Object.assign(chip.fields, { sleep: false, prescale: 121 });
+    const supervisor = supervise<Pca9685>(device, (pwm) => pwm.setFrequency(50));
+    for (const prescale of [121, 5, 7]) {
+      chip.fields.prescale = prescale;
+      await supervisor.run(() => {});
+      expect(chip.fields.prescale).toBe(121);
+    }
   });
 });

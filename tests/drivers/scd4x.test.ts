@@ -1,7 +1,8 @@
-import { AccessError, TimeoutError, ValueError } from 'chipreg';
+import { AccessError, overI2c, TimeoutError, ValueError } from 'chipreg';
 import { Scd4x } from 'chipreg/drivers';
 import { ScriptedBus } from 'chipreg/testing';
-import { mocked, near, supervised, withFakeTimers } from './helpers';
+import { bytes } from '../support/bytes';
+import { mocked, near, settled, supervised, withFakeTimers } from './helpers';
 
 describe('Scd4x', () => {
   const [START, STOP, ALTITUDE] = ['21 b1', '3f 86', '24 27 06 44 22'].map((bytes) => `S 62 W ${bytes} P`);
@@ -32,7 +33,9 @@ describe('Scd4x', () => {
     play([REFUSED, STOP, START], (sensor) => sensor.start()));
 
   test('reports a chip that is not there', () =>
-    play([REFUSED, REFUSED], (sensor) => expect(sensor.start()).rejects.toMatchObject({ kind: 'no-ack' })));
+    play([REFUSED, REFUSED, REFUSED, REFUSED], (sensor) =>
+      expect(sensor.start()).rejects.toMatchObject({ kind: 'no-ack' }),
+    ));
 
   test('sets the altitude in any mode, and keeps the mode', async () => {
     await play([ALTITUDE], (sensor) => sensor.setAltitude(1604));
@@ -106,5 +109,91 @@ describe('Scd4x under a supervisor, through a brown-out', () => {
     expect(await measure()).toMatchObject({ co2: 500 });
     expect(chip.fields).toMatchObject({ selfCalibration: false, altitude: 500, ambientPressure: 95_000 });
     expect(restores()).toBe(1);
+  });
+});
+
+// Codes and times are those of Sensirion's library, and the recalibration is the datasheet's example.
+describe('Scd4x in each mode', () => {
+  withFakeTimers();
+
+  const NO_ACK = Object.assign(new Error('No acknowledge'), { code: 'EREMOTEIO' });
+  const BUSY_MS = { '3f86': 500, '36f6': 30, '219d': 5000, '362f': 400, '3639': 10_000, '3632': 1200, '3646': 30 };
+  const NEXT_MODE = { '21b1': 'periodic', '21ac': 'lowPower', '3f86': 'idle', '36e0': 'asleep' };
+
+  /** A chip that refuses what its mode does not take, and everything while it is busy. */
+  function left(mode: string, replies = {}) {
+    const chip = { mode, taken: [] as string[], busyUntil: 0, sampleAt: Infinity };
+    const bus = overI2c({
+      transfer(_, out, length) {
+        if (Date.now() < chip.busyUntil) throw NO_ACK;
+        if (length > 0) {
+          const ready = Date.now() >= chip.sampleAt ? 'be ef 92' : '80 00 a2';
+          const all = { e4b8: ready, ec05: '02 2c a3 67 0d 36 4d 08 f1', '362f': '7f ce 7b', '3639': '00 00 81' };
+          return Uint8Array.from(bytes({ ...all, ...replies }[chip.taken.at(-1)!.slice(0, 4)]!));
+        }
+        const sent = Buffer.from(out).toString('hex');
+        const code = sent.slice(0, 4);
+        if (chip.mode === 'asleep') {
+          if (code === '36f6') Object.assign(chip, { mode: 'idle', busyUntil: Date.now() + BUSY_MS[code] });
+          throw NO_ACK;
+        }
+        if (chip.mode !== 'idle' && !['3f86', 'e4b8', 'ec05'].includes(code)) throw NO_ACK;
+        chip.taken.push(sent);
+        Object.assign(chip, { mode: NEXT_MODE[code] ?? chip.mode, busyUntil: Date.now() + (BUSY_MS[code] ?? 0) });
+        if (code.startsWith('21')) chip.sampleAt = Date.now() + (code === '21ac' ? 30_000 : 5000);
+        return new Uint8Array();
+      },
+    });
+    return { chip, sensor: new Scd4x(bus) };
+  }
+
+  describe.each(['idle', 'periodic', 'asleep'])('left %s', (mode) => {
+    const resumed = mode === 'periodic' ? mode : 'idle';
+
+    test.each<[string, unknown[], string, string, unknown]>([
+      ['start', [], '21b1', 'periodic', undefined],
+      ['start', [{ lowPower: true }], '21ac', 'lowPower', undefined],
+      ['stop', [], '3f86', 'idle', undefined],
+      ['reset', [], '3646', 'idle', undefined],
+      ['setAltitude', [1604], '2427064422', resumed, undefined],
+      ['enterPowerDown', [], '36e0', 'asleep', undefined],
+      ['performForcedRecalibration', [480], '362f01e0b4', resumed, -50],
+      ['performSelfTest', [], '3639', resumed, undefined],
+      ['performFactoryReset', [], '3632', 'idle', undefined],
+    ])('%s(%j) sends %s once, and leaves it %s', async (method, args, command, after, result) => {
+      const { chip, sensor } = left(mode);
+      expect(await settled(sensor[method](...args))).toBe(result);
+      expect([chip.taken.filter((sent) => sent === command).length, chip.mode]).toEqual([1, after]);
+      expect(Date.now()).toBeGreaterThanOrEqual(chip.busyUntil);
+    });
+
+    test('measures a single shot, and drops the first after waking', async () => {
+      const { chip, sensor } = left(mode);
+      expect(await settled(sensor.measureSingleShot())).toMatchObject({ co2: 556 });
+      expect([chip.taken.filter((sent) => sent === '219d').length, chip.mode]).toEqual([
+        mode === 'asleep' ? 2 : 1,
+        'idle',
+      ]);
+    });
+  });
+
+  test('waits out a low-power sample, and returns to low power after a setting', async () => {
+    const { chip, sensor } = left('idle');
+    await settled(sensor.start({ lowPower: true }));
+    await settled(sensor.setAltitude(100));
+    expect([(await settled(sensor.measure())).co2, chip.mode]).toEqual([556, 'lowPower']);
+  });
+
+  test('reports a failed recalibration and a failed self-test, and measures on', async () => {
+    const { chip, sensor } = left('periodic', { '362f': 'ff ff ac', '3639': '00 01 b0' });
+    await expect(settled(sensor.performForcedRecalibration(480))).rejects.toThrow(/3 minutes/);
+    await expect(settled(sensor.performSelfTest())).rejects.toThrow(/found a fault/);
+    expect(chip.mode).toBe('periodic');
+  });
+
+  test.each([-1, 40_000, 420.5, NaN, '420'])('refuses to recalibrate to %p before any traffic', async (ppm) => {
+    const { chip, sensor } = left('idle');
+    await expect(sensor.performForcedRecalibration(ppm as never)).rejects.toThrow(ValueError);
+    expect(chip.taken).toEqual([]);
   });
 });

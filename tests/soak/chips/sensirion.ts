@@ -66,6 +66,7 @@ export class Sht4xChip extends SensirionChip {
 export class Scd4xChip extends SensirionChip {
   co2 = 0;
   wasIdleWhenRead = false;
+  private isPoweredDown = false;
   /** By the command that sets them. */
   settings: Record<number, number> = {};
   private nextSampleAt = Infinity;
@@ -78,6 +79,7 @@ export class Scd4xChip extends SensirionChip {
   powerOn() {
     this.settings = { 0x2416: 1, 0x2427: 0, 0xe000: 1013 };
     [this.nextSampleAt, this.sample] = [Infinity, undefined];
+    this.isPoweredDown = false;
     this.answer(30);
   }
 
@@ -94,6 +96,11 @@ export class Scd4xChip extends SensirionChip {
 
   write([high, low, ...data]: number[]) {
     const command = (high << 8) | low;
+    if (this.isPoweredDown) {
+      this.isPoweredDown = command !== 0x36f6;
+      if (!this.isPoweredDown) this.answer(30);
+      throw NO_ACK;
+    }
     if (this.isMeasuring && ![0xec05, 0xe4b8, 0x3f86, 0xe000].includes(command)) throw NO_ACK;
     switch (command) {
       case 0x21b1:
@@ -102,6 +109,9 @@ export class Scd4xChip extends SensirionChip {
       case 0x3f86:
         this.nextSampleAt = Infinity;
         return this.answer(500);
+      case 0x36e0:
+        this.isPoweredDown = true;
+        return this.answer(1);
       case 0xe4b8:
         return this.answer(1, this.sample ? 0x8006 : 0x8000);
       case 0xec05:

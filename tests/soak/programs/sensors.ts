@@ -40,7 +40,7 @@ const bme280 = program({
   name: 'Bme280',
   chip: () => new Bme280Chip(),
   device: (bus) => new Bme280(bus),
-  setUp: (device) => device.configure({ mode: 'sleep', filter: 4, pressureOversampling: 4, humidityOversampling: 2 }),
+  setUp: (device) => device.configure({ filter: 4, pressureOversampling: 4, humidityOversampling: 2 }),
   isSetUp: ({ registers }) => registers[0xf2] === 2 && (registers[0xf4] & 0x1c) === 0x0c,
   showsRestart: true,
   async job(device) {
@@ -90,8 +90,6 @@ export const SENSORS = [
     async setUp(device) {
       await device.writeFieldsAsync({ mode: 'both', shuntAdc: 'x8' });
       await device.calibrate({ shuntOhms: 0.1, maxCurrent: 0.8 });
-      // Until a conversion ends, the chip holds zeros or old values, and has no flag that tells them from fresh ones.
-      await pause(device, 5);
     },
     isSetUp: ({ words }) => (words[0] & 0x187f) === 0x085f && words[5] === 16776,
     showsRestart: true,
@@ -220,6 +218,10 @@ export const SENSORS = [
     controls: [{ name: 'ambientPressure', values: [95_000, 99_000], held: ({ settings }) => settings[0xe000] * 100 }],
     intrusions: [
       [[0x3f, 0x86]],
+      [
+        [0x3f, 0x86],
+        [0x36, 0xe0],
+      ],
       [
         [0x3f, 0x86],
         [0x24, 0x16, ...withCrc(1)],
