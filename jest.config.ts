@@ -7,6 +7,8 @@ import type { Config } from 'jest';
 
 // These install packages or run every compiler, so they have a command of their own: `npm run test:toolchains`.
 const TOOLCHAINS = ['tests/toolchains/', 'tests/package.test.ts', 'tests/decorators/compilers.test.ts'];
+// These need qemu-system-arm: `npm run test:qemu`.
+const QEMU = 'tests/qemu/';
 
 const shared: Config = {
   roots: ['<rootDir>/src', '<rootDir>/tests', '<rootDir>/docs'],
@@ -24,13 +26,14 @@ const config: Config = {
       ...shared,
       displayName: 'library',
       testMatch: ['**/*.test.ts'],
-      testPathIgnorePatterns: TOOLCHAINS.map((path) => `<rootDir>/${path}`),
+      testPathIgnorePatterns: [...TOOLCHAINS, QEMU].map((path) => `<rootDir>/${path}`),
     },
     {
       ...shared,
       displayName: 'toolchains',
       testMatch: TOOLCHAINS.map((path) => `<rootDir>/${path.replace(/\/$/, '/**/*.test.ts')}`),
     },
+    { ...shared, displayName: 'qemu', testMatch: [`<rootDir>/${QEMU}*.test.ts`] },
   ],
   collectCoverageFrom: ['src/**/*.ts'],
   // Several suites start compilers and package installs, which are slow on a small board.
