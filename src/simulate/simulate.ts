@@ -2,7 +2,7 @@ import { DefinitionError, describeDevice, type Device, type DeviceClass } from '
 import { MockBus, type MockChip } from '../testing';
 import { animate } from './animate';
 import type { Behaviour, Members } from './behaviour';
-import * as chips from './chips';
+import * as chips from './chips/index';
 
 type MembersFor<D, B> = B extends { driver: DeviceClass<infer Shipped>; build(chip: never): infer M }
   ? D extends Shipped
