@@ -1,5 +1,6 @@
 import { AccessError, Bit, Bits, Block, Chip, Device, Fifo, Overlay, pause, ReadOnly, register } from '../index';
 import { Repeat, struct, type FieldArray, type RecordPort } from '../index';
+import { Adxl345Fifo, followsOverrun, isRecord } from './adxl345-fifo';
 import type { Vector3 } from './mpu6050';
 import { notStarted, placeIn, refusal } from './refusal';
 
@@ -11,6 +12,12 @@ export interface Adxl345Sample {
   clipped?: true;
 }
 
+/** A sample from an {@link Adxl345}'s FIFO. */
+export interface Adxl345FifoSample extends Adxl345Sample {
+  /** Present if samples were lost just before this one. */
+  afterGap?: true;
+}
+
 const BW_RATE = register(0x2c, { name: 'BW_RATE', reset: 0x0a });
 // A mock is measuring already, and lies flat.
 const POWER_CTL = register(0x2d, { name: 'POWER_CTL', cache: true, example: 0x08 });
@@ -18,10 +25,31 @@ const DATA = register(0x32, { name: 'DATA', example: 0x0100_0000_0000 });
 const DATA_FORMAT = register(0x31, { name: 'DATA_FORMAT', cache: true });
 const FIFO_CTL = register(0x38, { name: 'FIFO_CTL', cache: true });
 
+// These registers have no fields here, so that a subclass may declare its own.
+const INT_ENABLE = 0x2e;
+const INT_MAP = 0x2f;
+const INT_SOURCE = 0x30;
+const OVERRUN = 0x01;
+const WATERMARK = 0x02;
+const INT_INVERT = 0x20;
+
+/** The chip has no reset, so these writes stand in for one: standby first, and then each register's power-on value. */
+const POWER_ON: [number, number[]][] = [
+  [0x2d, [0]],
+  [0x1d, [0, 0, 0, 0, 0, 0]],
+  [0x23, [0, 0, 0, 0, 0, 0]],
+  [0x29, [0, 0]],
+  [0x2c, [0x0a, 0, 0, 0]],
+  [0x31, [0]],
+  [0x38, [0]],
+];
+
 const AXES = struct({ x: 'i16', y: 'i16', z: 'i16' });
 const RATES = [0.1, 0.2, 0.39, 0.78, 1.56, 3.13, 6.25, 12.5, 25, 50, 100, 200, 400, 800, 1600, 3200] as const;
 const STANDARD_GRAVITY = 9.80665;
 const FIFO_SIZE = 32;
+/** The data registers hold one more than the FIFO. */
+const MOST_RECORDS = FIFO_SIZE + 1;
 
 /** What a sample depends on. All of it is cached, so that a sample is one transaction. */
 const SETTINGS = ['chipId', 'measuring', 'range', 'fullResolution', 'leftJustified', 'fifoMode'] as const;
@@ -81,9 +109,17 @@ export class Adxl345 extends Device {
   /** Records in the FIFO. */
   @ReadOnly @Bits(register(0x39, { name: 'FIFO_STATUS' }), 0, 5) readonly fifoCount!: number;
 
-  /** Starts measuring at full resolution, where a change of range cannot misscale a sample, and waits for a fresh one. */
-  wake(): Promise<void> {
+  #withStatus: Adxl345Fifo | undefined;
+  #gapIsDue = false;
+
+  /**
+   * Starts measuring at full resolution, where a change of range cannot misscale a sample, and waits for a fresh one.
+   * `reset` first ends whatever an earlier program left on, such as a self-test, offsets or a pending interrupt. Assign
+   * settings after it.
+   */
+  wake({ reset }: { reset?: boolean } = {}): Promise<void> {
     return this.exclusive(async () => {
+      if (reset) await this.#returnToPowerOn();
       // It may be in standby from a power cycle, with its range reset.
       this.invalidateCache();
       const { chipId, dataRate, sleep } = await this.readFieldsAsync('chipId', 'dataRate', 'sleep');
@@ -116,32 +152,99 @@ export class Adxl345 extends Device {
     });
   }
 
-  /** Empties the FIFO and has it collect samples. Set the range first: a sample has that of when it is taken out. */
-  startFifo(): Promise<void> {
+  /**
+   * Empties the FIFO and has it collect samples. Set the range first: a sample has that of when it is taken out. With
+   * `watermark`, from 1 to 31, INT1 is high while the FIFO holds that many, and every other interrupt goes to INT2.
+   */
+  startFifo({ watermark }: { watermark?: number } = {}): Promise<void> {
     return this.exclusive(async () => {
+      if (watermark !== undefined && !(Number.isInteger(watermark) && watermark >= 1 && watermark < FIFO_SIZE)) {
+        throw refusal(this, 'fifo', 'The watermark must be an integer from 1 to 31.', watermark);
+      }
       await this.writeFieldsAsync({ fifoMode: 'bypass' });
+      if (watermark !== undefined) await this.#signalAt(watermark);
       await this.writeFieldsAsync({ fifoMode: 'stream' });
+      this.#gapIsDue = false;
     });
   }
 
   /**
-   * Takes the samples that the FIFO holds, oldest first. In `stream` mode a FIFO that has filled its 32 places may have
-   * dropped some: the call rejects until `startFifo`.
+   * Takes the samples that the FIFO holds, oldest first. If it is in `stream` mode and has dropped some, the call rejects
+   * until `startFifo`. `readFifoWithGaps` goes on by itself, and also sees an overflow during the call.
    */
   readFifo(): Promise<Adxl345Sample[]> {
     return this.exclusive(async () => {
-      const { fifoCount } = await this.readFieldsAsync('fifoCount');
-      // A brown-out leaves it empty for good.
-      if (fifoCount === 0) this.invalidateCache();
-      const settings = this.#checkMeasuring(await this.readFieldsAsync(...SETTINGS));
-      if (settings.fifoMode === 'bypass') {
-        throw notStarted(this, 'The FIFO is off. Await startFifo().', 'fifo');
-      }
-      if (settings.fifoMode === 'stream' && fifoCount >= FIFO_SIZE) {
+      const { fifoCount, settings } = await this.#fifoState();
+      const mayHaveDropped = settings.fifoMode === 'stream' && fifoCount >= FIFO_SIZE;
+      if (mayHaveDropped && (await this.#byteAt(INT_SOURCE)) & OVERRUN) {
         throw refusal(this, 'fifo', 'The FIFO overflowed. Await startFifo(), and read more often.');
       }
-      return (await this.fifo.readRecordsAsync(fifoCount)).map((raw) => toSample(raw, settings));
+      const records = await this.fifo.readRecordsAsync(fifoCount);
+      if (records.slice(-1).some(isBlank)) {
+        this.invalidateCache();
+        this.#checkMeasuring(await this.readFieldsAsync(...SETTINGS));
+      }
+      return records.map((raw) => toSample(raw, settings));
     });
+  }
+
+  /**
+   * Takes the samples that the FIFO holds, oldest first. After an overflow or a failed read it gives what the chip has
+   * kept, marks the first with `afterGap`, and goes on. It needs `stream` mode, and clears the flags of taps and activity.
+   */
+  readFifoWithGaps(): Promise<Adxl345FifoSample[]> {
+    return this.exclusive(async () => {
+      const { fifoCount, settings } = await this.#fifoState();
+      if (settings.fifoMode !== 'stream') {
+        throw notStarted(this, "Only in 'stream' mode does the chip show where a gap is. Await startFifo().", 'fifo');
+      }
+      if (fifoCount === 0) return [];
+      const wasDue = this.#gapIsDue;
+      // Whatever fails from here on has lost records.
+      this.#gapIsDue = true;
+      this.#withStatus ??= new Adxl345Fifo(this.bus, this.address);
+      const entries = await this.#withStatus.entries.readRecordsAsync(fifoCount);
+      if (!entries.every(isRecord)) {
+        this.invalidateCache();
+        throw refusal(this, 'fifo', 'The FIFO gave fewer samples than it had counted. Check the wiring and the power.');
+      }
+      this.#gapIsDue = false;
+      return entries.map((entry, i) => ({
+        ...toSample(entry, settings),
+        ...((followsOverrun(entry) || (i === 0 && wasDue)) && { afterGap: true }),
+      }));
+    });
+  }
+
+  async #fifoState(): Promise<{ fifoCount: number; settings: Settings }> {
+    const { fifoCount } = await this.readFieldsAsync('fifoCount');
+    // A brown-out leaves it empty for good, and a dead line reads 0 or 63.
+    if (fifoCount === 0 || fifoCount > MOST_RECORDS) this.invalidateCache();
+    const settings = this.#checkMeasuring(await this.readFieldsAsync(...SETTINGS));
+    if (settings.fifoMode === 'bypass') throw notStarted(this, 'The FIFO is off. Await startFifo().', 'fifo');
+    if (fifoCount <= MOST_RECORDS) return { fifoCount, settings };
+    throw refusal(this, 'fifoCount', 'The FIFO cannot hold so many. Check the wiring.', fifoCount);
+  }
+
+  async #byteAt(address: number): Promise<number> {
+    return (await this.readRegisterAsync(address, 1))[0]!;
+  }
+
+  /** The FIFO must be off. The datasheet has an interrupt routed before it is enabled. */
+  async #signalAt(watermark: number): Promise<void> {
+    await this.writeRegisterAsync(FIFO_CTL, [watermark]);
+    await this.writeRegisterAsync(INT_MAP, [0xff & ~WATERMARK]);
+    const format = await this.#byteAt(0x31);
+    if (format & INT_INVERT) await this.writeRegisterAsync(DATA_FORMAT, [format & ~INT_INVERT]);
+    await this.writeRegisterAsync(INT_ENABLE, [(await this.#byteAt(INT_ENABLE)) | WATERMARK]);
+  }
+
+  async #returnToPowerOn(): Promise<void> {
+    // Nothing is written to a chip that may be another.
+    this.invalidateCache();
+    this.#checkId((await this.readFieldsAsync('chipId')).chipId);
+    for (const [address, bytes] of POWER_ON) await this.writeRegisterAsync(address, bytes);
+    await this.#byteAt(INT_SOURCE);
   }
 
   #checkId(chipId: number): void {

@@ -1,5 +1,5 @@
 export { Ads1115, type Ads1115Channel } from './ads1115';
-export { Adxl345, type Adxl345Sample } from './adxl345';
+export { Adxl345, type Adxl345FifoSample, type Adxl345Sample } from './adxl345';
 export { Bh1750 } from './bh1750';
 export { Bme280, type Bme280Measurement, type Bme280Settings } from './bme280';
 export { Ds3231 } from './ds3231';
@@ -10,7 +10,7 @@ export { Lm75 } from './lm75';
 export { Mcp23017 } from './mcp23017';
 export { Mcp3008 } from './mcp3008';
 export { Mlx90614, type Mlx90614Measurement } from './mlx90614';
-export { Mpu6050, type Mpu6050Sample, type Vector3 } from './mpu6050';
+export { Mpu6050, type Mpu6050FifoSample, type Mpu6050Sample, type Vector3 } from './mpu6050';
 export { Pca9685, type Pca9685Channel } from './pca9685';
 export { Pcf8523 } from './pcf8523';
 export { Scd4x, type Scd4xMeasurement } from './scd4x';

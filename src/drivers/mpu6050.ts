@@ -1,6 +1,7 @@
 import { Bit, Bits, Block, Chip, ClearOnRead, Device, Fifo, ReadOnly, register } from '../index';
-import { recall, ResetsChip, SelfClearing, struct, type FifoPort } from '../index';
+import { pause, recall, ResetsChip, SelfClearing, struct, type FifoPort } from '../index';
 import { readGuarded, readGuardedAsync } from './guarded-read';
+import { takeFrames } from './mpu6050-fifo';
 import { notStarted, refusal } from './refusal';
 
 /** A value for each axis. */
@@ -22,7 +23,14 @@ export interface Mpu6050Sample {
   clipped?: true;
 }
 
+/** A sample from an {@link Mpu6050}'s FIFO. It has the members of the sources that are on. */
+export interface Mpu6050FifoSample extends Partial<Mpu6050Sample> {
+  /** Present if samples were lost just before this one. */
+  afterGap?: true;
+}
+
 const FIFO_EN = register(0x23, { name: 'FIFO_EN' });
+const INT_PIN_CFG = 0x37;
 const INT_ENABLE = register(0x38, { name: 'INT_ENABLE' });
 const INT_STATUS = register(0x3a, { name: 'INT_STATUS' });
 const USER_CTRL = register(0x6a, { name: 'USER_CTRL' });
@@ -33,9 +41,32 @@ const FRAME = struct({ ax: 'i16', ay: 'i16', az: 'i16', temperature: 'i16', gx: 
 type Frame = ReturnType<typeof FRAME.decode>;
 type Ranges = Pick<Mpu6050, 'accelerometerRange' | 'gyroscopeRange'>;
 
+const ACCELEROMETER = { ax: 'i16', ay: 'i16', az: 'i16' } as const;
+const GYROSCOPE = { gx: 'i16', gy: 'i16', gz: 'i16' } as const;
+
+/** A frame of the FIFO, for each choice of sources. */
+const FRAMES = {
+  accelerometer: struct(ACCELEROMETER),
+  gyroscope: struct(GYROSCOPE),
+  motion: struct({ ...ACCELEROMETER, ...GYROSCOPE }),
+  all: FRAME,
+};
+const BLANK: Frame = FRAME.decode(new Uint8Array(FRAME.length));
+
+/** Bits of INT_PIN_CFG. The last has any read clear the flags, which hides an overflow. */
+const PIN = { activeLow: 0x80, openDrain: 0x40, latched: 0x20, anyReadClears: 0x10 };
+const ICM_20602 = 0x12;
 const STANDARD_GRAVITY = 9.80665;
 const STEPS_PER_DEGREE_PER_SECOND = { 250: 131, 500: 65.5, 1000: 32.8, 2000: 16.4 };
 const FIFO_SIZE = 1024;
+const FIFO_STATE = [
+  'gyroscopeRange',
+  'accelerometerRange',
+  'fifoSources',
+  'fifoOverflowInterrupt',
+  'fifoEnabled',
+  'sleep',
+] as const;
 const SAMPLE = ['raw', 'gyroscopeRange', 'accelerometerRange'] as const;
 
 /** Boards sold as an MPU-6050 may carry a relative, which differs in its temperature scale. */
@@ -60,7 +91,18 @@ function toSample(frame: Frame, { accelerometerRange, gyroscopeRange }: Ranges, 
   };
 }
 
-const isBlank = (frame: Frame): boolean => Object.values(frame).every((value) => value === 0);
+function toFifoSample(frame: Partial<Frame>, ranges: Ranges, chipId: number): Mpu6050FifoSample {
+  const sample: Mpu6050FifoSample = toSample({ ...BLANK, ...frame }, ranges, chipId);
+  if (!('ax' in frame)) delete sample.acceleration;
+  if (!('gx' in frame)) delete sample.angularVelocity;
+  if (!('temperature' in frame)) delete sample.temperature;
+  return sample;
+}
+
+const isAll = (frame: Frame, steps: number): boolean => Object.values(frame).every((value) => value === steps);
+
+/** A brown-out leaves the data so, and a dead line reads so. */
+const isBlank = (frame: Frame): boolean => isAll(frame, 0) || isAll(frame, -1);
 
 /** MPU-6050 accelerometer and gyroscope. It starts asleep: await `wake()` first. */
 @Chip({ address: 0x68, addressing: 'byte', maxTransfer: 32 })
@@ -77,7 +119,7 @@ export class Mpu6050 extends Device {
   @Bits(register(0x1c, { name: 'ACCEL_CONFIG', cache: true }), 3, 4, { values: [2, 4, 8, 16], unit: 'g' })
   accelerometerRange!: 2 | 4 | 8 | 16;
 
-  /** What goes into the FIFO. `'all'` gives the frames that `readFifo` expects. */
+  /** What goes into the FIFO. `readFifo` needs `'all'`; `readFifoWithGaps` takes any. */
   @Bits(FIFO_EN, 0, 7, { values: { none: 0x00, accelerometer: 0x08, gyroscope: 0x70, motion: 0x78, all: 0xf8 } })
   fifoSources!: 'none' | 'accelerometer' | 'gyroscope' | 'motion' | 'all';
   /** A FIFO overflow sets its flag and drives the INT pin. */
@@ -109,51 +151,73 @@ export class Mpu6050 extends Device {
   @ReadOnly @Bits(register(0x75, { name: 'WHO_AM_I', reset: 0x68 }), 0, 7) readonly chipId!: number;
 
   #fifoIsTorn = false;
+  #gapIsDue = false;
   #knownId: number | undefined;
   #wasWoken = false;
 
-  /** Wakes the chip on the gyroscope's clock, and gives the sensors 100 ms to start. */
-  async wake(): Promise<void> {
+  /**
+   * Wakes the chip on the gyroscope's clock, and gives the sensors 100 ms to start. `reset` first ends whatever an earlier
+   * program left on, such as a self-test or an axis in standby, and asks anew which chip it is. Assign settings after it.
+   */
+  async wake({ reset }: { reset?: boolean } = {}): Promise<void> {
+    if (reset) {
+      await this.writeFieldsAsync({ deviceReset: true });
+      await pause(this, 100);
+      this.#checkId((await this.readFieldsAsync('chipId')).chipId);
+    }
     // It may be asleep from a power cycle, with its ranges reset, and may have ignored what was written meanwhile.
     this.invalidateCache();
     await this.writeFieldsAsync({ sleep: false, clockSource: 1 });
     this.#wasWoken = true;
-    await new Promise((resolve) => setTimeout(resolve, 100));
+    await pause(this, 100);
   }
 
   /** The latest sample, from one burst. A chip that sleeps is an `AccessError`, not a sample of zeros or an old one. */
   sample(): Mpu6050Sample {
     this.#followRestart();
+    const knewId = this.#knownId !== undefined;
     const chipId = (this.#knownId ??= this.chipId);
     const { raw, sleep, ...ranges } = readGuarded(this as Mpu6050, SAMPLE, ['sleep']);
     // Only the chip can settle it: another program may have woken it.
-    if (sleep || isBlank(raw)) this.#checkLive(this.sleep, raw);
+    if (sleep || isBlank(raw)) this.#checkAwake(this.sleep, raw);
+    if (isBlank(raw)) this.#checkId(knewId && this.#mayBeDead() ? this.chipId : chipId);
     return toSample(raw, ranges, chipId);
   }
 
   /** `sample`, off the event loop. */
   async sampleAsync(): Promise<Mpu6050Sample> {
     this.#followRestart();
+    const knewId = this.#knownId !== undefined;
     const chipId = await this.#id();
     const { raw, sleep, ...ranges } = await readGuardedAsync(this as Mpu6050, SAMPLE, ['sleep']);
-    if (sleep || isBlank(raw)) this.#checkLive((await this.readFieldsAsync('sleep')).sleep, raw);
+    if (sleep || isBlank(raw)) this.#checkAwake((await this.readFieldsAsync('sleep')).sleep, raw);
+    if (isBlank(raw)) this.#checkId(knewId && this.#mayBeDead() ? await this.#freshId() : chipId);
     return toSample(raw, ranges, chipId);
   }
 
-  /** Empties the FIFO and has it collect whole samples. Set the ranges first: a sample has those of when it is taken out. */
-  startFifo(): Promise<void> {
+  /**
+   * Empties the FIFO and has it collect samples of `sources`, by default all. Set the ranges first: a sample has those of
+   * when it is taken out. With `interrupt`, the INT pin is high from each new sample until the FIFO is next read.
+   */
+  startFifo(options: { sources?: Exclude<Mpu6050['fifoSources'], 'none'>; interrupt?: boolean } = {}): Promise<void> {
     return this.exclusive(async () => {
-      await this.writeFieldsAsync({ fifoEnabled: false, fifoSources: 'all', fifoOverflowInterrupt: true });
+      const { sources = 'all', interrupt } = options;
+      if (!Object.hasOwn(FRAMES, sources)) {
+        throw refusal(this, 'fifoSources', `The sources must be one of ${Object.keys(FRAMES).join(', ')}.`, sources);
+      }
+      await this.writeFieldsAsync({ fifoEnabled: false, fifoSources: sources, fifoOverflowInterrupt: true });
+      // Without options it makes only the transfers that recordings hold.
+      if (options.sources || interrupt !== undefined) await this.#setUpPin(interrupt);
       await this.writeFieldsAsync({ fifoReset: true });
       await this.readFieldsAsync('fifoOverflow');
       await this.writeFieldsAsync({ fifoEnabled: true });
-      this.#fifoIsTorn = false;
+      this.#fifoIsTorn = this.#gapIsDue = false;
     });
   }
 
   /**
    * Takes the whole samples that the FIFO holds; it has room for 73. After an overflow or a failed read, frames no longer
-   * line up: the call rejects, and so does every later one until `startFifo`.
+   * line up: the call rejects, and so does every later one until `startFifo`. `readFifoWithGaps` goes on by itself.
    */
   readFifo(): Promise<Mpu6050Sample[]> {
     return this.exclusive(async () => {
@@ -171,6 +235,7 @@ export class Mpu6050 extends Device {
           throw refusal(this, 'fifo', 'The FIFO overflowed. Await startFifo(), and read more often.');
         }
         const frameAt = (i: number): Frame => FRAME.decode(bytes.subarray(i * FRAME.length, (i + 1) * FRAME.length));
+        if (frames > 0 && isBlank(frameAt(frames - 1))) this.#checkId(await this.#freshId());
         return Array.from({ length: frames }, (_, i) => toSample(frameAt(i), state, chipId));
       } catch (error) {
         this.#fifoIsTorn = true;
@@ -179,8 +244,70 @@ export class Mpu6050 extends Device {
     });
   }
 
+  /**
+   * Takes the samples that the FIFO holds, oldest first, of whichever sources are on. It has room for 170 of one sensor.
+   * After an overflow or a failed read it gives what the chip has kept, marks the first with `afterGap`, and goes on.
+   */
+  readFifoWithGaps(): Promise<Mpu6050FifoSample[]> {
+    return this.exclusive(async () => {
+      this.#followRestart();
+      const state = await (this as Mpu6050).readFieldsAsync(...FIFO_STATE);
+      const { fifoSources } = state;
+      if (state.sleep) throw notStarted(this, 'The chip is asleep. Await wake() first.');
+      if (fifoSources === 'none' || !state.fifoEnabled || !state.fifoOverflowInterrupt) {
+        throw notStarted(this, 'The FIFO or its overflow flag is off. Await startFifo().', 'fifo');
+      }
+      const codec = FRAMES[fifoSources];
+      const wasTorn = this.#fifoIsTorn;
+      // Whatever fails from here on has lost bytes.
+      this.#fifoIsTorn = true;
+      const { frames, gapBefore, gapAfter } = await takeFrames(this, codec.length, wasTorn);
+      // Asked last, so that it shows a line that died during the read.
+      const chipId = this.#checkId(await this.#freshId());
+      if (chipId === ICM_20602 && fifoSources !== 'all') {
+        throw refusal(
+          this,
+          'fifoSources',
+          "An ICM-20602 lays out its FIFO otherwise. Use the sources 'all'.",
+          fifoSources,
+        );
+      }
+      const samples = frames.map((bytes) => toFifoSample(codec.decode(bytes), state, chipId));
+      if (samples[0] && (gapBefore || this.#gapIsDue)) samples[0].afterGap = true;
+      this.#gapIsDue = samples.length === 0 && (gapBefore || this.#gapIsDue);
+      this.#fifoIsTorn = gapAfter;
+      return samples;
+    });
+  }
+
+  /** INT_PIN_CFG has no fields here, so that a subclass may declare its own. */
+  async #setUpPin(interrupt: boolean | undefined): Promise<void> {
+    const [held] = await this.readRegisterAsync(INT_PIN_CFG, 1);
+    const seen = held! & ~PIN.anyReadClears;
+    const wanted = interrupt ? (seen & ~(PIN.activeLow | PIN.openDrain)) | PIN.latched : seen;
+    if (wanted !== held) await this.writeRegisterAsync(INT_PIN_CFG, [wanted]);
+    if (interrupt !== undefined) await this.writeFieldsAsync({ dataReadyInterrupt: interrupt });
+  }
+
   async #id(): Promise<number> {
-    return (this.#knownId ??= (await this.readFieldsAsync('chipId')).chipId);
+    return (this.#knownId ??= await this.#freshId());
+  }
+
+  async #freshId(): Promise<number> {
+    return (await this.readFieldsAsync('chipId')).chipId;
+  }
+
+  #checkId(chipId: number): number {
+    if (chipId !== 0x00 && chipId !== 0xff) return (this.#knownId = chipId);
+    this.#knownId = undefined;
+    this.invalidateCache();
+    const message = `The chip reads all ${chipId ? 'ones' : 'zeros'}, as on a dead line. Check the wiring.`;
+    throw refusal(this, 'chipId', message, chipId);
+  }
+
+  /** Whether PWR_MGMT_1, which has just been read, fails to show that the line is alive. */
+  #mayBeDead(): boolean {
+    return !recall(this, 'clockSource');
   }
 
   /** A chip that has lost the clock of `wake` may have had a power cycle, and been woken by `sleep = false`. */
@@ -190,13 +317,10 @@ export class Mpu6050 extends Device {
     this.invalidateCache();
   }
 
-  #checkLive(isAsleep: boolean, frame: Frame): void {
-    if (!isAsleep && isBlank(frame) && this.#knownId === 0) {
-      this.#knownId = undefined;
-      this.invalidateCache();
-      throw refusal(this, 'chipId', 'The id and the sample are all zeros, as on a dead line. Check the wiring.', 0);
-    }
+  #checkAwake(isAsleep: boolean, frame: Frame): void {
     if (!isAsleep) return;
+    // A line of ones has the sleep bit too.
+    if (isAll(frame, -1)) this.#checkId(0xff);
     // Asleep and blank is also how a brown-out leaves the chip, with its ranges reset.
     if (isBlank(frame)) this.invalidateCache();
     throw notStarted(this, 'The chip is asleep. Await wake() first.');

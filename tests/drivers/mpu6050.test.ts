@@ -1,9 +1,10 @@
 // The bytes expected after a brown-out are from the datasheet's register table.
-import { AccessError } from 'chipreg';
+import { AccessError, BusError, overI2c, supervise } from 'chipreg';
 import { Mpu6050 } from 'chipreg/drivers';
 import { ScriptedBus } from 'chipreg/testing';
 import { bytes } from '../support/bytes';
 import { rig } from '../support/rig';
+import { numberOf, SamplingMpu6050, VirtualClock } from '../support/sampling-chips';
 import { near, settled, shared, supervised, withFakeTimers } from './helpers';
 
 describe('Mpu6050', () => {
@@ -182,5 +183,142 @@ describe('Mpu6050 under a supervisor, through a brown-out', () => {
     expect([0x1c, 0x23, 0x6a, 0x6b].map((at) => held(at, 1))).toEqual(['10', 'f8', '40', '01']);
     device.sleep = true;
     await expect(run(() => device.sample())).rejects.toThrow(/asleep.*supervise/);
+  });
+});
+
+describe('Mpu6050 that samples by a virtual clock', () => {
+  withFakeTimers();
+
+  async function started(options: Parameters<Mpu6050['startFifo']>[0] = { sources: 'accelerometer' }, divider = 0) {
+    const clock = new VirtualClock();
+    const chip = new SamplingMpu6050(clock);
+    const device = new Mpu6050(overI2c(chip));
+    await settled(device.wake());
+    device.writeFields({ bandwidth: 184, sampleRateDivider: divider });
+    await device.startFifo(options);
+    const wait = (ms: number) => chip.advance((clock.time += ms));
+    /** Reads on, and insists that `afterGap` marks each loss and nothing else. */
+    let next = 0;
+    const read = async () =>
+      (await device.readFifoWithGaps()).map(({ acceleration, afterGap = false }) => {
+        const n = numberOf(acceleration!, 16384);
+        expect([n >= next, afterGap]).toEqual([true, n > next]);
+        next = n + 1;
+        return n;
+      });
+    return { chip, device, wait, read };
+  }
+
+  test.each([
+    ['accelerometer', ['acceleration']],
+    ['gyroscope', ['angularVelocity']],
+    ['motion', ['acceleration', 'angularVelocity']],
+    ['all', ['acceleration', 'angularVelocity', 'temperature']],
+  ] as const)('gives the members of the sources %s', async (sources, members) => {
+    const { device, wait } = await started({ sources }, 9);
+    wait(35);
+    // The third sample is 2, 0, -15.
+    const all = {
+      acceleration: { x: expect.closeTo(0.001197, 6), y: 0, z: expect.closeTo(-0.008978, 6) },
+      angularVelocity: { x: expect.closeTo(0.000266, 6), y: 0, z: expect.closeTo(-0.001998, 6) },
+      temperature: 36.53,
+    };
+    expect((await device.readFifoWithGaps()).slice(2)).toStrictEqual([
+      Object.fromEntries(members.map((name) => [name, all[name]])),
+    ]);
+  });
+
+  test('loses nothing of 1 kHz at 100 kHz', async () => {
+    const { chip, wait, read } = await started();
+    const numbers: number[] = [];
+    for (const ms of [0, 1, 20, 120, 0, 0, 0, 50]) numbers.push(...(wait(ms), await read()));
+    expect(numbers).toEqual(Array.from({ length: chip.taken - chip.fifo.length / 6 }, (_, n) => n));
+  });
+
+  test('gives all 170 samples that a full FIFO kept, if it has time', async () => {
+    const { wait, read } = await started({ sources: 'accelerometer' }, 99);
+    wait(30_010);
+    expect(await read()).toEqual(Array.from({ length: 170 }, (_, i) => 130 + i));
+  });
+
+  test('goes on after an overflow at 1 kHz, less the piece that was overtaken', async () => {
+    const { wait, read } = await started();
+    wait(500);
+    expect((await read()).length).toBeGreaterThan(160);
+    expect((await read()).length).toBeGreaterThan(100);
+  });
+
+  test.each(['a stall', 'a failed read'])('marks %s at any transfer, and tears no frame', async (fault) => {
+    for (let at = 0; at < 24; at++) {
+      const { chip, wait, read } = await started();
+      wait(60);
+      let transfers = 0;
+      chip.before = (register) => {
+        if (transfers++ !== at) return;
+        if (fault === 'a stall') return wait(300);
+        if (register !== 0x74) return;
+        chip.fifo.splice(0, at);
+        throw new BusError('io', 'Noise.');
+      };
+      await read().catch((error) => expect(error).toBeInstanceOf(BusError));
+      await read();
+      await read();
+      expect((await read()).length).toBeGreaterThan(5);
+    }
+  });
+
+  test('a count from the middle of a frame shifts nothing', async () => {
+    const { chip, wait, read } = await started({ sources: 'accelerometer' }, 99);
+    wait(350);
+    let rest: number[] | undefined;
+    chip.before = (register) => {
+      if (register === 0x72) rest = rest ? (chip.fifo.push(...rest), []) : chip.fifo.splice(-2);
+    };
+    expect(await read()).toEqual([0, 1, 2]);
+  });
+
+  test('says when the bus is too slow, and what it cannot read', async () => {
+    const { chip, device, wait } = await started({ sources: 'all' });
+    wait(100);
+    await expect(device.readFifoWithGaps()).rejects.toThrow(/faster than the bus/);
+    await expect(device.startFifo({ sources: 'none' as never })).rejects.toThrow(/one of accelerometer/);
+    await device.startFifo({ sources: 'accelerometer' });
+    chip.id = 0x12;
+    await expect(device.readFifoWithGaps()).rejects.toThrow(/ICM-20602/);
+    device.fifoEnabled = false;
+    await expect(device.readFifoWithGaps()).rejects.toThrow(/startFifo/);
+  });
+
+  test('signals by its pin, whatever was left set or pending', async () => {
+    const { chip, device, wait, read } = await started({}, 99);
+    Object.assign(chip.registers, { 0x37: 0xd2, 0x3a: 0x11 });
+    await device.startFifo({ sources: 'accelerometer', interrupt: true });
+    expect([chip.registers[0x37], chip.pin.active]).toEqual([0x22, false]);
+    wait(110);
+    expect([chip.pin.active, await read(), chip.pin.active]).toEqual([true, [0], false]);
+  });
+
+  test.each([0x00, 0xff])('a line that sticks at %i gives no sample', async (level) => {
+    for (const method of ['sample', 'sampleAsync', 'readFifo', 'readFifoWithGaps']) {
+      const { chip, device, wait } = await started({}, 9);
+      await device[method]();
+      wait(50);
+      chip.before = (register) => void ([0x3b, 0x74].includes(register) && (chip.stuckAt = level));
+      await expect((async () => device[method]())()).rejects.toThrow(/wiring|overflowed/);
+      await expect(settled(device.wake({ reset: true }))).rejects.toThrow(/dead line/);
+    }
+  });
+
+  test('wake({ reset }) ends what was left on, and follows a swap for a look-alike', async () => {
+    const chip = new SamplingMpu6050(new VirtualClock());
+    // A self-test, the DMP, cycling without the thermometer, and the gyroscope in standby.
+    Object.assign(chip.registers, { 0x1c: 0xe0, 0x6a: 0x80, 0x6b: 0x28, 0x6c: 0x07 });
+    const imu = supervise(new Mpu6050(overI2c(chip)), (device) => device.wake({ reset: true }));
+    const temperature = async () => (await settled(imu.run((device) => device.sample()))).temperature;
+    expect(await temperature()).toBe(36.53);
+    expect([0x1c, 0x6a, 0x6b, 0x6c].map((at) => chip.registers[at])).toEqual([0, 0, 1, 0]);
+    chip.id = 0x70;
+    chip.powerOn();
+    expect(await temperature()).toBe(21);
   });
 });

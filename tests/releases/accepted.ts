@@ -93,6 +93,11 @@ export const ACCEPTED: Accepted[] = [
   },
   {
     releases: ['e11ffea'],
+    corrects: 'An ADXL345 with 32 samples in its FIFO was said to have overflowed, though its overrun bit was clear.',
+    tests: ['drivers/parts.test.ts: Adxl345 the FIFO gives a record to each transfer, and tells of an overflow'],
+  },
+  {
+    releases: ['e11ffea'],
     corrects: "A subclass that overrode a cached register's only field, with a bare address, got stale values.",
     tests: [
       'map/state-definitions.test.ts: a subclass inherits the options of a register whose only handle it overrides',
