@@ -44,6 +44,6 @@ export function simulate<D extends Device>(bus: MockBus, driver: DeviceClass<D>,
     throw new DefinitionError("It has no address. Give one, or use new MockBus({ wire: 'spi' }).", context);
   }
   const chip = bus.attach(address, driver);
-  animate(chip as MockChip, behaviour);
+  animate(chip, behaviour);
   return chip as Simulated<D>;
 }

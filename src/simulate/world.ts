@@ -47,8 +47,8 @@ function store(members: Members, name: string, value: unknown): void {
 export function guardWorld<W extends object>(world: W, limits: Limits<W>, changed: () => void): W {
   const guard = (members: Members, path: string, limitOf: (name: string) => Expectation | undefined): Members => {
     const isOutput = (name: string): boolean => {
-      const { set, writable } = Object.getOwnPropertyDescriptor(members, name)!;
-      return !set && !writable;
+      const property = Object.getOwnPropertyDescriptor(members, name)!;
+      return !property.set && !property.writable;
     };
     return new Proxy(Object.seal(members), {
       get(_, name: string) {

@@ -7,7 +7,10 @@ const TEMP = 0x00;
 /** LM75. A temperature lasts for any number of conversions, so the fault queue delays nothing. */
 export const lm75 = behaviour(Lm75, (chip) => {
   const { fields } = chip;
-  const world = chip.createWorld({ /** In °C. */ temperature: 22.5 });
+  const world = chip.createWorld({
+    /** In °C. */
+    temperature: 22.5,
+  });
   const pin = new MockPin();
   /** The last limit that was crossed is TOS, and not THYST. */
   let isHot: boolean;
@@ -26,5 +29,9 @@ export const lm75 = behaviour(Lm75, (chip) => {
     }
     pin.active = fields.interruptMode ? isPending : isHot;
   });
-  return { world, /** The OS output, whatever its polarity. */ pin };
+  return {
+    world,
+    /** The OS output, whatever its polarity. */
+    pin,
+  };
 });
