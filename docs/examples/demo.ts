@@ -2,18 +2,15 @@
 import { parseArgs } from 'node:util';
 import { I2cBus, withTrace, type Transaction } from 'chipreg';
 import { LidarLiteV3 } from 'chipreg/drivers';
+import { simulate } from 'chipreg/simulate';
 import { MockBus } from 'chipreg/testing';
 
 /** A target that comes 12 cm closer with each measurement. */
 function simulatedBus(): MockBus {
   const bus = new MockBus();
-  const chip = bus.attach(0x62, LidarLiteV3);
-  chip.fields.distance = 312;
-  chip.onWrite('command', () => {
-    chip.queue('busy', [true, false]);
-    chip.fields.velocity = -12;
-    chip.fields.distance -= 12;
-  });
+  const chip = simulate(bus, LidarLiteV3);
+  chip.world.distance = 324;
+  chip.onWrite('command', () => (chip.world.distance -= 12));
   return bus;
 }
 

@@ -12,8 +12,10 @@ import {
   type SpiOptions,
 } from '../index';
 import { wiresOf } from '../map/protocols';
+import { behaviourOf, simulate } from '../simulate/simulate';
 import { MockBus } from '../testing';
 import { hexOption, integerOption } from './arguments';
+import { simulatorOf } from './load-driver';
 import { reportAsComments } from './output';
 import { traced } from './trace';
 import { attempt } from '../util/attempt';
@@ -29,6 +31,7 @@ export interface ConnectionOptions {
   readonly spiMode?: SpiOptions['mode'];
   readonly spiSpeed?: number;
   readonly mock?: boolean;
+  readonly simulate?: boolean;
   readonly trace?: boolean;
 }
 
@@ -41,11 +44,12 @@ function spiOption(text: string): [number, number] {
   throw new InvalidArgumentError('Give the bus and the chip select, such as 0.0 for /dev/spidev0.0.');
 }
 
-/** Adds `--bus` and `--mock`. */
+/** Adds `--bus`, `--mock` and `--simulate`. */
 export function takesBus(command: Command): Command {
   return command
     .option('-b, --bus <number>', 'the I2C bus: 1 for /dev/i2c-1', integerOption(0, 0xfffff))
-    .option('--mock', 'use a simulated chip, and touch no hardware');
+    .option('--mock', 'use a simulated chip, and touch no hardware')
+    .addOption(new Option('--simulate', 'the same, with a chip that also measures and refuses').conflicts('mock'));
 }
 
 /** Adds every option that says where a chip is. */
@@ -114,11 +118,32 @@ function openSpi([busNumber, chipSelect]: [number, number], { spiMode, spiSpeed 
   );
 }
 
-function openBus(driver: DeviceClass, options: ConnectionOptions): { bus: Bus & { close?(): void }; address?: number } {
+/** Attaches a chip with a shipped driver's behaviour, with what the driver's own module adds, or with both. */
+async function attachSimulated(bus: MockBus, driver: DeviceClass, address: number): Promise<void> {
+  const [isShipped, addBehaviour] = [behaviourOf(driver) !== undefined, simulatorOf(driver)];
+  if (!isShipped && !addBehaviour) {
+    throw new UsageError(
+      `${driver.name} has no simulated chip. Export a function simulate(chip) from its module, or use --mock.`,
+    );
+  }
+  const chip = isShipped ? simulate(bus, driver, address) : bus.attach(address, driver);
+  try {
+    await addBehaviour?.(chip);
+  } catch (error) {
+    throw new UsageError(`simulate(chip) of ${driver.name} failed: ${messageOf(error)}`);
+  }
+}
+
+async function openBus(
+  driver: DeviceClass,
+  options: ConnectionOptions,
+): Promise<{ bus: Bus & { close?(): void }; address?: number }> {
   const address = options.address ?? describeDevice(driver).chip.address;
-  if (options.mock) {
-    const bus = emptyMock(driver, options);
-    return { bus, address: bus.attach(address ?? MOCK_ADDRESS, driver).address };
+  if (options.mock || options.simulate) {
+    const [bus, at] = [emptyMock(driver, options), address ?? MOCK_ADDRESS];
+    if (options.simulate) await attachSimulated(bus, driver, at);
+    else bus.attach(at, driver);
+    return { bus, address: at };
   }
   const needsAddress = !options.spi || hasAddressOnSpi(driver);
   if (!needsAddress && options.address !== undefined)
@@ -178,7 +203,7 @@ export async function withDevice<T>(
   wrap: (bus: Bus) => Bus = (bus) => bus,
 ): Promise<T> {
   if (options.trace) reportAsComments();
-  const { bus, address } = openBus(driver, options);
+  const { bus, address } = await openBus(driver, options);
   try {
     const wrapped = wrap(options.trace ? traced(bus, bus.addressless ? 'spi' : 'i2c') : bus);
     return await job((options.needsConstructor ? constructedDevice : bareDevice)(driver, wrapped, address));

@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
 import * as shipped from '../drivers';
 import { Device, type DeviceClass } from '../index';
+import type { MockChip } from '../testing';
 import { attempt } from '../util/attempt';
 import { list, messageOf } from '../util/format';
 import { UsageError } from '../util/usage-error';
@@ -12,6 +13,15 @@ import { UsageError } from '../util/usage-error';
 /** The options that go with a `<driver>` argument. */
 export interface DriverOptions {
   readonly class?: string;
+}
+
+type Simulator = (chip: MockChip) => unknown;
+
+const simulators = new WeakMap<DeviceClass, Simulator | undefined>();
+
+/** The function `simulate` that a loaded driver's module exports. */
+export function simulatorOf(driver: DeviceClass): Simulator | undefined {
+  return simulators.get(driver);
 }
 
 /** Adds the `<driver>` argument and its option. */
@@ -72,7 +82,11 @@ export async function loadDriver(reference: string, options: DriverOptions): Pro
   const matching = drivers.filter(
     ([name, value]) => options.class === undefined || [name, value.name].includes(options.class),
   );
-  if (new Set(matching.map(([, value]) => value)).size === 1) return matching[0]![1];
+  if (new Set(matching.map(([, value]) => value)).size === 1) {
+    const [, driver] = matching[0]!;
+    simulators.set(driver, classes.find(([name]) => name === 'simulate')?.[1] as Simulator | undefined);
+    return driver;
+  }
   const names = list(new Set(drivers.map(([, value]) => value.name)));
   throw new UsageError(`Choose a driver from ${reference} with --class. It has: ${names}.`);
 }

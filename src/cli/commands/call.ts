@@ -40,6 +40,7 @@ export function addCall(program: Command): void {
     'call Bme280 measure --bus 1',
     'call Ads1115 measure 0 --mock --trace',
     `call Ina219 calibrate '{"shuntOhms":0.1}' then measure --mock`,
+    'call Scd4x start then measure --simulate',
     'call Eeprom24c02 write 16 hex:c0ffee then read 16 3 --mock',
   ]);
 }

@@ -37,7 +37,12 @@ export function addDump(program: Command): void {
   const command = program.command('dump').description('show every register that is safe to read, decoded into fields');
   takesConnection(takesDriver(command))
     .addOption(
-      new Option('--from <file>', 'decode saved i2cdump output; - is standard input').conflicts(['bus', 'spi', 'mock']),
+      new Option('--from <file>', 'decode saved i2cdump output; - is standard input').conflicts([
+        'bus',
+        'spi',
+        'mock',
+        'simulate',
+      ]),
     )
     .option('--dump <number>', 'which dump to decode, from 1, if the file holds several', integerOption(1, 1_000_000))
     .option('--json', 'print JSON')

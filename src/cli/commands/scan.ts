@@ -3,7 +3,7 @@ import { describeUnclear, survey } from '../../bus/linux/i2c/probe';
 import * as shipped from '../../drivers';
 import { describeDevice, type I2cBus } from '../../index';
 import { hex } from '../../util/format';
-import { openI2c, takesBus } from '../connect';
+import { openI2c, takesBus, type ConnectionOptions } from '../connect';
 import { addExamples, print, printJson, report } from '../output';
 import { UsageError } from '../../util/usage-error';
 
@@ -16,13 +16,14 @@ function driversAt(address: number): string[] {
     .map((driver) => driver.name);
 }
 
-function openProber({ bus, mock }: { bus?: number; mock?: boolean }): Prober {
-  if (mock) return { probe: (address) => (driversAt(address).length > 0 ? 'present' : 'absent'), close() {} };
+function openProber({ bus, mock, simulate }: ConnectionOptions): Prober {
+  if (mock || simulate)
+    return { probe: (address) => (driversAt(address).length > 0 ? 'present' : 'absent'), close() {} };
   if (bus === undefined) throw new UsageError('Say which bus to scan: --bus 1, or --mock for no hardware.');
   return openI2c(bus);
 }
 
-function scan(options: { bus?: number; mock?: boolean; json?: boolean }): void {
+function scan(options: ConnectionOptions & { json?: boolean }): void {
   const prober = openProber(options);
   let result;
   try {

@@ -50,7 +50,7 @@ async function set(reference: string, words: string[], options: Options): Promis
   function run(device: AnyDevice): void {
     reportNotes(steps);
     const writeAll = (): void => steps.forEach((step) => step.run(device));
-    if (options.dryRun && !options.mock) {
+    if (options.dryRun && !options.mock && !options.simulate) {
       log.withholding(
         (objection) => `A dry run cannot read this register, since ${objection}. Try it with --mock.`,
         writeAll,
