@@ -91,18 +91,22 @@ describe('a dead line gives no reading', () => {
   const getTime = (device) => device.getTime();
   const cases: [string, (device) => unknown, number[]?][] = [
     ['Ads1115', (device) => device.measure(0)],
+    ['Aht20', measure],
     ['Bh1750', measure, [0xff]],
     ['Bme280', measure],
     ['Ds3231', getTime],
     ['Ina219', (device) => device.calibrate({ shuntOhms: 0.1 }).then(() => device.measure())],
+    ['Ina226', (device) => device.init({ shuntOhms: 0.1 }).then(() => device.measure())],
     ['LidarLiteV3', measure],
     ['Lm75', measure, [0xff]],
     ['Mcp3008', (device) => device.measure(0, 3.3), [0xff]],
     ['Mlx90614', measure],
     ['Pcf8523', getTime],
+    ['Pcf8574', (device) => device.init({ low: [0] }).then(() => device.measure()), [0xff]],
     ['Scd4x', measure],
     ['Sht3x', measure],
     ['Sht4x', measure],
+    ['Tmp117', measure],
   ];
 
   test.each(cases.flatMap(([name, read, levels = [0, 0xff]]) => levels.map((level) => ({ name, level, read }))))(

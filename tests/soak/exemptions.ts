@@ -36,6 +36,11 @@ export const EXEMPTIONS: { programs: RegExp; what: string; covers(breach: Breach
     covers: wrongReadingIn('zeros'),
   },
   {
+    programs: /^Pcf8574$/,
+    what: "A line of zeros reads as low pins, and so does another program's write between a job's write and its read",
+    covers: wrongReadingIn('zeros', 'otherProgram'),
+  },
+  {
     programs: /^(Eeprom|Tca9548a)/,
     what: 'A dead line reads as contents or as channels',
     covers: wrongReadingIn('zeros', 'ones'),

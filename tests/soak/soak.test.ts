@@ -4,11 +4,12 @@ import { supervise } from 'chipreg';
 import * as drivers from 'chipreg/drivers';
 import { Line } from './line';
 import { month, RUNS } from './month';
+import { MODELS } from './programs/models';
 import { OTHERS } from './programs/others';
 import { SENSORS } from './programs/sensors';
 
 const SEEDS = Number(process.env.SOAK_SEEDS ?? 1);
-const PROGRAMS = [...SENSORS, ...OTHERS];
+const PROGRAMS = [...SENSORS, ...OTHERS, ...MODELS];
 const named = (name: string) => PROGRAMS.find((program) => program.name === name)!;
 
 test('every shipped driver has a program', () => {
