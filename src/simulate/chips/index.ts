@@ -1,9 +1,13 @@
 // The registry: every export is the behaviour of one shipped driver's chip.
-export { lm75 } from './lm75';
+export { aht20 } from './aht20';
 export { bh1750 } from './bh1750';
 export { bme280 } from './bme280';
+export { ina226 } from './ina226';
 export { lidarLiteV3 } from './lidar-lite-v3';
+export { lm75 } from './lm75';
 export { mlx90614 } from './mlx90614';
+export { pcf8574 } from './pcf8574';
 export { scd4x } from './scd4x';
 export { sht3x } from './sht3x';
 export { sht4x } from './sht4x';
+export { tmp117 } from './tmp117';

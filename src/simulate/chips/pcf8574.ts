@@ -1,0 +1,34 @@
+import { Pcf8574 } from '../../drivers';
+import { MockPin } from '../../testing';
+import { behaviour } from '../behaviour';
+
+const PINS = [0, 1, 2, 3, 4, 5, 6, 7];
+
+/** PCF8574. A pin is low if its latch is 0, or if something outside pulls it low. */
+export const pcf8574 = behaviour(Pcf8574, (chip) => {
+  const world = chip.createWorld({
+    /** `false` pulls a pin low from outside, as a button does. */
+    input: PINS.map(() => true),
+    /** Each pin's level. */
+    get level(): boolean[] {
+      return PINS.map((n) => (port() & (1 << n)) !== 0);
+    },
+  });
+  const pin = new MockPin();
+  let latches: number;
+  /** The port at the last read or write. */
+  let seen: number;
+  const port = (): number => PINS.reduce((bits, n) => (world.input[n] ? bits : bits & ~(1 << n)), latches);
+
+  chip.onPowerUp(() => {
+    latches = 0xff;
+    seen = port();
+  });
+  chip.onTransfer(({ op, data }) => {
+    if (op === 'write') latches = data.at(-1) ?? latches;
+    seen = port();
+    return op === 'read' ? data.map(() => seen) : undefined;
+  });
+  chip.onChange(() => (pin.active = port() !== seen));
+  return { world, /** The INT output. */ pin };
+});
