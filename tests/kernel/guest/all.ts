@@ -10,3 +10,4 @@ import './cli';
 import './shared';
 import './pins';
 import './linux-parts';
+import './linux-models';
