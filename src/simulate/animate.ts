@@ -2,7 +2,7 @@ import type { Device } from '../index';
 import type { MockChip } from '../testing';
 import type { SimulatedChip } from '../testing/mock-chip';
 import { integerValue } from '../util/checks';
-import type { Behaviour, Inside, Members, Transfer } from './behaviour';
+import type { Behaviour, Inside, Members, Pass, Transfer } from './behaviour';
 import { guardWorld } from './world';
 
 const MAX_SAMPLES = 100_000;
@@ -18,10 +18,10 @@ export function animate(mock: MockChip, behaviour: Behaviour<Device, Members>): 
   const after: ((transfer: Transfer) => void)[] = [];
   const run = (...hooks: (() => void)[]): void => hooks.forEach((hook) => hook());
 
-  function serve(transfer: Transfer, byRegisters: () => Uint8Array | void): Uint8Array {
+  function serve(transfer: Transfer, byRegisters: Pass): Uint8Array {
     let answer: Uint8Array | readonly number[] | void = undefined;
-    for (const hook of before) answer ??= hook(transfer);
-    const bytes = answer ?? byRegisters() ?? [];
+    for (const hook of before) answer ??= hook(transfer, byRegisters);
+    const bytes = answer ?? byRegisters(transfer);
     for (const hook of after) hook(transfer);
     run(...change);
     // A chip that has no more to say leaves the line high.
@@ -29,9 +29,14 @@ export function animate(mock: MockChip, behaviour: Behaviour<Device, Members>): 
   }
 
   chip.serveRead = (register, length, ...rest) =>
-    serve({ op: 'read', register, data: new Uint8Array(length) }, () => serveRead(register, length, ...rest));
+    serve({ op: 'read', register, data: new Uint8Array(length) }, (sent) =>
+      serveRead(sent.register, sent.data.length, ...rest),
+    );
   chip.serveWrite = (register, data, ...rest) =>
-    void serve({ op: 'write', register, data }, () => serveWrite(register, data, ...rest));
+    void serve({ op: 'write', register, data }, (sent) => {
+      serveWrite(sent.register, sent.data, ...rest);
+      return new Uint8Array();
+    });
   chip.reset = () => run(...powerDown, reset, ...powerUp, ...change);
 
   const tools: Omit<Inside<Device>, keyof MockChip> = {

@@ -11,6 +11,9 @@ export interface Transfer {
   readonly data: Uint8Array;
 }
 
+/** Has the registers and their hooks serve the present transfer, at another place or length. It gives what is read. */
+export type Pass = (part: Pick<Transfer, 'register' | 'data'>) => Uint8Array;
+
 /** A mock chip as its behaviour sees it. */
 export interface Inside<D extends Device> extends MockChip<D> {
   /**
@@ -26,7 +29,7 @@ export interface Inside<D extends Device> extends MockChip<D> {
    * Calls a hook before each transfer. It may {@link refuse} it, or take it from the registers and their hooks by
    * returning bytes: a read's answer, padded with 0xff, or `[]` for a write.
    */
-  onTransfer(hook: (transfer: Transfer) => Uint8Array | readonly number[] | void): void;
+  onTransfer(hook: (transfer: Transfer, pass: Pass) => Uint8Array | readonly number[] | void): void;
   /** Calls a hook after each transfer that was not refused, when its triggers have ended and its reset is done. */
   afterTransfer(hook: (transfer: Transfer) => void): void;
   /** Calls a hook last after each power-up, transfer and assignment to the world: for what a chip does all the time. */
