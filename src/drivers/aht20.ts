@@ -1,18 +1,26 @@
-import { AccessError, Bit, Bits, Chip, Command, crc8, Device, pause, ReadOnly, register, ResetsChip } from '../index';
-import { ValueError } from '../index';
+import { AccessError, Bit, Bits, Block, Chip, Command, crc8, Device, Overlay, pause, ReadOnly } from '../index';
+import { register, ResetsChip, ValueError } from '../index';
 import type { Climate } from './index';
 
 // The chip has no pointer. Every read starts with the status, and a longer one goes on with the result and a CRC.
-const STATUS = register(0x00, { name: 'STATUS', reset: 0x18, i2c: { header: [] } });
-const RESULT = register(0x01, {
-  name: 'RESULT',
-  width: 6,
+const STATUS = register(0, { width: 1, i2c: { header: [] } });
+const RESULT = register(0, {
   example: 0x18_80000_60000,
   i2c: { header: [] },
   checksum: crc8({ polynomial: 0x31, initial: 0xff }),
 });
 
-const CELSIUS = { scale: 200 / 2 ** 20, offset: -50, unit: '°C' } as const;
+const STEPS = 2 ** 20;
+
+/** The status, and then 20 bits each of humidity and temperature. */
+function decode(bytes: Uint8Array): Climate & { readonly status: number } {
+  const bits = bytes.subarray(1).reduce((sum, byte) => sum * 256 + byte, 0);
+  return {
+    status: bytes[0]!,
+    temperature: ((bits % STEPS) / STEPS) * 200 - 50,
+    humidity: (Math.floor(bits / STEPS) / STEPS) * 100,
+  };
+}
 
 /**
  * AHT20 humidity and temperature sensor. Measure at most every 2 s, or it warms itself.
@@ -24,17 +32,12 @@ const CELSIUS = { scale: 200 / 2 ** 20, offset: -50, unit: '°C' } as const;
  */
 @Chip({ address: 0x38 })
 export class Aht20 extends Device {
+  /** The last result, and the status that came with it. Reading it measures nothing. */
+  @Block(RESULT, 6, { decode }) readonly result!: Climate & { readonly status: number };
   /** A measurement is under way. */
-  @ReadOnly @Bit(STATUS, 7) readonly busy!: boolean;
+  @Overlay @ReadOnly @Bit(STATUS, 7) readonly busy!: boolean;
   /** Both bits are set once the chip has loaded its calibration. */
-  @ReadOnly @Bits(STATUS, 3, 4, { values: [false, false, false, true] }) readonly calibrated!: boolean;
-
-  /** The status that came with the result, under its CRC. */
-  @ReadOnly @Bits(RESULT, 40, 47) readonly resultStatus!: number;
-  /** The last result, relative, in %. Reading it measures nothing. */
-  @ReadOnly @Bits(RESULT, 20, 39, { scale: 100 / 2 ** 20, unit: '%' }) readonly humidity!: number;
-  /** The last result, in °C. Reading it measures nothing. */
-  @ReadOnly @Bits(RESULT, 0, 19, CELSIUS) readonly temperature!: number;
+  @Overlay @ReadOnly @Bits(STATUS, 3, 4, { values: [false, false, false, true] }) readonly calibrated!: boolean;
 
   /** Starts a measurement. */
   @Command([0xac, 0x33, 0x00]) readonly trigger!: () => Promise<void>;
@@ -63,12 +66,12 @@ export class Aht20 extends Device {
       await this.trigger();
       await pause(this, 80);
       await this.waitFor('busy', false, { intervalMs: 10, timeoutMs: 200 });
-      const { resultStatus, ...climate } = await this.readFieldsAsync('resultStatus', 'temperature', 'humidity');
-      if ((resultStatus & 0x98) !== 0x18) {
+      const { status, ...climate } = (await this.readFieldsAsync('result')).result;
+      if ((status & 0x98) !== 0x18) {
         throw new AccessError('The chip is busy again, or not calibrated. Await init().', this.#place());
       }
       const value = climate.temperature;
-      if (value > -50 && value < 150 - CELSIUS.scale) return climate;
+      if (value > -50 && value < 150 - 200 / STEPS) return climate;
       const message = 'The temperature is an end of the scale: the chip has restarted, or is beyond its range.';
       throw new ValueError(message, { ...this.#place(), value });
     });

@@ -287,7 +287,8 @@ test.each(Object.entries(shipped))(
     const values = entries.flatMap(({ fields }) =>
       fields.filter(({ gap }) => gap !== 'partial').map((field) => [field.name, field.value ?? field.provisional]),
     );
-    expect(entries.flatMap(({ marks }) => marks)).toEqual([]);
+    // An AHT20's status is the first byte of its result, and a read of that alone stops before the CRC.
+    expect(entries.flatMap(({ marks }) => marks)).toMatchObject(name === 'Aht20' ? [{ kind: 'unchecked' }] : []);
     expect(Object.fromEntries(values)).toMatchObject(
       Object.fromEntries(dumped.map((field) => [field.name, field.value])),
     );

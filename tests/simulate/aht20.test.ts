@@ -20,9 +20,9 @@ test('the result stands until the next trigger, and a power cycle clears it', as
   chip.world.temperature = -12.3;
   await sensor.measure();
   chip.world.temperature = 30;
-  expect((await sensor.readFieldsAsync('temperature')).temperature).toBeCloseTo(-12.3, 3);
+  expect(chip.fields.result.temperature).toBeCloseTo(-12.3, 3);
   chip.reset();
-  expect(await sensor.readFieldsAsync('temperature')).toEqual({ temperature: -50 });
+  expect(chip.fields.result).toEqual({ status: 0x18, temperature: -50, humidity: 0 });
 });
 
 test('a supervisor starts a chip that has lost its calibration', async () => {
