@@ -2,7 +2,8 @@
 // The bytes expected after a brown-out are from the datasheet's register table.
 import { BusError, overSpi, supervise } from 'chipreg';
 import { Adxl345 } from 'chipreg/drivers';
-import { ScriptedBus } from 'chipreg/testing';
+import { simulate } from 'chipreg/simulate';
+import { MockBus, ScriptedBus } from 'chipreg/testing';
 import { bytes } from '../support/bytes';
 import { numberOf, SamplingAdxl345, VirtualClock } from '../support/sampling-chips';
 import { settled, setUp, shared, supervised, withFakeTimers } from './helpers';
@@ -199,4 +200,21 @@ describe('Adxl345 that samples by a virtual clock', () => {
     const held = [...chip.registers.entries()].filter(([, byte]) => byte !== 0);
     expect(Object.fromEntries(held)).toEqual({ 0x00: 0xe5, 0x2c: 0x0a, 0x2d: 0x08, 0x31: 0x0b });
   });
+});
+
+test('Adxl345 streams from its simulated chip under supervise, woken by the watermark', async () => {
+  const bus = new MockBus();
+  const chip = simulate(bus, Adxl345);
+  const sensor = supervise(new Adxl345(bus), async (device) => {
+    await device.wake({ reset: true });
+    await device.startFifo({ watermark: 8 });
+  });
+  const batches = sensor.readings((device) => device.readFifoWithGaps(), { pin: chip.pin, everyMs: 60_000 });
+  await batches.next();
+  const flat = { acceleration: { x: 0, y: 0, z: G } };
+  chip.sample(8);
+  expect((await batches.next()).value.value).toEqual(Array(8).fill(flat));
+  chip.sample(100);
+  expect((await batches.next()).value.value).toEqual([{ ...flat, afterGap: true }, ...Array(31).fill(flat)]);
+  await batches.return!();
 });

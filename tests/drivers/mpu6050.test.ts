@@ -1,7 +1,8 @@
 // The bytes expected after a brown-out are from the datasheet's register table.
 import { AccessError, BusError, overI2c, supervise } from 'chipreg';
 import { Mpu6050 } from 'chipreg/drivers';
-import { ScriptedBus } from 'chipreg/testing';
+import { simulate } from 'chipreg/simulate';
+import { MockBus, ScriptedBus } from 'chipreg/testing';
 import { bytes } from '../support/bytes';
 import { rig } from '../support/rig';
 import { numberOf, SamplingMpu6050, VirtualClock } from '../support/sampling-chips';
@@ -321,4 +322,18 @@ describe('Mpu6050 that samples by a virtual clock', () => {
     chip.powerOn();
     expect(await temperature()).toBe(21);
   });
+});
+
+test('Mpu6050 streams from its simulated chip under supervise, woken by its pin', async () => {
+  const bus = new MockBus();
+  const chip = simulate(bus, Mpu6050);
+  const imu = supervise(new Mpu6050(bus), async (device) => {
+    await device.wake({ reset: true });
+    await device.startFifo({ sources: 'accelerometer', interrupt: true });
+  });
+  const batches = imu.readings((device) => device.readFifoWithGaps(), { pin: chip.pin, everyMs: 60_000 });
+  await batches.next();
+  chip.sample(3);
+  expect((await batches.next()).value.value).toEqual(Array(3).fill({ acceleration: { x: 0, y: 0, z: 9.80665 } }));
+  await batches.return!();
 });
