@@ -1,0 +1,74 @@
+// What the real-time clocks have in common. A clock's registers are its time, and it moves only when a test moves it.
+import type { Expectation } from '../../util/checks';
+import { isDate } from '../../util/plain-values';
+
+const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
+const PM = 0x20;
+
+/** What a clock shows at first. It is fixed, so that tests repeat. */
+export const FIRST_TIME = Date.UTC(2025, 0, 1, 12);
+
+/** The times that a clock can show. */
+export const CENTURY: Expectation = {
+  text: 'a Date from 2000 to 2099',
+  test: (value) => isDate(value) && value.getUTCFullYear() >= 2000 && value.getUTCFullYear() <= 2099,
+};
+
+/** The number in a byte of two decimal digits. */
+export const fromBcd = (byte: number): number => 10 * (byte >> 4) + (byte & 15);
+/** A number below 100 as a byte of two decimal digits. */
+export const toBcd = (value: number): number => 16 * Math.floor(value / 10) + (value % 10);
+
+/** The hour, from 0 to 23, in an hour register. */
+export function hourOf(byte: number, isTwelveHour: boolean): number {
+  return isTwelveHour ? (fromBcd(byte & 0x1f) % 12) + (byte & PM ? 12 : 0) : fromBcd(byte & 0x3f);
+}
+
+/** The time in the registers of the second, minute, hour, date, month and year. */
+export function timeOf([second, minute, hour, date, month, year]: readonly number[], isTwelveHour: boolean): number {
+  const midnight = Date.UTC(2000 + fromBcd(year!), fromBcd(month! & 0x1f) - 1, fromBcd(date! & 0x3f));
+  const withinHour = fromBcd(minute! & 0x7f) * MINUTE + fromBcd(second! & 0x7f) * SECOND;
+  return midnight + hourOf(hour!, isTwelveHour) * HOUR + withinHour;
+}
+
+/** The opposite of {@link timeOf}. */
+export function digitsOf(time: number, isTwelveHour: boolean): number[] {
+  const at = new Date(time);
+  const hour = at.getUTCHours();
+  return [
+    ...[at.getUTCSeconds(), at.getUTCMinutes()].map(toBcd),
+    isTwelveHour ? toBcd(hour % 12 || 12) | (hour >= 12 ? PM : 0) : toBcd(hour),
+    ...[at.getUTCDate(), at.getUTCMonth() + 1, at.getUTCFullYear() % 100].map(toBcd),
+  ];
+}
+
+/** What a weekday counter, from 0 to 6, shows at `to`. It only counts midnights, so any numbering holds. */
+export function weekdayAt(to: number, from: number, weekdayThen: number): number {
+  return (((weekdayThen + Math.floor(to / DAY) - Math.floor(from / DAY)) % 7) + 7) % 7;
+}
+
+/** What an alarm compares. It ignores what is left out. */
+export type Match = Partial<Record<'second' | 'minute' | 'hour' | 'date' | 'weekday', number | undefined>>;
+
+/** Whether a clock that counts from the whole second `from`, where its weekday is `weekdayThen`, meets an alarm by `to`. */
+export function meets(
+  { second, minute, hour, date, weekday }: Match,
+  from: number,
+  to: number,
+  weekdayThen: number,
+): boolean {
+  // The search would take a step for each second, minute or hour of the span.
+  if ((second ?? 0) > 59 || (minute ?? 0) > 59 || (hour ?? 0) > 23) return false;
+  const differs = (wanted: number | undefined, shown: number): boolean => wanted !== undefined && wanted !== shown;
+  for (let time = from + SECOND; time <= to;) {
+    const at = new Date(time);
+    let skip;
+    if (differs(date, at.getUTCDate()) || differs(weekday, weekdayAt(time, from, weekdayThen))) skip = DAY;
+    else if (differs(hour, at.getUTCHours())) skip = HOUR;
+    else if (differs(minute, at.getUTCMinutes())) skip = MINUTE;
+    else if (differs(second, at.getUTCSeconds())) skip = SECOND;
+    else return true;
+    time += skip - (time % skip);
+  }
+  return false;
+}

@@ -1,0 +1,32 @@
+import { Eeprom24c02, Eeprom24c256, Eeprom24c32 } from '../../drivers';
+import type { Device } from '../../index';
+import { behaviour, type Inside } from '../behaviour';
+import { scatter, walk } from './registers';
+
+/** An EEPROM of `size` bytes, in pages of `page`. A write cycle takes no time, so the chip always answers. */
+function build<D extends Device>(chip: Inside<D>, size: number, page: number): { world: { writeProtected: boolean } } {
+  const world = chip.createWorld({ /** WP is high: the chip takes writes, and drops them. */ writeProtected: false });
+  let saved: Uint8Array | undefined;
+
+  chip.onPowerDown(() => (saved = chip.get(0, size)));
+  chip.onPowerUp(() => saved && chip.set(0, saved));
+  chip.onTransfer((transfer, pass) => {
+    if (transfer.op === 'write' && world.writeProtected) return [];
+    // A write wraps within its page, and a read at the end of the memory. An address's spare bits are ignored.
+    const span = transfer.op === 'write' ? page : size;
+    const start = { ...transfer, register: transfer.register % size };
+    return scatter(
+      transfer,
+      pass,
+      walk(start, (at) => at - (at % span) + ((at + 1) % span)),
+    );
+  });
+  return { world };
+}
+
+/** 24C02. */
+export const eeprom24c02 = behaviour(Eeprom24c02, (chip) => build(chip, 256, 8));
+/** 24C32. */
+export const eeprom24c32 = behaviour(Eeprom24c32, (chip) => build(chip, 4096, 32));
+/** 24C256. */
+export const eeprom24c256 = behaviour(Eeprom24c256, (chip) => build(chip, 32768, 64));
