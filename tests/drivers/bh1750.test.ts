@@ -1,8 +1,9 @@
 // "Captured" bytes are a physical chip's, from the sigrok project's public-domain sigrok-dumps.
 import { overI2c, ValueError } from 'chipreg';
 import { Bh1750 } from 'chipreg/drivers';
+import { simulate } from 'chipreg/simulate';
 import { MockBus, ScriptedBus } from 'chipreg/testing';
-import { shared, supervised, withFakeTimers } from './helpers';
+import { sharedBus, supervised, withFakeTimers } from './helpers';
 
 describe('Bh1750', () => {
   const sent = (...codes: string[]) => codes.map((code) => `S 23 W ${code} P`);
@@ -75,9 +76,9 @@ describe('Bh1750', () => {
 
 describe('Bh1750 on a bus shared with another program', () => {
   test('Bh1750 sends its measurement time with each measurement', async () => {
-    const { chip, device } = shared(Bh1750);
-    // 1000 lx: 1.2 counts a lux, in proportion to the time.
-    chip.onRead('count', () => (chip.fields.count = Math.round((1200 * chip.fields.timeRegister) / 69)));
+    const bus = sharedBus();
+    const [chip, device] = [simulate(bus, Bh1750), new Bh1750(bus)];
+    chip.world.lux = 1000;
     expect(await device.measure()).toBeCloseTo(1000);
     chip.fields.timeRegister = 31;
     expect(await device.measure()).toBeCloseTo(1000);
@@ -100,8 +101,8 @@ describe("Bh1750 after another program's measurement time", () => {
   withFakeTimers();
 
   test('is right under a supervisor', async () => {
-    const { chip, run } = await supervised(Bh1750);
-    chip.onRead('count', () => (chip.fields.count = Math.round((1200 * chip.fields.timeRegister) / 69)));
+    const { chip, run } = await supervised(Bh1750, undefined, { isSimulated: true });
+    chip.world.lux = 1000;
     expect(await run((device) => device.measure())).toBeCloseTo(1000);
     chip.fields.timeRegister = 31;
     expect(await run((device) => device.measure())).toBeCloseTo(1000);

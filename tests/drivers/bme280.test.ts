@@ -2,7 +2,7 @@
 import { ValueError } from 'chipreg';
 import { Bme280 } from 'chipreg/drivers';
 import { rig } from '../support/rig';
-import { settled, supervised, withFakeTimers } from './helpers';
+import { settled, simulated, supervised, withFakeTimers } from './helpers';
 
 describe('Bme280', () => {
   withFakeTimers();
@@ -78,10 +78,8 @@ describe('Bme280 takes no marker, saturated or stale sample for a reading', () =
   test.each(['sleep', 'normal'] as const)(
     'is configured in %s mode, on a chip that ignores writes while it runs',
     async (mode) => {
-      const { device, chip } = rig(Bme280);
+      const { device, chip } = simulated(Bme280);
       chip.fields.mode = mode;
-      let config = chip.get(0xf5);
-      chip.onWrite(0xf5, (data) => chip.set(0xf5, (config = chip.fields.mode === 'sleep' ? data : config)));
       await device.configure({ mode: 'normal', standby: 5, filter: 16 });
       expect([...chip.get(0xf4, 2)]).toEqual([0x03, 0xb0]);
       await device.configure({ filter: 0, pressureOversampling: 4 });
@@ -156,11 +154,11 @@ describe('Bme280 beside another program', () => {
   withFakeTimers();
 
   test("is restored from that program's normal mode, in which it ignores a filter", async () => {
-    const { chip, run, held } = await supervised(Bme280, (device) => device.configure({ filter: 4 }));
+    const { chip, run, held } = await supervised(Bme280, (device) => device.configure({ filter: 4 }), {
+      isSimulated: true,
+    });
     await run((device) => device.configure({ filter: 16 }));
     Object.assign(chip.fields, { filter: 0, mode: 'normal' });
-    let config = chip.get(0xf5);
-    chip.onWrite(0xf5, (data) => chip.set(0xf5, (config = chip.fields.mode === 'sleep' ? data : config)));
     await run();
     expect([held(0xf4), held(0xf5)]).toEqual(['00', '10']);
   });

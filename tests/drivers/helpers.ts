@@ -1,5 +1,6 @@
 // What the drivers' tests share.
 import { supervise, type Device } from 'chipreg';
+import { simulate } from 'chipreg/simulate';
 import { MockBus } from 'chipreg/testing';
 import { hexOf } from '../support/bytes';
 import { rig } from '../support/rig';
@@ -36,12 +37,19 @@ export function shared<D>(Driver: new (bus, address) => D) {
   return { bus, chip: bus.attach(0x40, Driver as never) as any, device: new Driver(bus, 0x40) };
 }
 
+/** Like `rig`, with the chip's behaviour. */
+export function simulated<D extends Device>(Driver: new (...args) => D) {
+  const { bus, wire } = rig(Driver as never, {}, { address: 0x41 });
+  return { bus, wire, chip: simulate(bus, Driver as never, 0x40) as any, device: new Driver(bus, 0x40) };
+}
+
 /** A supervised driver, after its first run. `chip.reset()` is a brown-out. */
 export async function supervised<D extends Device>(
   Driver: new (...args) => D,
   setUp: (device: D) => unknown = () => {},
+  { isSimulated = false } = {},
 ) {
-  const { chip, ...parts } = rig<D>(Driver as never);
+  const { chip, ...parts } = isSimulated ? simulated(Driver) : rig<D>(Driver as never);
   const setUps = jest.fn(setUp);
   const supervisor = supervise(parts.device, setUps);
   const run = (job: (device: D) => unknown = () => {}): Promise<any> => settled(supervisor.run(job));

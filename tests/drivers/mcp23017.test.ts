@@ -2,8 +2,8 @@
 // The bytes expected after a brown-out are from the datasheet's register table.
 import { dumpDevice, overSpi, supervise } from 'chipreg';
 import { Mcp23017 } from 'chipreg/drivers';
-import { MockBus, MockPin, ScriptedBus } from 'chipreg/testing';
-import { setUp, shared, supervised, withFakeTimers } from './helpers';
+import { MockBus, ScriptedBus } from 'chipreg/testing';
+import { setUp, shared, simulated, supervised, withFakeTimers } from './helpers';
 
 const pins = (word) => Array.from({ length: 16 }, (_, pin) => Boolean(word & (1 << pin)));
 
@@ -130,24 +130,20 @@ describe('Mcp23017 under a supervisor, through a brown-out', () => {
 });
 
 test('Mcp23017 under readings with a pin serves an old interrupt, and changes that leave INT low', async () => {
-  const { chip, device } = setUp(Mcp23017, 0x20);
-  const pin = new MockPin();
-  const changes = [0, 9, 1, 8, 2];
-  /** Each change comes just as the one before is read, so INT never goes high in between. */
-  function interruptNext() {
-    const next = changes.shift();
-    const flags = next === undefined ? 0 : 1 << next;
-    chip.set(0x0e, [flags & 0xff, flags >> 8]);
-    pin.active = flags !== 0;
-  }
-  interruptNext();
-  for (const intcap of [0x10, 0x11]) chip.onRead(intcap, interruptNext);
+  const { chip, device } = simulated(Mcp23017);
+  device.writeFields({ 'interruptEnabled[0]': true, 'interruptEnabled[1]': true });
+  // The second change comes while the first is pending, so INT does not go high in between.
+  chip.world.level[0] = true;
+  chip.world.level[1] = true;
   const seen: number[] = [];
-  const expander = supervise<Mcp23017>(device, (mcp) => mcp.init());
-  // Only the pin can start a run within the test's time.
-  for await (const { value } of expander.readings((mcp) => mcp.readInterrupts(), { pin, everyMs: 3_600_000 })) {
+  const expander = supervise(device, (mcp) => mcp.init());
+  // Only the pin can start a second run within the test's time.
+  for await (const { value } of expander.readings((mcp) => mcp.readInterrupts(), {
+    pin: chip.pin,
+    everyMs: 3_600_000,
+  })) {
     seen.push(...value!.map((event) => event.pin));
-    if (seen.length === 5) break;
+    if (seen.length === 2) break;
   }
-  expect([seen, pin.active]).toEqual([[0, 9, 1, 8, 2], false]);
+  expect([seen, chip.pin.active]).toEqual([[0, 1], false]);
 });

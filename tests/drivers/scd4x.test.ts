@@ -2,7 +2,7 @@ import { AccessError, overI2c, TimeoutError, ValueError } from 'chipreg';
 import { Scd4x } from 'chipreg/drivers';
 import { ScriptedBus } from 'chipreg/testing';
 import { bytes } from '../support/bytes';
-import { mocked, near, settled, supervised, withFakeTimers } from './helpers';
+import { mocked, near, settled, simulated, supervised, withFakeTimers } from './helpers';
 
 describe('Scd4x', () => {
   const [START, STOP, ALTITUDE] = ['21 b1', '3f 86', '24 27 06 44 22'].map((bytes) => `S 62 W ${bytes} P`);
@@ -92,18 +92,21 @@ describe('Scd4x under a supervisor, through a brown-out', () => {
   withFakeTimers();
 
   test('Scd4x is started again with its settings, none of which is asked for while it measures', async () => {
-    const { bus, chip, run, device, restores } = await supervised(Scd4x, async (device) => {
-      await device.stop();
-      await device.writeFieldsAsync({ selfCalibration: false, altitude: 500, temperatureOffset: 2 });
-      await device.start();
-    });
+    const { bus, chip, run, device, restores } = await supervised(
+      Scd4x,
+      async (device) => {
+        await device.stop();
+        await device.writeFieldsAsync({ selfCalibration: false, altitude: 500, temperatureOffset: 2 });
+        await device.start();
+      },
+      { isSimulated: true },
+    );
     const measure = () => run(() => device.measure({ timeoutMs: 0 }));
     await measure();
     expect(bus.transactions.map(({ register }) => register)).toEqual([0xe4b8, 0xec05]);
     await device.writeFieldsAsync({ ambientPressure: 95_000 });
     chip.reset();
-    chip.fields.ready = false;
-    chip.onWrite('startPeriodic', () => (chip.fields.ready = true));
+    chip.world.co2 = 500;
     await expect(measure()).rejects.toThrow(TimeoutError);
     await expect(measure()).rejects.toThrow(/start\(\).*lost too.*supervise/);
     expect(await measure()).toMatchObject({ co2: 500 });
@@ -196,4 +199,16 @@ describe('Scd4x in each mode', () => {
     await expect(sensor.performForcedRecalibration(ppm as never)).rejects.toThrow(ValueError);
     expect(chip.taken).toEqual([]);
   });
+});
+
+test('Scd4x follows a forced recalibration through a power-down, until a factory reset', async () => {
+  const { chip, device } = simulated(Scd4x);
+  chip.world.co2 = 530;
+  await device.start();
+  expect(await device.performForcedRecalibration(480)).toBe(-50);
+  await device.enterPowerDown();
+  expect((await device.measureSingleShot()).co2).toBe(480);
+  await device.performSelfTest();
+  await device.performFactoryReset();
+  expect((await device.measureSingleShot()).co2).toBe(530);
 });
