@@ -9,7 +9,7 @@ const pins = [false, true, true, true, true, true, true, false];
 describe.each<[any, object | undefined, object, unknown]>([
   [Aht20, undefined, { temperature: -5, humidity: 80 }, { temperature: near(-5), humidity: near(80) }],
   [Ina226, { shuntOhms: 0.1 }, { current: -0.5, busVoltage: 24 }, expect.objectContaining({ power: near(-12) })],
-  [Pcf8574, { low: [0] }, { input: pins.with(0, true) }, pins],
+  [Pcf8574, { low: [0] }, { level: pins.with(0, true) }, pins],
   [Tmp117, { averages: 64 }, { temperature: -5 }, -5],
 ])('%p, on a shared bus that is async-only,', (Driver, settings, world, reading) => {
   function setUp() {

@@ -11,15 +11,15 @@ function setUp() {
 test('a pin is low if its latch or the world pulls it low', async () => {
   const { bus, chip, port } = setUp();
   await port.init({ low: [0] });
-  chip.world.input[7] = false;
-  expect(await port.measure()).toEqual(chip.world.level);
+  chip.world.level[7] = false;
+  expect(await port.measure()).toEqual([false, true, true, true, true, true, true, false]);
   expect(bus.frames.at(-1)).toBe('S 20 R 7e P');
 });
 
 test('INT is active while an input differs from the last read or write', async () => {
   const { chip, port } = setUp();
   await port.init();
-  const seen = [false, true, false].map((level) => ((chip.world.input[3] = level), chip.pin.active));
+  const seen = [false, true, false].map((level) => ((chip.world.level[3] = level), chip.pin.active));
   expect(seen).toEqual([true, false, true]);
   await port.setOutput(0, false);
   expect(chip.pin.active).toBe(false);
@@ -30,7 +30,7 @@ test('a power cycle lets the outputs go, and the next run brings them back', asy
   const supervisor = supervise(port, (device) => device.init({ low: [0] }));
   await supervisor.run((device) => device.setOutput(1, false));
   chip.reset();
-  expect(chip.world.level.slice(0, 3)).toEqual([true, true, true]);
+  expect(chip.world.output.slice(0, 3)).toEqual([true, true, true]);
   await supervisor.run((device) => device.measure());
-  expect(chip.world.level.slice(0, 3)).toEqual([false, false, true]);
+  expect(chip.world.output.slice(0, 3)).toEqual([false, false, true]);
 });

@@ -8,17 +8,17 @@ const PINS = [0, 1, 2, 3, 4, 5, 6, 7];
 export const pcf8574 = behaviour(Pcf8574, (chip) => {
   const world = chip.createWorld({
     /** `false` pulls a pin low from outside, as a button does. */
-    input: PINS.map(() => true),
-    /** Each pin's level. */
-    get level(): boolean[] {
-      return PINS.map((n) => (port() & (1 << n)) !== 0);
+    level: PINS.map(() => true),
+    /** Each latch: `false` drives its pin low. */
+    get output(): boolean[] {
+      return PINS.map((n) => (latches & (1 << n)) !== 0);
     },
   });
   const pin = new MockPin();
   let latches: number;
   /** The port at the last read or write. */
   let seen: number;
-  const port = (): number => PINS.reduce((bits, n) => (world.input[n] ? bits : bits & ~(1 << n)), latches);
+  const port = (): number => PINS.reduce((bits, n) => (world.level[n] ? bits : bits & ~(1 << n)), latches);
 
   chip.onPowerUp(() => {
     latches = 0xff;
