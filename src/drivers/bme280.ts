@@ -1,17 +1,4 @@
-import {
-  Bit,
-  Bits,
-  Block,
-  Chip,
-  Command,
-  describeDevice,
-  Device,
-  NotKept,
-  pause,
-  ReadOnly,
-  recall,
-  register,
-} from '../index';
+import { Bit, Bits, Block, Chip, Command, describeDevice, Device, NotKept, pause, ReadOnly, register } from '../index';
 import { ResetsChip, Split, struct, WriteOnly, type WaitOptions } from '../index';
 import { compensateHumidity, compensatePressure, compensateTemperature } from './bme280-compensation';
 import { refusal } from './refusal';
@@ -49,7 +36,7 @@ const START_UP_MS = 2;
 
 const RESET = register(0xe0, { name: 'reset', delayMs: { write: START_UP_MS } });
 const STATUS = register(0xf3, { name: 'status' });
-const CTRL_MEAS = register(0xf4, { name: 'ctrl_meas', reset: 0x00, remember: true });
+const CTRL_MEAS = register(0xf4, { name: 'ctrl_meas', reset: 0x00 });
 const CONFIG = register(0xf5, { name: 'config', reset: 0x00 });
 const OVERSAMPLING = { values: [0, 1, 2, 4, 8, 16, 16, 16] } as const;
 // prettier-ignore
@@ -128,13 +115,7 @@ export class Bme280 extends Device {
   /** Factory calibration of humidity. */
   @ReadOnly @Bits(trim(0xe7, 30), 0, 7, { signed: true }) readonly h6!: number;
 
-  /** The last `configure` left the chip asleep. */
-  #wasLeftAsleep = false;
-
-  /**
-   * Changes settings in any mode: the chip sleeps while they are written, and then takes up its mode again. In a
-   * supervisor's restore, a chip that the last call left asleep goes back to sleep.
-   */
+  /** Changes settings in any mode: the chip sleeps while they are written, and then takes up its mode again. */
   async configure(settings: Bme280Settings): Promise<void> {
     const { fields } = describeDevice(Bme280);
     const given = Object.entries(settings).filter(([, value]) => value !== undefined);
@@ -145,8 +126,6 @@ export class Bme280 extends Device {
     }
     const { mode, ...others } = Object.fromEntries(given) as Bme280Settings;
     await this.exclusive(async () => {
-      // A restore has ended all beliefs. It writes settings back next, which another program's normal mode would ignore.
-      const staysAsleep = this.#wasLeftAsleep && recall(this as Bme280, 'mode') === undefined;
       const { mode: before } = await this.readFieldsAsync('mode');
       if (before !== 'sleep') {
         await this.writeFieldsAsync({ mode: 'sleep' });
@@ -154,10 +133,8 @@ export class Bme280 extends Device {
         await this.waitFor('measuring', false);
       }
       await this.writeFieldsAsync(others);
-      const after = mode ?? (before === 'normal' && !staysAsleep ? 'normal' : 'sleep');
       // Last, and even if it stays the same: only this write makes the chip take up ctrl_hum.
-      await this.writeFieldsAsync({ mode: after });
-      this.#wasLeftAsleep = after !== 'normal';
+      await this.writeFieldsAsync({ mode: mode ?? (before === 'normal' ? 'normal' : 'sleep') });
     });
   }
 

@@ -154,7 +154,7 @@ describe('Bme280 beside another program', () => {
   withFakeTimers();
 
   test("is restored from that program's normal mode, in which it ignores a filter", async () => {
-    const { chip, run, held } = await supervised(Bme280, (device) => device.configure({ filter: 4 }), {
+    const { chip, run, held } = await supervised(Bme280, (device) => device.configure({ filter: 4, mode: 'sleep' }), {
       isSimulated: true,
     });
     await run((device) => device.configure({ filter: 16 }));
@@ -167,6 +167,7 @@ describe('Bme280 beside another program', () => {
     const { chip, device } = rig(Bme280);
     await device.configure({ filter: 4 });
     device.mode = 'normal';
+    device.invalidateCache();
     await device.configure({ filter: 16 });
     expect(chip.fields.mode).toBe('normal');
   });

@@ -98,6 +98,11 @@ export const ACCEPTED: Accepted[] = [
   },
   {
     releases: ['e11ffea'],
+    corrects: 'Scd4x gave up after two refusals, which a chip that was left powered down gives too.',
+    tests: ['drivers/air-sensors.test.ts: Scd4x reports a chip that is not there'],
+  },
+  {
+    releases: ['e11ffea'],
     corrects: "A subclass that overrode a cached register's only field, with a bare address, got stale values.",
     tests: [
       'map/state-definitions.test.ts: a subclass inherits the options of a register whose only handle it overrides',

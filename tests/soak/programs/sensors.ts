@@ -40,7 +40,7 @@ const bme280 = program({
   name: 'Bme280',
   chip: () => new Bme280Chip(),
   device: (bus) => new Bme280(bus),
-  setUp: (device) => device.configure({ filter: 4, pressureOversampling: 4, humidityOversampling: 2 }),
+  setUp: (device) => device.configure({ filter: 4, pressureOversampling: 4, humidityOversampling: 2, mode: 'sleep' }),
   isSetUp: ({ registers }) => registers[0xf2] === 2 && (registers[0xf4] & 0x1c) === 0x0c,
   showsRestart: true,
   async job(device) {
