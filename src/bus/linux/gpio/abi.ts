@@ -2,6 +2,7 @@
  * ABI v2 of the GPIO character device, from <linux/gpio.h>. Its structures hold no pointer and align their 64-bit members,
  * so one little-endian layout serves 32- and 64-bit ARM and x86.
  */
+import type { LineSettings } from './line-settings';
 
 /** The numbers of the ioctls. Bits 16 to 29 of each hold the size of its structure. */
 export const IOCTL = {
@@ -21,16 +22,6 @@ const NAME_SIZE = 32;
 
 /** Makes an ioctl on one descriptor. The kernel answers in the same memory. */
 export type Ioctl = (request: number, memory: Buffer) => void;
-
-/** How a line is set up. */
-export interface LineSettings {
-  /** Whether the line is active when it is low, as most interrupt outputs are. Default `false`. */
-  readonly activeLow?: boolean;
-  /** The board's own resistor on the line. Default: as it is. Linux ignores it on a GPIO chip that has none. */
-  readonly pull?: 'up' | 'down' | 'none';
-  /** A level counts only once it has lasted this long, up to 10,000 ms. Default 0. */
-  readonly debounceMs?: number;
-}
 
 function call(ioctl: Ioctl, request: number, fill?: (memory: Buffer) => void): Buffer {
   const memory = Buffer.alloc((request >>> 16) & 0x3fff);

@@ -3,7 +3,8 @@ import { BusError, DefinitionError } from '../../../errors';
 import { attempt } from '../../../util/attempt';
 import { count, list, messageOf, printable, show } from '../../../util/format';
 import { linuxFiles } from '../native';
-import { chipInfo, lineInfo, requestLine, type Ioctl, type LineSettings } from './abi';
+import { chipInfo, lineInfo, requestLine, type Ioctl } from './abi';
+import type { LineSettings } from './line-settings';
 import { codeOf, loadSystem } from './system';
 
 interface Chip {
