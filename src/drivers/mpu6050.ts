@@ -235,7 +235,7 @@ export class Mpu6050 extends Device {
           throw refusal(this, 'fifo', 'The FIFO overflowed. Await startFifo(), and read more often.');
         }
         const frameAt = (i: number): Frame => FRAME.decode(bytes.subarray(i * FRAME.length, (i + 1) * FRAME.length));
-        if (frames > 0 && isBlank(frameAt(frames - 1))) this.#checkId(await this.#freshId());
+        if (frames > 0 && isBlank(frameAt(frames - 1))) await this.#checkAfterRead();
         return Array.from({ length: frames }, (_, i) => toSample(frameAt(i), state, chipId));
       } catch (error) {
         this.#fifoIsTorn = true;
@@ -262,8 +262,7 @@ export class Mpu6050 extends Device {
       // Whatever fails from here on has lost bytes.
       this.#fifoIsTorn = true;
       const { frames, gapBefore, gapAfter } = await takeFrames(this, codec.length, wasTorn);
-      // Asked last, so that it shows a line that died during the read.
-      const chipId = this.#checkId(await this.#freshId());
+      const chipId = await this.#checkAfterRead();
       if (chipId === ICM_20602 && fifoSources !== 'all') {
         throw refusal(
           this,
@@ -295,6 +294,14 @@ export class Mpu6050 extends Device {
 
   async #freshId(): Promise<number> {
     return (await this.readFieldsAsync('chipId')).chipId;
+  }
+
+  /** A restart during a read of the FIFO, or a line that died, gives bytes that pass for samples. Resolves to the id. */
+  async #checkAfterRead(): Promise<number> {
+    const { sleep } = await this.readFieldsAsync('sleep');
+    const chipId = this.#checkId(await this.#freshId());
+    this.#checkAwake(sleep, BLANK);
+    return chipId;
   }
 
   #checkId(chipId: number): number {

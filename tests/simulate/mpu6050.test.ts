@@ -65,3 +65,18 @@ test('the driver drains the FIFO after a pulse on INT', async () => {
   expect(chip.pin.active).toBe(false);
   expect(await driver.readFifo()).toHaveLength(3);
 });
+
+test.each(['readFifo', 'readFifoWithGaps'])('a power cycle during %s gives no samples of zeros', async (method) => {
+  const bus = new MockBus();
+  const [chip, driver] = [simulate(bus, Mpu6050), new Mpu6050(bus)];
+  await driver.wake();
+  await driver.startFifo();
+  chip.sample(10);
+  const readAsync = bus.readAsync.bind(bus);
+  let reads = 0;
+  jest.spyOn(bus, 'readAsync').mockImplementation((address, register, ...rest) => {
+    if (register === 0x74 && ++reads === 2) chip.reset();
+    return readAsync(address, register, ...rest);
+  });
+  await expect(driver[method]()).rejects.toThrow('asleep');
+});
