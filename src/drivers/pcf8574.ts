@@ -48,7 +48,8 @@ export class Pcf8574 extends Device {
   async setOutput(pin: number, level: boolean): Promise<void> {
     if (!PINS.includes(pin)) throw this.#refusal('Give a pin from 0 to 7.', pin);
     if (typeof level !== 'boolean') throw this.#refusal('Give true or false as the level.', level);
-    this.#outputs.set(pin, level);
+    // Before `init` the call is refused, and must not take effect later.
+    if (this.#startsLow) this.#outputs.set(pin, level);
     await this.exclusive(() => this.#send());
   }
 

@@ -12,6 +12,15 @@ const DATE: Expectation = { text: 'a valid Date', test: (value) => isDate(value)
 
 const isGroup = (value: unknown): value is Members => Array.isArray(value) || (isRecord(value) && !isDate(value));
 
+/** A pin that nothing drives is `null`. */
+export type Level = boolean | null;
+
+/** What a {@link Level} can be. */
+export const LEVEL: Expectation = {
+  text: 'true, false or null',
+  test: (value) => value === null || typeof value === 'boolean',
+};
+
 /** A number from `min` to `max`. */
 export function between(min: number, max: number): Expectation {
   return {

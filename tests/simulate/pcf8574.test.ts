@@ -34,3 +34,18 @@ test('a power cycle lets the outputs go, and the next run brings them back', asy
   await supervisor.run((device) => device.measure());
   expect(chip.world.output.slice(0, 3)).toEqual([false, false, true]);
 });
+
+test('an open pin reads high', async () => {
+  const { chip, port } = setUp();
+  await port.init();
+  chip.world.level[2] = false;
+  chip.world.level[2] = null;
+  expect((await port.measure())[2]).toBe(true);
+});
+
+test('an output that was refused before init is not driven after it', async () => {
+  const { chip, port } = setUp();
+  await expect(port.setOutput(3, false)).rejects.toThrow('init()');
+  await port.init();
+  expect(chip.world.output[3]).toBe(true);
+});

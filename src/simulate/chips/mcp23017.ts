@@ -1,6 +1,7 @@
 import { Mcp23017 } from '../../drivers';
 import { MockPin } from '../../testing';
 import { behaviour, type Transfer } from '../behaviour';
+import { LEVEL, type Level } from '../world';
 import { byteAt, scatter, walk } from './registers';
 
 // Port A's addresses with BANK clear. The mock chip keeps its registers there in either mode.
@@ -8,11 +9,6 @@ const [IODIR, IPOL, GPINTEN, DEFVAL, INTCON, IOCON, GPPU] = [0x00, 0x02, 0x04, 0
 const [INTF, INTCAP, GPIO, OLAT, NOWHERE] = [0x0e, 0x10, 0x12, 0x14, 0x16];
 const [BANK, MIRROR, SEQOP] = [0x80, 0x40, 0x20];
 const PORTS = [0, 1];
-
-/** A pin that nothing drives is `null`. */
-type Level = boolean | null;
-
-const LEVEL = { text: 'true, false or null', test: (value: unknown) => value === null || typeof value === 'boolean' };
 
 /**
  * MCP23017 and MCP23S17. An open input without its pull-up reads low. On SPI the mock bus decides which chip a header
