@@ -4,6 +4,7 @@ export { GpioPin, type GpioOptions } from './bus/linux/gpio/gpio-pin';
 export { I2cBus, type I2cHandle, type I2cOptions } from './bus/linux/i2c/i2c-bus';
 export type { Pin } from './bus/pin';
 export { crc8, evenParity, smbusPec, type Checksum, type Crc8Options } from './bus/protocol/checksums';
+export type { Packet, PacketAccess } from './bus/protocol/packets';
 export { SpiBus, type SpiOptions } from './bus/linux/spi-bus';
 export { overI2c, overSpi, type I2cWire, type SpiWire } from './bus/wires';
 export { withRetry, type RetryOptions } from './bus/with-retry';
@@ -35,6 +36,7 @@ export {
   WriteOnly,
   WriteZeroToClear,
 } from './decorators/modifiers';
+export { Memory } from './decorators/memory';
 export { Repeat } from './decorators/repeat';
 export { Split } from './decorators/split';
 export type { FieldDecorator, FieldOptions, ModifierDecorator, RepeatDecorator } from './decorators/types';
@@ -43,6 +45,7 @@ export { Device, type DeviceClass, type FieldName, type FieldValue, type FieldVa
 export { dumpDevice, type FieldDump, type RegisterDump } from './device/dump-device';
 export { FieldArray } from './device/field-array';
 export type { FifoPort, RecordPort } from './device/fifo-port';
+export type { MemoryPort } from './device/memory-port';
 export { pause } from './device/pause';
 export { recall } from './device/recall';
 export type { Reading, ReadingsOptions } from './device/supervise/readings';
@@ -63,5 +66,6 @@ export {
 } from './errors';
 export type { ChipOptions } from './map/chip-options';
 export type { ByteBehaviour } from './map/layout';
+export type { MemoryOptions } from './map/memories';
 export { register, type RegisterHandle, type RegisterOptions, type RegisterRef } from './map/register-handle';
-export type { CommandInfo, FieldInfo, FieldPart, RegisterInfo, RegisterMap } from './map/describe-layout';
+export type { CommandInfo, FieldInfo, FieldPart, MemoryInfo, RegisterInfo, RegisterMap } from './map/describe-layout';

@@ -6,7 +6,7 @@ import { ROOT } from './support/workspace';
 const EXPORTS = {
   index: {
     values: `AccessError Bit Bits Block BusError ChecksumError Chip ChipError ClearOnRead Command DefinitionError
-      Device FieldArray Fifo FrozenBy GpioPin I2cBus NotKept Overlay ReadHasEffect ReadOnly Repeat ResetsChip SelfClearing
+      Device FieldArray Fifo FrozenBy GpioPin I2cBus Memory NotKept Overlay ReadHasEffect ReadOnly Repeat ResetsChip SelfClearing
       SettingsLostError SpiBus Split TimeoutError ValidWhen ValueError WritableWhen WriteOneToClear WriteOnly WriteZeroToClear
       bcd bcdAlarm bcdDateTime counted crc8 describeDevice dumpDevice evenParity overBridge overI2c overSpi
       pause recall register signMagnitude smbusPec struct supervise switchedBus withRetry withTrace wrapBus`,
@@ -16,11 +16,12 @@ const EXPORTS = {
       FieldName FieldOptions FieldPart FieldValue FieldValues FifoPort Framing GpioOptions I2cHandle I2cOptions I2cWire
       Interceptor ModifierDecorator RecordPort RegisterDump RegisterHandle RegisterInfo RegisterMap
       RegisterOptions RegisterRef RepeatDecorator RetryOptions SizedCodec SpiOptions SpiWire StructType
-      StructValue Transaction WaitOptions Wrapped Pin Reading ReadingsOptions Supervisor`,
+      StructValue Transaction WaitOptions Wrapped MemoryInfo MemoryOptions MemoryPort Packet PacketAccess
+      Pin Reading ReadingsOptions Supervisor`,
   },
   'testing/index': {
     values: 'MockBus MockPin RecordingBus ScriptedBus',
-    types: `FaultOptions MockBusOptions MockChip MockFields MockFifo Recording ScriptStep`,
+    types: `FaultOptions MockBusOptions MockChip MockFields MockFifo MockMemory Recording ScriptStep`,
   },
   'simulate/index': { values: 'simulate', types: 'Simulated' },
   'jest/index': { values: 'matchers', types: 'ChipMatchers' },

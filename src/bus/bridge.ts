@@ -1,4 +1,5 @@
 import { BusError, DefinitionError } from '../errors';
+import { checkOptions, definedEntries, expects } from '../util/checks';
 import { count, messageOf, show } from '../util/format';
 import type { AsyncBus } from './bus';
 import { toBusError } from './faults';
@@ -34,7 +35,7 @@ function bufferOf(length: number): Uint8Array {
 
 function checkMoved(moved: number, length: number): void {
   if (moved === length) return;
-  const message = `The bridge moved ${moved} bytes in place of ${length}. Check the wiring, or set maxTransfer in @Chip.`;
+  const message = `The bridge moved ${moved} bytes in place of ${length}. Check the wiring, or set maxTransfer in @Chip or overBridge.`;
   throw new BusError(moved < length ? 'short-transfer' : 'io', message);
 }
 
@@ -84,9 +85,12 @@ async function transfer(handle: BridgeHandle, address: number, { out, inLength }
 /**
  * The async bus on anything with i2c-bus's promise methods, which USB and serial bridges imitate. The handle gets one
  * call at a time, and stays yours to close. A read that needs a repeated start which the bridge lacks is `unsupported`.
+ *
+ * @param options - `maxTransfer` is the most bytes that the bridge takes in one message, such as 60.
  */
-export function overBridge(handle: BridgeHandle): AsyncBus {
-  const linux = borrowedBus(handle);
+export function overBridge(handle: BridgeHandle, options: { readonly maxTransfer?: number } = {}): AsyncBus {
+  checkOptions('overBridge', options, { maxTransfer: expects.integer(1, 2 ** 20) });
+  const linux = borrowedBus(handle, options.maxTransfer);
   if (linux) return linux;
   if (typeof handle?.i2cRead !== 'function' || typeof handle.i2cWrite !== 'function') {
     throw new DefinitionError(
@@ -95,5 +99,10 @@ export function overBridge(handle: BridgeHandle): AsyncBus {
         : `${show(handle)} is no bridge. Give an object with i2cRead(), i2cWrite() and readI2cBlock(), or use overI2c.`,
     );
   }
-  return overWire('i2c', handle, { async: (address, operation) => transfer(handle, address, operation) });
+  return overWire(
+    'i2c',
+    handle,
+    { async: (address, operation) => transfer(handle, address, operation) },
+    definedEntries(options),
+  );
 }

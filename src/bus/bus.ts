@@ -1,7 +1,9 @@
 import { DefinitionError, type BusErrorKind, type ErrorContext } from '../errors';
+import { definedEntries } from '../util/checks';
 import { show } from '../util/format';
 import type { Checksum } from './protocol/checksums';
 import type { HeaderOption } from './protocol/header';
+import type { Packet } from './protocol/packets';
 
 /**
  * How a register goes on the wire. Flags go in the first byte of the pointer or header. The optional members are absent
@@ -39,14 +41,24 @@ export interface Framing {
     readonly readDelayUs?: number;
     /** A write sends its header in one frame and its data in the next. */
     readonly separateData?: boolean;
+    /** The chip select is released after each this many bytes. */
+    readonly selectEach?: number;
   };
+  /** What is sent and received in place of a header and a checksum. */
+  readonly packet?: Packet;
   readonly checksum?: Checksum;
   /** A read is its header, a stop, this wait, and then the data. */
   readonly readDelayMs?: number;
   /** The page that the header carries. */
   readonly page?: number;
-  /** The writes are commands, which store nothing in a register. */
+  /** The transfers are commands, which reach no register. A write's data are the arguments, and a read's the reply. */
   readonly isCommand?: true;
+  /** The arguments of a command that has a reply. They follow the header, with the checksum. */
+  readonly args?: Uint8Array;
+  /** The command goes to I2C's address 0. */
+  readonly generalCall?: true;
+  /** The name of the memory that the transfers reach. Their register is an offset in it. */
+  readonly memory?: string;
 }
 
 /** The framing of a chip that declares none. */
@@ -60,8 +72,12 @@ export const DEFAULT_FRAMING: Framing = Object.freeze({
 export interface BusTraits {
   /** Returns a view of this bus that applies a chip's framing. */
   forChip?(framing: Framing): AnyBus;
-  /** `true` if `forChip` applies all of {@link Framing}: headers, checksums and delays too. */
+  /** `true` if `forChip` applies headers, checksums and delays too. */
   readonly protocol?: boolean;
+  /** `true` if `forChip` also applies `args`, `packet` and `spi.selectEach`. */
+  readonly extendedProtocol?: boolean;
+  /** The most bytes in one message, header and checksums included. Whatever may be cut is cut to fit. */
+  readonly maxTransfer?: number;
   /** `true` where the bus reaches one chip, as SPI does, so that a device needs no address. */
   readonly addressless?: boolean;
   /** Buses with the same identity reach the same chips and share their queues. Defaults to the bus itself. */
@@ -122,8 +138,17 @@ export interface Transaction {
   readonly data: Uint8Array;
   /** Present if the header carried a page. */
   readonly page?: number;
+  /** Present on the read of a command's reply, if it had arguments. */
+  readonly args?: Uint8Array;
+  /** Present if it reached a memory, whose name this is. `register` is then the offset that was sent. */
+  readonly memory?: string;
   /** Present if the transfer failed. */
   readonly fault?: BusErrorKind;
+}
+
+/** What a framing says of each transfer under it, besides its register and its data. */
+export function carriedBy(framing: Framing | undefined): Pick<Transaction, 'page' | 'args' | 'memory'> {
+  return definedEntries({ page: framing?.page, args: framing?.args, memory: framing?.memory });
 }
 
 /** Whether a bus has the synchronous pair. */

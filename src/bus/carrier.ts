@@ -1,18 +1,27 @@
 /** Runs register accesses on a wire. Nothing else reaches a chip between the operations of one access. */
 import { ValueError } from '../errors';
+import { joinBytes } from '../util/bytes';
 import { copyBytes, isIntegerIn } from '../util/checks';
 import { show } from '../util/format';
 import type { SerialQueue } from '../util/serial-queue';
 import type { AsyncBus, Bus, BusTraits, Framing } from './bus';
 import { clockOf } from './clock';
 import { inFlightError } from './faults';
-import { dataOfReply, headerOf, operationsOf, type Access, type Operation, type WireKind } from './protocol/frames';
+import {
+  dataOfReply,
+  headerOf,
+  operationsOf,
+  selectionsOf,
+  type Access,
+  type Operation,
+  type WireKind,
+} from './protocol/frames';
 
 /** A wire of either kind, as the protocol layer sees it. Each `run` returns exactly `inLength` bytes. */
 export interface Carrier {
   readonly kind: WireKind;
   /** The queue of one chip. A job is tagged if it has several operations. It may throw, as for a closed bus. */
-  queueOf(chip: number): SerialQueue<boolean>;
+  queueOf(chip: number, isGeneralCall?: boolean): SerialQueue<boolean>;
   /** Refuses what the wire cannot carry, when the access's turn has come and before any of it is sent. */
   check?(operations: readonly Operation[]): void;
   run?(address: number, operation: Operation): Uint8Array;
@@ -42,33 +51,37 @@ function writeOf(address: number, register: number, data: Uint8Array): Access {
 export function transfersOver(carrier: Carrier, framing: Framing, bus: BusTraits): AsyncBus & Partial<Bus> {
   const { kind } = carrier;
   const clock = clockOf(bus);
-  const dataOf = (access: Access, operations: readonly Operation[], received: Uint8Array): Uint8Array =>
-    access.op === 'read' ? dataOfReply(kind, framing, access, operations.at(-1)!, received) : received;
+  /** `replies` are those of each selection, so those of the last operation are at its end. */
+  function dataOf(access: Access, last: Operation, replies: readonly Uint8Array[]): Uint8Array {
+    const received = last.selectEach ? joinBytes(replies).slice(-last.inLength) : replies.at(-1)!;
+    return access.op === 'read' || framing.packet ? dataOfReply(kind, framing, access, last, received) : received;
+  }
 
   function run(access: Access): Uint8Array {
-    const queue = carrier.queueOf(chipNumberOf(kind, framing, access.address));
-    const operations = operationsOf(kind, framing, access);
+    const queue = carrier.queueOf(chipNumberOf(kind, framing, access.address), framing.generalCall);
+    const whole = operationsOf(kind, framing, access);
+    const operations = selectionsOf(whole);
     carrier.check?.(operations);
     if (queue.has((isLong) => !bus.concurrent || isLong === true || operations.length > 1)) throw inFlightError();
-    let received!: Uint8Array;
-    for (const operation of operations) {
+    const replies = operations.map((operation) => {
       if (operation.waitMs > 0) clock.block(operation.waitMs);
-      received = carrier.run!(access.address, operation);
-    }
-    return dataOf(access, operations, received);
+      return carrier.run!(access.address, operation);
+    });
+    return dataOf(access, whole.at(-1)!, replies);
   }
 
   function runAsync(access: Access): Promise<Uint8Array> {
-    const queue = carrier.queueOf(chipNumberOf(kind, framing, access.address));
-    const operations = operationsOf(kind, framing, access);
+    const queue = carrier.queueOf(chipNumberOf(kind, framing, access.address), framing.generalCall);
+    const whole = operationsOf(kind, framing, access);
+    const operations = selectionsOf(whole);
     return queue.run(async () => {
       carrier.check?.(operations);
-      let received!: Uint8Array;
+      const replies = [];
       for (const operation of operations) {
         if (operation.waitMs > 0) await clock.sleep(operation.waitMs);
-        received = await carrier.runAsync(access.address, operation);
+        replies.push(await carrier.runAsync(access.address, operation));
       }
-      return dataOf(access, operations, received);
+      return dataOf(access, whole.at(-1)!, replies);
     }, operations.length > 1);
   }
 

@@ -78,8 +78,8 @@ export function overWire(
     });
   const carrier: Carrier = {
     kind,
-    queueOf(chip) {
-      if (kind === 'i2c') checkChipAddress(chip);
+    queueOf(chip, isGeneralCall) {
+      if (kind === 'i2c' && !isGeneralCall) checkChipAddress(chip);
       return (own.chips[chip] ??= new SerialQueue());
     },
     run,
@@ -92,7 +92,13 @@ export function overWire(
           : run!(address, operation),
       ),
   };
-  const all: BusTraits = { identity: wire, protocol: true, ...(kind === 'spi' && { addressless: true }), ...traits };
+  const all: BusTraits = {
+    identity: wire,
+    protocol: true,
+    extendedProtocol: true,
+    ...(kind === 'spi' && { addressless: true }),
+    ...traits,
+  };
   const forChip = (framing: Framing): AsyncBus & Partial<Bus> => ({
     ...all,
     ...transfersOver(carrier, framing, all),

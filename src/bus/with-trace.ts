@@ -17,7 +17,8 @@ export function withTrace<B extends AnyBus>(bus: B, listener: (transaction: Tran
   checkSetting('The listener', listener, { text: 'a function', test: (value) => typeof value === 'function' });
 
   function tell(transaction: Transaction, thrown?: unknown): void {
-    const copy = { ...transaction, data: new Uint8Array(transaction.data) };
+    const { data, args } = transaction;
+    const copy = { ...transaction, data: new Uint8Array(data), ...(args && { args: args.slice() }) };
     if (transaction.fault) thrownBy.set(copy, thrown);
     try {
       listener(copy);

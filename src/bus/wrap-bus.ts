@@ -1,4 +1,13 @@
-import { checkBus, isAsyncBus, isSyncBus, type AnyBus, type AsyncBus, type Bus, type Transaction } from './bus';
+import {
+  carriedBy,
+  checkBus,
+  isAsyncBus,
+  isSyncBus,
+  type AnyBus,
+  type AsyncBus,
+  type Bus,
+  type Transaction,
+} from './bus';
 import { CLOCK } from './clock';
 import { ATTEMPTS, READ_ORDER } from './replay';
 import { LOCKS } from './sharing';
@@ -26,12 +35,14 @@ export function wrapBus<B extends AnyBus>(bus: B, interceptor: Interceptor): Wra
   return wrapView(bus, interceptor, {}) as Wrapped<B>;
 }
 
-/** `place` has the page, where the view's header carries one. */
-function wrapView(inner: AnyBus, interceptor: Interceptor, place: { page?: number }): AnyBus {
+/** `place` is what the view's framing says of each transfer. */
+function wrapView(inner: AnyBus, interceptor: Interceptor, place: Partial<BusRequest>): AnyBus {
   const wrapper: Partial<Bus> = {
     identity: inner.identity ?? inner,
     addressless: inner.addressless,
     ...(inner.protocol && { protocol: true }),
+    ...(inner.extendedProtocol && { extendedProtocol: true }),
+    ...(inner.maxTransfer && { maxTransfer: inner.maxTransfer }),
     ...(inner.shared && { shared: true }),
     ...(LOCKS in inner && { [LOCKS]: inner[LOCKS] }),
     ...(CLOCK in inner && { [CLOCK]: inner[CLOCK] }),
@@ -63,8 +74,7 @@ function wrapView(inner: AnyBus, interceptor: Interceptor, place: { page?: numbe
       );
   }
   if (inner.forChip) {
-    wrapper.forChip = (framing) =>
-      wrapView(inner.forChip!(framing), interceptor, framing?.page === undefined ? {} : { page: framing.page });
+    wrapper.forChip = (framing) => wrapView(inner.forChip!(framing), interceptor, carriedBy(framing));
   }
   if (inner.isBusy) wrapper.isBusy = () => inner.isBusy!();
   return wrapper as AnyBus;

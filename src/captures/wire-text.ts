@@ -1,5 +1,5 @@
 /** Wire text, in both directions. A line is one frame, and needs no other line to be understood. */
-import type { Operation } from '../bus/protocol/frames';
+import { selectionsOf, type Operation } from '../bus/protocol/frames';
 import { ValueError, type BusErrorKind } from '../errors';
 import { count, show } from '../util/format';
 import { frameOf, refusedAt, type Frame, type I2cFrame, type I2cMessage, type SpiFrame, type WireByte } from './frame';
@@ -148,13 +148,17 @@ export function formatAccess(
   outcome?: ArrayLike<WireByte> | BusErrorKind,
 ): string[] {
   if (typeof outcome === 'string') {
-    const first = frameOf(wire, address, operations[0]!);
+    const first = frameOf(wire, address, selectionsOf(operations)[0]!);
     if (outcome === 'no-ack' && first.wire === 'i2c') return [formatFrame(refusedAt(first, 0, 0))];
     return [`# ${outcome}: ${formatFrame(first)}`];
   }
   const last = operations.at(-1)!;
   const reply = outcome && Array.from({ length: last.inLength }, (_, i) => outcome[i] ?? null);
-  return operations.map((one) => formatFrame(frameOf(wire, address, one, one === last ? reply : undefined)));
+  return operations.flatMap((operation) =>
+    selectionsOf([operation]).map((one) =>
+      formatFrame(frameOf(wire, address, one, operation === last ? reply?.splice(0, one.inLength) : undefined)),
+    ),
+  );
 }
 
 /** A line cut to fit a message. It keeps its start, and what surrounds its first difference from `other`. */

@@ -3,7 +3,7 @@ import { checkDeviceClass } from '../device/describe-device';
 import { FieldArray } from '../device/field-array';
 import { accessorsFor, initialiserError, UNINITIALISED } from '../device/properties';
 import { DefinitionError } from '../errors';
-import { openDeclarationOf, type CommandShape, type PropertyDeclaration, type Shape } from '../map/declarations';
+import { openDeclarationOf, type PropertyDeclaration } from '../map/declarations';
 import { attempt } from '../util/attempt';
 import type { FieldDecorator, ModifierDecorator } from './types';
 
@@ -94,7 +94,7 @@ function propertyDecorator(edit: Edit): unknown {
 }
 
 /** Makes the decorator that says where a property's value is. */
-export function fieldDecorator<V>(shape: Shape | CommandShape): FieldDecorator<V> {
+export function fieldDecorator<V>(shape: PropertyDeclaration['shapes'][number]): FieldDecorator<V> {
   return propertyDecorator((property) => property.shapes.push(shape)) as FieldDecorator<V>;
 }
 

@@ -4,7 +4,7 @@ import { DefinitionError, ValueError } from '../errors';
 import type { Layout } from '../map/layout';
 import type { RegisterRef } from '../map/register-handle';
 import { checkOnWire } from '../map/rules/framing';
-import { checkChipAddress, copyBytes, isRecord } from '../util/checks';
+import { checkChipAddress, checkSetting, copyBytes, expects, isRecord } from '../util/checks';
 import { printable, show } from '../util/format';
 import { prepareClass } from './driver-class';
 import type { FieldArray } from './field-array';
@@ -94,9 +94,12 @@ export class Device {
     }
     if (!bus.addressless || (address !== undefined && address !== 0)) checkChipAddress(address, context);
     address ??= 0;
-    checkOnWire(plans.layout, bus.addressless ? 'spi' : 'i2c');
+    const wire = bus.addressless ? 'spi' : 'i2c';
+    checkOnWire(plans.layout, wire);
+    if (bus.maxTransfer !== undefined)
+      checkSetting("The bus's maxTransfer", bus.maxTransfer, expects.integer(1, Infinity), context);
     Object.defineProperties(this, {
-      [SESSION]: { value: new Session(plans, bus, address) },
+      [SESSION]: { value: new Session(bus.maxTransfer ? plans.within(wire, bus.maxTransfer) : plans, bus, address) },
       bus: { value: bus },
       address: { value: address, enumerable: true },
     });

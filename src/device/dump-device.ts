@@ -100,6 +100,11 @@ export function dumpDevice(device: Device): RegisterDump[] {
   return dumpMap(describeDevice(device.constructor as DeviceClass), ({ address, page, width, hazard, framing }) =>
     hazard
       ? { skipped: hazard }
-      : { bytes: device.readRegister({ address, page, i2c: framing?.i2c, spi: framing?.spi }, width) },
+      : {
+          bytes: device.readRegister(
+            { address, page, i2c: framing?.i2c, spi: framing?.spi, packet: framing && (framing.packet ?? false) },
+            width,
+          ),
+        },
   );
 }

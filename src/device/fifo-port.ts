@@ -37,7 +37,7 @@ export function createFifoPort(session: Session, field: Field): FifoPort | Recor
   const { address, page, record, byteOrder, stated } = field.parts[0]!.register;
   const context = contextOf(field, session.owner);
   // Another FIFO may have the same address under another header.
-  const register = { address, page, i2c: stated.i2c, spi: stated.spi };
+  const register = { address, page, i2c: stated.i2c, spi: stated.spi, packet: stated.packet };
   const place = { register, wire: session.link.views.wire, label: field.name };
 
   function checkNot(access: 'read-only' | 'write-only'): void {

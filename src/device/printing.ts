@@ -20,6 +20,7 @@ export function printDevice(device: { address: number }, layout: Layout, inspect
     ...Object.entries(own).map(([name, value]) => `${printable(name)}: ${inspect(value)}`),
     ...(properties.length > 0 ? [`fields: ${list(properties)}`] : []),
     ...(layout.commands.size > 0 ? [`commands: ${list(layout.commands.keys())}`] : []),
+    ...(layout.memories.size > 0 ? [`memories: ${list(layout.memories.keys())}`] : []),
     '(not read: readFields(...names) or dumpDevice(device) gives values)',
   ];
   return `${printable(layout.name)} {\n${lines.map((line) => `  ${line.replaceAll('\n', '\n  ')}`).join('\n')}\n}`;

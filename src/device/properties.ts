@@ -1,9 +1,11 @@
 import { DefinitionError } from '../errors';
-import type { Command, Layout, Target } from '../map/layout';
+import type { Layout, Target } from '../map/layout';
 import { show } from '../util/format';
+import { createCaller } from './command-caller';
 import { createFieldArray } from './field-array';
 import { createFifoPort } from './fifo-port';
-import { commandHasNoValue, planCommand } from './plan/command-plan';
+import { createMemoryPort } from './memory-port';
+import { hasNoValue } from './plan/command-plan';
 import type { NamedPlans, Plans } from './plan/plans';
 import type { DirectRead } from './plan/read-plan';
 import { sessionOf, type Session } from './run/session';
@@ -26,22 +28,16 @@ export function initialiserError(device: object, field: string, value: unknown):
 /** The decorators' own setters, to which a device and its proxy are the same. */
 const plainSetters = new WeakSet<object>();
 
-function viewOf(session: Session, target: Target): object {
-  let view = session.views.get(target.name);
-  if (!view) {
-    view = target.isList ? createFieldArray(session, target) : createFifoPort(session, target.fields[0]!);
-    session.views.set(target.name, view);
-  }
+/** The object behind a property that has no single value: a list, a FIFO, a command or a memory. */
+function viewOf(session: Session, name: string): object {
+  let view = session.views.get(name);
+  if (view) return view;
+  const { targets, commands, memories } = session.plans.layout;
+  const [target, command] = [targets.get(name), commands.get(name)];
+  if (target) view = target.isList ? createFieldArray(session, target) : createFifoPort(session, target.fields[0]!);
+  else view = command ? createCaller(session, command) : createMemoryPort(session, memories.get(name)!);
+  session.views.set(name, view);
   return view;
-}
-
-function callerOf(session: Session, command: Command): object {
-  let caller = session.views.get(command.name);
-  if (!caller) {
-    const plan = planCommand(session.plans.layout, command);
-    session.views.set(command.name, (caller = () => session.writeRawAsync(plan, Uint8Array.from(command.data))));
-  }
-  return caller;
 }
 
 /**
@@ -52,20 +48,19 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
   // The plans of the class that used the property last, which is nearly always the next one too.
   let plans: Plans | undefined;
   let own: NamedPlans;
-  let target: Target;
+  let target: Target | undefined;
   let isView: boolean;
-  let command: Command | undefined;
   let direct: DirectRead | undefined;
   function bind(device: object): void {
     check?.(device);
     const session = sessionOf(device);
     ({ plans } = session);
     direct = undefined;
-    command = plans.layout.commands.get(name);
-    if (command) return;
-    own = plans.find([name], session.owner);
-    target = own.targets[0]!;
-    isView = target.isList || target.fields[0]!.traits.kind === 'fifo';
+    const { commands, memories } = plans.layout;
+    const hasPlace = !commands.has(name) && !memories.has(name);
+    if (hasPlace) own = plans.find([name], session.owner);
+    target = hasPlace ? own.targets[0] : undefined;
+    isView = !target || target.isList || target.fields[0]!.traits.kind === 'fifo';
   }
 
   const accessors: Accessors = {
@@ -75,8 +70,7 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
       if (session === undefined) return undefined;
       if (session.plans !== plans) bind(this);
       if (direct !== undefined && session.isIdle()) return session.getDirect(direct);
-      if (command !== undefined) return callerOf(session, command);
-      if (isView) return viewOf(session, target);
+      if (isView) return viewOf(session, name);
       const plan = own.read(session.owner);
       ({ direct } = plan);
       return session.get(plan);
@@ -85,7 +79,7 @@ export function accessorsFor(name: string, check?: (device: object) => void): Ac
       if (value === UNINITIALISED) return;
       const session = sessionOf(this);
       if (session.plans !== plans) bind(this);
-      if (command !== undefined) throw commandHasNoValue(name, session.owner);
+      if (target === undefined) throw hasNoValue(session.plans.layout, name, session.owner);
       const plan = own.write(session.owner);
       if (isView) session.write(plan, [value]);
       else session.set(plan, value);
@@ -108,7 +102,7 @@ function setterOf(device: object, key: PropertyKey): Accessors['set'] | undefine
  * Keeps plain fields from hiding their accessors. With `useDefineForClassFields`, `x!: number` defines an own property
  * after the base constructor has run, and only a proxy can stop that.
  */
-export function guardPlainFields<T extends object>(device: T, { targets, commands }: Layout): T {
+export function guardPlainFields<T extends object>(device: T, { targets, commands, memories }: Layout): T {
   const proxy: T = new Proxy(device, {
     // Without this trap the engine takes a slow path, which costs more than the write. Any other setter must get the
     // proxy, which is what has the #private members, and a spy or a mixin may put one in at any time.
@@ -120,7 +114,11 @@ export function guardPlainFields<T extends object>(device: T, { targets, command
     },
     defineProperty(target, key, descriptor) {
       // Accessor descriptors pass, so that jest.spyOn(device, 'x', 'get') works.
-      if (typeof key !== 'string' || !(targets.has(key) || commands.has(key)) || !('value' in descriptor)) {
+      if (
+        typeof key !== 'string' ||
+        !(targets.has(key) || commands.has(key) || memories.has(key)) ||
+        !('value' in descriptor)
+      ) {
         return Reflect.defineProperty(target, key, descriptor);
       }
       if (descriptor.value === undefined || descriptor.value === UNINITIALISED) return true;

@@ -17,6 +17,7 @@ import {
   type Target,
 } from './layout';
 import { gatherRegisters, type DraftRegister } from './gather-registers';
+import { buildMemory, isMemory } from './memories';
 import { ProtocolTable } from './protocols';
 import { checkAddresses } from './rules/addresses';
 import { FieldReferences } from './rules/conditions';
@@ -39,7 +40,8 @@ import { shareProtocols } from './share-protocols';
 interface Merged {
   readonly chip: ChipSettings;
   readonly drafts: readonly Draft[];
-  readonly commands: readonly PropertyDeclaration[];
+  /** Commands and memories, which have no place in the map. */
+  readonly placeless: readonly PropertyDeclaration[];
   readonly pageSelect: Draft | undefined;
   readonly elements: ReadonlyMap<Draft, readonly DraftElement[]>;
   readonly registers: readonly DraftRegister[];
@@ -60,15 +62,16 @@ function draftPageSelect({ register, lsb, msb }: NonNullable<ChipOptions['pageSe
 function mergeLineage(target: AnyClass, device: string): Merged {
   const layers: ChipOptions[] = [];
   const byName = new Map<string, Draft>();
-  const commands = new Map<string, PropertyDeclaration>();
+  const placeless = new Map<string, PropertyDeclaration>();
   let merged: Merged | undefined;
   for (const { declarations } of lineageOf(target)) {
     if (merged && declarations.every(({ chips, properties }) => chips.length + properties.size === 0)) continue;
     for (const { chips, properties } of declarations) {
       layers.push(...chips);
       for (const [name, property] of properties) {
-        (isCommand(property) ? byName : commands).delete(name);
-        if (isCommand(property)) commands.set(name, property);
+        const hasNoPlace = isCommand(property) || isMemory(property);
+        (hasNoPlace ? byName : placeless).delete(name);
+        if (hasNoPlace) placeless.set(name, property);
         else byName.set(name, inheritPlaces(draftProperty(property, device), byName.get(name)));
       }
     }
@@ -81,7 +84,7 @@ function mergeLineage(target: AnyClass, device: string): Merged {
     );
     const registers = gatherRegisters([...elements.values()].flat(), merged?.registers ?? [], chip, device);
     checkInheritedRegisters(registers, device);
-    merged = { chip, drafts, commands: [...commands.values()], pageSelect, elements, registers };
+    merged = { chip, drafts, placeless: [...placeless.values()], pageSelect, elements, registers };
   }
   return merged!;
 }
@@ -152,7 +155,7 @@ function linkFields(drafts: readonly Draft[], targets: ReadonlyMap<string, Targe
 /** Checks what a class and its ancestors declare, and turns it into a register map. */
 export function buildLayout(target: AnyClass): Layout {
   const device = target.name || 'Device';
-  const { chip, drafts, commands: declared, pageSelect, elements, registers: drafted } = mergeLineage(target, device);
+  const { chip, drafts, placeless, pageSelect, elements, registers: drafted } = mergeLineage(target, device);
   checkMapBytes(
     drafted.reduce((bytes, { width }) => bytes + width, 0),
     device,
@@ -183,15 +186,14 @@ export function buildLayout(target: AnyClass): Layout {
   settleCells(table.cells, registers, fields);
 
   const selector = pageSelect && buildFields(pageSelect, elements.get(pageSelect)!, homes)[0];
-  const commands = new Map(
-    declared.map((command) => [
-      command.name,
-      located({ device, field: command.name }, () => buildCommand(command, protocolTable)),
-    ]),
+  const buildAll = <T>(declared: PropertyDeclaration[], build: (one: PropertyDeclaration) => T): Map<string, T> =>
+    new Map(declared.map((one) => [one.name, located({ device, field: one.name }, () => build(one))]));
+  const commands = buildAll(placeless.filter(isCommand), (one) => buildCommand(one, chip, protocolTable, device));
+  const memories = buildAll(placeless.filter(isMemory), (one) =>
+    buildMemory(one, { chip, protocolTable, commands, targets }),
   );
-  const protocols = [
-    ...new Set([protocolTable.usual, ...[...registers, ...commands.values()].map(({ protocol }) => protocol)]),
-  ];
+  const users = [...registers, ...commands.values(), ...memories.values()];
+  const protocols = [...new Set([protocolTable.usual, ...users.map(({ protocol }) => protocol)])];
   const layout: Layout = {
     name: device,
     chip,
@@ -199,6 +201,8 @@ export function buildLayout(target: AnyClass): Layout {
     fields,
     targets,
     commands,
+    memories,
+    limitOf: ({ limit }) => limit,
     protocols,
     protocolTable,
     pageSelect: selector,

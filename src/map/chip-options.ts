@@ -45,7 +45,7 @@ export interface ChipOptions extends ProtocolOptions {
 }
 
 /** A chip's options with the defaults filled in. */
-export interface ChipSettings extends Pick<Framing, 'addressWidth' | 'i2c' | 'spi' | 'checksum'> {
+export interface ChipSettings extends Pick<Framing, 'addressWidth' | 'i2c' | 'spi' | 'checksum' | 'packet'> {
   readonly address?: number;
   readonly byteOrder: ByteOrder;
   readonly registerWidth?: number;
@@ -57,7 +57,8 @@ export interface ChipSettings extends Pick<Framing, 'addressWidth' | 'i2c' | 'sp
   readonly delayMs?: Delay;
 }
 
-const OPTIONS: Record<keyof ChipOptions, Expectation> = {
+/** What each of {@link ChipOptions} takes. */
+export const CHIP_OPTIONS: Record<keyof ChipOptions, Expectation> = {
   address: expects.anything,
   byteOrder: expects.oneOf('big', 'little'),
   registerWidth: expects.integer(1, MAX_BYTES),
@@ -76,13 +77,13 @@ export function mergeChipOptions(
   layers: readonly ChipOptions[],
   device: string,
 ): { settings: ChipSettings; pageSelect: ChipOptions['pageSelect'] } {
-  let merged: Omit<ChipSettings, 'checksum'> & ChipOptions = {
+  let merged: Omit<ChipSettings, 'checksum' | 'packet'> & ChipOptions = {
     byteOrder: 'big',
     addressing: 'register',
     ...DEFAULT_FRAMING,
   };
   for (const layer of layers) {
-    checkOptions('@Chip', layer, OPTIONS, { device });
+    checkOptions('@Chip', layer, CHIP_OPTIONS, { device });
     checkProtocolOptions(layer, { device });
     const { anything } = expects;
     checkOptions(
@@ -94,7 +95,7 @@ export function mergeChipOptions(
     if (layer.address !== undefined) checkChipAddress(layer.address, { device });
     merged = mergeOptions<ChipOptions>(merged, layer) as typeof merged;
   }
-  const { pageSelect, checksum, ...settings } = merged;
+  const { pageSelect, checksum, packet, ...settings } = merged;
   const needsNeighbours = (['burstWrites', 'writePage'] as const).find((option) => settings[option]);
   if (needsNeighbours && settings.addressing === 'register') {
     const message = `${needsNeighbours} needs addresses that follow one another in memory. Add addressing: 'byte'.`;
@@ -103,5 +104,8 @@ export function mergeChipOptions(
   if (settings.addressing === 'word' && settings.registerWidth === undefined) {
     throw new DefinitionError("addressing 'word' needs the size of a word. Add registerWidth.", { device });
   }
-  return { settings: Object.freeze({ ...settings, ...(checksum && { checksum }) }), pageSelect };
+  return {
+    settings: Object.freeze({ ...settings, ...(checksum && { checksum }), ...(packet && { packet }) }),
+    pageSelect,
+  };
 }

@@ -1,45 +1,119 @@
+import { addChecksums, groupOf, removeChecksums } from '../bus/protocol/checksums';
 import { DefinitionError } from '../errors';
-import { checkOptions, expects, isBytes } from '../util/checks';
-import { show } from '../util/format';
+import {
+  checkOptions,
+  definedEntries,
+  expects,
+  isBytes,
+  isIntegerIn,
+  isRecord,
+  type Expectation,
+} from '../util/checks';
+import { count, show } from '../util/format';
+import { warn } from '../util/host';
+import type { ChipSettings } from './chip-options';
 import type { CommandShape, PropertyDeclaration } from './declarations';
-import type { Command } from './layout';
+import type { Command, Payload } from './layout';
+import { MAX_BYTES } from './limits';
 import { WAIT_MS } from './protocol-options';
 import type { ProtocolTable } from './protocols';
-import { toHandle } from './register-handle';
+import { toHandle, type RegisterHandle } from './register-handle';
 
 const MAX_COMMAND_BYTES = 256;
+
+const codecWith = (method: 'encode' | 'decode'): Expectation => ({
+  text: `a codec with ${method}() and a length from 1 to ${MAX_BYTES}, such as struct({ level: 'u16' })`,
+  test: (value) => isRecord(value) && typeof value[method] === 'function' && isIntegerIn(value.length, 1, MAX_BYTES),
+});
+
+const OPTIONS: Record<keyof CommandShape['options'], Expectation> = {
+  description: expects.string,
+  delayMs: WAIT_MS,
+  dummyBytes: expects.integer(0, 0xff),
+  generalCall: expects.boolean,
+  args: codecWith('encode'),
+  reply: codecWith('decode'),
+};
 
 /** Whether a property is a command, and so no field. */
 export function isCommand({ shapes }: PropertyDeclaration): boolean {
   return shapes.some(({ kind }) => kind === 'command');
 }
 
+/** Whether a list of bytes goes on past the chip's pointer, without the CRC that data has there. */
+function lacksCrc(bytes: Uint8Array, { checksum, addressWidth }: ChipSettings): boolean {
+  const data = bytes.slice(Math.max(addressWidth, 1));
+  if (checksum?.kind !== 'crc8' || data.length === 0) return false;
+  return addChecksums(checksum, removeChecksums(checksum, data), []).join() !== data.join();
+}
+
+/** A list of bytes as a register whose header they are. Its number, which only logs show, is the first four. */
+function handleOf(bytes: Uint8Array): RegisterHandle {
+  const header = [...bytes];
+  const address = header.slice(0, 4).reduce((number, byte) => number * 256 + byte);
+  return { address, i2c: { header }, spi: { header } };
+}
+
+function checkLengths({ args, reply, protocol, resetsChip }: Command): void {
+  const group = groupOf(protocol.framing.checksum) ?? 1;
+  for (const [name, { length }] of Object.entries(definedEntries({ args, reply })) as [string, Payload][]) {
+    const has = `Its ${name} have ${count(length, 'byte')}`;
+    if (length % group !== 0)
+      throw new DefinitionError(`${has}, and a checksum follows every ${group}. Give a multiple.`);
+    if (length > protocol.limit)
+      throw new DefinitionError(
+        `${has}, and a transfer at most ${protocol.limit}. A command is never cut: raise maxTransfer.`,
+      );
+  }
+  if (reply && (resetsChip || protocol.framing.generalCall))
+    throw new DefinitionError('A reset or a general call cannot have a reply. Read that with a command of its own.');
+}
+
 /** Checks the declaration of a command. */
-export function buildCommand(declaration: PropertyDeclaration, protocols: ProtocolTable): Command {
+export function buildCommand(
+  declaration: PropertyDeclaration,
+  chip: ChipSettings,
+  protocols: ProtocolTable,
+  device: string,
+): Command {
   const { name, shapes, modifiers, repeats, conditions } = declaration;
   const others = [...modifiers].filter((modifier) => !['resetsChip', 'writeOnly', 'notKept'].includes(modifier));
   if (shapes.length + others.length + repeats.length + conditions.length > 1) {
     throw new DefinitionError('@Command takes only @ResetsChip. Remove the other decorators.');
   }
   const { target, options } = shapes[0] as CommandShape;
-  checkOptions('@Command', options, { description: expects.string, delayMs: WAIT_MS });
-  const common = { name, description: options.description, resetsChip: modifiers.has('resetsChip') };
-  if (Array.isArray(target) || ArrayBuffer.isView(target)) {
-    if (!isBytes(target) || target.length < 1 || target.length > MAX_COMMAND_BYTES) {
-      throw new DefinitionError(`A command is 1 to ${MAX_COMMAND_BYTES} bytes from 0 to 255, not ${show(target)}.`);
-    }
-    const [address, ...data] = target;
-    return { ...common, address: address!, page: undefined, data, protocol: protocols.ofBytes(options) };
+  checkOptions('@Command', options, OPTIONS);
+  const { generalCall, dummyBytes } = options;
+  const { args, reply } = options as { args?: Payload; reply?: Payload };
+  const common = { name, args, reply, resetsChip: modifiers.has('resetsChip') };
+  const isList = Array.isArray(target) || ArrayBuffer.isView(target);
+  if (isList && (!isBytes(target) || target.length < 1 || target.length > MAX_COMMAND_BYTES)) {
+    throw new DefinitionError(`A command is 1 to ${MAX_COMMAND_BYTES} bytes from 0 to 255, not ${show(target)}.`);
   }
-  const handle = toHandle(target as Exclude<typeof target, readonly number[] | Uint8Array>);
-  const protocol = protocols.of({ ...handle, delayMs: options.delayMs ?? handle.delayMs }, { isCommand: true });
-  const description = options.description ?? handle.description;
-  return {
+  const bytes = isList ? Uint8Array.from(target as number[]) : undefined;
+  if (bytes && !args && !reply) {
+    if (!generalCall && lacksCrc(bytes, chip))
+      warn(
+        `${device}.${name} sends its data without the chip's CRC. If the chip wants one, give the data as the option args.`,
+      );
+    const [address, ...data] = bytes;
+    const protocol = protocols.ofBytes(options, generalCall);
+    const { description } = options;
+    return { ...common, description, address: address!, page: undefined, data, protocol, byteOrder: chip.byteOrder };
+  }
+  const handle = bytes ? handleOf(bytes) : toHandle(target as number | RegisterHandle);
+  // A packet's answer to a command without a reply keeps the chip's read delay.
+  const delayMs = options.delayMs === undefined ? handle.delayMs : { [reply ? 'read' : 'write']: options.delayMs };
+  const own = { ...handle, delayMs, ...(dummyBytes !== undefined && { spi: { ...handle.spi, dummyBytes } }) };
+  const command = {
     ...common,
-    description,
-    address: handle.writeAddress ?? handle.address,
+    description: options.description ?? handle.description,
+    address: reply ? handle.address : (handle.writeAddress ?? handle.address),
     page: handle.page,
     data: [],
-    protocol,
+    protocol: protocols.of(own, { isCommand: true, hasData: !!(args ?? reply), generalCall }),
+    byteOrder: handle.byteOrder ?? chip.byteOrder,
   };
+  checkLengths(command);
+  return command;
 }

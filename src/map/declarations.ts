@@ -49,7 +49,21 @@ export type Shape = { readonly options: AnyFieldOptions } & (
 export interface CommandShape {
   readonly kind: 'command';
   readonly target: RegisterRef | readonly number[];
-  readonly options: { readonly description?: string; readonly delayMs?: number };
+  readonly options: {
+    readonly description?: string;
+    readonly delayMs?: number;
+    readonly dummyBytes?: number;
+    readonly generalCall?: boolean;
+    readonly args?: BlockCodec<unknown>;
+    readonly reply?: BlockCodec<unknown>;
+  };
+}
+
+/** What `@Memory` said, unchecked. */
+export interface MemoryShape {
+  readonly kind: 'memory';
+  readonly size: number;
+  readonly options: object;
 }
 
 /** Each {@link Effect}. */
@@ -75,7 +89,7 @@ export type Modifier = (typeof MODIFIERS)[number];
 /** Everything that the decorators on one property said, unchecked. */
 export interface PropertyDeclaration {
   readonly name: string;
-  readonly shapes: (Shape | CommandShape)[];
+  readonly shapes: (Shape | CommandShape | MemoryShape)[];
   readonly modifiers: Set<Modifier>;
   readonly repeats: { readonly count: number; readonly stride: number | { readonly bits: number } }[];
   readonly conditions: {

@@ -1,11 +1,23 @@
 import type { Framing } from '../bus/bus';
-import type { ByteOrder } from '../codecs/codec';
+import type { BlockCodec, ByteOrder } from '../codecs/codec';
 import { coveredBits, insert } from '../codecs/pieces';
 import { ValueError } from '../errors';
+import { definedEntries } from '../util/checks';
 import type { ChipSettings } from './chip-options';
 import type { AnyFieldOptions, Effect } from './declarations';
 import { contextOf, conversionAt, decodeField, encodeField } from './field-values';
-import type { Access, ByteBehaviour, Command, Condition, Field, Hazard, Layout, Part, Register } from './layout';
+import type {
+  Access,
+  ByteBehaviour,
+  Command,
+  Condition,
+  Field,
+  Hazard,
+  Layout,
+  Memory,
+  Part,
+  Register,
+} from './layout';
 
 /** A register in a {@link RegisterMap}. */
 export interface RegisterInfo {
@@ -93,6 +105,25 @@ export interface CommandInfo {
   readonly framing: Framing;
   readonly delayMs: number;
   readonly resetsChip: boolean;
+  /** The codecs of its arguments and its reply, where it has them. */
+  readonly args?: BlockCodec<unknown>;
+  readonly reply?: BlockCodec<unknown>;
+}
+
+/** A memory in a {@link RegisterMap}. The optional members are its options, or those that it has from `@Chip`. */
+export interface MemoryInfo {
+  readonly name: string;
+  readonly description: string | undefined;
+  /** In bytes. */
+  readonly size: number;
+  readonly framing: Framing;
+  readonly writeDelayMs: number;
+  readonly maxTransfer: number;
+  readonly writePage?: number;
+  readonly busyMs?: number;
+  readonly beforeWrite?: string;
+  readonly busy?: string;
+  readonly chipAddress?: string;
 }
 
 /** Everything that a driver class declares, inherited fields included. Frozen. */
@@ -110,6 +141,8 @@ export interface RegisterMap {
   /** In the order declared. */
   readonly fields: readonly FieldInfo[];
   readonly commands: readonly CommandInfo[];
+  /** Present if the class has any. */
+  readonly memories?: readonly MemoryInfo[];
 }
 
 const { freeze } = Object;
@@ -121,9 +154,30 @@ function bytesOf({ width, byteOrder }: Register, value: number | bigint): number
   return byteOrder === 'big' ? bytes : bytes.reverse();
 }
 
-function describeCommand({ name, description, address, data, page, protocol, resetsChip }: Command): CommandInfo {
-  const { framing, writeDelayMs: delayMs } = protocol;
-  return freeze({ name, description, register: address, data: freeze([...data]), page, framing, delayMs, resetsChip });
+function describeCommand(command: Command): CommandInfo {
+  const { name, description, address: register, data, page, protocol, resetsChip, args, reply } = command;
+  const { framing } = protocol;
+  const delayMs = reply ? (framing.readDelayMs ?? 0) : protocol.writeDelayMs;
+  const codecs = definedEntries({ args, reply });
+  return freeze({
+    name,
+    description,
+    register,
+    data: freeze([...data]),
+    page,
+    framing,
+    delayMs,
+    resetsChip,
+    ...codecs,
+  });
+}
+
+function describeMemory(memory: Memory): MemoryInfo {
+  const { name, description, size, protocol, writePage, beforeWrite, busy, chipAddress } = memory;
+  const { framing, writeDelayMs, limit: maxTransfer } = protocol;
+  const busyMs = busy?.ms ?? (protocol.busyMs || undefined);
+  const options = { writePage, busyMs, beforeWrite: beforeWrite?.name, busy: busy?.field.name, chipAddress };
+  return freeze({ name, description, size, framing, writeDelayMs, maxTransfer, ...definedEntries(options) });
 }
 
 function describeRegister(register: Register, usual: Framing): RegisterInfo {
@@ -152,7 +206,8 @@ function describeRegister(register: Register, usual: Framing): RegisterInfo {
     readHasEffect,
     hazard,
     bytes: freeze(bytes),
-    ...(framing !== usual && JSON.stringify(framing) !== JSON.stringify(usual) && { framing }),
+    ...(framing !== usual &&
+      (JSON.stringify(framing) !== JSON.stringify(usual) || framing.packet !== usual.packet) && { framing }),
     ...(writeShift !== 0 && { writeAddress: address + writeShift }),
     ...(writeDelayMs > 0 && { writeDelayMs }),
     ...(example !== undefined && { example: freeze(bytesOf(register, example)) }),
@@ -224,6 +279,7 @@ export function describeLayout(layout: Layout): RegisterMap {
     registers: freeze([...registers.values()]),
     fields: freeze(layout.fields.map(describeField)),
     commands: freeze(Array.from(layout.commands.values(), describeCommand)),
+    ...(layout.memories.size > 0 && { memories: freeze(Array.from(layout.memories.values(), describeMemory)) }),
   });
 }
 

@@ -9,7 +9,7 @@ import { addressesTaken, placesReached, type BytePlace } from './addressing';
 import { cellsAt, type Cell, type Command, type Layout, type Register } from './layout';
 
 /** A transfer as a bus is given it. Without a `page`, it counts for the registers of every page. */
-export interface Sent extends Pick<Transaction, 'op' | 'register' | 'data' | 'page'> {
+export interface Sent extends Pick<Transaction, 'op' | 'register' | 'data' | 'page' | 'args' | 'memory'> {
   /** The address space that its header reaches, if that is known. */
   readonly space?: string;
 }
@@ -63,12 +63,12 @@ export function mayBeOn(page: number | undefined, thing: { readonly page?: numbe
 }
 
 /** Whether a transfer can reach a register, by its page and its header. */
-function mayReach({ page, space }: Sent, register: Register): boolean {
-  return mayBeOn(page, register) && (space ?? register.space) === register.space;
+function mayReach({ page, space, args, memory }: Sent, register: Register): boolean {
+  return !args && memory === undefined && mayBeOn(page, register) && (space ?? register.space) === register.space;
 }
 
 /** Where a write from `start` is when it has counted up to `address`: past a write page's end, at that page's start. */
-export function wrapped({ writePage }: Layout['chip'], start: number, address: number): number {
+export function wrapped({ writePage }: { readonly writePage?: number }, start: number, address: number): number {
   return writePage ? start - (start % writePage) + (address % writePage) : address;
 }
 
@@ -112,7 +112,7 @@ export function portOf(layout: Layout, sent: Sent): Register | undefined {
 export function bytesCarried(layout: Layout, sent: Sent): Map<Cell, number> {
   const { data } = sent;
   const bytes = new Map<Cell, number>();
-  if (portOf(layout, sent)) return bytes;
+  if (sent.args || sent.memory !== undefined || portOf(layout, sent)) return bytes;
   // A counted block is whole without the room that its count leaves unused.
   for (const { protocol, cells } of registersAt(layout, sent)) {
     if (protocol.isCounted && data.length > data[0]!) for (const cell of cells) bytes.set(cell, 0);
@@ -127,30 +127,38 @@ export function bytesCarried(layout: Layout, sent: Sent): Map<Cell, number> {
   return bytes;
 }
 
-/** The bytes that a write puts on the wire; none if its framing is for the other kind of wire. */
-function onWire({ wire, address, framing }: Framed, register: number, data: Uint8Array): number[] {
-  const operations = attempt(() => operationsOf(wire, framing, { op: 'write', address, register, data })) ?? [];
+/** The bytes that a transfer puts on the wire; none if its framing is for the other kind of wire. */
+function onWire({ wire, address, framing }: Framed, { op, register, data }: Sent): number[] {
+  const operations = attempt(() => operationsOf(wire, framing, { op, address, register, data })) ?? [];
   return operations.flatMap(({ out }) => [...out]);
 }
 
-/** The bytes that a command puts on the wire. */
-export function commandOnWire(command: Command, wire: WireKind, address: number): number[] {
-  const framing = { ...command.protocol.framing, page: command.page };
-  return onWire({ wire, address, framing }, command.address, Uint8Array.from(command.data));
+/** The bytes that a command puts on the wire, with these bytes as its arguments. */
+export function commandOnWire(command: Command, wire: WireKind, address: number, args?: Uint8Array): number[] {
+  const { protocol, page, reply } = command;
+  const framing = { ...protocol.framing, page, ...(reply && args && { args }) };
+  const data = reply ? new Uint8Array(reply.length) : (args ?? Uint8Array.from(command.data));
+  return onWire({ wire, address, framing }, { op: reply ? 'read' : 'write', register: command.address, data });
 }
 
 /**
- * The declared command that a write is. A chip sees only the wire, so that is what is compared; a log has no framing,
+ * The declared command that a transfer is. A chip sees only the wire, so that is what is compared; a log has no framing,
  * and there it is register and data. Bytes that a register would store are a write to it, unless they surely reset.
  */
-export function commandOf(layout: Layout, write: Sent, framed?: Framed): Command | undefined {
-  const { op, register, data, page } = write;
-  if (op === 'read' || layout.commands.size === 0) return undefined;
-  const bytes = (framed ? onWire(framed, register, data) : [register, ...data]).join();
-  const bytesOf = (command: Command): number[] =>
-    framed ? commandOnWire(command, framed.wire, framed.address) : [command.address, ...command.data];
-  const alike = [...layout.commands.values()].filter((one) => mayBeOn(page, one) && bytesOf(one).join() === bytes);
+export function commandOf(layout: Layout, sent: Sent, framed?: Framed): Command | undefined {
+  const { op, register, data, page } = sent;
+  if (layout.commands.size === 0 || sent.memory !== undefined) return undefined;
+  const isSurelyOne = data.length === 0 || !!sent.args || !!framed?.framing.isCommand;
+  if (op === 'read' && framed && !isSurelyOne) return undefined;
+  const bytes = framed && onWire(framed, sent).join();
+  const isAlike = (command: Command): boolean => {
+    const args = command.args && (op === 'read' ? sent.args : data);
+    if (!mayBeOn(page, command) || args?.length !== command.args?.length) return false;
+    if (command.reply?.length !== (op === 'read' ? data.length : undefined)) return false;
+    if (framed) return commandOnWire(command, framed.wire, framed.address, args).join() === bytes;
+    return command.address === register && (!!args || op === 'read' || command.data.join() === data.join());
+  };
+  const alike = [...layout.commands.values()].filter(isAlike);
   const command = alike.find(({ address }) => address === register) ?? alike[0];
-  const isSure = data.length === 0 || (framed && (framed.framing.isCommand || command?.resetsChip));
-  return isSure || registersAt(layout, write).length === 0 ? command : undefined;
+  return isSurelyOne || (framed && command?.resetsChip) || registersAt(layout, sent).length === 0 ? command : undefined;
 }

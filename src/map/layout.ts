@@ -158,7 +158,10 @@ export interface Target {
   readonly isList: boolean;
 }
 
-/** A write that stores nothing. */
+/** A codec of a command's arguments or reply. */
+export type Payload = BlockCodec<unknown> & { readonly length: number };
+
+/** A transfer that reaches no register. */
 export interface Command {
   readonly name: string;
   readonly description: string | undefined;
@@ -168,6 +171,23 @@ export interface Command {
   readonly data: readonly number[];
   readonly protocol: Protocol;
   readonly resetsChip: boolean;
+  readonly args: Payload | undefined;
+  readonly reply: Payload | undefined;
+  readonly byteOrder: ByteOrder;
+}
+
+/** Bytes with addresses of their own, which have no cells. */
+export interface Memory {
+  readonly name: string;
+  readonly description: string | undefined;
+  readonly size: number;
+  readonly protocol: Protocol;
+  readonly writePage: number | undefined;
+  readonly beforeWrite: Command | undefined;
+  /** The bit that is set while a page is being stored, and how long that may last. */
+  readonly busy: { readonly field: Field; readonly ms: number } | undefined;
+  /** For each bit of the I2C address, high bit first: `d` keeps it, and `a` takes a high bit of the offset. */
+  readonly chipAddress: string | undefined;
 }
 
 /** A class's checked register map. */
@@ -179,7 +199,10 @@ export interface Layout {
   readonly fields: readonly Field[];
   readonly targets: ReadonlyMap<string, Target>;
   readonly commands: ReadonlyMap<string, Command>;
-  /** Each that the chip, a register or a command has. */
+  readonly memories: ReadonlyMap<string, Memory>;
+  /** The most data bytes in one transfer. An instance's own layout counts its bus's limit too. */
+  limitOf(protocol: Protocol, op: 'read' | 'write'): number;
+  /** Each that the chip, a register, a command or a memory has. */
   readonly protocols: readonly Protocol[];
   readonly protocolTable: ProtocolTable;
   readonly pageSelect: Field | undefined;

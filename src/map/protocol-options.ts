@@ -1,7 +1,8 @@
 import type { Framing } from '../bus/bus';
 import { CHECKSUM, type Checksum } from '../bus/protocol/checksums';
 import { HEADER, parseHeader, patternFor, textOfPattern, type HeaderOption } from '../bus/protocol/header';
-import type { ErrorContext } from '../errors';
+import { nameOfPacket, PACKET, type Packet } from '../bus/protocol/packets';
+import { DefinitionError, type ErrorContext } from '../errors';
 import { checkOptions, definedEntries, expects, isRecord, located, type Expectation } from '../util/checks';
 
 /** A wait in milliseconds: for both directions, or for each. */
@@ -15,6 +16,8 @@ export interface ProtocolOptions {
   readonly spi?: Partial<Framing['spi']>;
   /** `crc8({ ... })`, `smbusPec` or `evenParity`; `false` for none. Widths count the data alone. */
   readonly checksum?: Checksum | false;
+  /** Two functions that frame each access, in place of a header and a checksum; `false` for none. */
+  readonly packet?: Packet | false;
   /** A read is pointer, stop, wait, read; a write waits afterwards. Properties block, and async methods sleep. */
   readonly delayMs?: Delay;
 }
@@ -29,6 +32,7 @@ export const PROTOCOL_OPTIONS: Record<keyof ProtocolOptions, Expectation> = {
   i2c: expects.record,
   spi: expects.record,
   checksum: CHECKSUM,
+  packet: PACKET,
   delayMs: { text: `${WAIT_MS.text}, or { read, write }`, test: (value) => WAIT_MS.test(value) || isRecord(value) },
 };
 
@@ -47,10 +51,17 @@ const SPI: Record<keyof Framing['spi'], Expectation> = {
   replyAt: BYTE,
   readDelayUs: expects.integer(0, 0xffff),
   separateData: expects.boolean,
+  selectEach: expects.integer(1, 0xffff),
 };
 
 /** Checks what lies inside some options. */
-export function checkProtocolOptions({ i2c, spi, delayMs }: ProtocolOptions, context: ErrorContext): void {
+export function checkProtocolOptions(options: ProtocolOptions, context: ErrorContext): void {
+  const { i2c, spi, delayMs, checksum, packet } = options;
+  if (packet && (checksum || (i2c?.header ?? spi?.header) !== undefined))
+    throw new DefinitionError(
+      'A packet takes the place of a header and a checksum. Make them in its request.',
+      context,
+    );
   if (i2c) checkOptions('i2c', i2c, I2C, context);
   if (spi) checkOptions('spi', spi, SPI, context);
   if (isRecord(delayMs)) checkOptions('delayMs', delayMs, { read: WAIT_MS, write: WAIT_MS }, context);
@@ -87,25 +98,31 @@ export function mergeOptions<T extends ProtocolOptions>(inherited: T, own: Parti
     spi: own.spi && mergeFraming(inherited.spi ?? {}, own.spi),
     delayMs: byDirection((op) => delayFor(own.delayMs, op) ?? delayFor(inherited.delayMs, op)),
   };
-  return { ...inherited, ...definedEntries(own), ...definedEntries(nested) };
+  // A packet and a header take each other's place.
+  const keepsPacket = !!inherited.packet && own.packet === undefined;
+  const endsPacket = keepsPacket && statesHeader(own);
+  if (keepsPacket && !endsPacket && own.checksum)
+    throw new DefinitionError('A packet takes the place of a checksum. Make it in the packet, or set packet: false.');
+  return { ...inherited, ...definedEntries(own), ...definedEntries(nested), ...(endsPacket && { packet: false }) };
 }
 
 /** Whether some options say anything of the protocol. */
-export function statesProtocol({ i2c, spi, checksum, delayMs }: ProtocolOptions): boolean {
-  return (i2c ?? spi ?? checksum ?? delayMs) !== undefined;
+export function statesProtocol({ i2c, spi, checksum, delayMs, packet }: ProtocolOptions): boolean {
+  return (i2c ?? spi ?? checksum ?? delayMs ?? packet) !== undefined;
 }
 
-/** Whether some options have a header, for either wire. */
-export function statesHeader({ i2c, spi }: ProtocolOptions): boolean {
-  return (i2c?.header ?? spi?.header) !== undefined;
+/** Whether some options have a header, for either wire, or say whether a packet takes its place. */
+export function statesHeader({ i2c, spi, packet }: ProtocolOptions): boolean {
+  return (i2c?.header ?? spi?.header ?? packet) !== undefined;
 }
 
 /**
- * Names the address space that some options reach, where the first to state a header counts. Each set of headers has its
- * own, and two share no bytes.
+ * Names the address space that some options reach, where the first to state a header counts. Each set of headers, and each
+ * packet, has its own, and two share no bytes.
  */
 export function spaceOf(...layers: readonly ProtocolOptions[]): string {
   const headed = layers.filter(statesHeader);
+  if (headed[0]?.packet) return nameOfPacket(headed[0].packet);
   const nameOf = (wire: 'i2c' | 'spi', op: 'read' | 'write'): string => {
     const pattern = headed.map((layer) => patternFor(layer[wire]?.header, op)).find((one) => one !== undefined);
     return pattern === undefined ? 'pointer' : textOfPattern(pattern).replace(/\s/g, '');

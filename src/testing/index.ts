@@ -3,6 +3,7 @@ export type { MockChip } from './mock-chip';
 export type { FaultOptions } from './mock-faults';
 export type { MockFields } from './mock-fields';
 export type { MockFifo } from './mock-fifo';
+export type { MockMemory } from './mock-memory';
 export { MockPin } from './mock-pin';
 export type { Recording, ScriptStep } from './recording';
 export { RecordingBus } from './recording-bus';

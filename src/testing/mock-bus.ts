@@ -1,3 +1,4 @@
+import { carriedBy } from '../bus/bus';
 import { chipNumberOf } from '../bus/carrier';
 import { skippingClock } from '../bus/clock';
 import type { WireKind } from '../bus/protocol/frames';
@@ -14,6 +15,7 @@ import {
 } from '../index';
 import { commandOf } from '../map/effects';
 import type { Command } from '../map/layout';
+import { blockAt, blockSizeOf } from '../map/memories';
 import { checkChipAddress, checkOptions, checkSetting, copyBytes, expects, integerValue } from '../util/checks';
 import { hex, list } from '../util/format';
 import { framesDuring, statesDuring } from './chip-states';
@@ -40,10 +42,12 @@ export function chipsOn(bus: MockBus): Map<number, SimulatedChip> {
   return chipsByBus.get(bus)!;
 }
 
-/** The chip that answers a device. On SPI that is a lone chip, or the only one with the address bits of the header. */
+/** The chip that answers a device. On I2C a memory may give it several addresses. On SPI that is a lone chip, or the only one with the address bits of the header. */
 export function chipAt(bus: MockBus, address: number, framing?: Framing): SimulatedChip | undefined {
   const chips = chipsOn(bus);
-  if (!spiBuses.has(bus)) return chips.get(address);
+  const hasBlock = ({ layout, address: own }: SimulatedChip): boolean =>
+    [...(layout?.memories.values() ?? [])].some((memory) => blockAt(memory, own, address) !== undefined);
+  if (!spiBuses.has(bus)) return chips.get(address) ?? [...chips.values()].find(hasBlock);
   const answering = [...chips.values()].filter((chip) => {
     const used = framing ?? chip.layout?.protocolTable.usual.framing;
     const numberOf = (at: number): number => (used ? chipNumberOf('spi', used, at) : at);
@@ -82,7 +86,7 @@ export class MockBus extends SimulatedBus {
 
   /**
    * Puts a chip on the bus. With a class it acts as the register map says: reset values, widths, pages, read-only
-   * bits, flags, FIFOs, commands, resets and write guards. Without one it is a flat memory of zero bytes.
+   * bits, flags, FIFOs, commands, memories, resets and write guards. Without one it is a flat memory of zero bytes.
    * On SPI the address may be 0, and matters only among several chips whose header carries it.
    */
   attach<D extends Device = Device>(address: number, driver?: DeviceClass<D>): MockChip<D> {
@@ -134,32 +138,38 @@ export class MockBus extends SimulatedBus {
   read(address: number, register: number, length: number): Uint8Array {
     const data = new Uint8Array(integerValue('The length', length, 1, 65_536));
     const entry: Entry = { op: 'read', address, register, data };
-    this.#serve(entry, (chip, transfer, framing) => {
-      const answer = chip.serveRead(register, length, framing);
-      data.set(transfer.reply(answer, !!framing?.checksum && !!this.#spoilt.take(entry, chip.address)));
+    this.#serve(entry, (chip, transfer, at, framing, command) => {
+      const answer = chip.serveRead(at, length, framing, command);
+      const isChecked = !!(framing?.checksum ?? framing?.packet);
+      data.set(transfer.reply(answer, isChecked && !!this.#spoilt.take(entry, chip.address)));
     });
     return data.slice();
   }
 
   /** Writes to an attached chip. */
   write(address: number, register: number, bytes: Uint8Array): void {
-    this.#serve({ op: 'write', address, register, data: copyBytes(bytes) }, (chip, transfer, framing, command) =>
-      chip.serveWrite(register, transfer.written, framing, command),
+    this.#serve({ op: 'write', address, register, data: copyBytes(bytes) }, (chip, transfer, at, framing, command) =>
+      chip.serveWrite(at, transfer.written, framing, command),
     );
   }
 
   #serve(
     entry: Entry,
-    serve: (chip: SimulatedChip, transfer: MockTransfer, framing?: Framing, command?: Command) => void,
+    serve: (chip: SimulatedChip, transfer: MockTransfer, at: number, framing?: Framing, command?: Command) => void,
   ): void {
-    integerValue('The register', entry.register, 0, 0xffff);
     const framing = framingOf(this, entry);
+    integerValue('The register', entry.register, 0, framing ? 2 ** 32 - 1 : 0xffff);
     const transfer = new MockTransfer(this.#wire, entry, framing);
-    if (framing?.page !== undefined) entry.page = framing.page;
-    const chip = chipAt(this, entry.address, framing);
-    const page = entry.page ?? chip?.page;
+    Object.assign(entry, carriedBy(framing));
     const framed = framing && { wire: this.#wire, address: entry.address, framing };
-    const command = chip?.layout && commandOf(chip.layout, { ...entry, page }, framed);
+    const pageOf = (chip?: SimulatedChip): number | undefined => entry.page ?? chip?.page;
+    const commandFor = (chip?: SimulatedChip): Command | undefined =>
+      chip?.layout && commandOf(chip.layout, { ...entry, page: pageOf(chip) }, framed);
+    // Every chip that declares a general call obeys it.
+    const [chip, ...others] = framing?.generalCall
+      ? [...chipsOn(this).values()].filter((one) => !one.layout || commandFor(one)?.protocol.framing.generalCall)
+      : [chipAt(this, entry.address, framing)];
+    const [page, command] = [pageOf(chip), commandFor(chip)];
     const { logging } = this;
     const firstFrame = this.frames.length;
     if (logging) this.transactions.push(entry);
@@ -168,7 +178,10 @@ export class MockBus extends SimulatedBus {
       if (kind) throw new BusError(kind, `The test injected a fault: ${kind}.`);
       if (!chip) throw this.#unanswered(entry.address);
       // A hook may use the bus itself, and its transfers are not the device's.
-      withFraming(this, undefined, () => serve(chip, transfer, framing, command));
+      withFraming(this, undefined, () => {
+        serve(chip, transfer, this.#offsetOf(chip, entry), framing, command);
+        for (const other of others) serve(other!, transfer, entry.register, framing, commandFor(other));
+      });
     } catch (error) {
       entry.fault = error instanceof BusError ? error.kind : 'io';
       throw error;
@@ -181,6 +194,13 @@ export class MockBus extends SimulatedBus {
         if (state) statesDuring.set(entry, state);
       }
     }
+  }
+
+  /** A transfer's register, with the high bits that a memory's block has in its address. */
+  #offsetOf(chip: SimulatedChip, { op, address, register, memory: name }: Entry): number {
+    const memory = chip.layout?.memories.get(name!);
+    if (!memory?.chipAddress) return register;
+    return register + (blockAt(memory, chip.address, address) ?? 0) * blockSizeOf(memory, this.#wire, op);
   }
 
   #unanswered(address: number): BusError {

@@ -16,14 +16,19 @@ import type { Cell, Command, Field, Layout } from '../map/layout';
 import { spaceOf, statesHeader, type ProtocolOptions } from '../map/protocol-options';
 import { copyBytes, integerValue } from '../util/checks';
 import { list, show } from '../util/format';
+import { isUint8Array } from '../util/plain-values';
 import type { ChipState } from './chip-states';
 import { checkFits } from './field-checks';
 import { createFields, type MockFields } from './mock-fields';
 import { SimulatedFifo, type MockFifo } from './mock-fifo';
+import { SimulatedMemory } from './mock-memory';
 import { SimulatedRegisters, type LandedWrite } from './simulated-registers';
 
 /** A register, or the name of a field in it. */
 export type Place<D> = RegisterRef | FieldName<D>;
+
+/** The chip's side of a command's function. */
+type Handler<F> = F extends (...args: infer A) => Promise<infer R> ? (...args: A) => R | Uint8Array : never;
 
 /** One simulated chip on a `MockBus`. Nothing here is a bus transaction or has a read's or write's side effects. */
 export interface MockChip<D extends Device = Device> {
@@ -41,9 +46,14 @@ export interface MockChip<D extends Device = Device> {
   /**
    * Calls a hook after each write that covers a register, with the bytes from there on. Returns its remover. The hook
    * runs before triggers end and before a `@ResetsChip` write resets the chip; what it sets outlasts both.
-   * The name of a `@Command` hooks that command.
+   * The name of a `@Command` hooks that command, with its arguments' bytes, and that of a `@Memory` each of its writes.
    */
   onWrite(register: Place<D>, hook: (data: Uint8Array) => unknown): () => void;
+  /**
+   * Answers a `@Command`, in place of any earlier handler. The handler gets its arguments, and returns its reply; either
+   * is bytes if its codec cannot convert it. Without a handler, a reply is zeros. Returns its remover.
+   */
+  onCommand<K extends keyof D & string>(command: K, handler: Handler<D[K]>): () => void;
   /** Gives a field the next of these values at each read of its register. The last one stays. */
   queue<K extends FieldName<D>>(field: K, values: readonly FieldValue<D, K>[]): void;
   /** Gives a register the next of these bytes at each read. The last ones stay. */
@@ -62,7 +72,7 @@ interface Start {
 }
 
 interface Hook {
-  /** The name of a command, or a register. */
+  /** The name of a command or a memory, or a register. */
   readonly on: string | Start;
   readonly call: (data: Uint8Array) => unknown;
 }
@@ -82,6 +92,8 @@ export class SimulatedChip {
   private readonly readHooks = new Set<Hook>();
   private readonly writeHooks = new Set<Hook>();
   private readonly queues = new Map<string, (() => void)[]>();
+  private readonly handlers = new Map<string, (args: unknown) => unknown>();
+  private readonly memories: ReadonlyMap<string, SimulatedMemory>;
   private readonly fifos = new Map<Cell, SimulatedFifo>();
   /** The FIFOs whose registers hold other fields too. */
   private readonly overlaid = new Map<Cell, { readonly record: number; readonly isReadOnly: boolean }>();
@@ -98,7 +110,8 @@ export class SimulatedChip {
   ) {
     this.memory = new SimulatedRegisters(map ?? describeDevice(FlatMemory));
     this.layout = map && this.memory.layout;
-    this.fieldView = map && createFields(this.memory, (field) => this.fifo(field.name));
+    this.memories = new Map(Array.from(this.memory.layout.memories, ([name, one]) => [name, new SimulatedMemory(one)]));
+    this.fieldView = map && createFields(this.memory, (field) => this.fifo(field.name), this.memories);
     const { registers } = this.memory.layout;
     for (const port of registers.filter(({ kind }) => kind === 'fifo')) {
       if (!registers.some(({ kind, cells }) => kind !== 'fifo' && cells[0] === port.cells[0])) continue;
@@ -142,8 +155,19 @@ export class SimulatedChip {
   }
 
   onWrite(place: RegisterRef | string, hook: (data: Uint8Array) => unknown): () => void {
-    const isCommand = typeof place === 'string' && this.layout?.commands.has(place);
-    return this.addHook(this.writeHooks, isCommand ? place : this.resolve(place), hook);
+    const isByName = typeof place === 'string' && (this.layout?.commands.has(place) || this.memories.has(place));
+    return this.addHook(this.writeHooks, isByName ? place : this.resolve(place), hook);
+  }
+
+  onCommand(name: string, handler: (args: unknown) => unknown): () => void {
+    if (!this.layout?.commands.has(name)) {
+      const known = this.layout
+        ? `The commands are: ${list(this.layout.commands.keys()) || 'none'}.`
+        : 'Attach it with a class.';
+      throw new AccessError(`This chip has no command ${show(name)}. ${known}`, { address: this.address });
+    }
+    this.handlers.set(name, handler);
+    return () => void (this.handlers.get(name) === handler && this.handlers.delete(name));
   }
 
   queue(place: RegisterRef | string, values: readonly unknown[]): void {
@@ -171,8 +195,11 @@ export class SimulatedChip {
     for (const fifo of this.fifos.values()) fifo.clear();
   }
 
-  /** Answers a read from the bus. */
-  serveRead(address: number, length: number, framing: Framing | undefined): Uint8Array {
+  /** Answers a read from the bus. Of a memory, `address` is the whole offset. */
+  serveRead(address: number, length: number, framing: Framing | undefined, command?: Command): Uint8Array {
+    if (command) return this.answer(command, framing?.args ?? new Uint8Array());
+    const memory = this.memories.get(framing?.memory as string);
+    if (memory) return memory.get(address, length);
     const place = { address, page: framing?.page, space: this.spaceOf(framing) };
     const first = this.cellsAt(place, 1)[0]!;
     const fifo = this.fifos.get(first);
@@ -194,6 +221,11 @@ export class SimulatedChip {
   /** Takes a write from the bus. Hooks see self-clearing bits still set, and the chip not yet reset. */
   serveWrite(address: number, data: Uint8Array, framing: Framing | undefined, command: Command | undefined): void {
     this.announced = undefined;
+    const memory = this.memories.get(framing?.memory as string);
+    if (memory) {
+      memory.store(address, data);
+      return this.runHooks(this.writeHooks, [], data, undefined, memory.declared);
+    }
     const page = framing?.page ?? this.page;
     // A write without data still reaches its register's hooks.
     const sent = {
@@ -206,7 +238,10 @@ export class SimulatedChip {
     if (command || framing?.isCommand) {
       const cells = registersAt(this.memory.layout, sent).length > 0 ? [] : this.cellsAt({ address, page }, 1);
       const write = this.memory.write([], data, command?.resetsChip);
-      return this.finish(write, () => this.runHooks(this.writeHooks, cells, data, page, command));
+      return this.finish(write, () => {
+        this.runHooks(this.writeHooks, cells, data, page, command);
+        if (command) this.handle(command, data);
+      });
     }
     const cells = this.memory.locateWrite(sent);
     const fifo = this.overlaid.get(cells[0]!)?.isReadOnly ? undefined : this.fifos.get(cells[0]!);
@@ -223,6 +258,20 @@ export class SimulatedChip {
     return (this.latestState = this.layout && { page, scales: this.memory.scales, command, space });
   }
 
+  private handle({ name, args, byteOrder }: Command, bytes: Uint8Array): unknown {
+    return this.handlers.get(name)?.(args && (args.decode ? args.decode(bytes.slice(), byteOrder) : bytes.slice()));
+  }
+
+  private answer(command: Command, args: Uint8Array): Uint8Array {
+    const { name, reply, byteOrder } = command;
+    this.runHooks(this.writeHooks, [], args, undefined, command);
+    if (!this.handlers.has(name)) return new Uint8Array(reply!.length);
+    const value = this.handle(command, args);
+    const bytes = copyBytes(isUint8Array(value) || !reply!.encode ? value : reply!.encode(value, byteOrder));
+    integerValue(`The length of the reply to ${name}`, bytes.length, reply!.length, reply!.length);
+    return bytes;
+  }
+
   private finish(write: LandedWrite, runHooks: () => void): void {
     const emptiers = write.resets ? Array.from(this.fifos.values(), (fifo) => fifo.clearLater()) : [];
     try {
@@ -234,10 +283,16 @@ export class SimulatedChip {
   }
 
   /** A hook on a plain address follows the selected page, or the `page` that a header carried. */
-  private runHooks(hooks: Set<Hook>, cells: readonly Cell[], data: Uint8Array, page?: number, command?: Command): void {
+  private runHooks(
+    hooks: Set<Hook>,
+    cells: readonly Cell[],
+    data: Uint8Array,
+    page?: number,
+    named?: { name: string },
+  ): void {
     for (const { on, call } of [...hooks]) {
       const cell = typeof on !== 'string' && this.cellsAt({ ...on, page: on.page ?? page }, 1)[0];
-      const at = cell ? cells.indexOf(cell) : on === command?.name ? 0 : -1;
+      const at = cell ? cells.indexOf(cell) : on === named?.name ? 0 : -1;
       if (at >= 0) call(data.slice(at));
     }
   }

@@ -11,7 +11,7 @@ import {
   type WireKind,
 } from '../bus/protocol/frames';
 import { formatAccess } from '../captures/wire-text';
-import type { BusErrorKind, Framing } from '../index';
+import { ChecksumError, type BusErrorKind, type Framing } from '../index';
 
 const WIDE_POINTER: Framing = { ...DEFAULT_FRAMING, addressWidth: 2 };
 
@@ -34,13 +34,20 @@ export class MockTransfer {
   /** The data of a write as the chip gets it: without the bits that a header or a parity bit replaced. */
   get written(): Uint8Array {
     const { wire, framing, access, operations } = this;
-    if (access.data.length === 0 || (!framing.checksum && framing[wire].header === undefined)) return access.data;
+    if (access.data.length === 0 || framing.packet || (!framing.checksum && framing[wire].header === undefined))
+      return access.data;
     return decodeWrite(wire, framing, access.address, Uint8Array.from(operations.flatMap(({ out }) => [...out]))).data;
   }
 
   /** Carries a chip's answer back, and returns what the driver gets. A spoilt one is a `ChecksumError`. */
   reply(data: Uint8Array, isSpoilt: boolean): Uint8Array {
     const { wire, framing, access } = this;
+    if (framing.packet) {
+      // A packet has no inverse, so the bytes of its reply stay unknown.
+      this.received = new Uint8Array();
+      if (isSpoilt) throw new ChecksumError('The test spoilt the reply.');
+      return data;
+    }
     const last = this.operations.at(-1)!;
     this.received = encodeReply(wire, framing, { ...access, data }, last);
     if (isSpoilt)

@@ -13,6 +13,9 @@ import { chipAt, MockBus } from './mock-bus';
 import { needFiles } from '../util/files';
 import { formatRecording, toRecording, type Recording } from './recording';
 
+/** More than any header and dummy bytes take. */
+const HEADER_ROOM = 512;
+
 const keyOf = ({ op, address, register }: BusRequest): string => `${op} ${address} ${register}`;
 
 /** A bus that notes the faults that are absorbed within it, under the key of their transfer. */
@@ -53,6 +56,8 @@ export class RecordingBus implements Bus, AsyncBus {
   declare readonly protocol?: boolean;
   /** The wrapped bus's. */
   declare readonly shared?: boolean;
+  /** The wrapped bus's. */
+  declare readonly maxTransfer?: number;
   /** Whether an earlier release might have sent its reads, or selected its pages, otherwise, so that a replay must know that none did. */
   #hadChoice = false;
   readonly #absorbed = new WeakMap<Transaction, BusErrorKind[]>();
@@ -97,6 +102,10 @@ export class RecordingBus implements Bus, AsyncBus {
     const notes = definedEntries({
       attempts: (this as { [ATTEMPTS]?: number })[ATTEMPTS],
       shared: this.shared,
+      // Far below a limit, no transfer was cut for it.
+      maxTransfer: transactions.some(({ data }) => 4 * data.length + HEADER_ROOM > this.maxTransfer!)
+        ? this.maxTransfer
+        : undefined,
       absorbed: absorbed.length > 0 ? absorbed : undefined,
       badChecksums: stepsWhere((thrown) => thrown instanceof ChecksumError),
       unanswered: stepsWhere(

@@ -12,6 +12,10 @@ export interface ScriptStep {
   readonly data: Uint8Array | readonly number[] | string;
   /** The page, where the chip's header carries one. */
   readonly page?: number;
+  /** The arguments of a command whose reply this reads, written like `data`. */
+  readonly args?: Uint8Array | readonly number[] | string;
+  /** The name of the memory that it reaches. */
+  readonly memory?: string;
   /** Makes the transaction fail. A failing read's `data` only gives its length. */
   readonly fault?: BusErrorKind;
 }
@@ -30,6 +34,8 @@ export interface Recording {
     readonly attempts?: number;
     /** Whether the bus was shared, so that each access selected its page and channel anew. */
     readonly shared?: boolean;
+    /** The bus's own limit, where that may have cut a transfer. */
+    readonly maxTransfer?: number;
     /** The faults that it hid, each with its step, from 1. They end what a device believes, as others do. */
     readonly absorbed?: readonly (readonly [step: number, fault: BusErrorKind])[];
     /** The steps, from 1, whose `io` fault was a `ChecksumError`. */
@@ -45,12 +51,16 @@ const FORMAT = 'chipreg-recording';
 /** What version 2 adds, and the steps that need it. A recording that needs none of it is saved as version 1. */
 const FEATURES: Readonly<Record<string, (step: Transaction) => boolean>> = {
   page: ({ page }) => page !== undefined,
+  args: ({ args }) => args !== undefined,
+  memory: ({ memory }) => memory !== undefined,
+  wideRegister: ({ register }) => register > 0xffff,
+  wideAddress: ({ address }) => address > 0x7f,
 };
 
 /** The largest recording, in MiB. */
 export const MAX_RECORDING_MIB = 64;
 
-const STEP_KEYS = ['op', 'address', 'register', 'data', 'page', 'fault'];
+const STEP_KEYS = ['op', 'address', 'register', 'data', 'page', 'args', 'memory', 'fault'];
 
 /** Checks a step. `position` counts from 1. */
 export function parseStep(step: unknown, position: number): Transaction {
@@ -58,23 +68,30 @@ export function parseStep(step: unknown, position: number): Transaction {
     throw new ValueError(`Step ${position}: ${problem}. Correct it, or record again.`, { value: step });
   };
   if (!isRecord(step)) return refuse(`${show(step)} is no transaction`);
-  const { op, address, register, data, page, fault } = step;
+  const { op, address, register, data, page, args, memory, fault } = step;
   const unknown = Object.keys(step).find((key) => !STEP_KEYS.includes(key));
   if (unknown !== undefined) refuse(`${show(unknown)} is none of ${list(STEP_KEYS)}`);
   if (op !== 'read' && op !== 'write') refuse(`op must be 'read' or 'write', not ${show(op)}`);
-  if (!isIntegerIn(address, 0, 0x7f)) refuse(`address must be an integer from 0 to 127, not ${show(address)}`);
-  if (!isIntegerIn(register, 0, 0xffff)) refuse(`register must be an integer from 0 to 65535, not ${show(register)}`);
+  if (!isIntegerIn(address, 0, 0xff)) refuse(`address must be an integer from 0 to 255, not ${show(address)}`);
+  if (!isIntegerIn(register, 0, 2 ** 32 - 1))
+    refuse(`register must be a whole number of up to 32 bits, not ${show(register)}`);
+  if (memory !== undefined && typeof memory !== 'string') refuse(`memory must be a name, not ${show(memory)}`);
   if (page !== undefined && !isIntegerIn(page, 0, 2 ** 32 - 1))
     refuse(`page must be a whole number, not ${show(page)}`);
   if (fault !== undefined && !BUS_ERROR_KINDS.includes(fault as BusErrorKind)) {
     refuse(`fault must be one of ${list(BUS_ERROR_KINDS)}, not ${show(fault)}`);
   }
   const toByte = (digits: string): number => (/^[\da-f]{2}$/i.test(digits) ? parseInt(digits, 16) : NaN);
-  const bytes = typeof data === 'string' ? (data.match(/\S+/g) ?? []).map(toByte) : data;
-  if (!isBytes(bytes) || (op === 'read' && bytes.length === 0)) {
-    return refuse(`data must be bytes, such as '01 2c', not ${show(data)}`);
-  }
-  return definedEntries({ op, address, register, data: new Uint8Array(bytes), page, fault }) as Transaction;
+  const bytesOf = (name: string, given: unknown, mayBeEmpty: boolean): Uint8Array => {
+    const bytes = typeof given === 'string' ? (given.match(/\S+/g) ?? []).map(toByte) : given;
+    if (isBytes(bytes) && (mayBeEmpty || bytes.length > 0)) return new Uint8Array(bytes);
+    return refuse(`${name} must be bytes, such as '01 2c', not ${show(given)}`);
+  };
+  const bytes = {
+    data: bytesOf('data', data, op === 'write'),
+    args: args === undefined ? undefined : bytesOf('args', args, false),
+  };
+  return definedEntries({ op, address, register, ...bytes, page, memory, fault }) as Transaction;
 }
 
 /** Puts traffic into the oldest format that can hold it. */
@@ -83,7 +100,11 @@ export function toRecording(
   addressless: boolean | undefined,
   notes: Recording['notes'],
 ): Recording {
-  const steps = transactions.map((transaction) => ({ ...transaction, data: hexBytes(transaction.data) }));
+  const steps = transactions.map((transaction) => ({
+    ...transaction,
+    data: hexBytes(transaction.data),
+    ...(transaction.args && { args: hexBytes(transaction.args) }),
+  }));
   const features = Object.keys(FEATURES).filter((feature) => transactions.some(FEATURES[feature]!));
   const version = features.length > 0 ? { version: 2, features } : { version: 1 };
   return { format: FORMAT, ...version, ...(addressless && { addressless }), ...(notes && { notes }), steps };
@@ -132,7 +153,7 @@ export function parseRecording(source: unknown): Recording {
   if (
     !isIntegerIn(version, 1, 2) ||
     !isRecord(notes) ||
-    !isIntegerIn(notes.attempts ?? 1, 1, Infinity) ||
+    ![notes.attempts ?? 1, notes.maxTransfer ?? 1].every((note) => isIntegerIn(note, 1, Infinity)) ||
     ![steps, notes.badChecksums ?? [], notes.unanswered ?? [], notes.absorbed ?? []].every(Array.isArray) ||
     (notes.absorbed as unknown[] | undefined)?.some(
       (one) => !Array.isArray(one) || !BUS_ERROR_KINDS.includes(one[1] as BusErrorKind),
@@ -146,9 +167,16 @@ export function parseRecording(source: unknown): Recording {
   return recording as unknown as Recording;
 }
 
+/** Where a transaction goes, for people: `register 0x01 on page 2`, `flash at offset 0x100`. */
+export function formatPlace({ register, page, args, memory }: Transaction): string {
+  if (memory !== undefined) return `${printable(memory)} at offset ${hex(register)}`;
+  return `register ${hex(register)}${page === undefined ? '' : ` on page ${page}`}${args ? ` with [${hexBytes(args)}]` : ''}`;
+}
+
 /** One transaction on one line: `write 0x62 register 0x00: 04`. */
-export function formatTransaction({ op, address, register, page, data, fault }: Transaction): string {
+export function formatTransaction(transaction: Transaction): string {
+  const { op, address, data, fault } = transaction;
   const shown = hexBytes(data.subarray(0, 32)) + (data.length > 32 ? ` ... (${data.length} bytes)` : '');
   const outcome = fault ? `${op === 'write' ? `${shown} ` : ''}failed (${fault})` : shown;
-  return `${op.padEnd(5)} ${hex(address)} register ${hex(register)}${page === undefined ? '' : ` on page ${page}`}: ${outcome}`;
+  return `${op.padEnd(5)} ${hex(address)} ${formatPlace(transaction)}: ${outcome}`;
 }

@@ -49,6 +49,7 @@ export class ScriptedBus extends SimulatedBus {
     this.addressless = this.#script.addressless;
     this.#policy = { attempts: recording?.notes?.attempts ?? 1, delayMs: 0 };
     if (recording) Object.assign(this, { [READ_ORDER]: this.#script.readOrder });
+    if (recording?.notes?.maxTransfer) this.maxTransfer = recording.notes.maxTransfer;
     // A device selects and reads more often on a shared bus, so it must take the replay for one too.
     if (recording?.notes && 'shared' in recording.notes)
       Object.assign(this, { shared: recording.notes.shared === true });

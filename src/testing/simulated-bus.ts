@@ -55,9 +55,9 @@ function callAsync<T>(bus: object, framing: Framing, request: Request, call: () 
 }
 
 function traitsOf(bus: SimulatedBus): BusTraits {
-  const { identity = bus, addressless, protocol } = bus as Bus;
+  const { identity = bus, addressless, protocol, extendedProtocol, maxTransfer } = bus as Bus;
   const { [CLOCK]: clock, [READ_ORDER]: order } = bus as unknown as Record<symbol, unknown>;
-  return { identity, addressless, protocol, ...{ [CLOCK]: clock, [READ_ORDER]: order } };
+  return { identity, addressless, protocol, extendedProtocol, maxTransfer, ...{ [CLOCK]: clock, [READ_ORDER]: order } };
 }
 
 function asyncViewOf(bus: SimulatedBus, framing: Framing): AsyncBus {
@@ -85,6 +85,10 @@ export abstract class SimulatedBus implements Bus {
   readonly concurrent: boolean = true;
   /** It takes classes with headers, checksums and delays. */
   readonly protocol: boolean = true;
+  /** And those with arguments and packets. */
+  readonly extendedProtocol: boolean = true;
+  /** Set it before you make a device, to test a driver on a bus that takes at most so many bytes in one message. */
+  declare maxTransfer?: number;
 
   constructor(clock: Clock) {
     Object.assign(this, { [CLOCK]: clock });

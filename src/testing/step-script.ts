@@ -1,10 +1,11 @@
+import { carriedBy } from '../bus/bus';
 import { silences } from '../bus/replay';
 import { BusError, ChecksumError, type Transaction } from '../index';
 import { count, hex, hexBytes } from '../util/format';
 import { warn } from '../util/host';
 import { answerToAddedRead } from './added-reads';
 import { needlessSelection, nextRead } from './older-orders';
-import type { Recording } from './recording';
+import { formatPlace, type Recording } from './recording';
 import { Playhead, type Script } from './script';
 
 /** Steps enough for the selection of a switch's channel and a page, and the read that follows. */
@@ -14,8 +15,9 @@ const LOOKAHEAD = 8;
 export class AbsorbedFault extends BusError {}
 
 /** Two transactions match when this text does. It is also what a mismatch shows. */
-function requestOf({ op, address, register, page, data }: Transaction): string {
-  const place = `register ${hex(register)}${page === undefined ? '' : ` on page ${page}`} at ${hex(address)}`;
+function requestOf(transaction: Transaction): string {
+  const { op, address, data } = transaction;
+  const place = `${formatPlace(transaction)} at ${hex(address)}`;
   return op === 'read'
     ? `a read of ${count(data.length, 'byte')} from ${place}`
     : `a write of [${hexBytes(data)}] to ${place}`;
@@ -38,7 +40,7 @@ export function stepScript(steps: readonly Transaction[], recording?: Recording)
       }
     },
     play(request, framing) {
-      const actual = requestOf({ ...request, page: framing?.page });
+      const actual = requestOf({ ...request, ...carriedBy(framing) });
       if (mayBeOld) head.position += needlessSelection(request, framing, steps, head.position);
       const added = mayBeOld && !head.mismatch && answerToAddedRead(request, framing, steps, head.position);
       if (added) {

@@ -44,6 +44,8 @@ export abstract class FramedBus implements Bus {
   readonly concurrent = true;
   /** Headers, checksums and delays are applied. */
   readonly protocol = true;
+  /** So are arguments and packets. */
+  readonly extendedProtocol = true;
   /** `true` if it was opened with `shared`. */
   declare readonly shared?: boolean;
   #plain: (Bus & AsyncBus) | undefined;

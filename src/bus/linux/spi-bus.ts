@@ -27,6 +27,8 @@ export class SpiBus extends FramedBus {
   readonly addressless = true;
   /** Shared by every `SpiBus` on the same chip select. */
   readonly identity: object;
+  /** spidev's `bufsiz`. */
+  readonly maxTransfer: number;
   readonly #spidev: Spidev;
 
   /** Opens `/dev/spidevB.C`. Fails at once if it is missing or off limits, or spi-device is not installed. */
@@ -48,6 +50,7 @@ export class SpiBus extends FramedBus {
   private constructor(busNumber: number, chipSelect: number, options: SpiOptions) {
     super();
     this.#spidev = new Spidev(busNumber, chipSelect, options.mode ?? 0, options.speedHz ?? 1_000_000);
+    this.maxTransfer = this.#spidev.limit;
     this.identity = identityOf(this.#spidev.path);
   }
 

@@ -43,7 +43,7 @@ export class Spidev implements Carrier {
   readonly #handle: Handle;
   readonly #mode: number;
   readonly #speedHz: number;
-  readonly #limit = kernelLimit();
+  readonly limit = kernelLimit();
   readonly #messages: SerialQueue<number>;
   /** Chips whose headers carry an address can share a chip select. */
   readonly #chips = new Map<number, SerialQueue<boolean>>();
@@ -78,7 +78,7 @@ export class Spidev implements Carrier {
   check(operations: readonly Operation[]): void {
     if (this.#closed) throw closedError(this.path);
     for (const { out, pause } of operations) {
-      checkMessageLength(out.length, this.#limit);
+      checkMessageLength(out.length, this.limit);
       if (pause && pause.us > MAX_PAUSE_US) {
         const message = `spidev pauses for at most ${MAX_PAUSE_US} microseconds within a selection, not ${pause.us}. Lower readDelayUs.`;
         throw new BusError('unsupported', message);

@@ -13,6 +13,7 @@ import {
   type Header,
   type HeaderValues,
 } from './header';
+import { dataOfPacket, requestOf } from './packets';
 
 /** The two kinds of wire. */
 export type WireKind = 'i2c' | 'spi';
@@ -28,6 +29,8 @@ export interface Operation {
   /** The bytes that come back: on I2C after `out`, on SPI during it. */
   readonly inLength: number;
   readonly pause?: { readonly after: number; readonly us: number };
+  /** On SPI: it goes as several selections of this many bytes; see {@link selectionsOf}. */
+  readonly selectEach?: number;
 }
 
 /** Data from the wire, and whether its checksums were right. */
@@ -38,9 +41,12 @@ export interface Payload {
 
 /** What to do about an address that is too high. A wider pointer is not always right: a 24C16 would store its low byte. */
 export const POINTER_ADVICE =
-  "Raise addressWidth only if the datasheet shows a longer pointer. If the high bits go in the chip's own address, as on a 24C16, use an instance for each such address.";
+  "Raise addressWidth only if the datasheet shows a longer pointer. If the high bits go in the chip's own address, as on a 24C16, declare a @Memory with chipAddress.";
 
 const NOTHING = new Uint8Array(0);
+
+/** Stands for a packet's own framing, which carries any register, and no page. */
+const OF_PACKET = 'a'.repeat(32);
 
 const headers = new WeakMap<Framing, Map<string, Header>>();
 
@@ -49,7 +55,7 @@ export function headerOf(wire: WireKind, framing: Framing, op: Access['op']): He
   const known = headers.get(framing) ?? new Map<string, Header>();
   let header = known.get(wire + op);
   if (header) return header;
-  const pattern = patternFor(framing[wire].header, op);
+  const pattern = framing.packet ? OF_PACKET : patternFor(framing[wire].header, op);
   const { readFlag, writeFlag } = wire === 'spi' ? framing.spi : { readFlag: 0, writeFlag: 0 };
   header =
     pattern === undefined
@@ -60,10 +66,9 @@ export function headerOf(wire: WireKind, framing: Framing, op: Access['op']): He
 }
 
 /** Whether a read is `S addr W pointer Sr addr R data P` with a one-byte pointer, and nothing more. */
-export function isSmbusRead({ addressWidth, i2c, checksum, readDelayMs }: Framing): boolean {
-  return (
-    addressWidth === 1 && i2c.repeatedStart && !checksum && !readDelayMs && patternFor(i2c.header, 'read') === undefined
-  );
+export function isSmbusRead({ addressWidth, i2c, checksum, readDelayMs, args, packet }: Framing): boolean {
+  const isPlain = !checksum && !readDelayMs && !args && !packet;
+  return isPlain && addressWidth === 1 && i2c.repeatedStart && patternFor(i2c.header, 'read') === undefined;
 }
 
 function checkAccess(header: Header, framing: Framing, { op, register, data: { length } }: Access): void {
@@ -91,8 +96,14 @@ function frameOf(wire: WireKind, framing: Framing, access: Access, body: Uint8Ar
 }
 
 /** Whether a read sends its header, ends the transaction, and then reads in another. */
-function isSeparated(wire: WireKind, { readDelayMs, i2c, spi }: Framing): boolean {
-  return wire === 'i2c' ? !!readDelayMs || !i2c.repeatedStart : !!readDelayMs && !spi.pipelined;
+function isSeparated(wire: WireKind, { readDelayMs, i2c, spi, isCommand, packet }: Framing): boolean {
+  if (wire === 'i2c') return !!readDelayMs || !i2c.repeatedStart;
+  return !!readDelayMs && !spi.pipelined && !isCommand && !packet;
+}
+
+/** A PEC covers the whole transaction, and so comes only after the reply. */
+function checksumOfArgs({ checksum }: Framing): Framing['checksum'] {
+  return checksum?.kind === 'smbusPec' ? undefined : checksum;
 }
 
 /** The byte of a read's last operation at which the reply starts. */
@@ -101,6 +112,10 @@ export function replyStartOf(wire: WireKind, framing: Framing): number {
   const { replyAt, dummyBytes } = framing.spi;
   const { length, sharedBits } = headerOf(wire, framing, 'read');
   if (isSeparated(wire, framing)) return replyAt ?? dummyBytes;
+  if (framing.args) {
+    const argsAt = sharedBits ? length - 1 : length;
+    return replyAt ?? argsAt + lengthWithChecksums(checksumOfArgs(framing), framing.args.length) + dummyBytes;
+  }
   return replyAt ?? (sharedBits && dummyBytes === 0 ? length - 1 : length + dummyBytes);
 }
 
@@ -125,29 +140,67 @@ function operationsOfWrite(wire: WireKind, framing: Framing, access: Access): Op
   return frames.filter((frame) => frame.length > 0).map((frame) => ({ waitMs: 0, out: frame, inLength: frame.length }));
 }
 
-function operationsOfRead(wire: WireKind, framing: Framing, access: Access): Operation[] {
-  const { readDelayMs: waitMs = 0, spi } = framing;
-  const header = frameOf(wire, framing, access, NOTHING);
-  const end = replyStartOf(wire, framing) + lengthWithChecksums(framing.checksum, access.data.length);
-  if (isSeparated(wire, framing)) {
-    const request = { waitMs: 0, out: header, inLength: wire === 'spi' ? header.length : 0 };
+/** The operations that send a request and get a reply, which ends `end` bytes into the last. */
+function operationsOfExchange(wire: WireKind, framing: Framing, request: Uint8Array, end: number): Operation[] {
+  const { readDelayMs: waitMs = 0, spi, packet } = framing;
+  if (isSeparated(wire, framing) && end > 0) {
+    const first = { waitMs: 0, out: request, inLength: wire === 'spi' ? request.length : 0 };
     const reply = { waitMs, out: wire === 'spi' ? new Uint8Array(end) : NOTHING, inLength: end };
-    return header.length > 0 ? [request, reply] : [reply];
+    return request.length > 0 ? [first, reply] : [reply];
   }
-  if (wire === 'i2c') return [{ waitMs: 0, out: header, inLength: end }];
-  const after = Math.min(header.length, replyStartOf(wire, framing));
-  const frame = (waitMs: number): Operation => {
-    const out = new Uint8Array(Math.max(header.length + spi.dummyBytes, end));
-    out.set(header);
-    return { waitMs, out, inLength: out.length, ...(spi.readDelayUs && { pause: { after, us: spi.readDelayUs } }) };
-  };
-  return spi.pipelined ? [frame(0), frame(waitMs)] : [frame(0)];
+  if (wire === 'i2c') return [{ waitMs: 0, out: request, inLength: end }];
+  const after = packet ? request.length : Math.min(request.length, replyStartOf(wire, framing));
+  const out = new Uint8Array(packet ? end : Math.max(request.length + spi.dummyBytes, end));
+  out.set(request);
+  const pauses = spi.readDelayUs && (!packet || after < end);
+  return [{ waitMs: 0, out, inLength: out.length, ...(pauses && { pause: { after, us: spi.readDelayUs } }) }];
 }
 
-/** The operations of an access, or a `ValueError` if the framing cannot carry it. A read's reply comes in the last. */
+function operationsOfRead(wire: WireKind, framing: Framing, access: Access): Operation[] {
+  const request = frameOf(wire, framing, access, addChecksums(checksumOfArgs(framing), framing.args ?? NOTHING, []));
+  const end = replyStartOf(wire, framing) + lengthWithChecksums(framing.checksum, access.data.length);
+  return operationsOfExchange(wire, framing, request, end);
+}
+
+function operationsOfPacket(wire: WireKind, framing: Framing, access: Access): Operation[] {
+  const { send, receive } = requestOf(wire, framing, access);
+  return operationsOfExchange(wire, framing, send, wire === 'spi' ? send.length + receive : receive);
+}
+
+/** The operations of an access, or a `ValueError` if the framing cannot carry it. A reply comes in the last. */
 export function operationsOf(wire: WireKind, framing: Framing, access: Access): Operation[] {
+  const { spi, packet, isCommand, readDelayMs: waitMs = 0 } = framing;
+  const isRead = access.op === 'read';
   checkAccess(headerOf(wire, framing, access.op), framing, access);
-  return (access.op === 'read' ? operationsOfRead : operationsOfWrite)(wire, framing, access);
+  const operations = (packet ? operationsOfPacket : isRead ? operationsOfRead : operationsOfWrite)(
+    wire,
+    framing,
+    access,
+  );
+  if (wire === 'i2c') return operations;
+  // A command that was sent twice would be carried out twice.
+  if (isRead && spi.pipelined && !isCommand) operations.push({ ...operations[0]!, waitMs });
+  return spi.selectEach ? operations.map((operation) => ({ ...operation, selectEach: spi.selectEach })) : operations;
+}
+
+/** Some operations as a wire is given them: one for each selection. */
+export function selectionsOf(operations: readonly Operation[]): readonly Operation[] {
+  if (!operations[0]!.selectEach) return operations;
+  return operations.flatMap(({ waitMs, out, selectEach }) =>
+    Array.from({ length: Math.ceil(out.length / selectEach!) }, (_, i) => {
+      const part = out.subarray(i * selectEach!, (i + 1) * selectEach!);
+      return { waitMs: i === 0 ? waitMs : 0, out: part, inLength: part.length };
+    }),
+  );
+}
+
+/** The most data bytes that one transfer can have, if a message has at most `most`. A packet's overhead is not known. */
+export function roomFor(wire: WireKind, framing: Framing, op: Access['op'], most: number): number {
+  if (framing.packet || (wire === 'spi' && framing.spi.selectEach)) return Infinity;
+  const { length, sharedBits } = headerOf(wire, framing, op);
+  const left = most - (op === 'read' ? replyStartOf(wire, framing) : sharedBits ? length - 1 : length);
+  const group = groupOf(framing.checksum);
+  return group ? Math.floor(left / (group + 1)) * group : left - (lengthWithChecksums(framing.checksum, 1) - 1);
 }
 
 /** What a PEC covers of a read before its data. */
@@ -178,7 +231,7 @@ export function decodeReply(
   return unpack(framing, bytes, bytesBeforeReply(address, out));
 }
 
-/** The data that a read got, or a `ChecksumError`. */
+/** The data that a read got, or a `ChecksumError`. A packet's answer to a write is checked here too. */
 export function dataOfReply(
   wire: WireKind,
   framing: Framing,
@@ -186,6 +239,7 @@ export function dataOfReply(
   last: Operation,
   received: Uint8Array,
 ): Uint8Array {
+  if (framing.packet) return dataOfPacket(wire, framing, access, received);
   const { data, isIntact } = decodeReply(
     wire,
     framing,

@@ -3,7 +3,7 @@ import { headerOf } from '../../bus/protocol/frames';
 import type { Cell, Layout, Register, Scope } from '../../map/layout';
 import { wiresOf, type Protocol } from '../../map/protocols';
 import { runsOf } from '../../util/group-by';
-import { cutBetweenValues } from './cuts';
+import { cutBetweenValues, sizesOf, type Sizes } from './cuts';
 import { cellAt, spanOf, stretchOf, type Span, type Stretch } from './transfers';
 
 /** A stretch that one transfer must cover, and how early the caller named it. */
@@ -35,7 +35,7 @@ export function allCells(
 }
 
 /** Joins stretches that share bytes, so that no byte is read twice unless the whole is too long for one transfer. */
-function joinOverlaps(wanted: Wanted[], protocol: Protocol, mayRepeat: (shared: Stretch) => boolean): Wanted[] {
+function joinOverlaps(wanted: Wanted[], sizes: Sizes, mayRepeat: (shared: Stretch) => boolean): Wanted[] {
   const groups: { start: number; end: number; rank: number; members: Wanted[] }[] = [];
   for (const member of wanted.sort((a, b) => a.start - b.start)) {
     const last = groups.at(-1);
@@ -48,9 +48,9 @@ function joinOverlaps(wanted: Wanted[], protocol: Protocol, mayRepeat: (shared: 
     }
   }
   return groups.flatMap(({ members, ...group }): Wanted[] =>
-    group.end - group.start <= protocol.limit
+    group.end - group.start <= sizes.limit
       ? [group]
-      : cutBetweenValues(group, protocol, members, mayRepeat).map((piece) => ({ ...group, ...piece, isPiece: true })),
+      : cutBetweenValues(group, sizes, members, mayRepeat).map((piece) => ({ ...group, ...piece, isPiece: true })),
   );
 }
 
@@ -83,7 +83,7 @@ export function planBursts(
 ): RankedSpan[] {
   const route = ranks.keys().next().value!;
   const { protocol } = route;
-  const { framing, granule, limit } = protocol;
+  const [{ framing, granule }, sizes] = [protocol, sizesOf(layout, protocol, 'read')];
   // Besides its data, a read sends the chip's address twice and its pointer or header.
   const overhead = 2 + headerOf(wiresOf(framing)[0]!, framing, 'read').length;
   const wanted = [
@@ -98,8 +98,8 @@ export function planBursts(
     (right.start - left.end) % granule === 0 &&
     allCells(layout, route, { start: left.end, end: right.start }, (cell) => mayPassOver(cell, protocol));
 
-  return runsOf(joinOverlaps(wanted, protocol, mayRepeat), (right, left) => canBridge(left, right))
-    .flatMap((run) => cheapestBursts(run, limit, overhead))
+  return runsOf(joinOverlaps(wanted, sizes, mayRepeat), (right, left) => canBridge(left, right))
+    .flatMap((run) => cheapestBursts(run, sizes.limit, overhead))
     .map((burst) => ({
       ...spanOf(layout, route, { start: burst[0]!.start, end: burst.at(-1)!.end }),
       rank: burst.reduce((rank, stretch) => Math.min(rank, stretch.rank), Infinity),

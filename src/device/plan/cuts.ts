@@ -5,6 +5,14 @@ import type { Protocol } from '../../map/protocols';
 import { groupBy } from '../../util/group-by';
 import { stretchOf, type Route, type Stretch } from './transfers';
 
+/** The lengths that a transfer may have. */
+export type Sizes = Pick<Protocol, 'limit' | 'granule'>;
+
+/** The lengths that a protocol's transfers may have on a layout's bus. */
+export function sizesOf(layout: Layout, protocol: Protocol, op: 'read' | 'write'): Sizes {
+  return { limit: layout.limitOf(protocol, op), granule: protocol.granule };
+}
+
 /** The stretch that a field's value needs in one transfer: its whole registers if they fit, else its own bytes. */
 export function stretchOfValue(layout: Layout, { parts, pieces }: Field, limit: number): Stretch {
   const whole = stretchOf(
@@ -33,7 +41,7 @@ export function stretchToRead(layout: Layout, field: Field, limit: number): Stre
  */
 export function cutBetweenValues(
   whole: Stretch,
-  { limit, granule }: Pick<Protocol, 'limit' | 'granule'>,
+  { limit, granule }: Sizes,
   values: readonly Stretch[],
   mayRepeat: (shared: Stretch) => boolean = () => false,
 ): Stretch[] {
@@ -68,15 +76,15 @@ export function cutBetweenValues(
 /** The same for a write, which also never crosses a multiple of `writePage`. */
 export function cutForWriting(layout: Layout, route: Route, whole: Stretch, values: readonly Stretch[]): Stretch[] {
   const { writePage } = layout.chip;
-  if (writePage === undefined) return cutBetweenValues(whole, route.protocol, values);
+  const sizes = sizesOf(layout, route.protocol, 'write');
+  if (writePage === undefined) return cutBetweenValues(whole, sizes, values);
   const unit = bytesPerAddress(layout.chip)!;
   const pageOf = (position: number): number => Math.floor((position / unit + route.writeShift) / writePage);
   const valuesOn = groupBy(values, ({ start }) => pageOf(start));
   const pieces: Stretch[] = [];
   for (let start = whole.start; start < whole.end;) {
     const end = Math.min(whole.end, ((pageOf(start) + 1) * writePage - route.writeShift) * unit);
-    for (const piece of cutBetweenValues({ start, end }, route.protocol, valuesOn.get(pageOf(start)) ?? []))
-      pieces.push(piece);
+    for (const piece of cutBetweenValues({ start, end }, sizes, valuesOn.get(pageOf(start)) ?? [])) pieces.push(piece);
     start = end;
   }
   return pieces;

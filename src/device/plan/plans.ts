@@ -1,8 +1,9 @@
+import { roomFor, type WireKind } from '../../bus/protocol/frames';
 import { AccessError } from '../../errors';
 import type { Owner } from '../../map/field-values';
 import type { Layout, Target } from '../../map/layout';
 import { list, show } from '../../util/format';
-import { commandHasNoValue } from './command-plan';
+import { hasNoValue } from './command-plan';
 import { RawPlanner } from './raw-plan';
 import { planRead, type ReadPlan } from './read-plan';
 import { orderWrites } from './write-order';
@@ -62,12 +63,22 @@ export class Plans {
   private readonly byNames = new Map<string, NamedPlans>();
   /** The list that last started with each name. A loop asks for the same ones, and this spares it building a key. */
   private readonly recent = new Map<string | undefined, NamedPlans>();
+  private readonly byBus = new Map<string, Plans>();
   private size = 0;
   private rawPlanner: RawPlanner | undefined;
 
   constructor(readonly layout: Layout) {
     const { pageSelect } = layout;
     this.pageStep = pageSelect && planSteps(layout, orderWrites(layout, [pageSelect], new Map())!)[0];
+  }
+
+  /** The same class's plans for a bus that takes at most so many bytes in one message. */
+  within(wire: WireKind, most: number): Plans {
+    const limitOf: Layout['limitOf'] = ({ framing, limit, granule }, op) =>
+      Math.min(limit, Math.max(Math.floor(roomFor(wire, framing, op, most) / granule), 1) * granule);
+    const key = `${wire} ${most}`;
+    if (!this.byBus.has(key)) this.byBus.set(key, new Plans({ ...this.layout, limitOf }));
+    return this.byBus.get(key)!;
   }
 
   get raw(): RawPlanner {
@@ -98,7 +109,7 @@ export class Plans {
   private targetNamed(name: string, owner: Owner): Target {
     const target = this.layout.targets.get(name);
     if (target) return target;
-    if (this.layout.commands.has(name)) throw commandHasNoValue(name, owner);
+    if (this.layout.commands.has(name) || this.layout.memories.has(name)) throw hasNoValue(this.layout, name, owner);
     const known = new Set(this.layout.fields.map(({ traits }) => traits.property));
     throw new AccessError(`There is no field ${show(name)}. The fields are: ${list(known) || 'none'}.`, owner);
   }

@@ -14,7 +14,7 @@ import { isIntegerIn } from '../../util/checks';
 import { count, hex, messageOf, show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
 import { warn } from '../../util/host';
-import { cutBetweenValues, cutForWriting, stretchToRead } from './cuts';
+import { cutBetweenValues, cutForWriting, sizesOf, stretchToRead } from './cuts';
 import { guardedFlagsIn, planFieldFetch, registersOf, type Fetch } from './fetch';
 import { turnOf, type Turn } from './footprint';
 import { mayReset, spanOf, stretchOf, toTransfer, type Route, type Stretch, type Transfer } from './transfers';
@@ -227,17 +227,18 @@ export class RawPlanner {
     const { address, length, protocol } = to;
     const unit = bytesPerAddress(layout.chip);
     if (length === 0) return [toTransfer(layout, { ...to, cells: [] })];
+    const sizes = sizesOf(layout, protocol, op);
     if (to.isPort) {
-      return cutBetweenValues({ start: 0, end: length }, protocol, []).map(({ start, end }) => {
+      return cutBetweenValues({ start: 0, end: length }, sizes, []).map(({ start, end }) => {
         const cells = Array<Cell>(end - start).fill(layout.cells[0]!);
         return toTransfer(layout, { ...to, cells }, { isPort: true, extent: 1 });
       });
     }
     if (unit === undefined) return [this.wholeRegister(to)];
     const whole = { start: address * unit, end: address * unit + length };
-    const values = length > protocol.limit ? this.valuesOn(to) : [];
-    const pieces =
-      op === 'write' ? cutForWriting(layout, to, whole, values) : cutBetweenValues(whole, protocol, values);
+    if (protocol.standsAlone && length > sizes.limit) return [toTransfer(layout, spanOf(layout, to, whole))];
+    const values = length > sizes.limit ? this.valuesOn(to) : [];
+    const pieces = op === 'write' ? cutForWriting(layout, to, whole, values) : cutBetweenValues(whole, sizes, values);
     return pieces.map((piece) => toTransfer(layout, spanOf(layout, to, piece)));
   }
 
@@ -264,7 +265,7 @@ export class RawPlanner {
       ...layout.registers.filter(isHere).map(({ cells }) => stretchOf(layout, cells)),
       ...layout.fields
         .filter(({ parts }) => parts.every(({ register }) => isHere(register)))
-        .map((field) => stretchToRead(layout, field, field.parts[0]!.register.protocol.limit)),
+        .map((field) => stretchToRead(layout, field, layout.limitOf(field.parts[0]!.register.protocol, 'read'))),
     ];
     this.valuesOnPage.set(`${page} ${space}`, values);
     return values;

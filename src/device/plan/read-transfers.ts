@@ -41,10 +41,12 @@ function stretchFinder(layout: Layout, wanted: ReadonlyMap<Register, number>) {
     const { page, protocol } = registers[0]!;
     if (protocol.standsAlone || registers.some((other) => other.page !== page || other.protocol !== protocol))
       return undefined;
-    const { limit } = protocol;
+    const limit = layout.limitOf(protocol, 'read');
     const cells = registers.flatMap((register) => register.cells);
     const stretch = value ? stretchToRead(layout, value, limit) : stretchOf(layout, cells);
-    const fits = stretch.end - stretch.start <= (limit < Infinity ? limit : Math.max(SMBUS_BLOCK, cells.length));
+    const fits =
+      stretch.end - stretch.start <=
+      Math.min(limit, protocol.limit < Infinity ? limit : Math.max(SMBUS_BLOCK, cells.length));
     return fits &&
       allCells(layout, { page, protocol }, stretch, (cell) => asked.has(cell) || mayPassOver(cell, protocol))
       ? stretch

@@ -22,6 +22,10 @@ export interface Transfer extends Span {
   readonly isPort: boolean;
   /** Whether it may reach bytes beyond its cells: past its register, or by a header that is not theirs. */
   readonly overruns: boolean;
+  /** The bus address that it goes to, if that is not the device's. */
+  readonly chipAddress?: number;
+  /** The arguments of a command, if it reads that command's reply. */
+  readonly args?: Uint8Array;
   /** Whether it is a command that resets the chip. */
   readonly resetsChip: boolean;
   /** Whether a cache, a shadow, a remembered flag or a reset has to follow it. */

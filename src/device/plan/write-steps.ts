@@ -68,7 +68,7 @@ function linkByValues(runs: readonly Run[]): Run[][] {
 
 function spansOf(layout: Layout, run: Run): Span[] {
   const first = run[0]!.register;
-  const { standsAlone, limit } = first.protocol;
+  const [{ standsAlone }, limit] = [first.protocol, layout.limitOf(first.protocol, 'write')];
   if (bytesPerAddress(layout.chip) === undefined || standsAlone) return [first];
   const registers = run.map(({ register }) => stretchOf(layout, register.cells));
   const whole = { start: registers[0]!.start, end: registers.at(-1)!.end };

@@ -14,6 +14,17 @@ function optionNeedingLayer(wire: WireKind, { i2c, spi, checksum, readDelayMs }:
   return option ? `spi.${option}` : spi.replyAt === undefined ? undefined : 'spi.replyAt';
 }
 
+/** The first option of a framing that a bus with `protocol` alone would ignore. */
+function extendedOption(wire: WireKind, { packet, args, spi }: Framing): string | undefined {
+  return packet
+    ? 'packet'
+    : args
+      ? 'command with args and a reply'
+      : wire === 'spi' && spi.selectEach
+        ? 'spi.selectEach'
+        : undefined;
+}
+
 /** A bus as seen through each protocol of one device. */
 export class BusViews {
   readonly wire: WireKind;
@@ -27,9 +38,11 @@ export class BusViews {
   }
 
   /** Refuses a protocol that the bus would ignore, and so send wrong bytes for. */
-  check({ framing }: Protocol): void {
+  check({ framing }: Pick<Protocol, 'framing'>): void {
     const context = { device: this.device };
-    const option = !this.bus.protocol && optionNeedingLayer(this.wire, framing);
+    const option =
+      (!this.bus.extendedProtocol && extendedOption(this.wire, framing)) ||
+      (!this.bus.protocol && optionNeedingLayer(this.wire, framing));
     if (option) {
       const message = `Its ${option} needs the protocol layer, which this bus lacks. Make your transport a wire, and pass overI2c(wire) or overSpi(wire).`;
       throw new DefinitionError(message, context);
@@ -48,8 +61,14 @@ export class BusViews {
   }
 
   /** The view for a transfer. */
-  of(protocol: Protocol, page: number | undefined, op: 'read' | 'write'): FastBus {
+  of(protocol: Protocol, page: number | undefined, op: 'read' | 'write', args?: Uint8Array): FastBus {
     const inHeader = this.carriesPage(protocol, op) ? (page ?? 0) : undefined;
+    if (args)
+      return this.bus.forChip!({
+        ...protocol.framing,
+        ...(inHeader !== undefined && { page: inHeader }),
+        args,
+      }) as FastBus;
     let view = this.views.get(protocol)?.get(inHeader);
     if (view) return view;
     this.check(protocol);

@@ -51,6 +51,12 @@ export class Lease {
     this.lock.release();
   }
 
+  /** Frees the bus between two parts of an access, of which the later rests on nothing that the earlier read. */
+  startOver(): void {
+    this.hasRead = false;
+    this.release();
+  }
+
   noteRead(): void {
     this.hasRead = true;
   }
@@ -58,7 +64,12 @@ export class Lease {
   /** Frees the bus, if it may, for the pause after a write. A page's selection is none of the plan's writes. */
   pauseAfter(write: Transfer): void {
     const writes = (this.writes ??= writesOf(this.plan));
-    if (write === writes.at(-1) || (!this.hasRead && writes.includes(write))) this.release();
+    if (
+      write === writes.at(-1) ||
+      write.protocol.framing.memory !== undefined ||
+      (!this.hasRead && writes.includes(write))
+    )
+      this.release();
   }
 
   /** Frees the bus, if it may, while a transfer waits for a write cycle to end. Its page is selected by then. */

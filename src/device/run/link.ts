@@ -8,6 +8,7 @@ import {
   type FastBus,
   type ReadDone,
 } from '../../bus/bus';
+import { endpointOf } from '../../bus/endpoints';
 import { toBusError } from '../../bus/faults';
 import { READ_ORDER, type ReadOrder } from '../../bus/replay';
 import { checkReply, refusePromise } from '../../bus/replies';
@@ -78,19 +79,24 @@ export class Link implements Owner {
     private readonly chip: PhysicalChip,
   ) {
     const { name, protocols, commands } = layout;
-    const [{ busyMs }, { usual }] = [layout.chip, layout.protocolTable];
+    const { usual } = layout.protocolTable;
     this.hasResetCommand = [...commands.values()].some(({ resetsChip }) => resetsChip);
     chip.followsWrites ||= this.hasResetCommand;
     this.device = name;
     this.views = new BusViews(bus, name);
     for (const protocol of protocols) this.views.check(protocol);
-    this.pacing = new Pacing(bus, chip, busyMs);
+    for (const { protocol, args, reply } of commands.values())
+      if (args && reply) this.views.check({ framing: { ...protocol.framing, args: new Uint8Array(args.length) } });
+    this.pacing = new Pacing(bus, chip);
     this.view = this.views.of(usual, undefined, 'read');
     this.usual =
-      usual.framing.checksum || this.views.carriesPage(usual, 'read') || this.views.carriesPage(usual, 'write')
+      usual.framing.checksum ||
+      usual.framing.packet ||
+      this.views.carriesPage(usual, 'read') ||
+      this.views.carriesPage(usual, 'write')
         ? undefined
         : usual;
-    this.writesAtOnce = !busyMs && usual.writeDelayMs === 0;
+    this.writesAtOnce = usual.busyMs === 0 && usual.writeDelayMs === 0;
     this.readLent = this.view[READ_LENT];
     const order = (bus as { [READ_ORDER]?: ReadOrder })[READ_ORDER];
     this.readOrder = order && ((planned) => order(bus, address, planned));
@@ -115,7 +121,8 @@ export class Link implements Owner {
   }
 
   placeOf(transfer: Transfer, op: 'read' | 'write'): Place {
-    return { op, register: registerOf(transfer, op), endpoint: this.chip.endpoint };
+    const sendsTo = transfer.chipAddress === undefined ? undefined : endpointOf(this.bus, transfer.chipAddress);
+    return { op, register: registerOf(transfer, op), endpoint: this.chip.endpoint, sendsTo };
   }
 
   /** A write as the chip takes it. It sees only the wire, where any write may spell a command that resets it. */
@@ -160,9 +167,9 @@ export class Link implements Owner {
     const register = registerOf(transfer, 'write');
     try {
       this.pacing.lease?.take();
-      if (this.writesAtOnce && this.isUsual(transfer)) return this.writeTo(this.view, register, data);
+      if (this.writesAtOnce && this.isUsual(transfer)) return this.writeTo(this.view, transfer, data);
       const view = this.views.of(transfer.protocol, transfer.page, 'write');
-      const send = (): void => this.writeTo(view, register, bytesToSend(transfer, data));
+      const send = (): void => this.writeTo(view, transfer, bytesToSend(transfer, data));
       sendThrough(this.writing(transfer, () => this.pacing.write(transfer, send)));
     } catch (error) {
       throw this.fail(error, label, register, 'Write failed. ');
@@ -171,10 +178,10 @@ export class Link implements Owner {
 
   /** On a bus without async methods it uses the others, and still sleeps through each pause. */
   async readAsync(transfer: Transfer, label: string): Promise<Uint8Array> {
-    const { address, page, protocol, cells } = transfer;
+    const { address, page, protocol, cells, args, chipAddress = this.address } = transfer;
     const read = async (through: Protocol, length: number): Promise<Uint8Array> => {
-      const view = this.views.of(through, page, 'read');
-      const send = (): unknown => view[this.canAsync ? 'readAsync' : 'read'](this.address, address, length);
+      const view = this.views.of(through, page, 'read', args);
+      const send = (): unknown => view[this.canAsync ? 'readAsync' : 'read'](chipAddress, address, length);
       return checkReply(
         await (this.chip.busyUntil === undefined ? send() : this.pacing.sendAsync(transfer, send)),
         length,
@@ -204,8 +211,8 @@ export class Link implements Owner {
       const view = this.views.of(transfer.protocol, transfer.page, 'write');
       const send = (): Promise<void> | void =>
         this.canAsync
-          ? view.writeAsync(this.address, register, bytesToSend(transfer, data))
-          : this.writeTo(view, register, bytesToSend(transfer, data));
+          ? view.writeAsync(transfer.chipAddress ?? this.address, register, bytesToSend(transfer, data))
+          : this.writeTo(view, transfer, bytesToSend(transfer, data));
       await sendThroughAsync(this.writing(transfer, () => this.pacing.writeAsync(transfer, send)));
     } catch (error) {
       throw this.fail(error, label, register, 'Write failed. ');
@@ -242,7 +249,8 @@ export class Link implements Owner {
       asksFor: (error) => startsOver && (mayPass(error) || error instanceof CountError),
       // A bad checksum or count, unlike other faults, proves that the read took place. A repeat would get other bytes.
       isFinal: (error) =>
-        (error instanceof ChecksumError || protocol.isCounted) && (isPort || cells.some((cell) => cell.clearOnRead)),
+        (error instanceof ChecksumError || protocol.isCounted) &&
+        (isPort || !!protocol.framing.isCommand || cells.some((cell) => cell.clearOnRead)),
       send,
     };
   }
@@ -262,11 +270,11 @@ export class Link implements Owner {
   }
 
   private readPaced(transfer: Transfer): Uint8Array {
-    const { address, page, protocol, cells } = transfer;
+    const { address, page, protocol, cells, args, chipAddress = this.address } = transfer;
     const read = (through: Protocol, length: number): Uint8Array => {
-      const view = this.views.of(through, page, 'read');
+      const view = this.views.of(through, page, 'read', args);
       return checkReply(
-        this.pacing.send(transfer, () => view.read(this.address, address, length)),
+        this.pacing.send(transfer, () => view.read(chipAddress, address, length)),
         length,
       );
     };
@@ -277,8 +285,8 @@ export class Link implements Owner {
     return sendThrough(this.reading(transfer, readAll));
   }
 
-  private writeTo(view: FastBus, register: number, data: Uint8Array): void {
-    const result: unknown = view.write(this.address, register, data);
+  private writeTo(view: FastBus, transfer: Transfer, data: Uint8Array): void {
+    const result: unknown = view.write(transfer.chipAddress ?? this.address, registerOf(transfer, 'write'), data);
     if (result !== undefined) refusePromise(result);
   }
 

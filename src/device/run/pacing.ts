@@ -27,7 +27,6 @@ export class Pacing {
   constructor(
     bus: AnyBus,
     private readonly chip: PhysicalChip,
-    private readonly busyMs: number | undefined,
   ) {
     this.clock = clockOf(bus);
     this.cannotPoll = bus.addressless === true;
@@ -87,7 +86,7 @@ export class Pacing {
 
   /** Whether the chip may need time after a write. One that resets may be gone before it acknowledges. */
   pausesAfter({ protocol, resetsChip, cells }: Transfer, failure: unknown): boolean {
-    if (!this.busyMs && protocol.writeDelayMs === 0) return false;
+    if (protocol.busyMs === 0 && protocol.writeDelayMs === 0) return false;
     const kind = failure === undefined ? undefined : toBusError(failure).kind;
     if (kind === 'no-ack') return resetsChip || cells.some((cell) => mayReset(cell));
     return kind === undefined || MAY_HAVE_ARRIVED.includes(kind);
@@ -121,7 +120,8 @@ export class Pacing {
   /** Notes the write cycle that a write may have started, and returns the delay that must follow it. */
   private afterWrite(transfer: Transfer, failure: unknown, lease: Lease | undefined): number {
     if (!this.pausesAfter(transfer, failure)) return 0;
-    if (this.busyMs) this.chip.busyUntil = this.clock.now() + this.busyMs;
+    const { busyMs } = transfer.protocol;
+    if (busyMs > 0) this.chip.busyUntil = this.clock.now() + busyMs;
     // A write that failed may be repeated, on the page that it has.
     if (failure === undefined) lease?.pauseAfter(transfer);
     return transfer.protocol.writeDelayMs;

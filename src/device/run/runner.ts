@@ -3,6 +3,7 @@ import { AccessError, ChecksumError } from '../../errors';
 import { contextOf, conversionIn, decodeField } from '../../map/field-values';
 import { checkGuard } from '../../map/guards';
 import type { Field, Layout } from '../../map/layout';
+import { joinBytes } from '../../util/bytes';
 import { isRemembered, type Fetch } from '../plan/fetch';
 import { foreseeInputs, planGuardedSteps, type GuardedPlan } from '../plan/guarded-write';
 import type { Plans } from '../plan/plans';
@@ -185,9 +186,7 @@ export abstract class Runner {
   protected gather({ flagGuards, transfers }: RawPlan, replies: readonly Uint8Array[]): Uint8Array {
     if (flagGuards) this.beliefs.judgeFlags(flagGuards.guardedFlags, this.image);
     if (transfers[0]?.protocol.isCounted) return replies[0]!.slice(0, replies[0]![0]! + 1);
-    const bytes = new Uint8Array(replies.reduce((length, reply) => length + reply.length, 0));
-    replies.reduce((at, reply) => (bytes.set(reply, at), at + reply.length), 0);
-    return bytes;
+    return joinBytes(replies);
   }
 
   private missingFromCache({ cached }: Fetch): Fetch['live'] {

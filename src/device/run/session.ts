@@ -219,7 +219,7 @@ export class Session {
   }
 
   /** Carries out an access at once, or refuses it. */
-  private now<T>(plan: AnyPlan, access: Access<T>): T {
+  now<T>(plan: AnyPlan, access: Access<T>): T {
     this.checkTurn(plan);
     if (this.busLock === undefined) return access(this.sync) as T;
     const { pacing } = this.link;

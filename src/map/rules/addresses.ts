@@ -19,9 +19,10 @@ export interface Reach {
   readonly advances: boolean;
 }
 
-function addressProblem(
+/** Why the addresses from a reach's own to `last` cannot be sent, with the fix; `undefined` if they can. */
+export function addressProblem(
   wire: WireKind,
-  { op, protocol: { framing }, address }: Reach,
+  { op, protocol: { framing }, address }: Pick<Reach, 'op' | 'protocol' | 'address'>,
   last: number,
 ): string | undefined {
   const header = headerOf(wire, framing, op);
@@ -55,7 +56,7 @@ function lengthProblem(chip: ChipSettings, { op, protocol, address, length, adva
     if (protocol.isCounted) return `Its count and ${length - 1} bytes exceed ${what}. Lower the maximum of counted().`;
     const why = unit
       ? 'its checksum or header is for the whole of it'
-      : "its one address names all of it. Use addressing 'byte' only if the datasheet gives each byte an address: on a chip that takes commands, the rest would be asked for with a made-up command";
+      : "its one address names all of it. Use addressing 'byte' only if the datasheet gives each byte an address: on a chip that takes commands, the rest would be asked for with a made-up command. For a command's reply, declare a @Command with reply";
     return `Its ${length} bytes exceed ${what}, and ${why}.`;
   }
   const room = op === 'write' && chip.writePage && (chip.writePage - (address % chip.writePage)) * unit!;

@@ -1,10 +1,12 @@
 import { headerOf, type WireKind } from '../../bus/protocol/frames';
 import { DefinitionError } from '../../errors';
+import { located } from '../../util/checks';
 import { hex } from '../../util/format';
 import { groupBy } from '../../util/group-by';
 import { addressesTaken } from '../addressing';
 import { contextOf } from '../field-values';
 import { placeOf, type Layout, type Register } from '../layout';
+import { checkReach } from '../memories';
 import { wiresOf } from '../protocols';
 import { bitsTakenByFraming, checkAddresses, unreachable } from './addresses';
 import { checkPages, pageProblem } from './pages';
@@ -72,28 +74,29 @@ export function checkRepeatedAddresses({ targets, name: device }: Layout): void 
 /** Rule: every command can be sent. */
 export function checkCommands(layout: Layout, wire?: WireKind): void {
   for (const command of layout.commands.values()) {
-    const { name, address, protocol } = command;
-    const isEmpty = (kind: WireKind): boolean => headerOf(kind, protocol.framing, 'write').length === 0;
+    const { name, address, protocol, reply } = command;
+    const op = reply ? 'read' : 'write';
+    const isEmpty = (kind: WireKind): boolean => headerOf(kind, protocol.framing, op).length === 0;
     const problem = (wire ? [wire] : wiresOf(protocol.framing)).some(isEmpty)
       ? 'Without a pointer or a header it would send nothing. Give its bytes: @Command([0x01]).'
-      : (unreachable(layout.chip, { op: 'write', protocol, address, length: 0, advances: false }, wire) ??
-        pageProblem(layout, command, 'write', wire));
+      : (unreachable(layout.chip, { op, protocol, address, length: 0, advances: false }, wire) ??
+        pageProblem(layout, command, op, wire));
     if (problem) throw new DefinitionError(problem, { device: layout.name, field: name, register: address });
   }
 }
 
-/** Rule: SPI's read flag takes no bit from a command, which the chip would then take for another. */
+/** Rule: SPI's read flag changes no command, which the chip would then take for another; and none is a general call. */
 function checkCommandsOnSpi({ commands, name: device }: Layout): void {
-  for (const {
-    name,
-    address,
-    protocol: { framing },
-  } of commands.values()) {
-    const { isPointer, length } = headerOf('spi', framing, 'write');
-    const lost = isPointer ? (address >> (8 * (length - 1))) & framing.spi.readFlag & ~framing.spi.writeFlag : 0;
-    if (lost === 0) continue;
-    const message = `On SPI a write clears the read flag ${hex(lost)}, so another command would be sent. Give its bytes: @Command([${hex(address)}]).`;
-    throw new DefinitionError(message, { device, field: name, register: address });
+  for (const { name, address, protocol, reply } of commands.values()) {
+    const { framing } = protocol;
+    const context = { device, field: name, register: address };
+    if (framing.generalCall) throw new DefinitionError('SPI has no general call. Use an I2C bus.', context);
+    const { isPointer, length } = headerOf('spi', framing, reply ? 'read' : 'write');
+    const first = address >> (8 * (length - 1));
+    const changed = isPointer ? (reply ? ~first : first) & framing.spi.readFlag & ~framing.spi.writeFlag : 0;
+    if (changed === 0) continue;
+    const message = `On SPI a ${reply ? 'read sets' : 'write clears'} the read flag ${hex(changed)}, so another command would be sent. Give its bytes: @Command([${hex(address)}]).`;
+    throw new DefinitionError(message, context);
   }
 }
 
@@ -140,6 +143,8 @@ export function checkOnWire(layout: Layout, wire: WireKind): void {
     checkPages(layout, wire);
     checkCommands(layout, wire);
   }
+  for (const memory of layout.memories.values())
+    located({ device: layout.name, field: memory.name }, () => checkReach(memory, wire));
   if (wire === 'spi') {
     checkCommandsOnSpi(layout);
     checkFifosOnSpi(layout);

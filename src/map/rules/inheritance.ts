@@ -33,8 +33,8 @@ export function inheritPlaces(draft: Draft, overridden: Draft | undefined): Draf
   const parts = draft.parts.map((part) => {
     const before = overridden?.parts.find(({ handle }) => handle.address === part.handle.address);
     if (!before) return part;
-    const { address, page, i2c, spi } = before.handle;
-    const wires = overridden!.traits.overlay && { i2c, spi };
+    const { address, page, i2c, spi, packet } = before.handle;
+    const wires = overridden!.traits.overlay && { i2c, spi, packet };
     return { ...part, handle: mergeOptions<RegisterHandle>({ address, page, ...wires }, part.handle) };
   });
   return { ...draft, parts };

@@ -5,7 +5,7 @@ import { MAX_FIELDS, MAX_MAP_BYTES } from '../limits';
 /** Rule: the registers of a class, and likewise its fields, cover at most {@link MAX_MAP_BYTES}. */
 export function checkMapBytes(bytes: number, device: string): void {
   if (bytes <= MAX_MAP_BYTES) return;
-  const message = `The class covers ${bytes} bytes; the limit is ${MAX_MAP_BYTES}. Declare only what you use. readRegister reaches undeclared addresses up to 0xffff, and no further.`;
+  const message = `The class covers ${bytes} bytes; the limit is ${MAX_MAP_BYTES}. Declare only what you use. readRegister reaches undeclared addresses up to 0xffff, and no further: declare bulk memory as a @Memory.`;
   throw new DefinitionError(message, { device });
 }
 

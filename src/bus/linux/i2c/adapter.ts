@@ -13,7 +13,7 @@ import { Lane, type Port } from './lane';
 import { withoutBrokenCalls } from './quirks';
 
 /** i2c-dev cuts a longer message short without an error. */
-const MAX_MESSAGE = 8192;
+export const MAX_MESSAGE = 8192;
 
 const NOTHING = new Uint8Array(0);
 
@@ -50,9 +50,9 @@ export class Adapter implements Carrier {
     }
   }
 
-  queueOf(address: number): SerialQueue<boolean> {
+  queueOf(address: number, isGeneralCall?: boolean): SerialQueue<boolean> {
     if (this.#closing) throw closedError(this.path);
-    checkChipAddress(address);
+    if (!isGeneralCall) checkChipAddress(address);
     return (this.lanes[address] ??= new Lane(this.handle)).queue;
   }
 

@@ -8,7 +8,7 @@ import { holding, locksOf } from '../../sharing';
 import { closeLocks, FramedBus, lockedView, openSharing } from '../framed-bus';
 import { SHARING_OPTIONS, type SharingOptions } from '../locks/file-locks';
 import { loadNative } from '../native';
-import { Adapter } from './adapter';
+import { Adapter, MAX_MESSAGE } from './adapter';
 import { readLent, readThen, SMBUS_BLOCK } from './calls';
 import type { Handle } from './handle';
 import { describeUnclear, probe, survey } from './probe';
@@ -31,6 +31,8 @@ export type I2cHandle = { i2cFuncsSync(): unknown } | { bus(): { i2cFuncsSync():
 export class I2cBus extends FramedBus {
   /** Shared by every `I2cBus` on the same bus number. */
   readonly identity: object;
+  /** What i2c-dev takes in one message. */
+  readonly maxTransfer: number = MAX_MESSAGE;
   readonly #adapter: Adapter;
 
   /** Opens `/dev/i2c-N`. Fails at once if the bus is missing or off limits, or i2c-bus is not installed. */

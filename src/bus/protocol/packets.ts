@@ -1,0 +1,85 @@
+/** Framing by a driver's own two functions. What they return is checked, since it goes straight to a wire or a value. */
+import { DefinitionError } from '../../errors';
+import { isBytes, isIntegerIn, isRecord, type Expectation } from '../../util/checks';
+import { count, show } from '../../util/format';
+import type { Framing, Transaction } from '../bus';
+
+/** One access, as a {@link Packet} is told of it. */
+export interface PacketAccess {
+  readonly op: 'read' | 'write' | 'command';
+  /** The chip's address. */
+  readonly address: number;
+  /** The register's address, a command's number, or an offset in a memory. */
+  readonly register: number;
+  /** That of the data to be read, or of a command's reply; else 0. */
+  readonly length: number;
+  /** What is written, or a command's arguments; else empty. */
+  readonly data: Uint8Array;
+}
+
+/** Frames each access, where no header and checksum will do. Either function may be called more than once for an access. */
+export interface Packet {
+  /**
+   * The bytes to send, and how many to receive after them. `receive` defaults to the access's `length`, except on SPI
+   * with `reply`, where it is 0.
+   */
+  request(access: PacketAccess): { send: Uint8Array | readonly number[]; receive?: number };
+  /**
+   * The data in what was received, which on SPI is every byte of the frame. It also sees the answer to a write that asks
+   * for one, and may throw a `ChecksumError`. Without it, the data is the last `length` bytes.
+   */
+  reply?(received: Uint8Array, access: PacketAccess): Uint8Array;
+}
+
+/** What the `packet` option takes. */
+export const PACKET: Expectation = {
+  text: 'an object with request() and perhaps reply(), or false',
+  test: (value) =>
+    value === false ||
+    (isRecord(value) && typeof value.request === 'function' && ['function', 'undefined'].includes(typeof value.reply)),
+};
+
+const MAX_RECEIVED = 2 ** 20;
+
+const names = new WeakMap<Packet, string>();
+let named = 0;
+
+/** A name that no other packet has. */
+export function nameOfPacket(packet: Packet): string {
+  if (!names.has(packet)) names.set(packet, `packet ${++named}`);
+  return names.get(packet)!;
+}
+
+type Access = Pick<Transaction, 'op' | 'address' | 'register' | 'data'>;
+
+function describe({ isCommand, args }: Framing, { op, address, register, data }: Access): PacketAccess {
+  const [length, sent] = op === 'read' ? [data.length, args] : [0, data];
+  return { op: isCommand ? 'command' : op, address, register, length, data: new Uint8Array(sent ?? []) };
+}
+
+/** What a framing's packet sends for an access, and how many bytes it then receives. */
+export function requestOf(wire: string, framing: Framing, access: Access): { send: Uint8Array; receive: number } {
+  const [packet, described] = [framing.packet!, describe(framing, access)];
+  const request = packet.request(described);
+  const { send, receive = wire === 'spi' && packet.reply ? 0 : described.length } = request ?? {};
+  if (isBytes(send) && isIntegerIn(receive, 0, MAX_RECEIVED) && send.length + receive > 0)
+    return { send: new Uint8Array(send), receive };
+  const remedy = `Return { send, receive }: some bytes, and a count of up to ${MAX_RECEIVED}.`;
+  throw new DefinitionError(`The packet's request() gave ${show(request)}. ${remedy}`);
+}
+
+/** The data that a framing's packet finds in what an access received. */
+export function dataOfPacket(wire: string, framing: Framing, access: Access, received: Uint8Array): Uint8Array {
+  const [packet, described] = [framing.packet!, describe(framing, access)];
+  const { length } = described;
+  if (length === 0) {
+    const asksForAnswer = wire === 'spi' ? requestOf(wire, framing, access).receive > 0 : received.length > 0;
+    if (asksForAnswer) packet.reply?.(received.slice(), described);
+    return received;
+  }
+  const data = packet.reply ? packet.reply(received.slice(), described) : received.slice(-length);
+  if (isBytes(data) && data.length === length) return new Uint8Array(data);
+  throw new DefinitionError(
+    `The packet gave ${show(data)} as the data. Have reply() return its ${count(length, 'byte')}.`,
+  );
+}
