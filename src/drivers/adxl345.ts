@@ -2,7 +2,7 @@ import { AccessError, Bit, Bits, Block, Chip, Device, Fifo, Overlay, pause, Read
 import { Repeat, struct, type FieldArray, type RecordPort } from '../index';
 import { Adxl345Fifo, followsOverrun, isRecord } from './adxl345-fifo';
 import type { Vector3 } from './mpu6050';
-import { notStarted, placeIn, refusal } from './refusal';
+import { checkNames, notStarted, placeIn, refusal } from './refusal';
 
 /** One instant of an {@link Adxl345}. */
 export interface Adxl345Sample {
@@ -117,9 +117,10 @@ export class Adxl345 extends Device {
    * `reset` first ends whatever an earlier program left on, such as a self-test, offsets or a pending interrupt. Assign
    * settings after it.
    */
-  wake({ reset }: { reset?: boolean } = {}): Promise<void> {
+  wake(options?: { reset?: boolean }): Promise<void> {
     return this.exclusive(async () => {
-      if (reset) await this.#returnToPowerOn();
+      checkNames(this, options, 'reset');
+      if (options?.reset) await this.#returnToPowerOn();
       // It may be in standby from a power cycle, with its range reset.
       this.invalidateCache();
       const { chipId, dataRate, sleep } = await this.readFieldsAsync('chipId', 'dataRate', 'sleep');
@@ -156,8 +157,10 @@ export class Adxl345 extends Device {
    * Empties the FIFO and has it collect samples. Set the range first: a sample has that of when it is taken out. With
    * `watermark`, from 1 to 31, INT1 is high while the FIFO holds that many, and every other interrupt goes to INT2.
    */
-  startFifo({ watermark }: { watermark?: number } = {}): Promise<void> {
+  startFifo(options?: { watermark?: number }): Promise<void> {
     return this.exclusive(async () => {
+      checkNames(this, options, 'watermark');
+      const watermark = options?.watermark;
       if (watermark !== undefined && !(Number.isInteger(watermark) && watermark >= 1 && watermark < FIFO_SIZE)) {
         throw refusal(this, 'fifo', 'The watermark must be an integer from 1 to 31.', watermark);
       }

@@ -1,5 +1,5 @@
 import { Bits, Chip, Command, Device, NotKept, Overlay, ReadOnly, register, smbusPec, type Codec } from '../index';
-import { refusal } from './refusal';
+import { checkNames, refusal } from './refusal';
 
 /** What an {@link Mlx90614} measures. */
 export interface Mlx90614Measurement {
@@ -72,6 +72,7 @@ export class Mlx90614 extends Device {
     if (typeof emissivity !== 'number' || !(emissivity >= 0.1 && emissivity <= 1)) {
       throw refusal(this, 'emissivity', 'Give a number from 0.1 to 1.', emissivity);
     }
+    checkNames(this, options, 'gradientCompensated');
     const word = Math.round(emissivity * BLACK_BODY);
     if (options?.gradientCompensated) return this.exclusive(() => this.#storeWithGradient(word));
     const isStored = async () => (await this.readFieldsAsync('emissivityWord')).emissivityWord === word;

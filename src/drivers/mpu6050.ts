@@ -2,7 +2,7 @@ import { Bit, Bits, Block, Chip, ClearOnRead, Device, Fifo, ReadOnly, register }
 import { pause, recall, ResetsChip, SelfClearing, struct, type FifoPort } from '../index';
 import { readGuarded, readGuardedAsync } from './guarded-read';
 import { takeFrames } from './mpu6050-fifo';
-import { notStarted, refusal } from './refusal';
+import { checkNames, notStarted, refusal } from './refusal';
 
 /** A value for each axis. */
 export interface Vector3 {
@@ -159,8 +159,9 @@ export class Mpu6050 extends Device {
    * Wakes the chip on the gyroscope's clock, and gives the sensors 100 ms to start. `reset` first ends whatever an earlier
    * program left on, such as a self-test or an axis in standby, and asks anew which chip it is. Assign settings after it.
    */
-  async wake({ reset }: { reset?: boolean } = {}): Promise<void> {
-    if (reset) {
+  async wake(options?: { reset?: boolean }): Promise<void> {
+    checkNames(this, options, 'reset');
+    if (options?.reset) {
       await this.writeFieldsAsync({ deviceReset: true });
       await pause(this, 100);
       this.#checkId((await this.readFieldsAsync('chipId')).chipId);
@@ -201,6 +202,7 @@ export class Mpu6050 extends Device {
    */
   startFifo(options: { sources?: Exclude<Mpu6050['fifoSources'], 'none'>; interrupt?: boolean } = {}): Promise<void> {
     return this.exclusive(async () => {
+      checkNames(this, options, 'sources', 'interrupt');
       const { sources = 'all', interrupt } = options;
       if (!Object.hasOwn(FRAMES, sources)) {
         throw refusal(this, 'fifoSources', `The sources must be one of ${Object.keys(FRAMES).join(', ')}.`, sources);

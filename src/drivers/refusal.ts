@@ -17,3 +17,14 @@ export function notStarted(device: Device, message: string, field?: string): Acc
 export function refusal(device: Device, field: string, message: string, value?: unknown): ValueError {
   return new ValueError(message, { ...placeIn(device, field), value });
 }
+
+/**
+ * Refuses a misspelt option, which would be silently ignored. Anything but a plain object passes, since a method that
+ * once took no options may be given an event as a callback.
+ */
+export function checkNames(device: Device, options: object | undefined, ...known: string[]): void {
+  const isPlain = !!options && Object.getPrototypeOf(Object.getPrototypeOf(options) ?? {}) === null;
+  const stray = isPlain ? Object.keys(options).find((name) => !known.includes(name)) : undefined;
+  if (stray)
+    throw refusal(device, '', `There is no option ${JSON.stringify(stray)}. Give ${known.join(' or ')}.`, stray);
+}

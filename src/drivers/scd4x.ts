@@ -1,6 +1,6 @@
 import { Bits, Chip, Command, Device, NotKept, pause, ReadHasEffect, ReadOnly, register } from '../index';
 import { ResetsChip, TimeoutError, WriteOnly, type Codec, type RegisterHandle, type WaitOptions } from '../index';
-import { IF_RESTARTED, notStarted, placeIn, refusal } from './refusal';
+import { checkNames, IF_RESTARTED, notStarted, placeIn, refusal } from './refusal';
 import { CELSIUS, FULL_SCALE, isTaken, PERCENT, WORD_CRC, type Climate } from './sensirion';
 
 /** What an {@link Scd4x} measures. */
@@ -87,8 +87,9 @@ export class Scd4x extends Device {
   #isJustWoken = false;
 
   /** Starts to measure every 5 s, or with `lowPower` every 30 s. A chip that is measuring already starts afresh. */
-  start(options?: { lowPower?: boolean }): Promise<void> {
-    return this.exclusive(() => this.#start(options?.lowPower === true));
+  async start(options?: { lowPower?: boolean }): Promise<void> {
+    checkNames(this, options, 'lowPower');
+    await this.exclusive(() => this.#start(options?.lowPower === true));
   }
 
   /** Leaves the chip idle, which takes 500 ms. It stops measuring, or wakes from power-down. */

@@ -121,3 +121,16 @@ describe('a dead line gives no reading', () => {
     },
   );
 });
+
+test.each<[string, (device) => Promise<unknown>]>([
+  ['Mlx90614', (device) => device.setEmissivity(0.5, { gradientCompensation: true })],
+  ['Scd4x', (device) => device.start({ lowpower: true })],
+  ['Mpu6050', (device) => device.wake({ rest: true })],
+  ['Mpu6050', (device) => device.startFifo({ source: 'accelerometer' })],
+  ['Adxl345', (device) => device.wake({ rest: true })],
+  ['Adxl345', (device) => device.startFifo({ waterMark: 8 })],
+])('%s refuses a misspelt option before any traffic', async (name, call) => {
+  const { device, wire } = rig(drivers[name]);
+  await expect(call(device)).rejects.toThrow(/There is no option/);
+  expect(wire()).toEqual([]);
+});

@@ -11,6 +11,14 @@ export const ina226 = behaviour(Ina226, (chip) => {
     /** In A. */ current: 0.25,
     /** In V. */ busVoltage: 12,
     /** The shunt on the board. */ shuntOhms: 0.1,
+    /** In V. */
+    get shuntVoltage(): number {
+      return this.current * this.shuntOhms;
+    },
+    /** In W. */
+    get power(): number {
+      return this.current * this.busVoltage;
+    },
   });
   const mode = (): number => wordOf(chip.get(CONFIG)) & 7;
 
