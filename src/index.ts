@@ -4,6 +4,7 @@ export { GpioPin, type GpioOptions } from './bus/linux/gpio/gpio-pin';
 export { I2cBus, type I2cHandle, type I2cOptions } from './bus/linux/i2c/i2c-bus';
 export type { Pin } from './bus/pin';
 export { crc8, evenParity, smbusPec, type Checksum, type Crc8Options } from './bus/protocol/checksums';
+export { crc, type CrcOptions } from './bus/protocol/crc';
 export type { Packet, PacketAccess } from './bus/protocol/packets';
 export { SpiBus, type SpiOptions } from './bus/linux/spi-bus';
 export { overI2c, overSpi, type I2cWire, type SpiWire } from './bus/wires';

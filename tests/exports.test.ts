@@ -8,11 +8,11 @@ const EXPORTS = {
     values: `AccessError Bit Bits Block BusError ChecksumError Chip ChipError ClearOnRead Command DefinitionError
       Device FieldArray Fifo FrozenBy GpioPin I2cBus Memory NotKept Overlay ReadHasEffect ReadOnly Repeat ResetsChip SelfClearing
       SettingsLostError SpiBus Split TimeoutError ValidWhen ValueError WritableWhen WriteOneToClear WriteOnly WriteZeroToClear
-      bcd bcdAlarm bcdDateTime counted crc8 describeDevice dumpDevice evenParity overBridge overI2c overSpi
+      bcd bcdAlarm bcdDateTime counted crc crc8 describeDevice dumpDevice evenParity overBridge overI2c overSpi
       pause recall register signMagnitude smbusPec struct supervise switchedBus withRetry withTrace wrapBus`,
     types: `Alarm AlarmOptions AnyBus AsyncBus BitOptions BitsOptions BlockCodec BridgeHandle BridgeReply Bus
       BusErrorKind BusRequest ByteBehaviour ByteOrder Checksum ChipOptions Codec CommandInfo CommandOptions
-      Crc8Options DateTimeOptions DeviceClass ErrorContext FieldDecorator FieldDump FieldInfo
+      Crc8Options CrcOptions DateTimeOptions DeviceClass ErrorContext FieldDecorator FieldDump FieldInfo
       FieldName FieldOptions FieldPart FieldValue FieldValues FifoPort Framing GpioOptions I2cHandle I2cOptions I2cWire
       Interceptor ModifierDecorator RecordPort RegisterDump RegisterHandle RegisterInfo RegisterMap
       RegisterOptions RegisterRef RepeatDecorator RetryOptions SizedCodec SpiOptions SpiWire StructType

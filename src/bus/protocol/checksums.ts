@@ -1,5 +1,6 @@
 import { DefinitionError } from '../../errors';
 import { checkOptions, expects, isRecord, type Expectation } from '../../util/checks';
+import { crcOf } from './crc';
 
 /** Options of {@link crc8}. */
 export interface Crc8Options {
@@ -45,16 +46,6 @@ export const CHECKSUM: Expectation = {
         : value.kind === 'smbusPec' || value.kind === 'evenParity')),
 };
 
-/** The CRC of some bytes. */
-export function crcOf(bytes: Iterable<number>, polynomial: number, initial: number): number {
-  let crc = initial;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = ((crc << 1) ^ (crc & 0x80 ? polynomial : 0)) & 0xff;
-  }
-  return crc;
-}
-
 /** 1 if some bytes hold an odd number of ones, else 0. */
 export function parityOf(bytes: Iterable<number>): number {
   let folded = 0;
@@ -79,16 +70,16 @@ export function lengthWithChecksums(checksum: Checksum | undefined, length: numb
 export function addChecksums(checksum: Checksum | undefined, data: Uint8Array, before: readonly number[]): Uint8Array {
   const bytes = new Uint8Array(lengthWithChecksums(checksum, data.length));
   if (checksum?.kind === 'crc8') {
-    const size = checksum.every ?? data.length;
+    const { polynomial, initial, every: size = data.length } = checksum;
     for (let from = 0, to = 0; from < data.length; from += size, to += size + 1) {
       const group = data.subarray(from, from + size);
       bytes.set(group, to);
-      bytes[to + group.length] = crcOf(group, checksum.polynomial, checksum.initial);
+      bytes[to + group.length] = crcOf(group, { bits: 8, polynomial, initial });
     }
     return bytes;
   }
   bytes.set(data);
-  if (checksum?.kind === 'smbusPec') bytes[data.length] = crcOf([...before, ...data], 0x07, 0);
+  if (checksum?.kind === 'smbusPec') bytes[data.length] = crcOf([...before, ...data], { bits: 8, polynomial: 0x07 });
   else if (checksum && data.length > 0) bytes[0] = (data[0]! & 0x7f) | ((parityOf(data) << 7) ^ (data[0]! & 0x80));
   return bytes;
 }
