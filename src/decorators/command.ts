@@ -18,16 +18,17 @@ export interface CommandOptions extends FieldOptions {
 
 type Target = RegisterRef | readonly number[];
 type Sized<T> = BlockCodec<T> & { readonly length: number };
+type Encoder<T> = Sized<T> & Required<Pick<BlockCodec<T>, 'encode'>>;
 
 /** A command with arguments and a reply, in one access. Both carry the chip's checksum, as data do. */
 export function Command<A, R>(
   target: Target,
-  options: CommandOptions & { readonly args: Sized<A>; readonly reply: Sized<R> },
+  options: CommandOptions & { readonly args: Encoder<A>; readonly reply: Sized<R> },
 ): FieldDecorator<(args: A) => Promise<R>>;
 /** A command with arguments, which follow its header or its bytes, and carry the chip's checksum. */
 export function Command<A>(
   target: Target,
-  options: CommandOptions & { readonly args: Sized<A> },
+  options: CommandOptions & { readonly args: Encoder<A> },
 ): FieldDecorator<(args: A) => Promise<void>>;
 /** A command with a reply, which follows as a read's data does. */
 export function Command<R>(

@@ -1,4 +1,5 @@
 import { addChecksums, groupOf, removeChecksums } from '../bus/protocol/checksums';
+import { isCounted } from '../codecs/counted';
 import { DefinitionError } from '../errors';
 import {
   checkOptions,
@@ -56,8 +57,10 @@ function handleOf(bytes: Uint8Array): RegisterHandle {
 
 function checkLengths({ args, reply, protocol, resetsChip }: Command): void {
   const group = groupOf(protocol.framing.checksum) ?? 1;
-  for (const [name, { length }] of Object.entries(definedEntries({ args, reply })) as [string, Payload][]) {
-    const has = `Its ${name} have ${count(length, 'byte')}`;
+  for (const [name, codec] of Object.entries(definedEntries({ args, reply })) as [string, Payload][]) {
+    if (isCounted(codec)) throw new DefinitionError(`Give ${name} a codec of one length. counted() is for a @Block.`);
+    const { length } = codec;
+    const has = `Its ${name} ${name === 'args' ? 'have' : 'has'} ${count(length, 'byte')}`;
     if (length % group !== 0)
       throw new DefinitionError(`${has}, and a checksum follows every ${group}. Give a multiple.`);
     if (length > protocol.limit)
@@ -85,6 +88,8 @@ export function buildCommand(
   checkOptions('@Command', options, OPTIONS);
   const { generalCall, dummyBytes } = options;
   const { args, reply } = options as { args?: Payload; reply?: Payload };
+  if (dummyBytes && !reply)
+    throw new DefinitionError('dummyBytes come before a reply, and it has none. Put them in its bytes or its args.');
   const common = { name, args, reply, resetsChip: modifiers.has('resetsChip') };
   const isList = Array.isArray(target) || ArrayBuffer.isView(target);
   if (isList && (!isBytes(target) || target.length < 1 || target.length > MAX_COMMAND_BYTES)) {

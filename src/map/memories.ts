@@ -130,6 +130,10 @@ export function buildMemory(
     throw new DefinitionError(`busy names ${show(options.busy)}. Name a @Bit of this class that can be read.`);
 
   const protocol = protocolTable.of(options, { memory: { name, maxTransfer, busyMs: field ? 0 : (busyMs ?? 0) } });
+  if (protocol.framing.checksum?.kind === 'evenParity')
+    throw new DefinitionError('evenParity would replace a bit of its data. Give it checksum: false, or a packet.');
+  if (protocol.framing.packet && options.chipAddress)
+    throw new DefinitionError('A packet gets the whole offset, which leaves no bits for chipAddress. Keep one.');
   if (writePage !== undefined && writePage % protocol.granule !== 0)
     throw new DefinitionError(`A checksum follows every ${protocol.granule} bytes. Make writePage a multiple.`);
   const { description, chipAddress } = options;

@@ -60,7 +60,7 @@ test.each<[string, object, object, unknown, string[], unknown]>([
   [
     'both in one selection',
     Command([0x5a], { args: BYTE, reply: BYTE, delayMs: 5 }),
-    { spi: { dummyBytes: 1, pipelined: true } },
+    { spi: { dummyBytes: 1 } },
     { n: 4 },
     ['SPI 5a 04 00 00 < 00 00 00 2a'],
     { n: 42 },

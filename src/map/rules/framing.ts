@@ -85,12 +85,20 @@ export function checkCommands(layout: Layout, wire?: WireKind): void {
   }
 }
 
-/** Rule: SPI's read flag changes no command, which the chip would then take for another; and none is a general call. */
+/**
+ * Rule: SPI's read flag changes no command, which the chip would then take for another; none is a general call; and none
+ * takes the answer to the frame before it for its reply.
+ */
 function checkCommandsOnSpi({ commands, name: device }: Layout): void {
   for (const { name, address, protocol, reply } of commands.values()) {
     const { framing } = protocol;
     const context = { device, field: name, register: address };
     if (framing.generalCall) throw new DefinitionError('SPI has no general call. Use an I2C bus.', context);
+    if (reply && framing.spi.pipelined && !framing.packet) {
+      const message =
+        'A command is sent once, so a pipelined reply would be that of the frame before. Declare it as a register, or, if it answers within the frame, give it a register() with spi: { pipelined: false }.';
+      throw new DefinitionError(message, context);
+    }
     const { isPointer, length } = headerOf('spi', framing, reply ? 'read' : 'write');
     const first = address >> (8 * (length - 1));
     const changed = isPointer ? (reply ? ~first : first) & framing.spi.readFlag & ~framing.spi.writeFlag : 0;
@@ -132,6 +140,18 @@ function checkFifosOnSpi({ registers, name: device }: Layout): void {
   }
 }
 
+/** Rule: no bit of a memory's offsets lies under SPI's read or write flag, where two offsets would be one byte. */
+function checkMemoriesOnSpi({ memories, name: device }: Layout): void {
+  for (const { name, size, protocol } of memories.values()) {
+    const { framing } = protocol;
+    const flags = framing.spi.readFlag | framing.spi.writeFlag;
+    const pointer = [headerOf('spi', framing, 'read'), headerOf('spi', framing, 'write')].find((one) => one.isPointer);
+    if (!pointer || !flags || size <= (flags & -flags) * 256 ** (pointer.length - 1)) continue;
+    const message = `On SPI the flags ${hex(flags)} would replace bits of its offsets. Give it an spi header, or a smaller size.`;
+    throw new DefinitionError(message, { device, field: name });
+  }
+}
+
 const checked = new WeakMap<Layout, Set<WireKind>>();
 
 /** Rule: a class works on the kind of wire that an instance is given, which may not be one that it has a header for. */
@@ -148,6 +168,7 @@ export function checkOnWire(layout: Layout, wire: WireKind): void {
   if (wire === 'spi') {
     checkCommandsOnSpi(layout);
     checkFifosOnSpi(layout);
+    checkMemoriesOnSpi(layout);
   }
   checked.set(layout, wires.add(wire));
 }
