@@ -3,12 +3,12 @@ import { Tca9548a } from 'chipreg/drivers';
 import { MockBus, RecordingBus, ScriptedBus } from 'chipreg/testing';
 import { WAYS } from '../support/access';
 
-/** One way to reach a chip, with `port(fifo, 'read', 2)` for a FIFO's methods. */
-type Way = (typeof WAYS)[number] & { port(fifo: object, method: string, argument: unknown): Promise<any> };
+/** One way to reach a chip, with `port(fifo, 'read', 2)` for a FIFO's or a memory's methods. */
+type Way = (typeof WAYS)[number] & { port(fifo: object, method: string, ...args: unknown[]): Promise<any> };
 
 const ways: Way[] = WAYS.map((way) => ({
   ...way,
-  port: async (fifo, method, argument) => fifo[way.way === 'async' ? `${method}Async` : method](argument),
+  port: async (fifo, method, ...args) => fifo[way.way === 'async' ? `${method}Async` : method](...args),
 }));
 
 const WRAPPERS: Record<string, (bus: any) => any> = {
@@ -35,7 +35,8 @@ export function replay<D extends object>(
     mock.attach(chip.address, driver);
     const dump = dumpDevice(chip);
     expect(dump.filter(({ error }) => error)).toEqual([]);
-    if (mock.frames.length === 0) return;
+    // A mock cannot frame a packet's reply, and shows only xx for it.
+    if (mock.frames.length === 0 || mock.frames.some((frame) => /[R<]( xx)+( P)?$/.test(frame))) return;
     const bus = ScriptedBus.fromWire(mock.frames.join('\n'));
     expect(dumpDevice(on(bus) as any)).toEqual(dump);
     bus.done();

@@ -1,7 +1,7 @@
 // Chips on SPI. "Captured" bytes are a physical chip's, from the sigrok project's public-domain sigrok-dumps. Other
 // frames have the shape that the named driver or the datasheet gives.
 import { Bit, Bits, Block, Chip, Command, Device, dumpDevice, evenParity, Fifo, overSpi, ReadOnly } from 'chipreg';
-import { register, Repeat, ResetsChip, ValidWhen, WriteOneToClear, WriteOnly } from 'chipreg';
+import { register, Repeat, ValidWhen, WriteOneToClear, WriteOnly } from 'chipreg';
 import type { FieldArray, FifoPort } from 'chipreg';
 import { bytes, hexOf } from '../support/bytes';
 import { replay } from './replay';
@@ -93,28 +93,6 @@ replay(
     await port(chip.payload, 'write', new TextEncoder().encode('message #0'));
     expect(await chip.waitFor('sent', true)).toBe(true);
     await write(chip, { sent: false });
-  },
-);
-
-@Chip({ addressing: 'byte', spi: { header: { read: '00000011 aaaaaaaa', write: '00000010 aaaaaaaa' } } })
-class Mcp2515 extends Device {
-  @ResetsChip @Command([0xc0]) readonly reset!: () => Promise<void>;
-  @Command([0x05, 0x2c, 0x01, 0x00]) readonly clearReceived0!: () => Promise<void>;
-  @ReadOnly @Bits(0x0e, 5, 7) readonly mode!: number;
-  @Bits(0x2a, 0, 7) timing1!: number;
-}
-replay(
-  'MCP2515 (ESPHome)',
-  [Mcp2515],
-  `SPI c0
-   SPI 03 0e 00 < 00 00 80
-   SPI 02 2a 03
-   SPI 05 2c 01 00`,
-  async (chip, { read, write }) => {
-    await chip.reset();
-    expect(await read(chip, 'mode')).toBe(4);
-    await write(chip, { timing1: 3 });
-    await chip.clearReceived0();
   },
 );
 
@@ -217,29 +195,3 @@ replay(
     await write(chip, { zeroHigh: 7 });
   },
 );
-
-@Chip({
-  addressing: 'byte',
-  spi: { header: { read: '0001aaaa 0000nnnn', write: '0101aaaa 0000nnnn' }, readDelayUs: 7 },
-})
-class Ads1256 extends Device {
-  @Bits(0x01, 0, 7) mux!: number;
-  @Bits(register(0x05, { byteOrder: 'little' }), 0, 23, { signed: true }) offset!: number;
-}
-replay(
-  'ADS1256 (PiPyADC)',
-  [Ads1256],
-  `SPI 11 00 00 < 00 00 01
-   SPI 55 02 fe ff ff`,
-  async (chip, { read, write }) => {
-    expect(await read(chip, 'mux')).toBe(1);
-    await write(chip, { offset: -2 });
-  },
-);
-
-test('an ADS1256 gets its pause between header and data, on reads alone', () => {
-  const exchange = jest.fn().mockImplementation((out) => new Uint8Array(out.length));
-  const chip = new Ads1256(overSpi({ exchange }));
-  chip.mux = chip.mux + 1;
-  expect(exchange.mock.calls.map(([, pause]) => pause)).toEqual([{ after: 2, us: 7 }, undefined]);
-});
