@@ -1,15 +1,7 @@
 import { addChecksums, groupOf, removeChecksums } from '../bus/protocol/checksums';
 import { isCounted } from '../codecs/counted';
 import { DefinitionError } from '../errors';
-import {
-  checkOptions,
-  definedEntries,
-  expects,
-  isBytes,
-  isIntegerIn,
-  isRecord,
-  type Expectation,
-} from '../util/checks';
+import { checkOptions, expects, isBytes, isIntegerIn, isRecord, type Expectation } from '../util/checks';
 import { count, show } from '../util/format';
 import { warn } from '../util/host';
 import type { ChipSettings } from './chip-options';
@@ -57,7 +49,8 @@ function handleOf(bytes: Uint8Array): RegisterHandle {
 
 function checkLengths({ args, reply, protocol, resetsChip }: Command): void {
   const group = groupOf(protocol.framing.checksum) ?? 1;
-  for (const [name, codec] of Object.entries(definedEntries({ args, reply })) as [string, Payload][]) {
+  for (const [name, codec] of Object.entries({ args, reply })) {
+    if (!codec) continue;
     if (isCounted(codec)) throw new DefinitionError(`Give ${name} a codec of one length. counted() is for a @Block.`);
     const { length } = codec;
     const has = `Its ${name} ${name === 'args' ? 'have' : 'has'} ${count(length, 'byte')}`;
