@@ -17,15 +17,17 @@ import {
   type WireKind,
 } from './protocol/frames';
 
-/** A wire of either kind, as the protocol layer sees it. Each `run` returns exactly `inLength` bytes. */
+/** A wire of either kind, as the protocol layer sees it. Each `run` returns exactly the `inLength` bytes of each operation. */
 export interface Carrier {
   readonly kind: WireKind;
+  /** `true` if `run` also takes the operations that follow without a wait. */
+  readonly joins?: boolean;
   /** The queue of one chip. A job is tagged if it has several operations. It may throw, as for a closed bus. */
   queueOf(chip: number, isGeneralCall?: boolean): SerialQueue<boolean>;
   /** Refuses what the wire cannot carry, when the access's turn has come and before any of it is sent. */
-  check?(operations: readonly Operation[]): void;
-  run?(address: number, operation: Operation): Uint8Array;
-  runAsync(address: number, operation: Operation): Promise<Uint8Array>;
+  check?(operations: readonly Operation[], framing: Framing): void;
+  run?(address: number, operation: Operation, following?: readonly Operation[]): Uint8Array;
+  runAsync(address: number, operation: Operation, following?: readonly Operation[]): Promise<Uint8Array>;
 }
 
 const MAX_LENGTH = 2 ** 20;
@@ -47,13 +49,23 @@ function writeOf(address: number, register: number, data: Uint8Array): Access {
   return { op: 'write', address, register, data: copyBytes(data) };
 }
 
+/** Each operation that is run, with those that go along with it. */
+function runsOf(operations: readonly Operation[], { joins }: Carrier): [Operation, Operation[]][] {
+  const runs: [Operation, Operation[]][] = [];
+  for (const operation of operations) {
+    if (joins && operation.waitMs === 0 && runs.length > 0) runs.at(-1)![1].push(operation);
+    else runs.push([operation, []]);
+  }
+  return runs;
+}
+
 /** The transfers of a carrier under one framing. `bus` says whether it is concurrent, and has its clock. */
 export function transfersOver(carrier: Carrier, framing: Framing, bus: BusTraits): AsyncBus & Partial<Bus> {
   const { kind } = carrier;
   const clock = clockOf(bus);
-  /** `replies` are those of each selection, so those of the last operation are at its end. */
+  /** `replies` are those of each run, so those of the last operation are at its end. */
   function dataOf(access: Access, last: Operation, replies: readonly Uint8Array[]): Uint8Array {
-    const received = last.selectEach ? joinBytes(replies).slice(-last.inLength) : replies.at(-1)!;
+    const received = last.selectEach || carrier.joins ? joinBytes(replies).slice(-last.inLength) : replies.at(-1)!;
     return access.op === 'read' || framing.packet ? dataOfReply(kind, framing, access, last, received) : received;
   }
 
@@ -61,11 +73,11 @@ export function transfersOver(carrier: Carrier, framing: Framing, bus: BusTraits
     const queue = carrier.queueOf(chipNumberOf(kind, framing, access.address), framing.generalCall);
     const whole = operationsOf(kind, framing, access);
     const operations = selectionsOf(whole);
-    carrier.check?.(operations);
+    carrier.check?.(operations, framing);
     if (queue.has((isLong) => !bus.concurrent || isLong === true || operations.length > 1)) throw inFlightError();
-    const replies = operations.map((operation) => {
+    const replies = runsOf(operations, carrier).map(([operation, following]) => {
       if (operation.waitMs > 0) clock.block(operation.waitMs);
-      return carrier.run!(access.address, operation);
+      return carrier.run!(access.address, operation, following);
     });
     return dataOf(access, whole.at(-1)!, replies);
   }
@@ -75,11 +87,11 @@ export function transfersOver(carrier: Carrier, framing: Framing, bus: BusTraits
     const whole = operationsOf(kind, framing, access);
     const operations = selectionsOf(whole);
     return queue.run(async () => {
-      carrier.check?.(operations);
+      carrier.check?.(operations, framing);
       const replies = [];
-      for (const operation of operations) {
+      for (const [operation, following] of runsOf(operations, carrier)) {
         if (operation.waitMs > 0) await clock.sleep(operation.waitMs);
-        replies.push(await carrier.runAsync(access.address, operation));
+        replies.push(await carrier.runAsync(access.address, operation, following));
       }
       return dataOf(access, whole.at(-1)!, replies);
     }, operations.length > 1);

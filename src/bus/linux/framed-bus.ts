@@ -38,6 +38,16 @@ export function lockedView(bus: FramedBus, view: Bus & AsyncBus, isPart = true):
   return locks ? { ...view, ...lockedTransfers(view, locks.bus, isPart), shared: true, ...{ [LOCKS]: locks } } : view;
 }
 
+/**
+ * Gives a view its faster reads, which take no lock, since a device has it already. They are not enumerable, so a wrapper
+ * that spreads the view lacks them, and sees every transfer.
+ */
+export function withFastReads(view: Bus & AsyncBus, reads: object): Bus & AsyncBus {
+  for (const key of Object.getOwnPropertySymbols(reads))
+    Object.defineProperty(view, key, { value: Reflect.get(reads, key) as unknown });
+  return view;
+}
+
 /** A transport whose transfers depend on a chip's framing. Used directly, it applies the default framing. */
 export abstract class FramedBus implements Bus {
   /** The kernel runs one transfer at a time, so a synchronous one may start beside an asynchronous one. */

@@ -1,10 +1,12 @@
 import { checkOptions, checkSetting, expects } from '../../util/checks';
 import { DEFAULT_FRAMING, type AsyncBus, type Bus, type Framing } from '../bus';
 import { transfersOver } from '../carrier';
+import { mayPrepare } from '../prepared-reads';
 import { holding } from '../sharing';
-import { closeLocks, FramedBus, identityOf, lockedView, openSharing } from './framed-bus';
+import { closeLocks, FramedBus, identityOf, lockedView, openSharing, withFastReads } from './framed-bus';
 import { SHARING_OPTIONS, type SharingOptions } from './locks/file-locks';
-import { Spidev } from './spidev';
+import { fastReads } from './spi/fast-reads';
+import { Spidev } from './spi/spidev';
 
 /** Options of {@link SpiBus.open}. */
 export interface SpiOptions extends SharingOptions {
@@ -27,7 +29,7 @@ export class SpiBus extends FramedBus {
   readonly addressless = true;
   /** Shared by every `SpiBus` on the same chip select. */
   readonly identity: object;
-  /** spidev's `bufsiz`. */
+  /** spidev's `bufsiz`, down to a multiple of the size to which the kernel pads a transfer. */
   readonly maxTransfer: number;
   readonly #spidev: Spidev;
 
@@ -50,14 +52,15 @@ export class SpiBus extends FramedBus {
   private constructor(busNumber: number, chipSelect: number, options: SpiOptions) {
     super();
     this.#spidev = new Spidev(busNumber, chipSelect, options.mode ?? 0, options.speedHz ?? 1_000_000);
-    this.maxTransfer = this.#spidev.limit;
+    this.maxTransfer = this.#spidev.room.limit;
     this.identity = identityOf(this.#spidev.path);
   }
 
   /** A view of this bus that applies a chip's framing. */
   forChip(framing: Framing = DEFAULT_FRAMING): Bus & AsyncBus {
     const transfers = transfersOver(this.#spidev, framing, this) as Bus & AsyncBus;
-    return lockedView(this, { addressless: true, identity: this.identity, ...transfers });
+    const view = lockedView(this, { addressless: true, identity: this.identity, ...transfers });
+    return mayPrepare(framing) ? withFastReads(view, fastReads(this.#spidev, framing)) : view;
   }
 
   /** Closes the bus for good. A transfer in flight finishes first; those still queued fail with kind `'closed'`. */

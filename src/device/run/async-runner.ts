@@ -6,6 +6,7 @@ import type { Transfer } from '../plan/transfers';
 import type { WritePlan } from '../plan/write-plan';
 import type { WriteStep } from '../plan/write-steps';
 import { encodeAll, stage, type Assignments } from './assignments';
+import { Batch } from './batches';
 import { Runner } from './runner';
 
 /** Carries out plans on a bus's asynchronous methods. Keep it in step with the synchronous runner. */
@@ -49,7 +50,11 @@ export class AsyncRunner extends Runner {
   async readRaw(plan: RawPlan): Promise<Uint8Array> {
     if (plan.flagGuards) await this.fetch(plan.flagGuards);
     const replies = [];
-    for (const transfer of plan.transfers) replies.push(new Uint8Array(await this.receive(transfer, plan.label)));
+    for (const next of this.batches.join(plan.transfers)) {
+      const lent =
+        next instanceof Batch ? await this.receiveBatch(next, plan.label) : [await this.receive(next, plan.label)];
+      for (const reply of lent) replies.push(new Uint8Array(reply));
+    }
     return this.gather(plan, replies);
   }
 
@@ -61,7 +66,8 @@ export class AsyncRunner extends Runner {
 
   private async fetch(fetch: Fetch): Promise<void> {
     const { cachesEndedAt } = this.chip;
-    for (const transfer of this.transfersFor(fetch)) await this.receive(transfer, fetch.label);
+    for (const next of this.batches.join(this.transfersFor(fetch)))
+      await (next instanceof Batch ? this.receiveBatch(next, fetch.label) : this.receive(next, fetch.label));
     if (this.chip.cachesEndedAt !== cachesEndedAt) {
       for (const transfer of this.transfersToRenew(fetch)) await this.receive(transfer, fetch.label);
     }
@@ -87,6 +93,13 @@ export class AsyncRunner extends Runner {
       const bytes = await this.link.readAsync(transfer, label);
       this.link.pacing.asyncLease?.noteRead();
       return this.received(transfer, bytes, since);
+    });
+  }
+
+  private receiveBatch(batch: Batch, label: string): Promise<readonly Uint8Array[]> {
+    return this.onPage(batch.transfers[0]!, 'read', label, async () => {
+      const since = this.chip.now();
+      return this.receivedAll(batch, await this.link.readBatchAsync(batch, label), since);
     });
   }
 

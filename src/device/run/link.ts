@@ -10,6 +10,7 @@ import {
 } from '../../bus/bus';
 import { endpointOf } from '../../bus/endpoints';
 import { toBusError } from '../../bus/faults';
+import { mayPrepare, PREPARE_READS, type PreparedReads, type PrepareReads } from '../../bus/prepared-reads';
 import { READ_ORDER, type ReadOrder } from '../../bus/replay';
 import { checkReply, refusePromise } from '../../bus/replies';
 import { mayPass, sendThrough, sendThroughAsync, type Layer, type Place } from '../../bus/retries';
@@ -21,6 +22,7 @@ import type { Layout } from '../../map/layout';
 import type { Protocol } from '../../map/protocols';
 import type { Transfer } from '../plan/transfers';
 import type { PhysicalChip } from '../state/physical-chip';
+import type { Batch } from './batches';
 import { BusViews } from './bus-views';
 import { Pacing, StillBusy } from './pacing';
 
@@ -61,6 +63,8 @@ export class Link implements Owner {
   readonly canSync: boolean;
   readonly canAsync: boolean;
   readonly isConcurrent: boolean;
+  /** Whether the bus can send reads together. */
+  readonly hasBatches: boolean;
   readonly device: string;
   readonly views: BusViews;
   readonly pacing: Pacing;
@@ -100,6 +104,7 @@ export class Link implements Owner {
     this.readLent = this.view[READ_LENT];
     const order = (bus as { [READ_ORDER]?: ReadOrder })[READ_ORDER];
     this.readOrder = order && ((planned) => order(bus, address, planned));
+    this.hasBatches = PREPARE_READS in this.view;
     this.canSync = isSyncBus(this.view);
     this.canAsync = isAsyncBus(this.view);
     this.isConcurrent = bus.concurrent === true;
@@ -219,6 +224,42 @@ export class Link implements Owner {
     }
   }
 
+  /** Whether a read can be part of a batch. */
+  mayBatch({ protocol, page, args, chipAddress }: Transfer): boolean {
+    if (protocol.ofCount || args || chipAddress !== undefined || !mayPrepare(protocol.framing)) return false;
+    return PREPARE_READS in this.views.of(protocol, page, 'read');
+  }
+
+  /** The replies are good only until the batch is read again. A fault names its first register. */
+  readBatch(batch: Batch, label: string): readonly Uint8Array[] {
+    const first = batch.transfers[0]!;
+    try {
+      const reads = this.prepare(batch);
+      const replies = this.pacing.send(first, () => reads.read());
+      this.pacing.lease?.noteRead();
+      return replies;
+    } catch (error) {
+      throw this.fail(error, label, first.address, 'Read failed. ');
+    }
+  }
+
+  async readBatchAsync(batch: Batch, label: string): Promise<readonly Uint8Array[]> {
+    const first = batch.transfers[0]!;
+    try {
+      const reads = this.prepare(batch);
+      const send = (): Promise<readonly Uint8Array[]> =>
+        new Promise((resolve, reject) =>
+          reads.readThen((error, replies) => (replies ? resolve(replies) : reject(error))),
+        );
+      if (this.pacing.asyncLease) await this.pacing.asyncLease.takeAsync();
+      const replies = await (this.chip.busyUntil === undefined ? send() : this.pacing.sendAsync(first, send));
+      this.pacing.asyncLease?.noteRead();
+      return replies;
+    } catch (error) {
+      throw this.fail(error, label, first.address, 'Read failed. ');
+    }
+  }
+
   /** Whether {@link Link.readThen} can serve a transfer. */
   canCallBack(transfer: Transfer): boolean {
     return this.view[READ_THEN] !== undefined && this.writesAtOnce && this.isUsual(transfer);
@@ -263,6 +304,14 @@ export class Link implements Owner {
       mayPass(error) &&
       ((hasMetCycle ||= this.chip.busyUntil !== undefined) || this.pacing.pausesAfter(transfer, error));
     return { ...this.placeOf(transfer, 'write'), asksFor, send };
+  }
+
+  private prepare(batch: Batch): PreparedReads {
+    if (batch.reads) return batch.reads;
+    const { protocol, page } = batch.transfers[0]!;
+    const view = this.views.of(protocol, page, 'read') as FastBus & { [PREPARE_READS]: PrepareReads };
+    const reads = batch.transfers.map(({ address, cells }) => ({ register: address, length: cells.length }));
+    return (batch.reads = view[PREPARE_READS](this.address, reads));
   }
 
   private isUsual({ protocol }: Transfer): boolean {

@@ -16,6 +16,7 @@ import type { WriteStep, WriteTransfer } from '../plan/write-steps';
 import type { Beliefs } from '../state/beliefs';
 import type { PhysicalChip } from '../state/physical-chip';
 import { stage, type Assignments } from './assignments';
+import { Batches, type Batch } from './batches';
 import { registerOf, type Link } from './link';
 
 /**
@@ -25,6 +26,7 @@ import { registerOf, type Link } from './link';
 export abstract class Runner {
   protected readonly layout: Layout;
   protected readonly chip: PhysicalChip;
+  protected readonly batches: Batches;
   /** The bytes that the current access has fetched or written, by cell. */
   readonly image: Uint8Array;
   /** The bits that the current access assigns. */
@@ -42,6 +44,7 @@ export abstract class Runner {
   ) {
     this.layout = plans.layout;
     this.chip = beliefs.chip;
+    this.batches = new Batches(link);
     this.image = new Uint8Array(this.layout.cells.length);
     this.staged = new Uint8Array(this.layout.cells.length);
   }
@@ -102,6 +105,12 @@ export abstract class Runner {
       for (const field of settles) this.settled.set(field, field.traits.conversion.extract(field.pieces, this.image));
     }
     return bytes;
+  }
+
+  /** {@link Runner.received}, for each read of a batch. */
+  protected receivedAll({ transfers }: Batch, replies: readonly Uint8Array[], since: number): readonly Uint8Array[] {
+    for (let i = 0; i < transfers.length; i++) this.received(transfers[i]!, replies[i]!, since);
+    return replies;
   }
 
   /** Takes in a write that began at `since`, and succeeded. */

@@ -8,6 +8,7 @@ import type { Transfer } from '../plan/transfers';
 import type { DirectWrite, WritePlan } from '../plan/write-plan';
 import type { WriteStep } from '../plan/write-steps';
 import { encodeAll, stage, type Assignments } from './assignments';
+import { Batch } from './batches';
 import { Runner } from './runner';
 
 /** Carries out plans on a bus's synchronous methods. Keep it in step with the asynchronous runner. */
@@ -60,7 +61,11 @@ export class SyncRunner extends Runner {
 
   readRaw(plan: RawPlan): Uint8Array {
     if (plan.flagGuards) this.fetch(plan.flagGuards);
-    const replies = plan.transfers.map((transfer) => new Uint8Array(this.receive(transfer, plan.label)));
+    const replies = [];
+    for (const next of this.batches.join(plan.transfers)) {
+      const lent = next instanceof Batch ? this.receiveBatch(next, plan.label) : [this.receive(next, plan.label)];
+      for (const reply of lent) replies.push(new Uint8Array(reply));
+    }
     return this.gather(plan, replies);
   }
 
@@ -70,7 +75,10 @@ export class SyncRunner extends Runner {
 
   private fetch(fetch: Fetch): void {
     const { cachesEndedAt } = this.chip;
-    for (const transfer of this.transfersFor(fetch)) this.receive(transfer, fetch.label);
+    for (const next of this.batches.join(this.transfersFor(fetch))) {
+      if (next instanceof Batch) this.receiveBatch(next, fetch.label);
+      else this.receive(next, fetch.label);
+    }
     if (this.chip.cachesEndedAt !== cachesEndedAt) {
       for (const transfer of this.transfersToRenew(fetch)) this.receive(transfer, fetch.label);
     }
@@ -98,6 +106,15 @@ export class SyncRunner extends Runner {
   private receive(transfer: Transfer, label: string): Uint8Array {
     if (this.link.pageFor(transfer, 'read') === undefined) return this.receiveHere(transfer, label);
     return this.onPage(transfer, 'read', label, () => this.receiveHere(transfer, label));
+  }
+
+  private receiveBatch(batch: Batch, label: string): readonly Uint8Array[] {
+    const first = batch.transfers[0]!;
+    const receive = (): readonly Uint8Array[] => {
+      const since = this.chip.now();
+      return this.receivedAll(batch, this.link.readBatch(batch, label), since);
+    };
+    return this.link.pageFor(first, 'read') === undefined ? receive() : this.onPage(first, 'read', label, receive);
   }
 
   private send(transfer: Transfer, data: Uint8Array, whole: WriteStep | RawPlan): void {

@@ -5,7 +5,7 @@ import { DEFAULT_FRAMING, READ_LENT, READ_THEN, type AsyncBus, type FastBus, typ
 import { transfersOver } from '../../carrier';
 import { isSmbusRead } from '../../protocol/frames';
 import { holding, locksOf } from '../../sharing';
-import { closeLocks, FramedBus, lockedView, openSharing } from '../framed-bus';
+import { closeLocks, FramedBus, lockedView, openSharing, withFastReads } from '../framed-bus';
 import { SHARING_OPTIONS, type SharingOptions } from '../locks/file-locks';
 import { loadNative } from '../native';
 import { Adapter, MAX_MESSAGE } from './adapter';
@@ -60,11 +60,10 @@ export class I2cBus extends FramedBus {
     if (!isSmbusRead(framing) || !can.smbusReadByte || !can.smbusReadI2cBlock) return lockedView(this, plain);
 
     const { burstFlag } = framing.i2c;
-    const view: FastBus = {
-      ...plain,
+    const fastReads: Partial<FastBus> = {
       [READ_LENT]: (address, register, length) => {
         const lane = lanes[address];
-        if (lane === undefined || lane.queue.busy || length > SMBUS_BLOCK) return view.read(address, register, length);
+        if (lane === undefined || lane.queue.busy || length > SMBUS_BLOCK) return plain.read(address, register, length);
         try {
           return readLent(lane.sync.handle, address, length > 1 ? register | burstFlag : register, length);
         } catch (error) {
@@ -74,7 +73,7 @@ export class I2cBus extends FramedBus {
       [READ_THEN]: (address, register, length, done) => {
         const lane = lanes[address];
         if (lane === undefined || lane.queue.busy || length > SMBUS_BLOCK) {
-          view.readAsync(address, register, length).then((bytes) => done(undefined, bytes), done);
+          plain.readAsync(address, register, length).then((bytes) => done(undefined, bytes), done);
           return;
         }
         lane.queue.take(() =>
@@ -86,8 +85,7 @@ export class I2cBus extends FramedBus {
         );
       },
     };
-    // The faster reads take no lock, since a device has it already.
-    return lockedView(this, view);
+    return withFastReads(lockedView(this, plain), fastReads);
   }
 
   /**
