@@ -26,8 +26,8 @@ const EXPORTS = {
   'simulate/index': { values: 'simulate', types: 'Simulated' },
   'jest/index': { values: 'matchers', types: 'ChipMatchers' },
   'drivers/index': {
-    values: `Ads1115 Adxl345 Aht20 Bh1750 Bme280 Ds3231 Eeprom24c02 Eeprom24c256 Eeprom24c32 Ina219 Ina226
-      LidarLiteV3 Lm75 Mcp23017 Mcp3008 Mlx90614 Mpu6050 Pca9685 Pcf8523 Pcf8574 Scd4x Sht3x Sht4x Tca9548a
+    values: `Ads1115 Adxl345 Aht20 Bh1750 Bme280 Ds3231 Eeprom24c02 Eeprom24c16 Eeprom24c256 Eeprom24c32 Ina219 Ina226
+      LidarLiteV3 Lm75 Mcp23017 Mcp3008 Mlx90614 Mpu6050 Pca9685 Pcf8523 Pcf8574 Scd4x Sht3x Sht4x SpiFlash Tca9548a
       Tmp117`,
     types: `Ads1115Channel Adxl345FifoSample Adxl345Sample Bme280Measurement Bme280Settings Climate
       Ina219Measurement Ina226Measurement Ina226Settings Mlx90614Measurement Mpu6050FifoSample Mpu6050Sample

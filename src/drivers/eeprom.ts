@@ -1,8 +1,15 @@
-import { Block, Chip, Device, NotKept, register, type RegisterHandle } from '../index';
+import { Block, Chip, Device, Memory, NotKept, register, type MemoryPort, type RegisterHandle } from '../index';
+import { checkFits, checkRange } from './memory-checks';
 import { refusal } from './refusal';
 
 /** A chip's whole memory, which leaves the factory with every bit set. */
 const memory = (size: number): RegisterHandle => register(0, { example: (1n << BigInt(8 * size)) - 1n });
+
+function checkStored(chip: Device, offset: number, sent: readonly number[], stored: Uint8Array): void {
+  const at = stored.findIndex((byte, i) => byte !== sent[i]);
+  if (at >= 0)
+    throw refusal(chip, 'contents', `The byte at ${offset + at} was not stored. Check the WP pin.`, stored[at]);
+}
 
 // A write cycle takes 5 ms, or 10 ms on older chips. Linux allows 25 ms too.
 @Chip({ address: 0x50, addressing: 'byte', maxTransfer: 4096, busyMs: 25 })
@@ -12,7 +19,7 @@ abstract class Eeprom extends Device {
 
   /** Reads `length` bytes. A range that leaves the chip is a `ValueError`, before any traffic. */
   async read(offset: number, length: number): Promise<Uint8Array> {
-    this.#checkRange(offset, length);
+    checkRange(this, offset, length);
     return length === 0 ? new Uint8Array() : this.exclusive(() => this.readRegisterAsync(offset, length));
   }
 
@@ -22,28 +29,13 @@ abstract class Eeprom extends Device {
    * reads them back, and rejects if they differ. It cannot tell whether the class fits the chip.
    */
   async write(offset: number, bytes: Uint8Array | readonly number[], options?: { verify?: boolean }): Promise<void> {
-    if (!ArrayBuffer.isView(bytes) && !Array.isArray(bytes)) {
-      throw refusal(this, 'contents', 'Give a Uint8Array or a list of bytes.', bytes);
-    }
-    this.#checkRange(offset, bytes.length);
+    checkFits(this, offset, bytes);
     if (bytes.length === 0) return;
     const sent = Array.from(bytes);
     await this.exclusive(async () => {
       await this.writeRegisterAsync(offset, sent);
-      if (!options?.verify) return;
-      const stored = await this.readRegisterAsync(offset, sent.length);
-      const at = stored.findIndex((byte, i) => byte !== sent[i]);
-      if (at < 0) return;
-      const message = `The byte at ${offset + at} was not stored. Check the WP pin.`;
-      throw refusal(this, 'contents', message, stored[at]);
+      if (options?.verify) checkStored(this, offset, sent, await this.readRegisterAsync(offset, sent.length));
     });
-  }
-
-  /** The chip ignores an address's high bits, so it would wrap to its start. */
-  #checkRange(offset: number, length: number): void {
-    if ([offset, length].every((n) => Number.isInteger(n) && n >= 0) && offset + length <= this.size) return;
-    const message = `Give a whole offset and length, neither negative, that end within the chip's ${this.size} bytes.`;
-    throw refusal(this, 'contents', message, { offset, length });
   }
 }
 
@@ -54,6 +46,42 @@ export class Eeprom24c02 extends Eeprom {
   readonly size = 256;
   /** Every byte. Each read returns a copy. */
   @NotKept @Block(memory(256), 256) contents!: Uint8Array;
+}
+
+/**
+ * 24C16 EEPROM: 2 KiB, in pages of 16 bytes. It takes all eight addresses from 0x50 to 0x57, one for each 256 bytes.
+ *
+ * @example
+ * const eeprom = new Eeprom24c16(bus);
+ * await eeprom.write(0x1fe, [1, 2, 3], { verify: true });
+ * const bytes = await eeprom.read(0x1fe, 3);
+ */
+@Chip({ address: 0x50, addressing: 'byte', writePage: 16, busyMs: 25 })
+export class Eeprom24c16 extends Device {
+  /** In bytes. */
+  readonly size = 2048;
+  /** Every byte. */
+  @Memory(2048, { chipAddress: 'ddddaaa' }) readonly contents!: MemoryPort;
+
+  /** Reads `length` bytes. A range that leaves the chip is a `ValueError`, before any traffic. */
+  async read(offset: number, length: number): Promise<Uint8Array> {
+    checkRange(this, offset, length);
+    return length === 0 ? new Uint8Array() : this.exclusive(() => this.contents.readAsync(offset, length));
+  }
+
+  /**
+   * Writes bytes, a page at a time. A range that leaves the chip is a `ValueError`, before any traffic. A write-protected
+   * chip may take bytes and drop them: `verify` waits for the last page, reads them back, and rejects if they differ.
+   */
+  async write(offset: number, bytes: Uint8Array | readonly number[], options?: { verify?: boolean }): Promise<void> {
+    checkFits(this, offset, bytes);
+    if (bytes.length === 0) return;
+    const sent = Array.from(bytes);
+    await this.exclusive(async () => {
+      await this.contents.writeAsync(offset, sent);
+      if (options?.verify) checkStored(this, offset, sent, await this.contents.readAsync(offset, sent.length));
+    });
+  }
 }
 
 /** 24C32 EEPROM: 4 KiB, in pages of 32 bytes. On a DS3231 board it is usually at 0x57. */

@@ -28,13 +28,14 @@ export function animate(mock: MockChip, behaviour: Behaviour<Device, Members>): 
     return transfer.data.map((_, i) => bytes[i] ?? 0xff);
   }
 
-  chip.serveRead = (register, length, ...rest) =>
-    serve({ op: 'read', register, data: new Uint8Array(length) }, (sent) =>
-      serveRead(sent.register, sent.data.length, ...rest),
+  chip.serveRead = (register, length, framing, command) =>
+    serve(
+      { op: 'read', register, data: new Uint8Array(length), command: command?.name, memory: framing?.memory },
+      (sent) => serveRead(sent.register, sent.data.length, framing, command),
     );
-  chip.serveWrite = (register, data, ...rest) =>
-    void serve({ op: 'write', register, data }, (sent) => {
-      serveWrite(sent.register, sent.data, ...rest);
+  chip.serveWrite = (register, data, framing, command) =>
+    void serve({ op: 'write', register, data, command: command?.name, memory: framing?.memory }, (sent) => {
+      serveWrite(sent.register, sent.data, framing, command);
       return new Uint8Array();
     });
   chip.reset = () => run(...powerDown, reset, ...powerUp, ...change);

@@ -3,12 +3,16 @@ import { BusError, type Device, type DeviceClass } from '../index';
 import type { MockChip, MockPin } from '../testing';
 import type { Limits } from './world';
 
-/** One access from the bus. A command is a write. */
+/** One access from the bus. A command without a reply is a write, of its arguments. */
 export interface Transfer {
   readonly op: 'read' | 'write';
   readonly register: number;
   /** What is written, without checksums. For a read, as many zeros as it asks for. */
   readonly data: Uint8Array;
+  /** The name of the `@Command` that it is, if any. */
+  readonly command?: string;
+  /** The name of the `@Memory` that it reaches, if any. `register` is then the whole offset. */
+  readonly memory?: string;
 }
 
 /** Has the registers and their hooks serve the present transfer, at another place or length. It gives what is read. */

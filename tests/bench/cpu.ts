@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { Bit, Bits, Block, Chip, describeDevice, Device, ReadOnly, Repeat, struct, type FieldArray } from 'chipreg';
+import { Command, Memory, overSpi, register, type MemoryPort } from 'chipreg';
 import { do_not_optimize as keep } from 'mitata';
 import { readCapture } from '../../src/captures/read-capture';
 import { generateDriver } from '../../src/generate/generate-driver';
@@ -126,6 +127,54 @@ async function readingCapture(thousands: number) {
   return { ms: performance.now() - start, heap };
 }
 
+const A24 = 'aaaaaaaa aaaaaaaa aaaaaaaa';
+const header = { read: `00000011 ${A24}`, write: `00000010 ${A24}` };
+
+class Flash extends Device {
+  @Memory(2 ** 24, { spi: { header }, maxTransfer: 4096, writePage: 256, beforeWrite: 'writeEnable', busy: 'busy' })
+  readonly data!: MemoryPort;
+  @Command([0x06]) readonly writeEnable!: () => Promise<void>;
+  @ReadOnly @Bit(register(5, { spi: { header: [0x05] } }), 0) readonly busy!: boolean;
+}
+
+/** The least time that a memory's call of so many MiB takes, and the most MiB that it holds, in the heap and in buffers. */
+async function movingMemory(call: 'read' | 'write' | 'readAsync' | 'writeAsync', mebibytes: number) {
+  const bytes = new Uint8Array(mebibytes * 2 ** 20);
+  let onFrame = (_: Uint8Array) => {};
+  const exchange = (out: Uint8Array) => (onFrame(out), new Uint8Array(out.length));
+  const { data } = new Flash(overSpi({ exchange, exchangeAsync: async (out) => exchange(out) }));
+  const move = async () =>
+    void (await (call === 'read' || call === 'readAsync' ? data[call](0, bytes.length) : data[call](0, bytes)));
+  let ms = Infinity;
+  for (let run = 0; run < 3; run++) {
+    const start = performance.now();
+    await move();
+    ms = Math.min(ms, performance.now() - start);
+  }
+  // Collected twice, since buffers are freed after the collection that finds them.
+  const inUse = () => (heapMiB(), heapMiB() + process.memoryUsage().arrayBuffers / 2 ** 20);
+  await new Promise(setImmediate);
+  const before = inUse();
+  let held = 0;
+  // Sampled 4 KiB before the end of each quarter.
+  onFrame = (out) => {
+    const offset = (out[1] << 16) | (out[2] << 8) | out[3];
+    if (out.length > 4 && (offset + 4096) % (bytes.length / 4) === 0) held = Math.max(held, inUse() - before);
+  };
+  await move();
+  return { ms, held };
+}
+
+/** Both ratios are 16 if a call grows with its length alone, and 256 if it is quadratic. */
+async function judgeMemories() {
+  for (const call of ['read', 'write', 'readAsync', 'writeAsync'] as const) {
+    const [large, small] = [await movingMemory(call, 16), await movingMemory(call, 1)];
+    verdict(`time of a memory's ${call}, 16 MiB against 1`, large.ms / small.ms, 32);
+    verdict('memory held by it, 16 MiB against 1', large.held / small.held, 20);
+    verdict('memory held by it, against its length', large.held / 16, 1.25);
+  }
+}
+
 /** The time that a fresh process takes to load some modules. */
 function loadingMs(...names: string[]) {
   const script = `const start = process.hrtime.bigint(); ${JSON.stringify(names)}.forEach((name) => require(name));
@@ -171,6 +220,8 @@ async function main() {
   const [long, short] = [await readingCapture(1000), await readingCapture(100)];
   verdict('a capture of a million lines, against 100,000', long.ms / short.ms, 20);
   verdict('more heap held by that capture', long.heap - short.heap, 2, ' MiB');
+
+  await judgeMemories();
 
   const before = heapMiB();
   for (let i = 0; i < 5_000_000; i++) accessor.gain = plain.gain;

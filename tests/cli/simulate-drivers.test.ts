@@ -24,6 +24,7 @@ const MAIN: Record<string, readonly [steps: string, reading: unknown]> = {
   Bme280: ['measure', { ...CLIMATE, pressure: from(95_000, 105_000) }],
   Ds3231: CLOCK,
   Eeprom24c02: ERASED,
+  Eeprom24c16: ERASED,
   Eeprom24c256: ERASED,
   Eeprom24c32: ERASED,
   Ina219: ['calibrate {"shuntOhms":0.1} then measure', SUPPLY],
@@ -40,6 +41,7 @@ const MAIN: Record<string, readonly [steps: string, reading: unknown]> = {
   Scd4x: ['start then measure', { ...CLIMATE, co2: from(400, 2000) }],
   Sht3x: ['measure', CLIMATE],
   Sht4x: ['measure', CLIMATE],
+  SpiFlash: ['init then read 0 2', 'ff ff'],
   Tca9548a: ['channels=4 then channels', 4],
   Tmp117: ['init then measure', CELSIUS],
 };

@@ -56,6 +56,7 @@ describe('a driver under a supervisor, through a brown-out', () => {
   test.each<[string, (device) => unknown]>([
     ['Eeprom24c02', (device) => device.writeFieldsAsync({ contents: new Uint8Array(256) })],
     ['Eeprom24c32', (device) => device.writeFieldsAsync({ contents: new Uint8Array(4096) })],
+    ['Eeprom24c16', (device) => device.write(0, [1, 2])],
     ['Eeprom24c256', (device) => device.write(0, [1, 2])],
     ['Mlx90614', (device) => device.setEmissivity(0.5)],
     ['Tca9548a', (device) => (device.channels = 4)],
@@ -106,6 +107,7 @@ describe('a dead line gives no reading', () => {
     ['Scd4x', measure],
     ['Sht3x', measure],
     ['Sht4x', measure],
+    ['SpiFlash', (device) => device.init().then(() => device.read(0, 1))],
     ['Tmp117', measure],
   ];
 
@@ -113,7 +115,7 @@ describe('a dead line gives no reading', () => {
     '$name, where each byte is $level',
     async ({ name, level, read }) => {
       const bus =
-        name === 'Mcp3008'
+        name === 'Mcp3008' || name === 'SpiFlash'
           ? overSpi({ exchange: (out) => new Uint8Array(out.length).fill(level) })
           : overI2c({ transfer: (_, __, length) => new Uint8Array(length).fill(level) });
       const error = await settled<any>(read(new drivers[name](bus)) as never).catch((reason) => reason);

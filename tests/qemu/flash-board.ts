@@ -21,5 +21,8 @@ export async function flashBoard(model: string) {
     return Uint8Array.from((await board.ask(SELECT, ...accesses, DESELECT)).slice(1, -1));
   }
 
-  return { ...board, bus: overSpi({ exchangeAsync }) };
+  /** One selection that goes round the driver. */
+  const send = (...bytes: number[]) => exchangeAsync(Uint8Array.from(bytes));
+
+  return { ...board, send, bus: overSpi({ exchangeAsync }) };
 }

@@ -1,4 +1,4 @@
-import { Eeprom24c02, Eeprom24c256, Eeprom24c32 } from 'chipreg/drivers';
+import { Eeprom24c02, Eeprom24c16, Eeprom24c256, Eeprom24c32 } from 'chipreg/drivers';
 import { simulate } from 'chipreg/simulate';
 import { MockBus } from 'chipreg/testing';
 
@@ -23,4 +23,14 @@ describe.each([
     await expect(driver.write(page, [9], { verify: true })).rejects.toThrow('not stored');
     expect([...(await driver.read(page - 1, 2))]).toEqual([1, 2]);
   });
+});
+
+test("a 24C16's blocks are apart and outlast a power cycle, and WP drops a write", async () => {
+  const bus = new MockBus();
+  const [chip, driver] = [simulate(bus, Eeprom24c16), new Eeprom24c16(bus)];
+  await driver.write(255, [1, 2]);
+  chip.reset();
+  chip.world.writeProtected = true;
+  await expect(driver.write(256, [9], { verify: true })).rejects.toThrow('at 256 was not stored');
+  expect([...(await driver.read(255, 2)), ...(await driver.read(0, 1))]).toEqual([1, 2, 0xff]);
 });

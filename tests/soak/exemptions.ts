@@ -56,6 +56,11 @@ export const EXEMPTIONS: { programs: RegExp; what: string; covers(breach: Breach
     covers: wrongReadingIn('otherProgram'),
   },
   {
+    programs: /^SpiFlash$/,
+    what: "Another program's 4-byte mode, entered within a call, shifts the offsets of that call",
+    covers: (breach) => wrongReadingIn('otherProgram')(breach) && breach.chip.offsetBytes === 4,
+  },
+  {
     programs: /behind a Tca9548a/,
     what: "Another program's channel stays, on a bus that is not shared",
     covers: ({ promise, chip }) => promise === 'reading' && chip.served === 0x01,

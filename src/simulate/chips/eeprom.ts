@@ -1,4 +1,4 @@
-import { Eeprom24c02, Eeprom24c256, Eeprom24c32 } from '../../drivers';
+import { Eeprom24c02, Eeprom24c16, Eeprom24c256, Eeprom24c32 } from '../../drivers';
 import type { Device } from '../../index';
 import { behaviour, type Inside } from '../behaviour';
 import { scatter, walk } from './registers';
@@ -26,6 +26,12 @@ function build<D extends Device>(chip: Inside<D>, size: number, page: number): {
 
 /** 24C02. */
 export const eeprom24c02 = behaviour(Eeprom24c02, (chip) => build(chip, 256, 8));
+/** 24C16. A mock's memory already has its blocks and pages, and outlasts a power cycle. */
+export const eeprom24c16 = behaviour(Eeprom24c16, (chip) => {
+  const world = chip.createWorld({ /** WP is high: the chip takes writes, and drops them. */ writeProtected: false });
+  chip.onTransfer(({ op }) => (op === 'write' && world.writeProtected ? [] : undefined));
+  return { world };
+});
 /** 24C32. */
 export const eeprom24c32 = behaviour(Eeprom24c32, (chip) => build(chip, 4096, 32));
 /** 24C256. */

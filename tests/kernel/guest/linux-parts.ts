@@ -1,9 +1,9 @@
 // Our drivers and Linux's get the same bytes. They must agree, and ours must spend no more wire bytes on a reading.
 import { deepStrictEqual as equal, ok } from 'node:assert';
-import { closeSync, openSync, readdirSync, readFileSync, readSync, writeFileSync, writeSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync, readSync, statSync, writeFileSync, writeSync } from 'node:fs';
 import { test } from 'node:test';
 import { I2cBus, SpiBus } from 'chipreg';
-import { Adxl345, Eeprom24c02, Eeprom24c256, Eeprom24c32, Mcp3008 } from 'chipreg/drivers';
+import { Adxl345, Eeprom24c02, Eeprom24c16, Eeprom24c256, Eeprom24c32, Mcp3008 } from 'chipreg/drivers';
 import { hexOf } from '../../support/bytes';
 import { load, parameter, sh, whileBound, whileScripted, wire } from './board';
 
@@ -132,3 +132,37 @@ for (const [Driver, name, address, size, costs] of [
       }
     }));
 }
+
+test('Eeprom24c16 agrees with at24, across each end of a block', async () => {
+  // Linux reads a byte as it binds.
+  const bound = (job: (device: string) => Promise<void>) => {
+    writeFileSync('/proc/script', '* S 50 W 00 Sr 50 R ff P\n');
+    return whileBound('at24', '24c16', 0x50, job).finally(() => writeFileSync('/proc/script', '\n'));
+  };
+  await bound(async (device) => {
+    using bus = I2cBus.open(1, { forceAccess: true });
+    const eeprom = new Eeprom24c16(bus);
+    const file = openSync(`${device}/eeprom`, 'r+');
+    try {
+      for (let block = 1; block < 8; block++) {
+        const [offset, low, high] = [256 * block - 1, hexOf([0x4f + block]), hexOf([0x50 + block])];
+        // One byte in each block, since Linux knows no page size without a device tree.
+        const writes = [`S ${low} W ff 12 P`, `S ${high} W 00 34 P`];
+        await whileScripted(writes, () => writeSync(file, Uint8Array.of(0x12, 0x34), 0, 2, offset));
+        await whileScripted(writes, () => eeprom.write(offset, [0x12, 0x34]));
+        const theirs = new Uint8Array(3);
+        const inBlock = `S ${high} W 00 Sr ${high} R 34 56 P`;
+        const linux = await whileScripted([inBlock], () => readSync(file, theirs, 0, 2, offset + 1));
+        const ours = await whileScripted([inBlock], () => eeprom.read(offset + 1, 2));
+        checkCost(ours.traffic, linux.traffic, [5, 5]);
+        // Linux lets the chip's counter run on into the next block. We address each block, which costs three bytes.
+        await whileScripted([`S ${low} W ff Sr ${low} R 12 34 56 P`], () => readSync(file, theirs, 0, 3, offset));
+        const across = await whileScripted([`S ${low} W ff Sr ${low} R 12 P`, inBlock], () => eeprom.read(offset, 3));
+        equal([hexOf(across.result), hexOf(theirs)], ['12 34 56', '12 34 56']);
+      }
+      equal(statSync(`${device}/eeprom`).size, eeprom.size);
+    } finally {
+      closeSync(file);
+    }
+  });
+});

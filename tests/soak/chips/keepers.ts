@@ -65,8 +65,8 @@ export class Pcf8523Chip extends ClockChip {
 export class EepromChip extends Chip {
   /** Its first pages when it was last read, since another program may write just afterwards. */
   asRead = new Uint8Array();
-  private readonly bytes: Uint8Array;
-  private pointer = 0;
+  protected readonly bytes: Uint8Array;
+  protected pointer = 0;
 
   constructor(
     size: number,
@@ -90,5 +90,80 @@ export class EepromChip extends Chip {
   read(length: number) {
     this.asRead = this.bytes.slice(0, 2 * this.page);
     return Array.from({ length }, () => this.bytes[this.pointer++ % this.bytes.length]);
+  }
+}
+
+/** A 24C16, which takes an offset's high three bits from its bus address. */
+export class Eeprom24c16Chip extends EepromChip {
+  constructor() {
+    super(2048, 16);
+  }
+
+  override transfer(address: number, out: number[], length: number) {
+    return super.transfer(address, [address & 7, ...out], length);
+  }
+
+  /** Its bytes at the end of the first block and the start of the second, each as it was when it was last read. */
+  readonly seam: number[] = [];
+
+  override read(length: number) {
+    const from = this.pointer;
+    for (let at = from; at < from + length; at++) if (at >= 254 && at < 258) this.seam[at - 254] = this.bytes[at];
+    return super.read(length);
+  }
+}
+
+/** An MT25QL128, of which only the first two sectors are modelled. The rest read as zeros. */
+export class FlashChip extends Chip {
+  readonly bytes = new Uint8Array(8192);
+  offsetBytes = 3;
+  private isEnabled = false;
+  private isDown = false;
+  private last = 0;
+  private unfinished: Uint8Array | undefined;
+
+  /** A program or an erase that is cut short leaves its bytes spoilt. */
+  powerOn() {
+    if (now() < this.busyUntil) this.unfinished?.fill(0x24);
+    [this.isEnabled, this.isDown, this.offsetBytes, this.busyUntil] = [false, false, 3, 0];
+  }
+
+  write(bytes: number[]) {
+    this.exchange(bytes);
+  }
+
+  read(): number[] {
+    throw new Error('A flash has no I2C.');
+  }
+
+  override exchange(out: number[]) {
+    const [opcode] = out;
+    const reply = (from: number, byteAt: (i: number) => number) =>
+      out.map((_, i) => (i < from ? 0xff : byteAt(i - from)));
+    const silence = out.map(() => 0xff);
+    const isBusy = now() < this.busyUntil;
+    if (this.isDown && opcode !== 0xab) return silence;
+    if (opcode === 0x05) return reply(1, () => (isBusy ? 3 : this.isEnabled ? 2 : 0));
+    if (isBusy) return silence;
+    if (opcode === 0x9f) return reply(1, (i) => [0x20, 0xba, 0x18][i]);
+    const start = 1 + this.offsetBytes;
+    const at = out.slice(1, start).reduce((all, byte) => all * 256 + byte, 0) % 2 ** 24;
+    if (opcode === 0x03) return reply(start, (i) => this.bytes[at + i] ?? 0);
+    if (opcode === 0x99 && this.last === 0x66) this.powerOn();
+    if (opcode === 0x06 || opcode === 0x04) this.isEnabled = opcode === 0x06;
+    if (opcode === 0xb9 || opcode === 0xab) this.isDown = opcode === 0xb9;
+    if (this.isEnabled && (opcode === 0xb7 || opcode === 0xe9)) this.offsetBytes = opcode === 0xb7 ? 4 : 3;
+    if (this.isEnabled && opcode === 0x02) {
+      const page = this.work(at, 256, 0.5);
+      out.slice(start).forEach((byte, i) => (page[(at + i) % 256] &= byte));
+    }
+    if (this.isEnabled && opcode === 0x20 && out.length === start) this.work(at, 4096, 50).fill(0xff);
+    this.last = opcode;
+    return silence;
+  }
+
+  private work(at: number, span: number, ms: number) {
+    [this.isEnabled, this.busyUntil] = [false, now() + ms];
+    return (this.unfinished = this.bytes.subarray(at - (at % span), at - (at % span) + span));
   }
 }

@@ -1,7 +1,8 @@
 /** Programs on outputs, clocks and memories. */
 import { ValueError } from 'chipreg';
-import { Ds3231, Eeprom24c02, Eeprom24c256, Eeprom24c32, Mcp23017, Pca9685, Pcf8523, Tca9548a } from 'chipreg/drivers';
-import { Ds3231Chip, EepromChip, Pcf8523Chip } from '../chips/keepers';
+import { Ds3231, Eeprom24c02, Eeprom24c16, Eeprom24c256, Eeprom24c32, Mcp23017, Pca9685 } from 'chipreg/drivers';
+import { Pcf8523, SpiFlash, Tca9548a } from 'chipreg/drivers';
+import { Ds3231Chip, Eeprom24c16Chip, EepromChip, FlashChip, Pcf8523Chip } from '../chips/keepers';
 import { Mcp23017Chip, Pca9685Chip, Tca9548aChip } from '../chips/outputs';
 import { now } from '../clock';
 import { onSpi, program, type Control, type Program } from './program';
@@ -161,4 +162,37 @@ export const OTHERS = [
   eeprom(Eeprom24c02, 256, 8),
   eeprom(Eeprom24c32, 4096, 32),
   eeprom(Eeprom24c256, 32768, 64),
+  program({
+    name: 'Eeprom24c16',
+    chip: () => new Eeprom24c16Chip(),
+    device: (bus) => new Eeprom24c16(bus),
+    // The record lies across the end of a block.
+    async job(device, memo) {
+      memo.runs = (memo.runs ?? 0) + 1;
+      if (memo.runs % 8 !== 1) return [...(await device.read(254, 4))];
+      await device.write(254, [memo.runs & 0xff, 1, 2, memo.runs >> 8], { verify: true });
+      return undefined;
+    },
+    truth: ({ seam }) => seam.map((byte) => [byte, 0]),
+    intrusions: [[[1, 0, 0x55, 0xaa]]],
+  }),
+  program({
+    name: 'SpiFlash',
+    isSpi: true,
+    chip: () => new FlashChip(),
+    device: (bus) => new SpiFlash(bus),
+    setUp: (device) => device.init(),
+    // The record lies across the end of a page. One that is said to be stored counts as a reading.
+    async job(device, memo) {
+      memo.runs = (memo.runs ?? 0) + 1;
+      if (memo.runs % 8 !== 1) return [...(await device.read(254, 4))];
+      const record = [memo.runs & 0xff, 1, 2, memo.runs >> 8];
+      await device.erase(0, 4096);
+      await device.program(254, record);
+      return record;
+    },
+    truth: ({ bytes }) => Array.from(bytes.subarray(254, 258), (byte) => [byte, 0]),
+    // It powers the chip down, enters 4-byte mode, or starts to erase another sector.
+    intrusions: [[[0xb9]], [[0x06], [0xb7], [0x04]], [[0x06], [0x20, 0x00, 0x10, 0x00]]],
+  }),
 ];
