@@ -140,7 +140,7 @@ class Flash extends Device {
 /** The least time that a memory's call of so many MiB takes, and the most MiB that it holds, in the heap and in buffers. */
 async function movingMemory(call: 'read' | 'write' | 'readAsync' | 'writeAsync', mebibytes: number) {
   const bytes = new Uint8Array(mebibytes * 2 ** 20);
-  let onFrame = (_: Uint8Array) => {};
+  let onFrame: (out: Uint8Array) => void = () => {};
   const exchange = (out: Uint8Array) => (onFrame(out), new Uint8Array(out.length));
   const { data } = new Flash(overSpi({ exchange, exchangeAsync: async (out) => exchange(out) }));
   const move = async () =>
