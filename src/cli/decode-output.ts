@@ -50,8 +50,14 @@ function formatReadings(readings: readonly Reading[]): string[] {
 }
 
 function formatEntry({ line, seconds }: CapturedFrame, entry: Entry): string {
-  const { op, page, register, names, data, fields, marks } = entry;
-  const title = [op, page !== undefined && `page ${page}`, register !== undefined && hex(register), list(names)];
+  const { op, page, register, offset, names, data, fields, marks } = entry;
+  const title = [
+    op,
+    page !== undefined && `page ${page}`,
+    register !== undefined && hex(register),
+    list(names),
+    offset !== undefined && `at ${hex(offset)}`,
+  ];
   const head = [
     paint('dim', `line ${line}${seconds === undefined ? '' : `, ${seconds.toFixed(6)} s`}`),
     paint('bold', title.filter(Boolean).join(' ')),

@@ -34,22 +34,29 @@ const about = (fields: readonly Field[], say: (names: string) => string): string
 const notesOf = (subject: string, facts: readonly (string | false)[]): string[] =>
   facts.filter((fact) => fact !== false).map((fact) => `${subject} ${fact}.`);
 
+/** An undeclared address may have been meant as an offset. */
+const besideMemories = ({ memories = [] }: RegisterMap, op: Sent['op']): string | false =>
+  memories.length > 0 &&
+  `takes the address for a register's. For an offset in a memory, use chipreg call with ${list(memories.map(({ name }) => `${name}.${op}`))}`;
+
 /** What to tell of reading a register. An address that is, or may be, a command's code is refused, since reading would run it. */
 export function notesOnReading(map: RegisterMap, name: string, { address, page, width }: RegisterTarget): string[] {
   const layout = layoutOf(map);
   const { carried, reached } = reachOf(layout, { op: 'read', register: address, page, data: new Uint8Array(width) });
-  const command = map.commands.find(
+  const commands = map.commands.filter(({ framing }) => !framing.generalCall);
+  const command = commands.find(
     (other) => other.register === address && other.data.length === 0 && (other.page ?? page) === page,
   );
   if (command && !reached.some((register) => register.address === address))
     throw new UsageError(`${name} is the command ${command.name}, which reading would run. Use chipreg call.`);
-  if (reached.length === 0 && map.commands.some(({ data }) => data.length === 0)) {
+  if (reached.length === 0 && commands.some(({ data }) => data.length === 0)) {
     throw new UsageError(
       `${map.name} takes commands and does not declare ${name}, so reading it may run one. Declare the register in a subclass.`,
     );
   }
   return notesOf(`Reading ${name}`, [
     reached.length === 0 && `takes ${count(width, 'byte')} from an address that ${map.name} does not declare`,
+    reached.length === 0 && besideMemories(map, 'read'),
     reached.some(({ kind }) => kind === 'fifo') && 'takes data out of a FIFO',
     reached.some(({ readHasEffect }) => readHasEffect) && 'has an effect on the chip',
     about(
@@ -76,6 +83,8 @@ export function notesOnWriting(
   const sent = { op: 'write', register: writeAddress, page, data } as const;
   const { carried, reached } = reachOf(layout, sent);
   const fields = (bitsOf: BitsOf): Field[] => fieldsWith(layout, carried, bitsOf);
+  const found = commandOf(layout, sent);
+  const command = found?.protocol.framing.generalCall ? undefined : found;
   // An address within a block has the rest of that block to fill.
   const hasRoom = reached.some(
     ({ kind, cells }) => kind === 'fifo' || cells.filter((cell) => carried.has(cell)).length >= data.length,
@@ -83,9 +92,11 @@ export function notesOnWriting(
   const triggered = fields(({ selfClearing }, byte) => selfClearing & byte).filter(({ traits }) => !traits.resetsChip);
   return notesOf(assignment, [
     reached.length === 0 && `goes to ${hex(writeAddress)}, where ${map.name} declares nothing to write`,
+    reached.length === 0 && besideMemories(map, 'write'),
+    !!command?.args && `may run the command ${command.name}`,
     data.length > width && !hasRoom && `runs ${count(data.length - width, 'byte')} past the register's end`,
     about(fields(clearedBy), (names) => `clears ${names}`),
-    (resetsWithAny(carried) || !!commandOf(layout, sent)?.resetsChip) && 'resets the chip',
+    (resetsWithAny(carried) || !!command?.resetsChip) && 'resets the chip',
     about(triggered, (names) => `sets off ${names}`),
     about(
       fields(({ readOnly, writeOnly }) => readOnly & ~writeOnly).filter(({ traits }) => traits.access === 'read-only'),

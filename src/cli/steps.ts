@@ -1,8 +1,10 @@
 /** The steps of `call` and `watch`. Parsing one checks all that can be checked without running the driver. */
+import { layoutOf } from '../device/describe-device';
 import { BusError, describeDevice, type DeviceClass } from '../index';
 import { count, list, messageOf } from '../util/format';
 import { UsageError } from '../util/usage-error';
 import { checkWrites, parseWrites } from './assignments';
+import { commandCall, memoryCall } from './call-steps';
 import type { AnyDevice, ConnectionOptions } from './connect';
 import { hasField, parseArgument } from './field-text';
 import { membersOf, type Member } from './members';
@@ -21,15 +23,25 @@ export interface Step {
   run(device: AnyDevice): unknown;
 }
 
+const labelOf = (name: string, words: readonly string[]): string =>
+  words.length > 0 ? `${name}(${words.join(', ')})` : name;
+
+function refuseMemory(name: string): never {
+  throw new UsageError(
+    `${name} is a memory, and has no single value. Use ${name}.read OFFSET LENGTH or ${name}.write OFFSET hex:BYTES.`,
+  );
+}
+
 function memberStep(name: string, member: Member, words: readonly string[]): Step {
+  if (member.kind === 'memory') refuseMemory(name);
   if (member.kind !== 'method' && words.length > 0)
     throw new UsageError(`${name} takes no arguments, but got ${words[0]}. Put then between two steps.`);
   if (member.kind === 'accessor' && !member.canGet) throw new UsageError(`${name} can only be set: ${name}=value.`);
   words.forEach(parseArgument);
   return {
     name,
-    label: words.length > 0 ? `${name}(${words.join(', ')})` : name,
-    needsConstructor: member.kind !== 'command',
+    label: labelOf(name, words),
+    needsConstructor: true,
     // A function's length counts optional arguments too, so too few are only a hint for when it fails.
     ...(member.kind === 'method' &&
       words.length < member.argumentCount && {
@@ -47,6 +59,7 @@ function assignmentStep(driver: DeviceClass, words: readonly string[], options: 
   const [, name = '', text = ''] = /^([^=]+)=(.+)$/s.exec(words[0]!) ?? [];
   const member = membersOf(driver).get(name);
   const label = words.join(' ');
+  if (member?.kind === 'memory') refuseMemory(name);
   if (member?.kind === 'accessor') {
     if (!member.canSet) throw new UsageError(`${name} has no setter.`);
     if (words.length > 1) throw new UsageError(`Put then between ${words[0]} and ${words[1]}.`);
@@ -64,17 +77,22 @@ function assignmentStep(driver: DeviceClass, words: readonly string[], options: 
   };
 }
 
-/** A step from its words: a method with its arguments, a command, a getter, a field, or assignments. */
+/** A step from its words: a method, a command or a memory's access with its arguments, a getter, a field, or assignments. */
 export function parseStep(driver: DeviceClass, words: readonly string[], options: ConnectionOptions): Step {
   const [name = '', ...rest] = words;
   if (name.includes('=')) return assignmentStep(driver, words, options);
   const map = describeDevice(driver);
   const members = membersOf(driver);
   const isName = (word: string): boolean => members.has(word) || hasField(map, word);
-  const stray = rest.find((word) => isName(word.split('=')[0]!));
+  const command = layoutOf(map).commands.get(name);
+  // A member of a command's argument may have a field's name.
+  const stray = rest.find((word) => isName(command?.args ? word : word.split('=')[0]!));
   if (stray !== undefined)
     throw new UsageError(`Put then before ${stray} to make it a step, or write '"${stray}"' to pass it as text.`);
   const member = members.get(name);
+  const port = member?.kind === 'method' && member.port;
+  const run = command ? commandCall(command, rest) : port && memoryCall(driver, port, rest, options);
+  if (run) return { name, label: labelOf(name, rest), needsConstructor: false, run };
   if (member) return memberStep(name, member, rest);
   if (!hasField(map, name)) {
     const known = members.size > 0 ? `It has: ${list(members.keys())}.` : 'It has only fields: use chipreg get.';

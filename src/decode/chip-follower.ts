@@ -4,20 +4,29 @@ import type { WireByte } from '../captures/frame';
 import { resetsWithAny } from '../map/effects';
 import { Knowledge } from '../map/knowledge';
 import type { Layout } from '../map/layout';
+import { Commands, type Form } from './commands';
 import { bareEntry, type Entry, type Mark } from './entry';
 import { AddressSpace } from './landing';
-import { payloadOf, toBytes, type Checked } from './payload';
+import { landInMemory } from './memory-access';
+import { payloadOf, toBytes, type Checked, type Shape } from './payload';
 import { FieldReader } from './readings';
 import { Routes, type Route, type Target } from './routes';
+
+function shapeOf({ route: { framing, bare }, registers }: Target): Shape {
+  const register = registers.find(({ kind }) => kind !== 'fifo');
+  return { framing, bare, width: register?.width, isCounted: register?.protocol.isCounted };
+}
 
 /** The state of one chip, and the meaning of each access to it. */
 export class ChipFollower {
   readonly routes: Routes;
+  readonly commands: Commands;
   readonly knowledge: Knowledge;
   /** Where the last access left the pointer, if that is known. */
   next: number | undefined;
   /** The line of the capture that is being decoded. */
   line = 0;
+  private readonly hasGeneralCall: boolean;
   private readonly space: AddressSpace;
   private readonly reader: FieldReader;
 
@@ -27,31 +36,57 @@ export class ChipFollower {
     readonly address: number,
   ) {
     this.routes = new Routes(layout, wire, address);
+    this.commands = new Commands(layout, wire, address);
+    this.hasGeneralCall = this.commands.forms.some(({ framing }) => framing.generalCall);
     this.knowledge = new Knowledge(layout);
     this.space = new AddressSpace(layout);
     this.reader = new FieldReader(layout, this.knowledge);
   }
 
-  /** The target of some sent bytes. A header with an open byte has none. */
-  find(sent: readonly WireByte[], fits: (route: Route) => boolean): Target | undefined {
+  /** The target of some bytes that were sent to the bus address `at`. A header with an open byte has none. */
+  find(sent: readonly WireByte[], fits: (route: Route) => boolean, at = this.address): Target | undefined {
     const known = sent.includes(null) ? sent.indexOf(null) : sent.length;
-    return this.routes.find(toBytes(sent), this.knowledge.page, (route) => route.header.length <= known && fits(route));
+    return this.routes.find(
+      toBytes(sent),
+      this.knowledge.page,
+      (route) => route.header.length <= known && fits(route),
+      at,
+    );
   }
 
-  /** The entry of a command, if these bytes are one. */
-  command(sent: readonly WireByte[]): Entry | undefined {
-    if (sent.includes(null)) return undefined;
-    const all = this.routes.commandsOf(toBytes(sent));
+  /** Whether messages to a bus address are for this chip: its own, a memory's block, or a general call if it has any. */
+  answers(at: number): boolean {
+    return at === this.address || this.routes.hasBlockAt(at) || (at === 0 && this.hasGeneralCall);
+  }
+
+  /**
+   * The entry of a command, if these bytes are one, with the commands whose reply may follow. `fault` is why the chip may not
+   * have taken it.
+   */
+  command(sent: readonly WireByte[], at = this.address, fault?: Mark): { entry: Entry; asked: Form[] } | undefined {
+    const all = at === this.address || at === 0 ? this.commands.find(sent, at !== this.address) : [];
     const { page } = this.knowledge;
-    const command = all.find((one) => one.page === undefined || one.page === page || !this.layout.pageSelect);
-    if (!command && (all.length === 0 || page !== undefined)) return undefined;
+    const here = all.filter(
+      ({ command }) => command.page === undefined || command.page === page || !this.layout.pageSelect,
+    );
+    const form = here.find(({ sample }) => sample.length === sent.length) ?? here[0];
+    if (!form && (all.length === 0 || page !== undefined)) return undefined;
     this.reader.interrupt();
-    if (!command) {
+    if (!form) {
       const message = 'this command depends on the page, which the capture has not shown';
-      return bareEntry('command', sent, { kind: 'unknown-page', message });
+      return { entry: bareEntry('command', sent, { kind: 'unknown-page', message }), asked: [] };
     }
-    if (command.resetsChip) this.knowledge.forget();
-    return { ...bareEntry('command', sent), names: [command.name] };
+    const { args, reply, resetsChip } = form.command;
+    // A chip sees only the wire, so arguments that are also a write to a register may have been stored.
+    const mayStore =
+      args &&
+      !reply &&
+      this.find(sent, ({ op }) => op === 'write', at)?.registers.some(({ directions }) => directions.includes('write'));
+    if (resetsChip || mayStore) this.knowledge.forget();
+    const asked = here.filter(
+      (other) => reply && other.command.reply && other.fixed === form.fixed && other.argsEnd === form.argsEnd,
+    );
+    return { entry: this.commands.request(form, sent, fault), asked };
   }
 
   /** Follows something that may have changed any of the chip's bits. */
@@ -68,26 +103,30 @@ export class ChipFollower {
 
   /** The entry of a header without data. */
   point(target: Target): Entry {
-    const marks = target.registers.length > 0 ? [] : this.space.marksOfMissing([target.address], target.page);
+    const marks =
+      target.registers.length > 0 || target.route.memory
+        ? []
+        : this.space.marksOfMissing([target.address], target.page);
     return { ...this.entryAt(target, []), op: 'point', marks };
   }
 
   /** `out` is what the same transaction sent first. */
-  read(target: Target, out: readonly WireByte[], received: readonly WireByte[]): Entry {
-    const { wire, address } = this;
-    const checked = payloadOf(target, received, (framing, bytes) =>
+  read(target: Target, out: readonly WireByte[], received: readonly WireByte[], address = this.address): Entry {
+    const { wire } = this;
+    const checked = payloadOf(shapeOf(target), received, (framing, bytes) =>
       decodeReply(wire, framing, { address, out: toBytes(out), received: bytes }),
     );
     return this.access(target, checked);
   }
 
   /** `sent` starts with the header. `fault` is why the chip may not have taken it. */
-  write(target: Target, sent: readonly WireByte[], fault?: Mark): Entry {
-    const checked = payloadOf(target, sent, (framing, bytes) => decodeWrite(this.wire, framing, this.address, bytes));
+  write(target: Target, sent: readonly WireByte[], fault?: Mark, at = this.address): Entry {
+    const checked = payloadOf(shapeOf(target), sent, (framing, bytes) => decodeWrite(this.wire, framing, at, bytes));
     return this.access(target, fault ? { ...checked, mark: fault } : checked);
   }
 
   private entryAt({ route, address, page, registers }: Target, data: readonly WireByte[]): Entry {
+    if (route.memory) return { op: route.op, offset: address, data, names: [route.memory.name], fields: [], marks: [] };
     const [first] = registers;
     return {
       op: route.op,
@@ -101,10 +140,16 @@ export class ChipFollower {
   }
 
   private access(target: Target, { data, mark }: Checked): Entry {
-    const { op } = target.route;
+    const { op, memory } = target.route;
     const entry = this.entryAt(target, data);
     const isSpoilt = mark !== undefined && mark.kind !== 'unchecked';
     if (mark) entry.marks.push(mark);
+    if (memory) {
+      const { marks, next } = landInMemory(memory, target, data.length);
+      this.next = isSpoilt ? undefined : next;
+      this.reader.interrupt();
+      return { ...entry, marks: [...entry.marks, ...marks] };
+    }
     // Where a FIFO overlays a register, an access that fits the register is taken for one to it.
     const fifo = target.registers.find(({ kind }) => kind === 'fifo');
     if (fifo && !target.registers.some(({ kind, width }) => kind !== 'fifo' && data.length <= width)) {

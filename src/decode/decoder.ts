@@ -7,6 +7,7 @@ import { ChipFollower } from './chip-follower';
 import type { Entry, Mark } from './entry';
 import { I2cDecoder } from './i2c';
 import { toBytes } from './payload';
+import { checkNoPacket, checkSelections } from './refusals';
 import { SpiDecoder } from './spi';
 
 /** What the user knows of the chip at the start of the capture. */
@@ -37,10 +38,22 @@ export class Decoder {
   private readonly spi: SpiDecoder;
 
   constructor(layout: Layout, wire: Frame['wire'], address: number, { pointer, page }: Start = {}) {
+    checkNoPacket(layout);
+    if (wire === 'spi') checkSelections(layout);
     this.chip = new ChipFollower(layout, wire, address);
     if (page !== undefined) this.chip.knowledge.assumePage(page);
     this.i2c = new I2cDecoder(this.chip, pointer);
     this.spi = new SpiDecoder(this.chip);
+  }
+
+  /** Whether the last frames began an access, and have given no entry yet. */
+  get isInsideAccess(): boolean {
+    return this.spi.isInside;
+  }
+
+  /** Whether traffic to an address is for this chip. */
+  answers(address: number): boolean {
+    return this.chip.answers(address);
   }
 
   /** The accesses in a frame. */

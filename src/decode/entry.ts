@@ -42,9 +42,11 @@ export interface Meaning {
 
 /** One access to the chip. `point` asks for a register whose data comes later, and `probe` is an address alone. */
 export interface Entry extends Meaning {
-  readonly op: 'read' | 'write' | 'command' | 'point' | 'probe' | 'unknown';
+  readonly op: 'read' | 'write' | 'command' | 'reply' | 'point' | 'probe' | 'unknown';
   readonly register?: number;
   readonly page?: number;
+  /** In a memory, whose name is in `names`. It includes the bits in the chip's address. */
+  readonly offset?: number;
   /** Without header and checksums, where those are known. */
   readonly data: readonly WireByte[];
 }

@@ -4,11 +4,13 @@ import { operationsOf } from '../bus/protocol/frames';
 import { groupOf } from '../bus/protocol/checksums';
 import { runsOf } from '../util/group-by';
 import { ChipFollower } from './chip-follower';
+import type { Form } from './commands';
 import { bareEntry, type Entry, type Mark, type Reading } from './entry';
 import type { Route, Target } from './routes';
 
 const NO_ANSWER: Mark = { kind: 'no-ack', message: 'the chip did not acknowledge its address' };
 const REFUSED: Mark = { kind: 'no-ack', message: 'the chip refused the last byte, so no field is decoded' };
+const NO_SUCH_CALL: Mark = { kind: 'undeclared', message: 'the driver declares no such general call' };
 const NO_POINTER: Mark = { kind: 'unknown-pointer', message: 'the capture has not shown where the pointer is' };
 
 /** A read's header comes alone, and a write's with data. */
@@ -22,10 +24,14 @@ export function isGeneralReset({ address, op, bytes: [code] }: I2cMessage): bool
   return address === 0 && op === 'write' && (code === 0x06 || code === null);
 }
 
-/** Decodes the messages to one address. */
+/** Decodes the messages to one chip. */
 export class I2cDecoder {
   /** `target` is there if a header has just named it. The page is that of a header, and not the selected one. */
   private pointer: { address: number; page?: number; isSteady?: boolean; target?: Target } | undefined;
+  /** The memory that was reached last, and the offset of its next byte. It takes the place of `pointer`. */
+  private inMemory: { target: Target; offset: number } | undefined;
+  /** The commands, alike in what they send, whose reply the next read gets. */
+  private asked: readonly Form[] = [];
   private isUntouched = true;
   /** For what a read would mean at address 0, so that the real one learns nothing from it. */
   private standIn: ChipFollower | undefined;
@@ -34,12 +40,17 @@ export class I2cDecoder {
     private readonly chip: ChipFollower,
     pointer?: number,
   ) {
-    if (pointer !== undefined) this.pointer = { address: pointer };
+    if (pointer === undefined) return;
+    const target = chip.routes.onlyMemoryAt(pointer);
+    if (target) this.inMemory = { target, offset: pointer };
+    else this.pointer = { address: pointer };
   }
 
   /** Follows a gap in the capture. */
   forget(): void {
     this.pointer = undefined;
+    this.inMemory = undefined;
+    this.asked = [];
   }
 
   /** The accesses in a transaction. */
@@ -50,18 +61,18 @@ export class I2cDecoder {
       const { address, op, bytes, isRefused } = message;
       const before = out;
       out = [];
-      if (address !== this.chip.address) {
-        if (isGeneralReset(message)) for (const one of [this.chip, this]) one.forget();
-        continue;
-      }
+      if (address !== this.chip.address && isGeneralReset(message)) for (const one of [this.chip, this]) one.forget();
+      if (!this.chip.answers(address)) continue;
       if (bytes.length === 0) entries.push(isRefused ? bareEntry(op, [], NO_ANSWER) : bareEntry('probe', []));
-      else if (op === 'read') entries.push(this.read(before, bytes));
+      else if (address === 0 && address !== this.chip.address) entries.push(this.generalCall(message));
+      else if (op === 'read') entries.push(this.read(before, message));
       else {
         const entry = this.write(message);
         const next = messages[i + 1];
         const isReadNext = next?.address === address && next.op === 'read' && next.bytes.length > 0;
         if (entry.op === 'point' && isReadNext && !isRefused) out = bytes;
         else entries.push(entry);
+        if (this.asked.length > 0 && isReadNext) out = bytes;
       }
     }
     return entries;
@@ -69,39 +80,76 @@ export class I2cDecoder {
 
   /** The chip's messages as the transactions that its driver makes: a write, a read, or a header and its read. */
   split({ messages }: I2cFrame): I2cFrame[] {
-    const isOwn = ({ address }: I2cMessage): boolean => address === this.chip.address;
-    return runsOf(messages, (one, last) => isOwn(one) && isOwn(last) && one.op === 'read' && this.isJoinedToRead(last))
+    const isOwn = ({ address }: I2cMessage): boolean => this.chip.answers(address);
+    return runsOf(
+      messages,
+      (one, last) => isOwn(one) && one.address === last.address && one.op === 'read' && this.isJoinedToRead(last),
+    )
       .filter(([first]) => isOwn(first!))
       .map((run) => ({ wire: 'i2c', messages: run }));
   }
 
-  private isJoinedToRead({ op, bytes, isRefused }: I2cMessage): boolean {
+  private isJoinedToRead({ address, op, bytes, isRefused }: I2cMessage): boolean {
     if (op === 'read' || isRefused || bytes.length === 0) return false;
-    const route = this.chip.find(bytes, fitsLength(bytes.length))?.route;
+    const asked = this.chip.commands.find(bytes, false).find(({ command }) => command.reply);
+    if (asked) return asked.framing.i2c.repeatedStart && !asked.framing.readDelayMs;
+    const route = this.chip.find(bytes, fitsLength(bytes.length), address)?.route;
     if (route?.op !== 'read') return true;
     const data = new Uint8Array(groupOf(route.framing.checksum) ?? 1);
     return operationsOf('i2c', route.framing, { op: 'read', address: 0, register: 0, data }).length === 1;
   }
 
-  private write({ bytes, isRefused }: I2cMessage): Entry {
+  private generalCall({ op, bytes, isRefused }: I2cMessage): Entry {
+    const command = op === 'write' ? this.chip.command(bytes, 0, isRefused ? REFUSED : undefined) : undefined;
+    if (command) this.forget();
+    return command?.entry ?? bareEntry('command', bytes, NO_SUCH_CALL);
+  }
+
+  private write({ address, bytes, isRefused }: I2cMessage): Entry {
     const { chip } = this;
-    this.pointer = undefined;
+    const fault = isRefused ? REFUSED : undefined;
+    this.forget();
     this.isUntouched = false;
-    const target = chip.find(bytes, fitsLength(bytes.length));
+    const target = chip.find(bytes, fitsLength(bytes.length), address);
     // Even a refused command is followed: a chip may reset before it acknowledges.
-    const command = chip.command(bytes);
+    const command = chip.command(bytes, address, fault);
     if (target?.route.op === 'read' && !isRefused && (!command || target.registers.length > 0)) {
-      this.pointer = { address: target.address, target };
+      if (target.route.memory) this.inMemory = { target, offset: target.address };
+      else this.pointer = { address: target.address, target };
     }
-    if (command && !isRefused) return command;
-    if (!target) return chip.unknown(bytes, isRefused ? REFUSED : undefined);
+    if (command && !isRefused) this.asked = command.asked;
+    // Refused arguments are no register's data.
+    if (command && (!isRefused || chip.layout.commands.get(command.entry.names[0]!)?.args || command.asked.length > 0))
+      return command.entry;
+    if (!target) return chip.unknown(bytes, fault);
     if (target.route.op === 'read') return { ...chip.point(target), ...(isRefused && { marks: [REFUSED] }) };
-    const entry = chip.write(target, bytes, isRefused ? REFUSED : undefined);
+    const entry = chip.write(target, bytes, fault, address);
     if (!target.registers[0]?.writeShift) this.advance(target);
     return entry;
   }
 
-  private read(out: readonly WireByte[], bytes: readonly WireByte[]): Entry {
+  private read(out: readonly WireByte[], { address, bytes }: I2cMessage): Entry {
+    if (this.inMemory || address !== this.chip.address) return this.readMemory(out, bytes, address);
+    const { chip, asked } = this;
+    const whole = asked.find((form) => chip.commands.endOfReply(form) === bytes.length);
+    // While a reply is awaited, a host may poll a status that needs no header.
+    const isPoll = !whole && out.length === 0 && chip.routes.headerless(chip.knowledge.page)?.registers.length;
+    if (asked.length === 0 || isPoll) return this.readRegisters(out, bytes);
+    this.asked = [];
+    return chip.commands.reply(whole ?? asked[0]!, out, bytes);
+  }
+
+  private readMemory(out: readonly WireByte[], bytes: readonly WireByte[], at: number): Entry {
+    const { chip, inMemory } = this;
+    const target = inMemory && chip.routes.resume(inMemory.target, inMemory.offset, at);
+    this.forget();
+    if (!target) return bareEntry('read', bytes, NO_POINTER);
+    const entry = chip.read(target, out, bytes, at);
+    this.advance(target);
+    return entry;
+  }
+
+  private readRegisters(out: readonly WireByte[], bytes: readonly WireByte[]): Entry {
     const { chip, pointer } = this;
     const { page } = chip.knowledge;
     const pointed =
@@ -116,8 +164,17 @@ export class I2cDecoder {
     return entry;
   }
 
-  private advance({ route: { mask, header }, page, isSteady }: Target): void {
+  private advance(target: Target): void {
+    const {
+      route: { mask, header, memory },
+      page,
+      isSteady,
+    } = target;
     const { next: address } = this.chip;
+    if (memory) {
+      this.inMemory = address === undefined ? undefined : { target, offset: address };
+      return;
+    }
     const isKnown = address !== undefined && mask !== 0 && !header.sharedBits;
     this.pointer = isKnown ? { address, isSteady, page: header.widths.p > 0 ? page : undefined } : undefined;
   }

@@ -155,6 +155,7 @@ export class AddressSpace {
   }
 }
 
-function overrun(reason: string, left: number): Mark {
+/** The mark for `left` bytes whose place is not known. */
+export function overrun(reason: string, left: number): Mark {
   return { kind: 'overrun', message: `${reason}: ${count(left, 'byte')} not decoded` };
 }

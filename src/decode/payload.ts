@@ -4,7 +4,6 @@ import { groupOf, removeChecksums } from '../bus/protocol/checksums';
 import type { Payload } from '../bus/protocol/frames';
 import type { WireByte } from '../captures/frame';
 import type { Mark } from './entry';
-import type { Target } from './routes';
 
 /** Data, with `null` for a byte that the capture leaves open. */
 export interface Checked {
@@ -12,7 +11,18 @@ export interface Checked {
   readonly mark?: Mark;
 }
 
-const MISMATCH: Mark = { kind: 'checksum', message: 'the checksum is wrong, so no field is decoded' };
+/** How some data is framed. */
+export interface Shape {
+  readonly framing: Framing;
+  /** The same without its checksum. */
+  readonly bare: Framing;
+  /** The bytes that a single checksum follows at the least. */
+  readonly width?: number;
+  readonly isCounted?: boolean;
+}
+
+/** The mark of a wrong checksum. */
+export const MISMATCH: Mark = { kind: 'checksum', message: 'the checksum is wrong, so no field is decoded' };
 const UNCHECKED: Mark = { kind: 'unchecked', message: 'the capture lacks a checksum for some of these bytes' };
 
 /** Open bytes become 0. */
@@ -22,7 +32,7 @@ export function toBytes(bytes: readonly WireByte[]): Uint8Array {
 
 /** Takes the data from the bytes of one direction. `unpack` is the protocol layer's, for that direction. */
 export function payloadOf(
-  { route: { framing, bare }, registers }: Target,
+  { framing, bare, width: declared = 1, isCounted }: Shape,
   bytes: readonly WireByte[],
   unpack: (framing: Framing, bytes: Uint8Array) => Payload,
 ): Checked {
@@ -33,9 +43,7 @@ export function payloadOf(
   const { checksum } = framing;
   if (!checksum || body.length === 0) return { data: open };
 
-  const register = registers.find(({ kind }) => kind !== 'fifo');
-  const isCounted = register?.protocol.isCounted;
-  const width = isCounted ? 1 + body[0]! : (register?.width ?? 1);
+  const width = isCounted ? 1 + body[0]! : declared;
   const group = groupOf(checksum);
   const isParity = checksum.kind === 'evenParity';
   if (!group && body.length < width + (isParity ? 0 : 1)) {

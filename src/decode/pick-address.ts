@@ -41,8 +41,11 @@ export class AddressPicker {
 
   /** The default if it is there, else the only other address, else the default still. A scan's silent ones do not count. */
   get address(): number | undefined {
-    const others = this.answered.size > 0 ? this.answered : this.seen;
-    return !this.hasUsual && others.size === 1 ? [...others][0] : this.usual;
+    const hasGeneralCall = this.layout.protocols.some(({ framing }) => framing.generalCall);
+    const others = [...(this.answered.size > 0 ? this.answered : this.seen)].filter(
+      (one) => one !== 0 || !hasGeneralCall,
+    );
+    return !this.hasUsual && others.length === 1 ? others[0] : this.usual;
   }
 
   private get hasUsual(): boolean {

@@ -1,10 +1,10 @@
-/** From the first bytes that a host sent to the register or command that it meant. */
+/** From the first bytes that a host sent to the register or memory that it meant. */
 import type { Framing } from '../bus/bus';
 import { decodeHeader, headerOf, type WireKind } from '../bus/protocol/frames';
 import { withHeader, type Header } from '../bus/protocol/header';
-import { commandOnWire } from '../map/effects';
-import type { Command, Layout, Register } from '../map/layout';
-import type { Protocol } from '../map/protocols';
+import type { Layout, Memory, Register } from '../map/layout';
+import { blockAt } from '../map/memories';
+import { wiresOf, type Protocol } from '../map/protocols';
 import { groupBy } from '../util/group-by';
 
 /** The direction of an access. */
@@ -20,6 +20,8 @@ export interface Route {
   /** The protocols whose registers a burst on this route may run into. */
   readonly kin: ReadonlySet<Protocol>;
   readonly isUsual: boolean;
+  /** The memory that it leads to, in place of registers. */
+  readonly memory?: Memory;
   readonly fixedBits: number;
   /** The bits of an address that reach the wire. */
   readonly mask: number;
@@ -30,7 +32,7 @@ export interface Route {
 /** Where an access starts. */
 export interface Target {
   readonly route: Route;
-  /** The address at which it is read. */
+  /** The address at which it is read; in a memory, the whole offset. */
   readonly address: number;
   readonly page: number | undefined;
   /** Those declared there for this route. */
@@ -72,6 +74,10 @@ function targetOn(route: Route, sent: number, page: number | undefined, isSteady
   return { route, address, page, registers, isSteady };
 }
 
+function inMemory(route: Route, offset: number): Target {
+  return { route, address: offset, page: undefined, registers: [], isSteady: false };
+}
+
 /** Headers overlap, as a pointer fits any byte. One that leads to a register used in that direction is the best. */
 function rankOf({ route, registers }: Target): number {
   if (registers.some(({ directions }) => directions.includes(route.op))) return 4;
@@ -79,37 +85,67 @@ function rankOf({ route, registers }: Target): number {
   return route.isUsual ? 2 : 0;
 }
 
-/** The headers and commands of one chip on one kind of wire. */
+/** Whether a register's header says more than a memory's that fits too, or as much. */
+function outweighs(register: Route, memory: Route): boolean {
+  return (register.fixedBits - memory.fixedBits || register.header.length - memory.header.length) >= 0;
+}
+
+/** The headers of one chip's registers and memories on one kind of wire. */
 export class Routes {
-  private readonly routes: Route[];
-  private readonly commands: ReadonlyMap<string, readonly Command[]>;
-  private readonly longestCommand: number;
+  /** Those with more fixed bits come first. */
+  readonly all: readonly Route[];
+  private readonly routes: readonly Route[];
+  private readonly ofMemories: readonly Route[];
 
   constructor(
     layout: Layout,
     private readonly wire: WireKind,
-    address: number,
+    private readonly address: number,
   ) {
     const protocols = new Set([layout.protocolTable.usual, ...layout.registers.map(({ protocol }) => protocol)]);
-    this.routes = [...protocols]
-      .flatMap((protocol) => (['read', 'write'] as const).map((op) => buildRoute(layout, wire, protocol, op)))
-      .sort((a, b) => b.fixedBits - a.fixedBits);
-    const bytesOf = (command: Command): number[] => commandOnWire(command, wire, address);
-    const commands = [...layout.commands.values()];
-    this.commands = groupBy(commands, (command) => bytesOf(command).join());
-    this.longestCommand = commands.reduce((longest, command) => Math.max(longest, bytesOf(command).length), 0);
+    const routesOf = (protocol: Protocol, memory?: Memory): Route[] =>
+      (['read', 'write'] as const).map((op) => ({ ...buildRoute(layout, wire, protocol, op), memory }));
+    const memories = [...layout.memories.values()].filter(({ protocol, chipAddress }) =>
+      chipAddress ? wire === 'i2c' : wiresOf(protocol.framing).includes(wire),
+    );
+    this.all = [
+      ...[...protocols].flatMap((protocol) => routesOf(protocol)),
+      ...memories.flatMap((memory) => routesOf(memory.protocol, memory)),
+    ].sort((a, b) => b.fixedBits - a.fixedBits);
+    this.routes = this.all.filter(({ memory }) => !memory);
+    this.ofMemories = this.all.filter(({ memory }) => memory);
   }
 
-  /** The commands that are exactly these bytes, on any page. */
-  commandsOf(out: Uint8Array): readonly Command[] {
-    return (out.length <= this.longestCommand && this.commands.get(out.join())) || [];
+  /** Whether a bus address is that of a block of one of the chip's memories. */
+  hasBlockAt(at: number): boolean {
+    return this.ofMemories.some(({ memory }) => blockAt(memory!, this.address, at) !== undefined);
   }
 
-  /** The best target of some sent bytes, among the routes that `fits` allows. `page` is the one selected. */
-  find(out: Uint8Array, page: number | undefined, fits: (route: Route) => boolean): Target | undefined {
+  /** What a read gets from the only memory of a chip without registers, while its pointer is at an offset. */
+  onlyMemoryAt(offset: number): Target | undefined {
+    const [route, other] = this.ofMemories.filter(({ op }) => op === 'read');
+    return route && !other && this.routes.every(({ starts }) => starts.size === 0)
+      ? inMemory(route, offset)
+      : undefined;
+  }
+
+  /** What a read at a bus address gets from the memory of a target, while its pointer is at an offset. */
+  resume({ route: { memory } }: Target, offset: number, at: number): Target | undefined {
+    const route = this.ofMemories.find((other) => other.memory === memory && other.op === 'read')!;
+    const isInBlock = blockAt(memory!, this.address, at) === Math.floor(offset / (route.mask + 1));
+    return isInBlock ? inMemory(route, offset) : undefined;
+  }
+
+  /** The best target of some sent bytes, among the routes that `fits` allows. `page` is the one selected, and `at` the bus address. */
+  find(
+    out: Uint8Array,
+    page: number | undefined,
+    fits: (route: Route) => boolean,
+    at = this.address,
+  ): Target | undefined {
     let best: Target | undefined;
     let bestRank = 0;
-    for (const route of this.routes) {
+    for (const route of at === this.address ? this.routes : []) {
       const values = fits(route) && decodeHeader(this.wire, route.framing, route.op, out);
       if (!values) continue;
       const { burstFlag } = route.framing[this.wire];
@@ -117,6 +153,14 @@ export class Routes {
       const target = targetOn(route, values.a, route.header.widths.p > 0 ? values.p : page, isSteady);
       const rank = rankOf(target);
       if (rank > bestRank) [best, bestRank] = [target, rank];
+    }
+    for (const route of this.ofMemories) {
+      const values = fits(route) && decodeHeader(this.wire, route.framing, route.op, out);
+      const block = blockAt(route.memory!, this.address, at);
+      if (!values || block === undefined || values.d !== this.address % 2 ** route.header.widths.d) continue;
+      return bestRank === 4 && outweighs(best!.route, route)
+        ? best
+        : inMemory(route, block * (route.mask + 1) + values.a);
     }
     return best;
   }

@@ -1,6 +1,7 @@
-import type { Field, Layout } from '../map/layout';
+import type { Command, Field, Layout, Payload } from '../map/layout';
 import { formatTransaction } from '../testing/recording';
-import { printable, show } from '../util/format';
+import { attempt } from '../util/attempt';
+import { hexBytes, printable, show } from '../util/format';
 import { INVALID, valueIn } from './field-bytes';
 import { historyOf, type Step } from './history';
 import type { Traffic } from './traffic';
@@ -17,8 +18,16 @@ function valueText(layout: Layout, field: Field, { transaction: { op }, carried,
   return value === INVALID ? 'invalid' : `${show(value)}${unit ? ` ${unit}` : ''}`;
 }
 
+function callText({ name, args, reply, byteOrder }: Command, { transaction }: Step): string {
+  const textOf = (codec: Payload, bytes: Uint8Array): string =>
+    attempt(() => show(codec.decode(bytes.slice(), byteOrder))) ?? `[${hexBytes(bytes)}]`;
+  const given = args ? textOf(args, transaction.args ?? transaction.data) : '';
+  return printable(`${name}(${given})${reply && !transaction.fault ? ` gave ${textOf(reply, transaction.data)}` : ''}`);
+}
+
 function decodedFields(step: Step, layout: Layout | undefined): string {
-  if (step.command) return `  ${printable(step.command.name)}()`;
+  if (step.command) return `  ${callText(step.command, step)}`;
+  if (step.rival) return `  the register, or ${callText(step.rival, step)}`;
   if (!layout) return '';
   const entries = [...(layout.pageSelect ? [layout.pageSelect] : []), ...layout.fields].flatMap((field) => {
     const text = valueText(layout, field, step);

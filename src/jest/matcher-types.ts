@@ -1,4 +1,4 @@
-import type { Device, FieldValues, RegisterRef } from '../index';
+import type { Device, FieldValues, MemoryPort, RegisterRef } from '../index';
 import type { MockChip, MockFields } from '../testing';
 
 type Written<D extends Device> = Partial<
@@ -14,12 +14,27 @@ type WrittenTo<Subject> = 0 extends 1 & Subject
       ? Written<D>
       : Record<string, unknown>;
 
+type CallOf<D> = Exclude<
+  { [K in keyof D & string]: D[K] extends MemoryPort | ((...args: never) => Promise<unknown>) ? K : never }[keyof D &
+    string],
+  keyof Device
+>;
+
+/** The properties of a subject's driver that may be a command or a memory. */
+type CallName<Subject> = 0 extends 1 & Subject
+  ? string
+  : Subject extends Device
+    ? CallOf<Subject>
+    : Subject extends MockChip<infer D>
+      ? CallOf<D>
+      : string;
+
 /** Matchers for a `MockBus`, a `RecordingBus`, or a chip or device on one. A failure prints the decoded traffic. */
 export interface ChipMatchers<R, Subject = unknown> {
-  /** Some successful write started at the register, with exactly these bytes if they are given. */
-  toHaveWritten(register: RegisterRef, bytes?: Uint8Array | readonly number[]): R;
-  /** Some successful read started at the register, of exactly this length if it is given. */
-  toHaveRead(register: RegisterRef, length?: number): R;
+  /** Some successful write started at the register, or was of the named command or memory, with exactly these bytes if they are given. */
+  toHaveWritten(register: RegisterRef | CallName<Subject>, bytes?: Uint8Array | readonly number[]): R;
+  /** Some successful read started at the register, or was of the named command or memory, of exactly this length if it is given. */
+  toHaveRead(register: RegisterRef | CallName<Subject>, length?: number): R;
   /** At some point, the bytes written so far gave these fields these values. An acknowledged flag counts as `false`. */
   toHaveWrittenFields(values: WrittenTo<Subject>): R;
   /** A `MockBus` carried these lines of wire text, in this order. Other frames may come before, between and after. */

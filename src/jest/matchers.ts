@@ -1,11 +1,12 @@
 import { register as checkedRegister, type RegisterRef, type Transaction } from '../index';
+import { registersAt } from '../map/effects';
 import type { Register } from '../map/layout';
 import { copyBytes, isRecord } from '../util/checks';
-import { hex, hexBytes, show } from '../util/format';
+import { hex, hexBytes, list, printable, show } from '../util/format';
 import { formatTraffic } from './format-traffic';
-import { historyOf } from './history';
+import { historyOf, type Step } from './history';
 import { judgeFrames } from './sent-frames';
-import { trafficOf, type Traffic } from './traffic';
+import { isForChip, trafficOf, type Traffic } from './traffic';
 import { everHeld, expectationsOf, type Equals } from './written-fields';
 
 /** What the matchers use of Jest's matcher context. */
@@ -30,14 +31,49 @@ function undecided(expectation: string, unknown: string, traffic: Traffic): Type
   );
 }
 
+const MAY_BE_A_COMMAND = 'whether a transfer was to the register, or the command of the same number';
+
+/** Judges whether a successful transaction of a command or a memory had data that `fits`. */
+function someOf(
+  traffic: Traffic,
+  op: Transaction['op'],
+  name: string,
+  what: string,
+  fits: (data: Uint8Array) => boolean,
+): Result {
+  const known = new Set(
+    [...traffic.layouts.values()].flatMap((layout) =>
+      layout ? [...layout.commands.keys(), ...layout.memories.keys()] : [],
+    ),
+  );
+  if (!known.has(name)) {
+    throw new TypeError(
+      `No chip here has a command or memory ${show(name)} (known: ${list(known) || 'none'}). Give a register by its number or handle.`,
+    );
+  }
+  const fitsAs = ({ transaction }: Step, command: Step['command']): boolean => {
+    const { data, args = new Uint8Array(), memory, fault } = transaction;
+    if (fault || (memory ?? command?.name) !== name) return false;
+    // A command with a reply is logged as a read, though it is sent too.
+    if (op === 'write' && command) return fits(command.args && !command.reply ? data : args);
+    return transaction.op === op && fits(data);
+  };
+  const [history, expectation] = [historyOf(traffic), `${what} ${printable(name)}`];
+  const pass = history.some((step) => fitsAs(step, step.command));
+  if (!pass && history.some((step) => fitsAs(step, step.rival)))
+    throw undecided(expectation, MAY_BE_A_COMMAND, traffic);
+  return result(pass, expectation, traffic);
+}
+
 /** Judges whether a successful transaction started at a register with data that `fits`. `what` is that in words. */
 function someAt(
   traffic: Traffic,
   op: Transaction['op'],
-  reference: RegisterRef,
+  reference: RegisterRef | string,
   what: string,
   fits: (data: Uint8Array) => boolean,
 ): Result {
+  if (typeof reference === 'string') return someOf(traffic, op, reference, what, fits);
   const { address, page, writeAddress } = typeof reference === 'object' ? reference : checkedRegister(reference);
   const expectation = `${what} register ${hex(address)}${page === undefined ? '' : ` on page ${page}`}`;
   const startsThere = ({ register, address: chip }: Transaction): boolean => {
@@ -47,27 +83,40 @@ function someAt(
       other.address === address && address + other.writeShift === register && (page ?? other.page) === other.page;
     return register === address || !!traffic.layouts.get(chip)?.registers.some(isWrittenThere);
   };
-  const isCandidate = (entry: Transaction): boolean =>
-    entry.op === op && !entry.fault && startsThere(entry) && fits(entry.data);
-  if (page === undefined) return result(traffic.transactions.some(isCandidate), expectation, traffic);
-  const pages = historyOf(traffic).flatMap((step) => (isCandidate(step.transaction) ? [step.page] : []));
-  if (!pages.includes(page) && pages.includes(undefined))
-    throw undecided(expectation, 'which page was selected', traffic);
-  return result(pages.includes(page), expectation, traffic);
+  // A number names a command with data, or a general call, only where no register has it.
+  const isElsewhere = ({ transaction: { op, register, data, args, memory }, command }: Step): boolean => {
+    if (memory !== undefined) return true;
+    if (!(args ?? command?.args ?? command?.reply ?? command?.protocol.framing.generalCall)) return false;
+    return [...traffic.layouts.values()].some(
+      (layout) =>
+        layout &&
+        (!command || layout.commands.get(command.name) === command) &&
+        registersAt(layout, { op, register, data }).length > 0,
+    );
+  };
+  const steps = historyOf(traffic).filter((step) => {
+    const { transaction: entry } = step;
+    const isCandidate = entry.op === op && !entry.fault && startsThere(entry) && fits(entry.data);
+    return isCandidate && !isElsewhere(step) && (page ?? step.page) === (step.page ?? page);
+  });
+  const pass = steps.some((step) => !step.rival && (page ?? step.page) === step.page);
+  if (!pass && steps[0])
+    throw undecided(expectation, steps[0].rival ? MAY_BE_A_COMMAND : 'which page was selected', traffic);
+  return result(pass, expectation, traffic);
 }
 
 /** The matchers, for `expect.extend` where `expect` is no global. Importing `chipreg/jest` adds them otherwise. */
 export const matchers = {
-  /** Some successful write started at the register, with exactly these bytes if they are given. */
-  toHaveWritten(subject: unknown, register: RegisterRef, bytes?: Uint8Array | readonly number[]): Result {
+  /** Some successful write started at the register, or was of the named command or memory, with exactly these bytes if they are given. */
+  toHaveWritten(subject: unknown, register: RegisterRef | string, bytes?: Uint8Array | readonly number[]): Result {
     const traffic = trafficOf(subject);
     if (bytes === undefined) return someAt(traffic, 'write', register, 'a write to', () => true);
     const expected = hexBytes(copyBytes(bytes));
     return someAt(traffic, 'write', register, `a write of [${expected}] to`, (data) => hexBytes(data) === expected);
   },
 
-  /** Some successful read started at the register, of exactly this length if it is given. */
-  toHaveRead(subject: unknown, register: RegisterRef, length?: number): Result {
+  /** Some successful read started at the register, or was of the named command or memory, of exactly this length if it is given. */
+  toHaveRead(subject: unknown, register: RegisterRef | string, length?: number): Result {
     const what = `a read ${length === undefined ? '' : `of ${length} bytes `}from`;
     return someAt(trafficOf(subject), 'read', register, what, (data) => data.length === (length ?? data.length));
   },
@@ -77,12 +126,11 @@ export const matchers = {
     const traffic = trafficOf(subject);
     if (!isRecord(values) || Object.keys(values).length === 0)
       throw new TypeError('Name at least one field: { gain: 4 }.');
-    const history = historyOf(traffic);
     const chips = [...traffic.layouts].flatMap(([address, layout]) => {
       const expected = layout && expectationsOf(layout, values);
-      return expected
-        ? [{ layout, expected, steps: history.filter(({ transaction }) => transaction.address === address) }]
-        : [];
+      if (!expected) return [];
+      const transactions = traffic.transactions.filter((transaction) => isForChip(layout, address, transaction));
+      return [{ layout, expected, steps: historyOf({ transactions, layouts: new Map([[address, layout]]) }) }];
     });
     if (chips.length === 0) {
       throw new TypeError(
@@ -95,7 +143,10 @@ export const matchers = {
       );
     const expectation = `writes that give ${show(values)}`;
     const pass = held('surely');
-    if (!pass && held('perhaps')) throw undecided(expectation, 'which page or scale was in force', traffic);
+    if (!pass && held('perhaps')) {
+      const hasRival = chips.some(({ steps }) => steps.some(({ rival }) => rival));
+      throw undecided(expectation, hasRival ? MAY_BE_A_COMMAND : 'which page or scale was in force', traffic);
+    }
     return result(pass, expectation, traffic);
   },
 

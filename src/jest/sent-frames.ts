@@ -1,11 +1,12 @@
 import { framesAgree, type Frame } from '../captures/frame';
 import { excerptOf, formatFrame, parseWireLine, parseWireText } from '../captures/wire-text';
-import { Device } from '../index';
+import { layoutOf } from '../device/describe-device';
+import { describeDevice, Device, type DeviceClass } from '../index';
 import { framesDuring } from '../testing/chip-states';
 import { MockBus } from '../testing/mock-bus';
 import { SimulatedChip } from '../testing/mock-chip';
 import { show } from '../util/format';
-import { trafficOf } from './traffic';
+import { isForChip, trafficOf } from './traffic';
 
 const SHOWN = 40;
 
@@ -17,8 +18,9 @@ function linesOf(subject: unknown): readonly string[] {
   }
   const { transactions } = trafficOf(bus);
   if (subject instanceof MockBus) return subject.frames;
+  const layout = subject instanceof Device ? layoutOf(describeDevice(subject.constructor as DeviceClass)) : undefined;
   return transactions
-    .filter(({ address }) => !(subject instanceof Device) || address === subject.address)
+    .filter((transaction) => !(subject instanceof Device) || isForChip(layout, subject.address, transaction))
     .flatMap((transaction) => framesDuring.get(transaction) ?? []);
 }
 

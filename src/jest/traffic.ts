@@ -1,6 +1,8 @@
 import { layoutOf } from '../device/describe-device';
 import { Device, describeDevice, type AnyBus, type DeviceClass, type Transaction } from '../index';
+import { commandOf } from '../map/effects';
 import type { Layout } from '../map/layout';
+import { blockAt } from '../map/memories';
 import { chipAt, chipsOn, MockBus } from '../testing/mock-bus';
 import { SimulatedChip } from '../testing/mock-chip';
 import { RecordingBus } from '../testing/recording-bus';
@@ -12,6 +14,18 @@ export interface Traffic {
   readonly layouts: ReadonlyMap<number, Layout | undefined>;
 }
 
+/** Whether a transaction is a general call that a class declares. */
+export function isGeneralCallOf(layout: Layout | undefined, transaction: Transaction): boolean {
+  return transaction.address === 0 && !!layout && !!commandOf(layout, transaction)?.protocol.framing.generalCall;
+}
+
+/** Whether a transaction is for the chip at an address: to that, to a block of its memory, or its general call. */
+export function isForChip(layout: Layout | undefined, address: number, transaction: Transaction): boolean {
+  const memory = layout?.memories.get(transaction.memory!);
+  if (memory && blockAt(memory, address, transaction.address) !== undefined) return true;
+  return transaction.address === address || isGeneralCallOf(layout, transaction);
+}
+
 /** On SPI, the address in a transaction need not be the one that its chip was attached at. */
 function withLayouts(transactions: readonly Transaction[], bus: unknown): Traffic {
   if (!(bus instanceof MockBus)) return { transactions, layouts: new Map() };
@@ -20,8 +34,13 @@ function withLayouts(transactions: readonly Transaction[], bus: unknown): Traffi
 }
 
 function ofChip(chip: SimulatedChip): Traffic {
-  const transactions = trafficOf(chip.bus).transactions.filter(({ address }) => chip.answers(address));
-  const addresses = [chip.address, ...transactions.map(({ address }) => address)];
+  const transactions = trafficOf(chip.bus).transactions.filter(
+    (one) => chip.answers(one.address) || isGeneralCallOf(chip.layout, one),
+  );
+  const addresses = [
+    chip.address,
+    ...transactions.map(({ address }) => address).filter((address) => chip.answers(address)),
+  ];
   return { transactions, layouts: new Map(addresses.map((address) => [address, chip.layout])) };
 }
 
@@ -32,7 +51,9 @@ export function trafficOf(subject: unknown): Traffic {
     const { bus, address } = subject;
     const logger = bus instanceof RecordingBus ? bus : (bus.identity ?? bus);
     const layout = layoutOf(describeDevice(subject.constructor as DeviceClass));
-    const transactions = trafficOf(logger).transactions.filter((transaction) => transaction.address === address);
+    const transactions = trafficOf(logger).transactions.filter((transaction) =>
+      isForChip(layout, address, transaction),
+    );
     return { transactions, layouts: new Map([[address, layout]]) };
   }
   if (subject instanceof RecordingBus) return withLayouts(subject.transactions, (subject as AnyBus).identity);

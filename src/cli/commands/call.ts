@@ -31,7 +31,9 @@ async function call(reference: string, words: string[], options: Options): Promi
 
 /** Adds `chipreg call`. */
 export function addCall(program: Command): void {
-  const command = program.command('call').description("run a driver's methods, commands and getters");
+  const command = program
+    .command('call')
+    .description("run a driver's methods, commands and getters, or reach its memories");
   takesConnection(takesDriver(command))
     .argument('<step...>', 'a name and its arguments (numbers, text, JSON, hex:01ff, times), with then between steps')
     .option('--json', 'print one line of JSON for each step')

@@ -5,6 +5,7 @@ import { checkCaptureSize, readCapture, type CapturedFrame, type CaptureOptions 
 import { addressBitsOf, addressesIn, Decoder, type Start } from '../../decode/decoder';
 import { isGeneralReset } from '../../decode/i2c';
 import { AddressPicker } from '../../decode/pick-address';
+import { checkNoPacket } from '../../decode/refusals';
 import { layoutOf } from '../../device/describe-device';
 import { describeDevice } from '../../index';
 import type { Layout } from '../../map/layout';
@@ -76,13 +77,14 @@ async function printCapture(layout: Layout, batches: Batches, options: Options, 
   }
 
   function isOwn(captured: CapturedFrame): boolean {
-    const { wire, address } = (chip ??= choose(captured));
+    const { wire, address, decoder } = (chip ??= choose(captured));
     if (captured.frame.wire !== wire) {
       throw new UsageError(`Line ${captured.line} is not ${wire.toUpperCase()}, as those before it are. Keep one bus.`);
     }
     const addresses = addressesIn(layout, captured);
-    for (const one of addresses) if (one !== address) others.set(one, (others.get(one) ?? 0) + 1);
-    return addresses.length === 0 || addresses.includes(address!);
+    const isChip = (one: number): boolean => address !== undefined && decoder.answers(one);
+    for (const one of addresses) if (!isChip(one)) others.set(one, (others.get(one) ?? 0) + 1);
+    return addresses.length === 0 || addresses.some(isChip);
   }
 
   /** The frame if it is the chip's. Of the others, only a reset of the whole bus concerns the chip. */
@@ -104,6 +106,7 @@ async function printCapture(layout: Layout, batches: Batches, options: Options, 
     if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
   }
   if (!chip) throw new UsageError('The capture holds no transaction. Check the file, and the analyser that wrote it.');
+  if (chip.decoder.isInsideAccess) report('note', 'The capture ends inside an access, whose selections are left out.');
   const summary = {
     address: chip.address,
     transactions,
@@ -117,6 +120,7 @@ async function printCapture(layout: Layout, batches: Batches, options: Options, 
 
 async function decode(reference: string, path: string, options: Options): Promise<void> {
   const layout = layoutOf(describeDevice(await loadDriver(reference, options)));
+  checkNoPacket(layout);
   checkOptions(layout, options);
   const batches = readCapture(chunksOf(path), {
     ...options,

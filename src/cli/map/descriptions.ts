@@ -2,13 +2,17 @@ import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import * as shipped from '../../drivers';
 import { Device, type DeviceClass } from '../../index';
+import { lineageOf as declaredLineageOf } from '../../map/declarations';
 import { messageOf } from '../../util/format';
 import { decodeMarked, readLimited } from '../../util/text-file';
 import { report } from '../output';
 import { readComments, type ClassComments, type ModuleComments } from './doc-comments';
 
 /** What the TSDoc of a driver says of it, and of each property, its own or inherited. */
-export type Descriptions = Omit<ClassComments, 'name'>;
+export interface Descriptions extends Omit<ClassComments, 'name'> {
+  /** The properties that a class of the user's marks with `@NotKept`. Scripts parse the maps of shipped drivers, which have no such mark. */
+  readonly notKept: ReadonlySet<string>;
+}
 
 const MAX_FILES = 200;
 const MAX_FILE_MIB = 8;
@@ -75,7 +79,11 @@ export function descriptionsOf(driver: DeviceClass, reference: string): Descript
     found.add(match);
     return match;
   });
+  const declared = declaredLineageOf(driver)
+    .filter(({ owner }) => !ours.has(owner as DeviceClass))
+    .flatMap(({ declarations }) => declarations.flatMap(({ properties }) => [...properties.values()]));
   return {
+    notKept: new Set(declared.filter(({ modifiers }) => modifiers.has('notKept')).map(({ name }) => name)),
     summary: comments[0]?.summary,
     members: new Map(comments.reverse().flatMap((match) => [...(match?.members ?? [])])),
   };

@@ -69,7 +69,7 @@ function bitsOf(field: FieldInfo, { lsb, msb, mask }: FieldPart): string {
 }
 
 /** `label` stands for the field's name. */
-function rowOf({ field, part }: Placement, label: string, { members }: Descriptions): FieldRow {
+function rowOf({ field, part }: Placement, label: string, { members, notKept }: Descriptions): FieldRow {
   const { lsb, msb } = field.parts[part]!;
   const below = field.parts.slice(part + 1).reduce((bits, other) => bits + other.msb - other.lsb + 1, 0);
   const name = field.parts.length > 1 ? `${label}[${range(below, below + msb - lsb)}]` : label;
@@ -78,7 +78,12 @@ function rowOf({ field, part }: Placement, label: string, { members }: Descripti
     ...(field.resetsChip ? ['resets the chip'] : []),
     ...(field.readHasEffect ? ['reading has an effect'] : []),
   ];
-  const access = sentence([ACCESS[field.access], ...effects, field.overlay && 'overlay']);
+  const access = sentence([
+    ACCESS[field.access],
+    ...effects,
+    field.overlay && 'overlay',
+    field.notKept && notKept.has(field.property) && 'not kept',
+  ]);
   // A comment is of the whole value, so it is given once, where a dump gives the value.
   const description = field.description ?? (part === 0 ? members.get(field.property) : undefined) ?? '';
   return {

@@ -1,5 +1,6 @@
 import { COLUMNS, type Box } from './field-rows';
-import { oneLine, type Outline, type RegisterSection, type Table } from './outline';
+import { oneLine, type Outline, type RegisterSection } from './outline';
+import type { Table } from './tables';
 
 // Diagrams are tables, so that long names wrap inside their bits, and stay text that can be searched and copied.
 const STYLE = `

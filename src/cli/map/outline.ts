@@ -1,10 +1,11 @@
-import type { CommandInfo, RegisterInfo, RegisterMap } from '../../index';
+import type { RegisterInfo, RegisterMap } from '../../index';
 import { count, hex, hexBytes, printable } from '../../util/format';
 import { foldRegisters, formatAddresses, formatNames, indexOf, placementsOf, type Placement } from '../repeats';
 import type { Descriptions } from './descriptions';
 import { isBytes } from '../field-text';
 import { rowsOf, sentence, type FieldRow } from './field-rows';
-import { chipProtocol, commandProtocol, headerLetters, registerProtocol, type Fact } from './protocol';
+import { chipProtocol, headerLetters, phrases, registerProtocol } from './protocol';
+import { commandTable, memoryTable, type Table } from './tables';
 
 /** A register, or a group of alike ones, as plain text. */
 export interface RegisterSection {
@@ -15,13 +16,6 @@ export interface RegisterSection {
   readonly isBytes: boolean;
   /** Highest bits first. */
   readonly rows: readonly FieldRow[];
-}
-
-/** A table under a heading. */
-export interface Table {
-  readonly title: 'Protocol' | 'Commands';
-  readonly columns: readonly string[];
-  readonly rows: readonly (readonly string[])[];
 }
 
 /** What both formats show of a map. None of its text is escaped yet. */
@@ -42,7 +36,6 @@ export function oneLine(text: string): string {
   return printable(text.replace(/\s+/g, ' '));
 }
 
-const phrases = (facts: readonly Fact[]): string[] => facts.map(([subject, text]) => `${subject}: ${text}`);
 const holdsBytes = (placed: readonly Placement[]): boolean => placed.some(({ field }) => isBytes(field));
 
 function resetOf({ reset, width, bytes }: RegisterInfo): string | undefined {
@@ -94,20 +87,9 @@ function sectionsOf(map: RegisterMap, descriptions: Descriptions): RegisterSecti
   });
 }
 
-function commandRow(map: RegisterMap, command: CommandInfo, { members }: Descriptions): string[] {
-  const { name, register, data, page, framing, delayMs, resetsChip } = command;
-  const code = [hex(register, 2 * Math.max(1, framing.addressWidth)), ...data.map((byte) => hex(byte))].join(' ');
-  return [
-    sentence([code, page !== undefined && `on page ${page}`, ...phrases(commandProtocol(map, command))]),
-    name,
-    sentence([resetsChip && 'resets the chip', delayMs > 0 && `wait ${delayMs} ms`]),
-    command.description ?? members.get(name) ?? '',
-  ];
-}
-
 /** Works out what to say of a map. A `description` option goes before a comment. */
 export function outline(map: RegisterMap, descriptions: Descriptions): Outline {
-  const { name, chip, commands } = map;
+  const { name, chip } = map;
   const hasHeader = (chip.i2c.header ?? chip.spi.header) !== undefined;
   const isOnSpiAlone = chip.i2c.header === undefined;
   const facts = sentence([
@@ -119,11 +101,8 @@ export function outline(map: RegisterMap, descriptions: Descriptions): Outline {
   ]);
   const tables: Table[] = [
     { title: 'Protocol', columns: ['Subject', 'On this chip'], rows: [...chipProtocol(map), ...headerLetters(map)] },
-    {
-      title: 'Commands',
-      columns: ['Code', 'Command', 'Afterwards', 'Description'],
-      rows: commands.map((command) => commandRow(map, command, descriptions)),
-    },
+    commandTable(map, descriptions),
+    memoryTable(map, descriptions),
   ];
   return {
     title: `${name} register map`,

@@ -1,11 +1,15 @@
 import { DEFAULT_FRAMING } from '../../bus/bus';
 import { patternFor } from '../../bus/protocol/header';
-import type { CommandInfo, Framing, RegisterInfo, RegisterMap } from '../../index';
+import type { CommandInfo, Framing, MemoryInfo, RegisterInfo, RegisterMap } from '../../index';
+import { MAX_BYTES } from '../../map/limits';
 import { delayFor } from '../../map/protocol-options';
 import { count, hex } from '../../util/format';
 
 /** A subject, and what holds of it. */
 export type Fact = readonly [subject: string, text: string];
+
+/** Facts as parts of a sentence. */
+export const phrases = (facts: readonly Fact[]): string[] => facts.map(([subject, text]) => `${subject}: ${text}`);
 
 const POINTER = 'the pointer';
 const LETTERS = {
@@ -52,6 +56,8 @@ function factsOf(framing: Framing, writeDelayMs?: number): Fact[] {
     ['SPI reply starts', spi.replyAt === undefined ? 'after the header' : `at byte ${spi.replyAt}`],
     ['SPI pause before a reply', wait(spi.readDelayUs, 'µs')],
     ['SPI written data', spi.separateData ? 'in a frame of its own' : 'after the header'],
+    ['SPI chip select', spi.selectEach ? `released after every ${count(spi.selectEach, 'byte')}` : 'held'],
+    ['packet', framing.packet ? "the driver's functions frame each access" : 'none'],
     ['checksum', checksumOf(framing)],
     ['wait before reading', wait(framing.readDelayMs)],
     ['wait after writing', wait(writeDelayMs)],
@@ -62,6 +68,12 @@ const changes = (facts: readonly Fact[], usual: readonly Fact[]): Fact[] =>
   facts.filter(([, text], i) => text !== usual[i]![1]);
 
 const usualFacts = ({ framing, chip }: RegisterMap): Fact[] => factsOf(framing, delayFor(chip.delayMs, 'write'));
+
+function ownFacts(map: RegisterMap, framing: Framing, writeDelayMs: number | undefined): Fact[] {
+  const facts = changes(factsOf(framing, writeDelayMs), usualFacts(map));
+  const hasOtherPacket = framing.packet && map.framing.packet && framing.packet !== map.framing.packet;
+  return hasOtherPacket ? [...facts, ['packet', 'its own']] : facts;
+}
 
 /** Where a chip's protocol is other than a one-byte pointer and then data. */
 export function chipProtocol(map: RegisterMap): Fact[] {
@@ -75,19 +87,38 @@ export function chipProtocol(map: RegisterMap): Fact[] {
 /** Where a register's protocol is other than its chip's. */
 export function registerProtocol(map: RegisterMap, register: RegisterInfo, isWritten: boolean): Fact[] {
   const writeDelayMs = isWritten ? register.writeDelayMs : delayFor(map.chip.delayMs, 'write');
-  return changes(factsOf(register.framing ?? map.framing, writeDelayMs), usualFacts(map));
+  return ownFacts(map, register.framing ?? map.framing, writeDelayMs);
 }
 
-/** Where what a command sends ahead of its data is other than for its chip's registers. */
-export function commandProtocol(map: RegisterMap, { framing }: CommandInfo): Fact[] {
-  return changes(factsOf(framing), usualFacts(map))
-    .filter(([subject]) => subject.endsWith('header'))
+/** Where a memory's protocol is other than its chip's. */
+export function memoryProtocol(map: RegisterMap, { framing, writeDelayMs, maxTransfer }: MemoryInfo): Fact[] {
+  const facts = ownFacts(map, framing, writeDelayMs);
+  const isUsual = maxTransfer === (map.chip.maxTransfer ?? MAX_BYTES);
+  return isUsual ? facts : [...facts, ['a transfer', `at most ${count(maxTransfer, 'byte')}`]];
+}
+
+/** What a command with arguments or a reply starts with, if it was declared as a list of bytes. */
+export function ownBytesOf({ args, reply, framing: { i2c, spi } }: CommandInfo): readonly number[] | undefined {
+  const isList =
+    (args ?? reply) && Array.isArray(i2c.header) && JSON.stringify(i2c.header) === JSON.stringify(spi.header);
+  return isList ? (i2c.header as number[]) : undefined;
+}
+
+/** Where a command's protocol is other than for its chip's registers, as far as that bears on what it moves. */
+export function commandProtocol(map: RegisterMap, command: CommandInfo): Fact[] {
+  const bearsOnIt = (subject: string): boolean =>
+    subject.endsWith('header')
+      ? !ownBytesOf(command)
+      : ['packet', 'SPI chip select'].includes(subject) ||
+        (!!(command.args ?? command.reply) && !/wait|flag/.test(subject));
+  return ownFacts(map, command.framing, undefined)
+    .filter(([subject]) => bearsOnIt(subject))
     .map(([subject, text]) => [subject, text === POINTER ? 'none' : text]);
 }
 
 /** Explains the letters that a map's headers use. */
 export function headerLetters(map: RegisterMap): Fact[] {
-  const patterns = [map, ...map.registers, ...map.commands]
+  const patterns = [map, ...map.registers, ...map.commands, ...(map.memories ?? [])]
     .flatMap(({ framing }) => (framing ? [framing.i2c.header, framing.spi.header] : []))
     .flatMap((header) => [patternFor(header, 'read'), patternFor(header, 'write')])
     .filter((pattern) => typeof pattern === 'string')

@@ -1,0 +1,30 @@
+/** Where in a memory an access lies, and where it leaves the pointer. */
+import { wrapped } from '../map/effects';
+import type { Memory } from '../map/layout';
+import { count, hex } from '../util/format';
+import type { Mark } from './entry';
+import type { Target } from './routes';
+
+/** Places `length` bytes from a target's offset. Chips differ in what follows the end of a block, or of the memory. */
+export function landInMemory(
+  memory: Memory,
+  { address: offset, route: { op, mask } }: Target,
+  length: number,
+): { marks: Mark[]; next: number | undefined } {
+  const { name, size, writePage } = memory;
+  if (offset >= size) {
+    return { marks: [{ kind: 'undeclared', message: `${name} ends at ${hex(size - 1)}` }], next: undefined };
+  }
+  const end = offset + length;
+  const endOf = (unit: number): number => offset - (offset % unit) + unit;
+  if (op === 'write' && writePage && end > endOf(writePage)) {
+    const pageEnd = endOf(writePage);
+    const message = `the write passes the end of its page at ${hex(pageEnd - 1)}, and wraps to ${hex(pageEnd - writePage)} with ${count(end - pageEnd, 'byte')}`;
+    return { marks: [{ kind: 'page-wrap', message }], next: wrapped(memory, offset, end) };
+  }
+  const last = Math.min(size, endOf(mask + 1));
+  const next = op === 'write' ? wrapped(memory, offset, end) : end;
+  if (end <= last) return { marks: [], next: next < last ? next : undefined };
+  const message = `it passes the end of ${last === size ? name : 'its block'} at ${hex(last - 1)}, so the offset of the last ${count(end - last, 'byte')} is not known`;
+  return { marks: [{ kind: 'overrun', message }], next: undefined };
+}
