@@ -7,6 +7,8 @@ export { crc8, evenParity, smbusPec, type Checksum, type Crc8Options } from './b
 export { crc, type CrcOptions } from './bus/protocol/crc';
 export type { Packet, PacketAccess } from './bus/protocol/packets';
 export { SpiBus, type SpiOptions } from './bus/linux/spi-bus';
+export { overUart, type UartOptions } from './bus/uart/over-uart';
+export type { UartPort } from './bus/uart/ports';
 export { overI2c, overSpi, type I2cWire, type SpiWire } from './bus/wires';
 export { withRetry, type RetryOptions } from './bus/with-retry';
 export { withTrace } from './bus/with-trace';

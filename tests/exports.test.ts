@@ -8,7 +8,7 @@ const EXPORTS = {
     values: `AccessError Bit Bits Block BusError ChecksumError Chip ChipError ClearOnRead Command DefinitionError
       Device FieldArray Fifo FrozenBy GpioPin I2cBus Memory NotKept Overlay ReadHasEffect ReadOnly Repeat ResetsChip SelfClearing
       SettingsLostError SpiBus Split TimeoutError ValidWhen ValueError WritableWhen WriteOneToClear WriteOnly WriteZeroToClear
-      bcd bcdAlarm bcdDateTime counted crc crc8 describeDevice dumpDevice evenParity overBridge overI2c overSpi
+      bcd bcdAlarm bcdDateTime counted crc crc8 describeDevice dumpDevice evenParity overBridge overI2c overSpi overUart
       pause recall register signMagnitude smbusPec struct supervise switchedBus withRetry withTrace wrapBus`,
     types: `Alarm AlarmOptions AnyBus AsyncBus BitOptions BitsOptions BlockCodec BridgeHandle BridgeReply Bus
       BusErrorKind BusRequest ByteBehaviour ByteOrder Checksum ChipOptions Codec CommandInfo CommandOptions
@@ -16,7 +16,7 @@ const EXPORTS = {
       FieldName FieldOptions FieldPart FieldValue FieldValues FifoPort Framing GpioOptions I2cHandle I2cOptions I2cWire
       Interceptor ModifierDecorator RecordPort RegisterDump RegisterHandle RegisterInfo RegisterMap
       RegisterOptions RegisterRef RepeatDecorator RetryOptions SizedCodec SpiOptions SpiWire StructType
-      StructValue Transaction WaitOptions Wrapped MemoryInfo MemoryOptions MemoryPort Packet PacketAccess
+      StructValue Transaction UartOptions UartPort WaitOptions Wrapped MemoryInfo MemoryOptions MemoryPort Packet PacketAccess
       Pin Reading ReadingsOptions Supervisor`,
   },
   'testing/index': {

@@ -80,6 +80,8 @@ export interface BusTraits {
   readonly maxTransfer?: number;
   /** `true` where the bus reaches one chip, as SPI does, so that a device needs no address. */
   readonly addressless?: boolean;
+  /** `true` on a serial line: classes need a `packet`, an address is optional and has 8 bits, and nothing acknowledges. */
+  readonly uart?: boolean;
   /** Buses with the same identity reach the same chips and share their queues. Defaults to the bus itself. */
   readonly identity?: object;
   /** `true` if a synchronous transfer may start while an asynchronous one is in flight, and each stays whole. */

@@ -40,6 +40,7 @@ function wrapView(inner: AnyBus, interceptor: Interceptor, place: Partial<BusReq
   const wrapper: Partial<Bus> = {
     identity: inner.identity ?? inner,
     addressless: inner.addressless,
+    ...(inner.uart && { uart: true }),
     ...(inner.protocol && { protocol: true }),
     ...(inner.extendedProtocol && { extendedProtocol: true }),
     ...(inner.maxTransfer && { maxTransfer: inner.maxTransfer }),

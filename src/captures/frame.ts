@@ -27,23 +27,32 @@ export interface SpiFrame {
   readonly received?: readonly WireByte[];
 }
 
-/** One line of wire text. */
+/** What a capture holds, and `decode` follows. */
 export type Frame = I2cFrame | SpiFrame;
+
+/** One request on a UART, and its reply if it has one. An echo is left out. */
+export interface UartFrame {
+  readonly wire: 'uart';
+  readonly sent: readonly WireByte[];
+  readonly received?: readonly WireByte[];
+}
+
+/** One line of wire text. */
+export type AnyFrame = Frame | UartFrame;
 
 /** The frame of one call of a wire. Without `received`, the reply is left open. */
 export function frameOf(
-  wire: Frame['wire'],
+  wire: AnyFrame['wire'],
   address: number,
   { out, inLength }: { readonly out: Uint8Array; readonly inLength: number },
   received?: Iterable<WireByte>,
-): Frame {
+): AnyFrame {
+  const reply = (): WireByte[] => (received ? [...received] : new Array<WireByte>(inLength).fill(null));
+  if (wire === 'uart') return { wire, sent: [...out], ...(inLength > 0 && { received: reply() }) };
   if (wire === 'spi') return { wire, sent: [...out], ...(received && { received: [...received] }) };
   const messages: I2cMessage[] = [];
   if (out.length > 0 || inLength === 0) messages.push({ address, op: 'write', bytes: [...out], isRefused: false });
-  if (inLength > 0) {
-    const bytes = received ? [...received] : new Array<WireByte>(inLength).fill(null);
-    messages.push({ address, op: 'read', bytes, isRefused: false });
-  }
+  if (inLength > 0) messages.push({ address, op: 'read', bytes: reply(), isRefused: false });
   return { wire, messages };
 }
 
@@ -58,12 +67,14 @@ function bytesAgree(a: readonly WireByte[], b: readonly WireByte[]): boolean {
   return a.length === b.length && a.every((byte, i) => byte === null || b[i] === null || byte === b[i]);
 }
 
-/** Whether two frames are the same, but for what either leaves open. */
-export function framesAgree(a: Frame, b: Frame): boolean {
+/** Whether two frames are the same, but for what either leaves open. Only `a`, the expected one, can leave a UART's reply out. */
+export function framesAgree(a: AnyFrame, b: AnyFrame): boolean {
+  if (a.wire === 'uart' && b.wire === 'uart')
+    return bytesAgree(a.sent, b.sent) && (!a.received || bytesAgree(a.received, b.received ?? []));
   if (a.wire === 'spi' && b.wire === 'spi') {
     return bytesAgree(a.sent, b.sent) && (!a.received || !b.received || bytesAgree(a.received, b.received));
   }
-  if (a.wire === 'spi' || b.wire === 'spi' || a.messages.length !== b.messages.length) return false;
+  if (a.wire !== 'i2c' || b.wire !== 'i2c' || a.messages.length !== b.messages.length) return false;
   return a.messages.every(({ address, op, bytes, isRefused }, i) => {
     const other = b.messages[i]!;
     return (

@@ -2,12 +2,22 @@
 import { selectionsOf, type Operation } from '../bus/protocol/frames';
 import { ValueError, type BusErrorKind } from '../errors';
 import { count, show } from '../util/format';
-import { frameOf, refusedAt, type Frame, type I2cFrame, type I2cMessage, type SpiFrame, type WireByte } from './frame';
+import {
+  frameOf,
+  refusedAt,
+  type AnyFrame,
+  type Frame,
+  type UartFrame,
+  type I2cFrame,
+  type I2cMessage,
+  type SpiFrame,
+  type WireByte,
+} from './frame';
 
 /** A frame, and the line that it stands on, from 1. */
-export interface WireLine {
+export interface WireLine<F = AnyFrame> {
   readonly number: number;
-  readonly frame: Frame;
+  readonly frame: F;
 }
 
 /** The most wire text that is parsed at once, in MiB. */
@@ -94,13 +104,30 @@ function parseSpi(words: Words): SpiFrame {
   return { wire: 'spi', sent, ...(received && { received }) };
 }
 
+function parseUart(words: Words): UartFrame {
+  const sent = words.takeBytes();
+  const received = words.take('<') ? words.takeBytes() : undefined;
+  if ((received ?? sent).length === 0) words.miss('a byte of two hex digits');
+  words.end(`a byte of two hex digits${received ? '' : ', <'} or a # comment`);
+  return { wire: 'uart', sent, ...(received && { received }) };
+}
+
 /** The frame on a line, or `undefined` if the line is blank or a comment. A bad line is a `ValueError` with its `number`. */
-export function parseWireLine(line: string, number: number): Frame | undefined {
+export function parseAnyLine(line: string, number: number): AnyFrame | undefined {
   const found = line.split('#', 1)[0]!.match(/<|[^\s<]+/g);
   if (!found) return undefined;
   const words = new Words(found, number);
+  if (words.take('UART')) return parseUart(words);
   if (words.take('SPI')) return parseSpi(words);
   return words.take('S') ? parseI2c(words) : words.miss("S or SPI, as in 'S 68 W 0e Sr 68 R 1f P'");
+}
+
+/** {@link parseAnyLine}, where only I2C and SPI will do. */
+export function parseWireLine(line: string, number: number): Frame | undefined {
+  const frame = parseAnyLine(line, number);
+  if (frame?.wire !== 'uart') return frame;
+  const message = `Line ${number} of the wire text: a UART's packets cannot be decoded. Replay them with ScriptedBus.fromWire.`;
+  throw new ValueError(message, { value: line });
 }
 
 /** Refuses wire text of this length if it is over the limit. */
@@ -110,7 +137,10 @@ export function checkWireTextLength(length: number): void {
 }
 
 /** The frames of some text, or of a list of its lines. */
-export function parseWireText(source: string | readonly string[]): WireLine[] {
+export function parseWireText<F = Frame>(
+  source: string | readonly string[],
+  parse = parseWireLine as (line: string, number: number) => F | undefined,
+): WireLine<F>[] {
   const pieces: readonly unknown[] = Array.isArray(source) ? Array.from(source) : [source];
   if (!pieces.every((piece) => typeof piece === 'string')) {
     throw new ValueError(`${show(source)} is no wire text. Give a string, or a list of lines.`, { value: source });
@@ -120,16 +150,20 @@ export function parseWireText(source: string | readonly string[]): WireLine[] {
     .join('\n')
     .split(/\r{0,2}\n|[\r\u2028\u2029]/)
     .flatMap((line, i) => {
-      const frame = parseWireLine(line, i + 1);
+      const frame = parse(line, i + 1);
       return frame ? [{ number: i + 1, frame }] : [];
     });
 }
 
 /** A frame as a line of wire text. */
-export function formatFrame(frame: Frame): string {
-  if (frame.wire === 'spi') {
+export function formatFrame(frame: AnyFrame): string {
+  if (frame.wire !== 'i2c') {
     const { sent, received } = frame;
-    return ['SPI', ...sent.map(digitsOf), ...(received ? ['<', ...received.map(digitsOf)] : [])].join(' ');
+    return [
+      frame.wire.toUpperCase(),
+      ...sent.map(digitsOf),
+      ...(received ? ['<', ...received.map(digitsOf)] : []),
+    ].join(' ');
   }
   const messages = frame.messages.map(({ address, op, bytes, isRefused }) =>
     [digitsOf(address), op === 'read' ? 'R' : 'W', ...bytes.map(digitsOf), ...(isRefused ? ['NACK'] : [])].join(' '),
@@ -142,7 +176,7 @@ export function formatFrame(frame: Frame): string {
  * a comment, with what was about to be sent.
  */
 export function formatAccess(
-  wire: Frame['wire'],
+  wire: AnyFrame['wire'],
   address: number,
   operations: readonly Operation[],
   outcome?: ArrayLike<WireByte> | BusErrorKind,

@@ -14,6 +14,7 @@ export interface Write {
   /** What a register's write does besides storing its bits. */
   readonly notes?: readonly string[];
   run(device: AnyDevice): void;
+  runAsync(device: AnyDevice): Promise<void>;
 }
 
 function writeOfFields(values: ReadonlyMap<FieldInfo, unknown>): Write {
@@ -23,6 +24,7 @@ function writeOfFields(values: ReadonlyMap<FieldInfo, unknown>): Write {
       ({ scaleBy, validWhen, writableWhen }) => scaleBy || validWhen.length > 0 || writableWhen.length > 0,
     ),
     run: (device) => device.writeFields(byName),
+    runAsync: (device) => device.writeFieldsAsync(byName),
   };
 }
 
@@ -43,6 +45,7 @@ export function parseWrites(driver: DeviceClass, assignments: readonly string[])
         dependsOnChip: false,
         notes: notesOnWriting(map, assignment, register, bytes),
         run: (device) => device.writeRegister(register.handle, bytes),
+        runAsync: (device) => device.writeRegisterAsync(register.handle, bytes),
       };
     }
     const field = fieldsNamed(map, name)[0]!;

@@ -7,6 +7,7 @@ import {
   Device,
   I2cBus,
   SpiBus,
+  type AnyBus,
   type Bus,
   type DeviceClass,
   type SpiOptions,
@@ -17,6 +18,7 @@ import { MockBus } from '../testing';
 import { hexOption, integerOption } from './arguments';
 import { simulatorOf } from './load-driver';
 import { reportAsComments } from './output';
+import { openUart } from './serial-port';
 import { traced } from './trace';
 import { attempt } from '../util/attempt';
 import { hex, messageOf } from '../util/format';
@@ -30,6 +32,9 @@ export interface ConnectionOptions {
   readonly spi?: [bus: number, chipSelect: number];
   readonly spiMode?: SpiOptions['mode'];
   readonly spiSpeed?: number;
+  readonly uart?: string;
+  readonly baud?: number;
+  readonly echo?: boolean;
   readonly mock?: boolean;
   readonly simulate?: boolean;
   readonly trace?: boolean;
@@ -37,6 +42,7 @@ export interface ConnectionOptions {
 
 /** Where `--mock` puts a chip whose class has no address. */
 const MOCK_ADDRESS = 0x10;
+const DEFAULT_BAUD = 9600;
 
 function spiOption(text: string): [number, number] {
   const match = /^(?:\/dev\/spidev)?(\d{1,5})\.(\d{1,3})$/.exec(text);
@@ -66,7 +72,22 @@ export function takesConnection(command: Command): Command {
       new Option('--spi-speed <hz>', 'the SPI clock (default: 1000000)')
         .argParser(integerOption(1, 1e9))
         .conflicts('bus'),
-    );
+    )
+    .addOption(
+      new Option('--uart <path>', 'use a serial port, through your serialport package').conflicts([
+        'bus',
+        'force',
+        'spi',
+        'spiMode',
+        'spiSpeed',
+      ]),
+    )
+    .addOption(
+      new Option('--baud <rate>', `its speed (default: ${DEFAULT_BAUD})`)
+        .argParser(integerOption(1, 1e8))
+        .conflicts(['bus', 'spi']),
+    )
+    .addOption(new Option('--echo', 'the port hears its own bytes, as on a single wire').conflicts(['bus', 'spi']));
 }
 
 /** Whether a class's SPI headers carry an address, which tells chips on one chip select apart. */
@@ -84,7 +105,11 @@ function isSpiOnly(driver: DeviceClass): boolean {
 }
 
 function emptyMock(driver: DeviceClass, options: ConnectionOptions): MockBus {
-  const bus = new MockBus({ wire: options.spi || isSpiOnly(driver) ? 'spi' : 'i2c' });
+  const { address = describeDevice(driver).chip.address ?? MOCK_ADDRESS, spi, uart } = options;
+  const needsUart = describeDevice(driver).chip.packet && !spi && (address === 0 || address > 0x7f);
+  const bus = new MockBus(
+    uart !== undefined || needsUart ? { uart: true } : { wire: spi || isSpiOnly(driver) ? 'spi' : 'i2c' },
+  );
   bus.logging = false;
   return bus;
 }
@@ -137,14 +162,16 @@ async function attachSimulated(bus: MockBus, driver: DeviceClass, address: numbe
 async function openBus(
   driver: DeviceClass,
   options: ConnectionOptions,
-): Promise<{ bus: Bus & { close?(): void }; address?: number }> {
+): Promise<{ bus: AnyBus & { close?(): void }; address?: number }> {
   const address = options.address ?? describeDevice(driver).chip.address;
   if (options.mock || options.simulate) {
-    const [bus, at] = [emptyMock(driver, options), address ?? MOCK_ADDRESS];
+    const [bus, at] = [emptyMock(driver, options), address ?? (options.uart === undefined ? MOCK_ADDRESS : 0)];
     if (options.simulate) await attachSimulated(bus, driver, at);
     else bus.attach(at, driver);
     return { bus, address: at };
   }
+  if (options.uart !== undefined)
+    return { bus: await openUart(options.uart, options.baud ?? DEFAULT_BAUD, options.echo), address };
   const needsAddress = !options.spi || hasAddressOnSpi(driver);
   if (!needsAddress && options.address !== undefined)
     throw new UsageError(`--address cannot be used with --spi, since no header of ${driver.name} carries an address.`);
@@ -205,7 +232,7 @@ export async function withDevice<T>(
   if (options.trace) reportAsComments();
   const { bus, address } = await openBus(driver, options);
   try {
-    const wrapped = wrap(options.trace ? traced(bus, bus.addressless ? 'spi' : 'i2c') : bus);
+    const wrapped = wrap(options.trace ? traced(bus as Bus) : (bus as Bus));
     return await job((options.needsConstructor ? constructedDevice : bareDevice)(driver, wrapped, address));
   } finally {
     bus.close?.();

@@ -1,4 +1,5 @@
 /** The names that `get`, `set` and `watch` take. A field's name wins over a register's. */
+import { isSyncBus } from '../bus/bus';
 import { describeDevice, type DeviceClass } from '../index';
 import { UsageError } from '../util/usage-error';
 import type { AnyDevice } from './connect';
@@ -41,10 +42,14 @@ export class Selection {
   }
 
   /** Reads the fields as one snapshot, then each register. The values are in the order named. */
-  read(device: AnyDevice): Record<string, unknown> {
+  async read(device: AnyDevice): Promise<Record<string, unknown>> {
+    const isSync = isSyncBus(device.bus);
     const fields = this.names.filter((name) => !this.registers.has(name));
-    const values = new Map(Object.entries(fields.length > 0 ? device.readFields(...fields) : {}));
-    for (const [name, { handle, width }] of this.registers) values.set(name, device.readRegister(handle, width));
+    const snapshot =
+      fields.length === 0 ? {} : isSync ? device.readFields(...fields) : await device.readFieldsAsync(...fields);
+    const values = new Map<string, unknown>(Object.entries(snapshot));
+    for (const [name, { handle, width }] of this.registers)
+      values.set(name, isSync ? device.readRegister(handle, width) : await device.readRegisterAsync(handle, width));
     return Object.fromEntries(this.names.map((name) => [name, values.get(name)]));
   }
 }

@@ -1,5 +1,6 @@
 import { checkBus, type AnyBus } from '../bus/bus';
 import { chipNumberOf } from '../bus/carrier';
+import { checkOnUart, checkUartAddress } from '../bus/protocol/uart';
 import { DefinitionError, ValueError } from '../errors';
 import type { Layout } from '../map/layout';
 import type { RegisterRef } from '../map/register-handle';
@@ -73,6 +74,14 @@ function hasAddressInHeader({ protocols }: Layout): boolean {
   return protocols.some(({ framing }) => chipNumberOf('spi', framing, 0x7f) > 0);
 }
 
+/** Refuses a class or an address that a UART cannot carry. */
+function checkClassOnUart({ name: device, registers, memories, commands }: Layout, address: number): void {
+  checkUartAddress(address, { device });
+  for (const { protocol, field } of registers) checkOnUart(protocol.framing, { device, field });
+  for (const { protocol, name } of [...memories.values(), ...commands.values()])
+    checkOnUart(protocol.framing, { device, field: name });
+}
+
 /**
  * The base of every driver. Decorate a subclass's properties, and getting and setting them become bus transactions.
  * Constructing, logging or serialising a device causes no traffic.
@@ -80,19 +89,20 @@ function hasAddressInHeader({ protocols }: Layout): boolean {
 export class Device {
   /** The bus that the device was given. The device never closes it. */
   declare readonly bus: AnyBus;
-  /** The chip's bus address; 0 on SPI where the class declares none. */
+  /** The chip's bus address; 0 on SPI or a UART where the class declares none. */
   declare readonly address: number;
 
-  /** @param address - Defaults to the one in `@Chip`. SPI needs none, unless the header carries it. */
+  /** @param address - Defaults to the one in `@Chip`. A UART needs none, nor does SPI unless the header carries it. */
   constructor(bus: AnyBus, address?: number) {
     const { plans, hasPlainFields } = prepareClass(new.target, Device);
     const context = { device: plans.layout.name };
     checkBus(bus, context);
     if (address === undefined) address = plans.layout.chip.address;
+    if (bus.uart) checkClassOnUart(plans.layout, (address ??= 0));
     if (address === undefined && (!bus.addressless || hasAddressInHeader(plans.layout))) {
       throw new DefinitionError('The chip has no address. Pass one after the bus, or set address in @Chip.', context);
     }
-    if (!bus.addressless || (address !== undefined && address !== 0)) checkChipAddress(address, context);
+    if (!bus.uart && (!bus.addressless || (address !== undefined && address !== 0))) checkChipAddress(address, context);
     address ??= 0;
     const wire = bus.addressless ? 'spi' : 'i2c';
     checkOnWire(plans.layout, wire);

@@ -1,4 +1,5 @@
 import { DEFAULT_FRAMING, type Framing } from '../bus/bus';
+import { checkUartAddress } from '../bus/protocol/uart';
 import type { ByteOrder } from '../codecs/codec';
 import { DefinitionError } from '../errors';
 import { checkChipAddress, checkOptions, expects, type Expectation } from '../util/checks';
@@ -15,7 +16,7 @@ import type { RegisterRef } from './register-handle';
 
 /** What a datasheet says of a chip as a whole. A subclass inherits each option that it does not set. */
 export interface ChipOptions extends ProtocolOptions {
-  /** The default bus address. Without one the constructor needs it, except on SPI. */
+  /** The default bus address. Without one the constructor needs it, except on SPI or a UART. With `packet`, 0 to 255. */
   readonly address?: number;
   /** Default `'big'`. */
   readonly byteOrder?: ByteOrder;
@@ -36,7 +37,7 @@ export interface ChipOptions extends ProtocolOptions {
   readonly burstWrites?: boolean;
   /** A write never crosses an address that is a multiple of this, as on an EEPROM. */
   readonly writePage?: number;
-  /** For this long after a write, a missing acknowledge means "try again". On SPI, the next transfer waits it out. */
+  /** For this long after a write, a missing acknowledge means "try again". On SPI or a UART, the next transfer waits it out. */
   readonly busyMs?: number;
   /** Bytes in the register pointer, high byte first. Default 1. */
   readonly addressWidth?: 0 | 1 | 2;
@@ -92,10 +93,12 @@ export function mergeChipOptions(
       { register: anything, lsb: anything, msb: anything },
       { device },
     );
-    if (layer.address !== undefined) checkChipAddress(layer.address, { device });
     merged = mergeOptions<ChipOptions>(merged, layer) as typeof merged;
   }
   const { pageSelect, checksum, packet, ...settings } = merged;
+  // A class with a packet may be for a UART. On another bus, the constructor checks its address again.
+  for (const { address } of layers)
+    if (address !== undefined) (packet ? checkUartAddress : checkChipAddress)(address, { device });
   const needsNeighbours = (['burstWrites', 'writePage'] as const).find((option) => settings[option]);
   if (needsNeighbours && settings.addressing === 'register') {
     const message = `${needsNeighbours} needs addresses that follow one another in memory. Add addressing: 'byte'.`;

@@ -2,6 +2,7 @@ import { carriedBy } from '../bus/bus';
 import { chipNumberOf } from '../bus/carrier';
 import { skippingClock } from '../bus/clock';
 import type { WireKind } from '../bus/protocol/frames';
+import { checkUartAddress } from '../bus/protocol/uart';
 import { BUS_ERROR_KINDS } from '../errors';
 import {
   BusError,
@@ -28,6 +29,8 @@ import { framingOf, SimulatedBus, withFraming } from './simulated-bus';
 export interface MockBusOptions {
   /** Default `'i2c'`. An SPI bus is one chip select, so its devices need no address. */
   readonly wire?: 'i2c' | 'spi';
+  /** A serial line, in place of `wire`. Its classes need a `packet`, and a device without an address is at 0. */
+  readonly uart?: boolean;
 }
 
 type Entry = { -readonly [K in keyof Transaction]: Transaction[K] };
@@ -57,7 +60,7 @@ export function chipAt(bus: MockBus, address: number, framing?: Framing): Simula
   return framing ? undefined : chips.get(address);
 }
 
-/** A bus of simulated chips, with a log of its traffic. An address without a chip gives `no-ack`. */
+/** A bus of simulated chips, with a log of its traffic. An address without a chip gives `no-ack`, or on a UART `timeout`. */
 export class MockBus extends SimulatedBus {
   /** Every transaction so far, in order. A failed one has a `fault`. */
   readonly transactions: Transaction[] = [];
@@ -73,15 +76,17 @@ export class MockBus extends SimulatedBus {
 
   constructor(options: MockBusOptions = {}) {
     super(skippingClock(() => performance.now()));
-    checkOptions('MockBus', options, { wire: expects.oneOf('i2c', 'spi') });
+    checkOptions('MockBus', options, { wire: expects.oneOf('i2c', 'spi'), uart: expects.boolean });
+    if (options.uart && options.wire) throw new DefinitionError('MockBus takes wire or uart. Keep one.');
+    if (options.uart) Object.assign(this, { uart: true });
     this.#wire = options.wire ?? 'i2c';
     if (this.#wire === 'spi') {
       this.addressless = true;
       spiBuses.add(this);
     }
-    const lowestAddress = this.#wire === 'spi' ? 0 : 1;
-    this.#faults = new PlannedFaults('failNext', ['read', 'write'], lowestAddress);
-    this.#spoilt = new PlannedFaults('spoilChecksum', ['read'], lowestAddress);
+    const addresses = this.uart ? ([0, 0xff] as const) : ([this.#wire === 'spi' ? 0 : 1, 0x7f] as const);
+    this.#faults = new PlannedFaults('failNext', ['read', 'write'], addresses);
+    this.#spoilt = new PlannedFaults('spoilChecksum', ['read'], addresses);
   }
 
   /**
@@ -90,7 +95,8 @@ export class MockBus extends SimulatedBus {
    * On SPI the address may be 0, and matters only among several chips whose header carries it.
    */
   attach<D extends Device = Device>(address: number, driver?: DeviceClass<D>): MockChip<D> {
-    if (address !== 0 || this.#wire !== 'spi') checkChipAddress(address);
+    if (this.uart) checkUartAddress(address);
+    else if (address !== 0 || this.#wire !== 'spi') checkChipAddress(address);
     const chips = chipsOn(this);
     if (chips.has(address)) throw new DefinitionError('A chip is already there. Detach it first.', { address });
     const map = driver === undefined ? undefined : describeDevice(driver);
@@ -159,7 +165,7 @@ export class MockBus extends SimulatedBus {
   ): void {
     const framing = framingOf(this, entry);
     integerValue('The register', entry.register, 0, framing ? 2 ** 32 - 1 : 0xffff);
-    const transfer = new MockTransfer(this.#wire, entry, framing);
+    const transfer = new MockTransfer(this.#wire, entry, framing, this.uart === true);
     Object.assign(entry, carriedBy(framing));
     const framed = framing && { wire: this.#wire, address: entry.address, framing };
     const pageOf = (chip?: SimulatedChip): number | undefined => entry.page ?? chip?.page;
@@ -209,6 +215,9 @@ export class MockBus extends SimulatedBus {
       this.#wire === 'spi' && attached.length > 1
         ? 'Chips on one SPI bus must differ in the d bits of their header. Otherwise, make a MockBus for each.'
         : 'Call bus.attach first.';
-    return new BusError('no-ack', `No chip is at ${hex(address)} (attached: ${list(attached) || 'none'}). ${advice}`);
+    return new BusError(
+      this.uart ? 'timeout' : 'no-ack',
+      `No chip is at ${hex(address)} (attached: ${list(attached) || 'none'}). ${advice}`,
+    );
   }
 }

@@ -29,7 +29,7 @@ export class PlannedFaults {
   constructor(
     private readonly owner: string,
     private readonly ops: readonly Transaction['op'][],
-    private readonly lowestAddress: number,
+    private readonly addresses: readonly [lowest: number, highest: number],
   ) {}
 
   add(kind: BusErrorKind, options: FaultOptions): void {
@@ -38,7 +38,7 @@ export class PlannedFaults {
       after: expects.integer(0, Number.MAX_SAFE_INTEGER),
       times: { text: 'a positive integer or Infinity', test: (times) => times === Infinity || positive.test(times) },
       op: expects.oneOf(...this.ops),
-      address: expects.integer(this.lowestAddress, 0x7f),
+      address: expects.integer(...this.addresses),
       register: expects.integer(0, 0xffff),
     });
     this.faults.push({ ...options, kind, after: options.after ?? 0, times: options.times ?? 1 });

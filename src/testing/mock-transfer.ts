@@ -10,6 +10,7 @@ import {
   type Operation,
   type WireKind,
 } from '../bus/protocol/frames';
+import { exchangeOf } from '../bus/protocol/uart';
 import { formatAccess } from '../captures/wire-text';
 import { ChecksumError, type BusErrorKind, type Framing } from '../index';
 
@@ -26,9 +27,10 @@ export class MockTransfer {
     private readonly wire: WireKind,
     private readonly access: Access,
     framing: Framing | undefined,
+    private readonly isUart: boolean,
   ) {
     this.framing = framing ?? (access.register > 0xff ? WIDE_POINTER : DEFAULT_FRAMING);
-    this.operations = operationsOf(wire, this.framing, access);
+    this.operations = isUart ? [exchangeOf(this.framing, access)] : operationsOf(wire, this.framing, access);
   }
 
   /** The data of a write as the chip gets it: without the bits that a header or a parity bit replaced. */
@@ -57,6 +59,6 @@ export class MockTransfer {
 
   /** Its wire text. */
   lines(fault: BusErrorKind | undefined): string[] {
-    return formatAccess(this.wire, this.access.address, this.operations, this.received ?? fault);
+    return formatAccess(this.isUart ? 'uart' : this.wire, this.access.address, this.operations, this.received ?? fault);
   }
 }

@@ -51,6 +51,8 @@ export class RecordingBus implements Bus, AsyncBus {
   /** The wrapped bus's. */
   declare readonly addressless?: boolean;
   /** The wrapped bus's. */
+  declare readonly uart?: boolean;
+  /** The wrapped bus's. */
   declare readonly concurrent?: boolean;
   /** The wrapped bus's. */
   declare readonly protocol?: boolean;
@@ -116,7 +118,7 @@ export class RecordingBus implements Bus, AsyncBus {
     // The first release had no pages in headers.
     const looksOld = transactions.every(({ page }) => page === undefined);
     const isNeeded = Object.keys(notes).length > 0 || (looksOld && (this.#hadChoice || transactions.some(mayMigrate)));
-    return toRecording(transactions, this.addressless, isNeeded ? notes : undefined);
+    return toRecording(transactions, this, isNeeded ? notes : undefined);
   }
 
   /** Writes the recording to a file, for `ScriptedBus.load`. */

@@ -1,3 +1,4 @@
+import type { BusTraits } from '../bus/bus';
 import { BUS_ERROR_KINDS } from '../errors';
 import { ValueError, type BusErrorKind, type Transaction } from '../index';
 import { definedEntries, isBytes, isIntegerIn, isRecord } from '../util/checks';
@@ -48,13 +49,14 @@ export interface Recording {
 
 const FORMAT = 'chipreg-recording';
 
-/** What version 2 adds, and the steps that need it. A recording that needs none of it is saved as version 1. */
-const FEATURES: Readonly<Record<string, (step: Transaction) => boolean>> = {
+/** What version 2 adds, and the steps, on their bus, that need it. A recording that needs none of it is saved as version 1. */
+const FEATURES: Readonly<Record<string, (step: Transaction, bus: BusTraits) => boolean>> = {
   page: ({ page }) => page !== undefined,
   args: ({ args }) => args !== undefined,
   memory: ({ memory }) => memory !== undefined,
   wideRegister: ({ register }) => register > 0xffff,
   wideAddress: ({ address }) => address > 0x7f,
+  uart: (_, { uart }) => uart === true,
 };
 
 /** The largest recording, in MiB. */
@@ -97,7 +99,7 @@ export function parseStep(step: unknown, position: number): Transaction {
 /** Puts traffic into the oldest format that can hold it. */
 export function toRecording(
   transactions: readonly Transaction[],
-  addressless: boolean | undefined,
+  bus: BusTraits,
   notes: Recording['notes'],
 ): Recording {
   const steps = transactions.map((transaction) => ({
@@ -105,8 +107,11 @@ export function toRecording(
     data: hexBytes(transaction.data),
     ...(transaction.args && { args: hexBytes(transaction.args) }),
   }));
-  const features = Object.keys(FEATURES).filter((feature) => transactions.some(FEATURES[feature]!));
+  const features = Object.keys(FEATURES).filter((feature) =>
+    transactions.some((step) => FEATURES[feature]!(step, bus)),
+  );
   const version = features.length > 0 ? { version: 2, features } : { version: 1 };
+  const { addressless } = bus;
   return { format: FORMAT, ...version, ...(addressless && { addressless }), ...(notes && { notes }), steps };
 }
 

@@ -4,6 +4,7 @@ import { BusError, type Framing, type Transaction } from '../index';
 /** What a `ScriptedBus` plays. */
 export interface Script {
   readonly addressless: boolean;
+  readonly uart: boolean;
   readonly readOrder?: ReadOrder;
   /** Plays a transfer, and returns the bytes of a read. */
   play(request: Transaction, framing: Framing | undefined): Uint8Array;

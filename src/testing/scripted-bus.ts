@@ -2,7 +2,7 @@ import { READ_ORDER } from '../bus/replay';
 import { skippingClock } from '../bus/clock';
 import { endpointOf } from '../bus/endpoints';
 import { sendThrough, type RetryPolicy } from '../bus/retries';
-import { checkWireTextLength, parseWireText } from '../captures/wire-text';
+import { checkWireTextLength, parseAnyLine, parseWireText } from '../captures/wire-text';
 import type { Transaction } from '../index';
 import { copyBytes } from '../util/checks';
 import { isUint8Array } from '../util/plain-values';
@@ -36,8 +36,8 @@ export class ScriptedBus extends SimulatedBus {
   static fromWire(text: string | readonly string[] | Uint8Array): ScriptedBus {
     if (isUint8Array(text)) checkWireTextLength(text.length);
     const bus = new ScriptedBus([]);
-    bus.#script = wireScript(parseWireText(isUint8Array(text) ? decodeMarked(text) : text), FROZEN);
-    return Object.assign(bus, { addressless: bus.#script.addressless });
+    bus.#script = wireScript(parseWireText(isUint8Array(text) ? decodeMarked(text) : text, parseAnyLine), FROZEN);
+    return Object.assign(bus, { addressless: bus.#script.addressless }, bus.#script.uart && { uart: true });
   }
 
   /** @param script - A list of steps, or a recording, as an object or as JSON text. */
@@ -47,6 +47,7 @@ export class ScriptedBus extends SimulatedBus {
     const steps = Array.from(recording?.steps ?? (script as unknown[]), (step, i) => parseStep(step, i + 1));
     this.#script = stepScript(steps, recording);
     this.addressless = this.#script.addressless;
+    if (this.#script.uart) Object.assign(this, { uart: true });
     this.#policy = { attempts: recording?.notes?.attempts ?? 1, delayMs: 0 };
     if (recording) Object.assign(this, { [READ_ORDER]: this.#script.readOrder });
     if (recording?.notes?.maxTransfer) this.maxTransfer = recording.notes.maxTransfer;

@@ -55,9 +55,17 @@ function callAsync<T>(bus: object, framing: Framing, request: Request, call: () 
 }
 
 function traitsOf(bus: SimulatedBus): BusTraits {
-  const { identity = bus, addressless, protocol, extendedProtocol, maxTransfer } = bus as Bus;
+  const { identity = bus, addressless, uart, protocol, extendedProtocol, maxTransfer } = bus as Bus;
   const { [CLOCK]: clock, [READ_ORDER]: order } = bus as unknown as Record<symbol, unknown>;
-  return { identity, addressless, protocol, extendedProtocol, maxTransfer, ...{ [CLOCK]: clock, [READ_ORDER]: order } };
+  return {
+    identity,
+    addressless,
+    uart,
+    protocol,
+    extendedProtocol,
+    maxTransfer,
+    ...{ [CLOCK]: clock, [READ_ORDER]: order },
+  };
 }
 
 function asyncViewOf(bus: SimulatedBus, framing: Framing): AsyncBus {
@@ -87,6 +95,8 @@ export abstract class SimulatedBus implements Bus {
   readonly protocol: boolean = true;
   /** And those with arguments and packets. */
   readonly extendedProtocol: boolean = true;
+  /** `true` on a UART. */
+  declare readonly uart?: boolean;
   /** Set it before you make a device, to test a driver on a bus that takes at most so many bytes in one message. */
   declare maxTransfer?: number;
 

@@ -32,6 +32,7 @@ export function stepScript(steps: readonly Transaction[], recording?: Recording)
   let hasWarned = false;
   return {
     addressless: recording?.addressless ?? false,
+    uart: recording?.features?.includes('uart') ?? false,
     *readOrder(bus, address, planned) {
       for (const left = [...planned]; left.length > 0;) {
         const toCome = steps.slice(head.position, head.position + LOOKAHEAD).filter((step) => step.address === address);

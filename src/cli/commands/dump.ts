@@ -1,5 +1,15 @@
 import { Option, type Command } from 'commander';
-import { describeDevice, dumpDevice } from '../../index';
+import { isSyncBus } from '../../bus/bus';
+import { dumpMap } from '../../device/dump-device';
+import {
+  ChipError,
+  describeDevice,
+  dumpDevice,
+  type Device,
+  type RegisterDump,
+  type RegisterInfo,
+  type RegisterMap,
+} from '../../index';
 import { decodeMarked } from '../../util/text-file';
 import { count } from '../../util/format';
 import { integerOption } from '../arguments';
@@ -14,13 +24,34 @@ import { UsageError } from '../../util/usage-error';
 
 type Options = ConnectionOptions & DriverOptions & { from?: string; dump?: number; json?: boolean };
 
+/** `dumpDevice`, on a bus with only async transfers. A first pass learns which registers it reads, and in what order. */
+async function dumpAsync(device: Device, map: RegisterMap): Promise<RegisterDump[]> {
+  const readings = new Map<RegisterInfo, Pick<RegisterDump, 'bytes' | 'skipped' | 'error'>>();
+  dumpMap(map, (register) => (readings.set(register, { skipped: register.hazard }), {}));
+  for (const register of readings.keys()) {
+    const { address, page, width, hazard, framing } = register;
+    if (hazard) continue;
+    try {
+      readings.set(register, {
+        bytes: await device.readRegisterAsync({ address, page, packet: framing?.packet }, width),
+      });
+    } catch (error) {
+      if (!(error instanceof ChipError)) throw error;
+      readings.set(register, { error });
+    }
+  }
+  return dumpMap(map, (register) => readings.get(register)!);
+}
+
 async function dump(reference: string, options: Options): Promise<void> {
   if (options.dump !== undefined && options.from === undefined) throw new UsageError('--dump needs --from.');
   const driver = await loadDriver(reference, options);
   const map = describeDevice(driver);
   const registers =
     options.from === undefined
-      ? await withDevice(driver, options, dumpDevice)
+      ? await withDevice(driver, options, (device) =>
+          isSyncBus(device.bus) ? dumpDevice(device) : dumpAsync(device, map),
+        )
       : decodeI2cdump(map, parseI2cdump(decodeMarked(readInput(options.from, 1)), options.dump));
   const failures = registers.filter(({ error }) => error);
   const hasAny = registers.some(({ bytes }) => bytes);
@@ -40,6 +71,7 @@ export function addDump(program: Command): void {
       new Option('--from <file>', 'decode saved i2cdump output; - is standard input').conflicts([
         'bus',
         'spi',
+        'uart',
         'mock',
         'simulate',
       ]),

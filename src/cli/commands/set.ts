@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
+import { isSyncBus } from '../../bus/bus';
 import { layoutOf } from '../../device/describe-device';
-import { describeDevice, type BusRequest } from '../../index';
+import { describeDevice, withTrace, type Bus, type BusRequest } from '../../index';
 import { hex, hexBytes } from '../../util/format';
+import { UsageError } from '../../util/usage-error';
 import { splitAtThen } from '../arguments';
 import { checkWrites, parseWrites } from '../assignments';
 import { takesConnection, withDevice, type AnyDevice, type ConnectionOptions } from '../connect';
@@ -47,6 +49,22 @@ async function set(reference: string, words: string[], options: Options): Promis
     }
   }
 
+  /** On a bus with only async transfers, where no write can be withheld. */
+  async function runAsync(device: AnyDevice): Promise<void> {
+    if (options.dryRun) throw new UsageError('--dry-run does not work on a UART. Add --mock.');
+    if (steps.slice(1).some(({ dependsOnChip }) => dependsOnChip))
+      throw new UsageError(
+        'On a UART, a later step with a guard or a scale cannot be checked first. Give it its own command.',
+      );
+    reportNotes(steps);
+    for (const step of steps) await step.runAsync(device);
+  }
+
+  const logged = (bus: Bus): Bus =>
+    isSyncBus(bus)
+      ? log.wrap(bus)
+      : withTrace(bus as Bus, (done) => done.op === 'write' && !done.fault && log.writes.push(done));
+
   function run(device: AnyDevice): void {
     reportNotes(steps);
     const writeAll = (): void => steps.forEach((step) => step.run(device));
@@ -62,7 +80,7 @@ async function set(reference: string, words: string[], options: Options): Promis
   }
 
   try {
-    await withDevice(driver, options, run, (bus) => log.wrap(bus));
+    await withDevice(driver, options, (device) => (isSyncBus(device.bus) ? run : runAsync)(device), logged);
   } finally {
     // Also after a failure, so that the user learns which writes did go out.
     printWrites(log.writes, options);

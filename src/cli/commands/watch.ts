@@ -103,7 +103,7 @@ async function watch(reference: string, words: string[], options: Options): Prom
   async function read(device: AnyDevice): Promise<Values> {
     // Methods alone keep the cache, as they would in a program.
     if (selection.names.length > 0) device.invalidateCache();
-    const values = selection.read(device);
+    const values = await selection.read(device);
     for (const call of calls) values[call.label] = await run(call, device);
     return Object.fromEntries(labels.map((label) => [label, values[label]]));
   }

@@ -1,5 +1,6 @@
 import type { AnyBus, FastBus, Framing } from '../../bus/bus';
 import { headerOf, type WireKind } from '../../bus/protocol/frames';
+import { checkOnUart } from '../../bus/protocol/uart';
 import { DefinitionError } from '../../errors';
 import type { Protocol } from '../../map/protocols';
 
@@ -40,6 +41,7 @@ export class BusViews {
   /** Refuses a protocol that the bus would ignore, and so send wrong bytes for. */
   check({ framing }: Pick<Protocol, 'framing'>): void {
     const context = { device: this.device };
+    if (this.bus.uart) checkOnUart(framing, context);
     const option =
       (!this.bus.extendedProtocol && extendedOption(this.wire, framing)) ||
       (!this.bus.protocol && optionNeedingLayer(this.wire, framing));

@@ -29,7 +29,7 @@ export class Pacing {
     private readonly chip: PhysicalChip,
   ) {
     this.clock = clockOf(bus);
-    this.cannotPoll = bus.addressless === true;
+    this.cannotPoll = bus.addressless === true || bus.uart === true;
   }
 
   /** Sends a transfer, again and again while the chip may be in a write cycle. */

@@ -1,0 +1,46 @@
+import { checkOptions, copyBytes, expects, integerValue } from '../../util/checks';
+import { DEFAULT_FRAMING, type AsyncBus, type Framing } from '../bus';
+import type { Access } from '../protocol/frames';
+import { dataOfExchange, exchangeOf } from '../protocol/uart';
+import { Line } from './line';
+import { holdOf, type UartPort } from './ports';
+
+/** Options of {@link overUart}. */
+export interface UartOptions {
+  /** The port hears its own bytes, as on a single wire. They are checked, and dropped. Default `false`. */
+  readonly echo?: boolean;
+  /** The longest silence before a reply, or within it. A class's read delay is added to the first. Default 500. */
+  readonly timeoutMs?: number;
+}
+
+const lines = new WeakMap<UartPort, Line>();
+
+/**
+ * The async bus on a serial port, for classes that have a `packet`. The port has one request in flight, and stays yours
+ * to open and close. Addresses are optional, from 0 to 255.
+ */
+export function overUart(port: UartPort, options: UartOptions = {}): AsyncBus {
+  checkOptions('overUart', options, { echo: expects.boolean, timeoutMs: expects.integer(1, 3_600_000) });
+  const { echo = false, timeoutMs = 500 } = options;
+  const line = lines.get(port) ?? new Line(holdOf(port));
+  lines.set(port, line);
+
+  function forChip(framing: Framing): AsyncBus {
+    function run(access: Access): Promise<Uint8Array> {
+      const request = exchangeOf(framing, access);
+      return line.exchange(request, { echo, timeoutMs }, (reply) => dataOfExchange(framing, access, request, reply));
+    }
+    return {
+      identity: port,
+      uart: true,
+      protocol: true,
+      extendedProtocol: true,
+      forChip,
+      readAsync: async (address, register, length) =>
+        run({ op: 'read', address, register, data: new Uint8Array(integerValue('The length', length, 1, 2 ** 20)) }),
+      writeAsync: async (address, register, data) =>
+        void (await run({ op: 'write', address, register, data: copyBytes(data) })),
+    };
+  }
+  return forChip(DEFAULT_FRAMING);
+}
