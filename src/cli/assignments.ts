@@ -14,10 +14,14 @@ export interface Write {
   /** What a register's write does besides storing its bits. */
   readonly notes?: readonly string[];
   run(device: AnyDevice): void;
+}
+
+/** A write that also works on a bus with only async transfers. */
+export interface Assignment extends Write {
   runAsync(device: AnyDevice): Promise<void>;
 }
 
-function writeOfFields(values: ReadonlyMap<FieldInfo, unknown>): Write {
+function writeOfFields(values: ReadonlyMap<FieldInfo, unknown>): Assignment {
   const byName = Object.fromEntries(Array.from(values, ([{ name }, value]) => [name, value]));
   return {
     dependsOnChip: [...values.keys()].some(
@@ -29,11 +33,11 @@ function writeOfFields(values: ReadonlyMap<FieldInfo, unknown>): Write {
 }
 
 /** Distinct fields are written together. With a register, or a name that comes again, each is a write of its own. */
-export function parseWrites(driver: DeviceClass, assignments: readonly string[]): Write[] {
+export function parseWrites(driver: DeviceClass, assignments: readonly string[]): Assignment[] {
   const map = describeDevice(driver);
   const values = new Map<FieldInfo, unknown>();
   let previous: string | undefined;
-  const sequence = assignments.map((assignment): Write => {
+  const sequence = assignments.map((assignment): Assignment => {
     const [, name, text] = /^([^=]+)=(.+)$/s.exec(assignment) ?? [];
     if (!name || !text) throw new UsageError(`${assignment} is no assignment. Write field=value, without spaces.`);
     if (name === previous) throw new UsageError(`${name} is set twice in a row. Keep one, or put then between them.`);

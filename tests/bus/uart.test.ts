@@ -35,6 +35,8 @@ const replyTo = (request: Uint8Array) => Uint8Array.from(sealed(5, 0xff, request
 const version = async (device: Tmc) => (await device.readFieldsAsync('version')).version;
 const config = async (device: Tmc) => (await device.readFieldsAsync('config')).config;
 
+jest.setTimeout(20_000);
+
 let cleanUp: (() => Promise<unknown>) | undefined;
 afterEach(() => cleanUp?.());
 

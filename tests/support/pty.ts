@@ -16,7 +16,7 @@ while True:
 
 /** A pseudo-terminal pair: `path` is for a serial port, and the test plays the chip. */
 export async function openPty() {
-  const relay = spawn('python3', ['-c', RELAY]);
+  const relay = spawn('python3', ['-I', '-S', '-c', RELAY]);
   const [path] = await once(relay.stderr, 'data');
   const ended = once(relay, 'close');
   return {

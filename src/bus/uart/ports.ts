@@ -54,6 +54,7 @@ function closed(cause?: unknown): BusError {
 
 /** The fault for an error that a port gave. */
 export function portError(cause: unknown): BusError {
+  if (cause instanceof BusError) return cause;
   return new BusError('io', `The serial port failed: ${messageOf(cause)}`, { cause });
 }
 
@@ -79,9 +80,14 @@ function holdOfNode(port: NodePort & NodeExtras): Hold {
 
   const write = (bytes: Uint8Array): Promise<void> =>
     new Promise((resolve, reject) => {
-      const settle = (error?: Error | null): void => (error ? reject(error) : resolve());
+      // Draining fails where the device has gone, which the port may not have noticed yet.
+      const onDrained = (error?: Error | null): void => (error ? reject(closed(error)) : resolve());
       // A write is done once the kernel has the bytes, but a chip's time counts from when they have left.
-      port.write(bytes, (error) => void (error || !port.drain ? settle(error) : port.drain(settle)));
+      port.write(bytes, (error) => {
+        if (error) reject(isClosed() ? closed(error) : error);
+        else if (port.drain) port.drain(onDrained);
+        else resolve();
+      });
     });
   return (next) => {
     // serialport would keep the request, and send it whenever the port is opened again.
