@@ -148,3 +148,32 @@ class ShortAds131m04 extends Device {
 replay('ADS131M04 (Zephyr)', [ShortAds131m04], 'SPI a1 80 00\nSPI 00 00 00 < 0f 0e 00', async (chip, { read }) => {
   expect(await read(chip, 'clock')).toBe(0x0f0e);
 });
+
+const trinamic = crc({ bits: 8, polynomial: 0x07, reflectIn: true });
+const DATAGRAM: Packet = {
+  request({ op, address, register, data }) {
+    const body = [0x05, address, op === 'write' ? register | 0x80 : register, ...data];
+    return { send: [...body, trinamic(Uint8Array.from(body))], receive: op === 'read' ? 8 : 0 };
+  },
+  reply(received) {
+    if (trinamic(received.subarray(0, 7)) !== received[7]) throw new ChecksumError('The CRC is wrong.');
+    return received.subarray(3, 7);
+  },
+};
+@Chip({ registerWidth: 4, packet: DATAGRAM })
+class Tmc2209 extends Device {
+  @Bit(0x00, 6) pinIsUart!: boolean;
+  @Bit(0x00, 7) microstepsByRegister!: boolean;
+  @ReadOnly @Bits(0x06, 24, 31) readonly version!: number;
+}
+replay(
+  'TMC2209 (Janelia)',
+  [Tmc2209, 0],
+  `UART 05 00 00 48 < 05 ff 00 00 00 00 00 84
+   UART 05 00 80 00 00 00 c0 40
+   UART 05 00 06 6f < 05 ff 06 21 00 00 40 4f`,
+  async (chip, { read, write }) => {
+    await write(chip, { pinIsUart: true, microstepsByRegister: true });
+    expect(await read(chip, 'version')).toBe(0x21);
+  },
+);

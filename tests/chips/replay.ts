@@ -29,8 +29,9 @@ export function replay<D extends object>(
   use: (chip: D, way: Way) => Promise<unknown>,
 ) {
   const on = (bus): D => new (driver as any)(bus, address);
+  const [isSpi, isUart] = [wire.includes('SPI'), wire.includes('UART')];
   test(`${title}: its mock answers a dump, in frames that replay`, () => {
-    const mock = new MockBus({ wire: wire.includes('SPI') ? 'spi' : 'i2c' });
+    const mock = new MockBus(isUart ? { uart: true } : { wire: isSpi ? 'spi' : 'i2c' });
     const chip: any = on(mock);
     mock.attach(chip.address, driver);
     const dump = dumpDevice(chip);
@@ -57,7 +58,7 @@ export function replay<D extends object>(
       bus.done();
     });
 
-    if (wire.includes('SPI')) return;
+    if (isSpi || isUart) return;
     test('behind a switch', async () => {
       // A fault makes the switch's selection unknown, so it is made again.
       const select = 'S 74 W 04 P';
