@@ -1,5 +1,6 @@
 /** The steps of `call` and `watch`. Parsing one checks all that can be checked without running the driver. */
 import { layoutOf } from '../device/describe-device';
+import { isSyncBus } from '../bus/bus';
 import { BusError, describeDevice, type DeviceClass } from '../index';
 import { count, list, messageOf } from '../util/format';
 import { UsageError } from '../util/usage-error';
@@ -73,7 +74,9 @@ function assignmentStep(driver: DeviceClass, words: readonly string[], options: 
     label,
     needsConstructor: false,
     notes: writes.flatMap(({ notes = [] }) => notes),
-    run: (device) => writes.forEach((write) => write.run(device)),
+    async run(device) {
+      for (const write of writes) await (isSyncBus(device.bus) ? write.run(device) : write.runAsync(device));
+    },
   };
 }
 
@@ -100,7 +103,9 @@ export function parseStep(driver: DeviceClass, words: readonly string[], options
   }
   if (rest.length > 0)
     throw new UsageError(`${name} is a field, and takes no arguments. Set it as ${name}=${rest[0]}.`);
-  return { name, label: name, needsConstructor: false, run: (device) => device.readFields(name)[name] };
+  const read = async (device: AnyDevice): Promise<unknown> =>
+    (isSyncBus(device.bus) ? device.readFields(name) : await device.readFieldsAsync(name))[name];
+  return { name, label: name, needsConstructor: false, run: read };
 }
 
 /** Runs a step, and waits for its result. What a driver throws is shown as a message, under the step's name. */

@@ -1,5 +1,5 @@
-import { framesAgree, type Frame } from '../captures/frame';
-import { excerptOf, formatFrame, parseWireLine, parseWireText } from '../captures/wire-text';
+import { framesAgree, type AnyFrame } from '../captures/frame';
+import { excerptOf, formatFrame, parseAnyLine, parseWireText } from '../captures/wire-text';
 import { layoutOf } from '../device/describe-device';
 import { describeDevice, Device, type DeviceClass } from '../index';
 import { framesDuring } from '../testing/chip-states';
@@ -38,12 +38,12 @@ function formatLines(lines: readonly string[], matched: readonly number[], sough
 /** Judges whether a subject's frames hold some wire text in order, with anything before, between and after. */
 export function judgeFrames(subject: unknown, text: string | readonly string[]): { pass: boolean; message(): string } {
   const lines = linesOf(subject);
-  const expected = parseWireText(text).map(({ frame }) => frame);
+  const expected = parseWireText(text, parseAnyLine).map(({ frame }) => frame);
   if (expected.length === 0) throw new TypeError('Give at least one line of wire text, or use toHaveNoTraffic.');
   const matched: number[] = [];
-  const next = (): Frame | undefined => expected[matched.length];
+  const next = (): AnyFrame | undefined => expected[matched.length];
   for (let i = 0; i < lines.length && next(); i++) {
-    const actual = parseWireLine(lines[i]!, i + 1);
+    const actual = parseAnyLine(lines[i]!, i + 1);
     if (actual && framesAgree(next()!, actual)) matched.push(i);
   }
   const missing = next();

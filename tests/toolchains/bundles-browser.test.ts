@@ -30,6 +30,14 @@ test('shipped drivers work through a bridge', () => {
   expect(page.sht3x.humidity).toBeCloseTo((100 * 0xbeef) / 0xffff);
 });
 
+test("a UART on the browser's streams takes a reply in pieces, and sees its port close", () => {
+  expect(page.uart).toEqual([{ version: 0x21 }, 'closed', '05 00 06 6f', false]);
+});
+
+test('a supervisor restores a chip', () => {
+  expect(page.supervised).toEqual([{ level: 7 }, { level: 7 }]);
+});
+
 test('floats are written, and waited for by value', () => {
   expect(page.float).toEqual(['W 00 c0 00 00 00', { level: 2.5 }, 3]);
 });

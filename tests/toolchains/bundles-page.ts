@@ -1,6 +1,6 @@
 // The program that bundles-browser.test.ts runs in a page. It reports each scene's result, or its error.
 import { Block, BusError, Chip, Device, I2cBus, overBridge, overI2c, SpiBus, struct } from 'chipreg';
-import { Bits, dumpDevice, withTrace } from 'chipreg';
+import { Bits, crc, dumpDevice, overUart, supervise, withTrace } from 'chipreg';
 import { Ds3231, Eeprom24c02, LidarLiteV3, Lm75, Scd4x, Sht3x } from 'chipreg/drivers';
 import { MockBus, RecordingBus, ScriptedBus } from 'chipreg/testing';
 
@@ -34,6 +34,19 @@ class Meter extends Device {
 @Chip({ address: 0x10, delayMs: 20 })
 class Slow extends Device {
   @Bits(0, 0, 7) level!: number;
+}
+
+const crc8 = crc({ bits: 8, polynomial: 7, reflectIn: true });
+
+@Chip({
+  registerWidth: 4,
+  packet: {
+    request: ({ address, register }) => ({ send: [5, address, register, crc8([5, address, register])], receive: 8 }),
+    reply: (received) => received.subarray(3, 7),
+  },
+})
+class Tmc2209 extends Device {
+  @Bits(0x06, 24, 31) version!: number;
 }
 
 function mocked<T extends Device>(Class: new (bus: MockBus, address: number) => T) {
@@ -90,6 +103,31 @@ const scenes = {
   replay() {
     const recorder = new RecordingBus(overI2c({ transfer: () => Uint8Array.of(0x19, 0x00) }));
     return [new Lm75(recorder).temperature, new Lm75(new ScriptedBus(JSON.stringify(recorder))).temperature];
+  },
+  async uart() {
+    let input!: ReadableStreamDefaultController<Uint8Array>;
+    const heard: string[] = [];
+    const answers = [
+      async () => {
+        for (const byte of [0x05, 0xff, 0x06, 0x21, 0x00, 0x00, 0x40, 0x4f])
+          input.enqueue(await sleep(2).then(() => Uint8Array.of(byte)));
+      },
+      () => input.close(),
+    ];
+    const port = {
+      readable: new ReadableStream<Uint8Array>({ start: (controller) => void (input = controller) }),
+      writable: new WritableStream<Uint8Array>({ write: (chunk) => void (heard.push(hex(chunk)), answers.shift()!()) }),
+    };
+    const motor = new Tmc2209(overUart(port, { timeoutMs: 5000 }));
+    const read = () => motor.readFieldsAsync('version').catch((error) => error.kind);
+    return [await read(), await read(), heard[0], port.readable.locked];
+  },
+  async supervised() {
+    const bus = new MockBus();
+    const chip = bus.attach(0x10, Slow);
+    const supervisor = supervise(new Slow(bus), (device) => device.exclusive(() => (device.level = 7)));
+    const read = () => supervisor.run((device) => sleep(1).then(() => device.readFieldsAsync('level')));
+    return [await read(), (chip.reset(), await read())];
   },
   badValue: () => mocked(Slow).writeFields({ level: { a: [1, 'x'] } as never }),
   noAck: () => {

@@ -343,7 +343,8 @@ export class Session {
   private checkBesideOthers(plan: AnyPlan): void {
     const own = this.footprintOf(plan);
     if (this.link.canSync && !this.chip.accesses.has((other) => clash(own, other))) return;
-    const asyncOnly = 'This bus is asynchronous only. Use readFieldsAsync, writeFieldsAsync or waitFor.';
+    const asyncOnly =
+      'This bus is asynchronous only. Use readFieldsAsync, writeFieldsAsync or waitFor, and the ...Async methods of a FIFO or a memory.';
     const error = this.link.canSync ? inFlightError() : new BusError('unsupported', asyncOnly);
     throw this.link.locate(error, ...placeOf(plan));
   }
