@@ -135,6 +135,18 @@ describe.each([
     expect(await version(new Tmc(withRetry(bus)))).toBe(0x21);
   });
 
+  test('noise as long as a reply does not let the real one pass for the next', async () => {
+    let held: Uint8Array;
+    const { tmc } = await rig((far, request, n) => {
+      far.send(n === 0 ? bytes('01 02 03 04 05 06 07 08') : n === 1 ? held : replyTo(request));
+      if (n === 1) setTimeout(() => far.send(replyTo(request)), 50);
+      held = replyTo(request);
+    });
+    await expect(version(tmc)).rejects.toThrow(ChecksumError);
+    await expect(config(tmc)).rejects.toThrow('More than one reply came');
+    expect(await config(tmc)).toBe(1);
+  });
+
   test('a short reply is shown', async () => {
     const { tmc } = await rig((far) => far.send(bytes('05 ff')));
     await expect(version(tmc)).rejects.toThrow('The reply ended after 2 of 8 bytes: 05 ff');

@@ -101,7 +101,10 @@ export class Line {
       const port = this.hold(input);
       try {
         await this.awaitQuiet(input, settings.timeoutMs);
-        return decode(await this.transfer(port, input, request, settings));
+        const result = decode(await this.transfer(port, input, request, settings));
+        // Bytes that `decode` refuses may have been noise, with the reply still to come.
+        if (request.inLength > 0) this.unanswered = [];
+        return result;
       } catch (error) {
         this.settlesAt = performance.now() + settings.timeoutMs;
         throw error;
@@ -158,7 +161,6 @@ export class Line {
       if (input.total > length)
         throw new BusError('io', "More than one reply came, so one was an earlier request's. Raise timeoutMs.");
     }
-    this.unanswered = [];
     return Uint8Array.from(input.bytes.slice(echo.length));
   }
 }
