@@ -34,3 +34,19 @@ export interface TableRegister {
   /** The bits that select a page, if they are here. */
   readonly pageSelect?: BitSpan;
 }
+
+/** A part of the file that is not in the driver. */
+export interface Omission {
+  /** Its line; in a CSV table, its row. */
+  readonly line: number;
+  /** What it is, and why it is left out. It may hold any text from the file. */
+  readonly text: string;
+}
+
+/** What a driver says in comments, beside its registers. */
+export interface Remarks {
+  /** Paragraphs that stand first. */
+  readonly preface?: readonly string[];
+  /** These stand last, in the order of their lines. */
+  readonly leftOut?: readonly Omission[];
+}

@@ -4,7 +4,7 @@ import { decoratorOf } from '../../map/rules/modifiers';
 import { hex, printable } from '../../util/format';
 import { sizeOf } from '../checks/cells';
 import type { Names } from './names';
-import type { TableField, TableRegister } from '../checks/model';
+import type { Remarks, TableField, TableRegister } from '../checks/model';
 
 /** The names with a capital that a driver may import. */
 export const IMPORTS = ['Bit', 'Bits', 'Split', 'Chip', 'Device', ...MODIFIERS.map(decoratorOf)];
@@ -41,17 +41,30 @@ function call(callee: string, parameters: string, options: object, indent: strin
   return `${start}{\n${lines.join('')}${indent}})`;
 }
 
-/** A TSDoc comment whose text cannot end it, start a tag or a compiler directive, or become markup. */
-function docComment(text: string | undefined, indent: string): string[] {
-  if (!text) return [];
-  const safe = printable(text.replace(/[\\@{}<`]/g, '\\$&')).replaceAll('*/', '*\\/');
-  if (safe.length + indent.length + 7 <= LINE) return [`${indent}/** ${safe} */`];
+/** Text that cannot end a comment or its line, start a tag or a compiler directive, or become markup. */
+const inert = (text: string): string => printable(text.replace(/[\\@{}<`]/g, '\\$&')).replaceAll('*/', '*\\/');
+
+/** Text in lines that each start with a lead and a space. */
+function wrap(text: string, lead: string): string[] {
   const lines = [''];
-  for (const word of safe.split(' ')) {
-    if (lines.at(-1) && lines.at(-1)!.length + word.length + indent.length + 3 > LINE) lines.push('');
+  for (const word of text.split(' ')) {
+    if (lines.at(-1) && lines.at(-1)!.length + word.length + lead.length + 1 > LINE) lines.push('');
     lines[lines.length - 1] += ` ${word}`;
   }
-  return [`${indent}/**`, ...lines.map((line) => `${indent} *${line}`), `${indent} */`];
+  return lines.map((line) => lead + line);
+}
+
+function docComment(text: string | undefined, indent: string): string[] {
+  if (!text) return [];
+  const safe = inert(text);
+  if (safe.length + indent.length + 7 <= LINE) return [`${indent}/** ${safe} */`];
+  return [`${indent}/**`, ...wrap(safe, `${indent} *`), `${indent} */`];
+}
+
+/** An entry is never wrapped, so no comment starts with the file's text, which a tool might take as a directive. */
+function leftOutComment(leftOut: Remarks['leftOut'] = []): string[] {
+  const lines = leftOut.toSorted((a, b) => a.line - b.line).map(({ line, text }) => `// Line ${line}: ${inert(text)}`);
+  return lines.length > 0 ? [['// Left out of this driver:', ...lines].join('\n')] : [];
 }
 
 /** The options of a register's handle. The width is stated only where the library would work out another. */
@@ -117,6 +130,7 @@ export function emitDriver(
   chip: ChipOptions,
   registers: readonly TableRegister[],
   names: Names,
+  { preface = [], leftOut }: Remarks = {},
 ): string {
   const imports = new Set(['Device', 'register']);
   const use: Use = (name) => {
@@ -140,8 +154,10 @@ export function emitDriver(
   };
   const chipLine = Object.keys(options).length > 0 ? `@${use('Chip')}(${literal(options)})\n` : '';
   return [
+    ...preface.map((paragraph) => wrap(inert(paragraph), '//').join('\n')),
     `import { ${[...imports].sort((a, b) => a.localeCompare(b, 'en')).join(', ')} } from 'chipreg';`,
     [...widthRemark(registers), ...constants].join('\n'),
     `${chipLine}export class ${className} extends Device {\n${members.join('\n\n')}\n}`,
+    ...leftOutComment(leftOut),
   ].join('\n\n');
 }
