@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Bits, ChecksumError, Chip, Command, crc, DefinitionError, Device, overUart, withRetry } from 'chipreg';
 import type { Packet, UartOptions } from 'chipreg';
@@ -49,7 +50,9 @@ type Chipside = {
 async function nodePort() {
   const pty = await openPty();
   const port = new SerialPort({ path: pty.path, baudRate: 115_200 });
-  cleanUp = () => new Promise((done) => port.close(done)).then(pty.unplug);
+  // A port that is still opening refuses to close, and would then keep the process alive.
+  const opened = once(port, 'open');
+  cleanUp = () => opened.then(() => new Promise((done) => port.close(done))).then(pty.unplug);
   return { port, far: pty as Chipside };
 }
 
