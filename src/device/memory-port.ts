@@ -35,8 +35,8 @@ type Steps<T> = Generator<unknown, T, never>;
 /** What differs between a synchronous call and an asynchronous one. */
 interface Means {
   readonly runner: Runner;
-  pause(ms: number): number | Promise<number>;
-  freeBus(): void;
+  readonly pause: (ms: number) => number | Promise<number>;
+  readonly freeBus: () => void;
 }
 
 function finish<T>(steps: Steps<T>): T {

@@ -98,7 +98,8 @@ export class MockBus extends SimulatedBus {
     if (this.uart) checkUartAddress(address);
     else if (address !== 0 || this.#wire !== 'spi') checkChipAddress(address);
     const chips = chipsOn(this);
-    if (chips.has(address)) throw new DefinitionError('A chip is already there. Detach it first.', { address });
+    if (this.scan().includes(address))
+      throw new DefinitionError('A chip is already there. Detach it first.', { address });
     const map = driver === undefined ? undefined : describeDevice(driver);
     const chip: SimulatedChip = new SimulatedChip(
       this,
@@ -115,9 +116,10 @@ export class MockBus extends SimulatedBus {
     chipsOn(this).delete(address);
   }
 
-  /** The addresses of the attached chips, in order. */
+  /** The addresses of the attached chips, with those of their memories' blocks, in order. */
   scan(): number[] {
-    return [...chipsOn(this).keys()].sort((a, b) => a - b);
+    const all = Array.from({ length: 0x100 }, (_, address) => address);
+    return all.filter((address) => chipsOn(this).has(address) || (!spiBuses.has(this) && chipAt(this, address)));
   }
 
   /** Empties the log: `transactions` and `frames`. */

@@ -39,7 +39,7 @@ export class PlannedFaults {
       times: { text: 'a positive integer or Infinity', test: (times) => times === Infinity || positive.test(times) },
       op: expects.oneOf(...this.ops),
       address: expects.integer(...this.addresses),
-      register: expects.integer(0, 0xffff),
+      register: expects.integer(0, 2 ** 32 - 1),
     });
     this.faults.push({ ...options, kind, after: options.after ?? 0, times: options.times ?? 1 });
   }

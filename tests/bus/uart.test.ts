@@ -150,6 +150,15 @@ describe.each([
     expect(await config(tmc)).toBe(1);
   });
 
+  test('noise before a reply that nothing checks is no value', async () => {
+    @Chip({ packet: { request: ({ register }) => ({ send: [register] }) } })
+    class Plain extends Device {
+      @Bits(0, 0, 15) level!: number;
+    }
+    const { bus } = await rig((far) => far.send(bytes('00 01 2c')));
+    await expect(new Plain(bus).readFieldsAsync('level')).rejects.toThrow('More than the 2 bytes');
+  });
+
   test('a short reply is shown', async () => {
     const { tmc } = await rig((far) => far.send(bytes('05 ff')));
     await expect(version(tmc)).rejects.toThrow('The reply ended after 2 of 8 bytes: 05 ff');
@@ -183,7 +192,9 @@ describe.each([
   test('busyMs is waited out', async () => {
     @Chip({ busyMs: 80 })
     class Slow extends Tmc {}
-    const { bus } = await rig((far, request) => request.length === 4 && far.send(replyTo(request)));
+    const { bus } = await rig((far, heard) => heard.length !== 8 && far.send(replyTo(heard.subarray(-4))), {
+      timeoutMs: 5000,
+    });
     const [slow, start] = [new Slow(bus), performance.now()];
     await slow.writeFieldsAsync({ config: 1 });
     await config(slow);

@@ -278,7 +278,7 @@ describe('SPI', () => {
 test.each(Object.entries(shipped))(
   "%s: its dump's traffic decodes to the dump's values, unmarked",
   (name, driver: any) => {
-    const bus = new MockBus({ wire: name === 'Mcp3008' ? 'spi' : 'i2c' });
+    const bus = new MockBus({ wire: ['Mcp3008', 'SpiFlash'].includes(name) ? 'spi' : 'i2c' });
     const chip = new driver(bus);
     bus.attach(chip.address, driver);
     const dumped = dumpDevice(chip).flatMap(({ fields }) => fields.filter((field) => 'value' in field));

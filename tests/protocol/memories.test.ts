@@ -213,3 +213,15 @@ test('describeDevice lists it', () => {
     { name: 'data', size: 1 << 23, writePage: 256, beforeWrite: 'writeEnable', busy: 'busy', busyMs: 1000 },
   ]);
 });
+
+test('a mock has the address of each block, and fails at any offset', () => {
+  const { bus } = rig(define(EEPROM), {}, { address: 0x50 });
+  expect(bus.scan()).toEqual([0x50, 0x51, 0x52, 0x53, 0x54, 0x55, 0x56, 0x57]);
+  expect(() => bus.attach(0x51)).toThrow(/already there/);
+
+  const [spi, driver] = [new MockBus({ wire: 'spi' }), define(flash())];
+  spi.attach(0, driver);
+  spi.failNext('io', { register: 0x10000 });
+  expect(new driver(spi).data.read(0, 1)[0]).toBe(0xff);
+  expect(() => new driver(spi).data.read(0x10000, 1)).toThrow(/injected/);
+});

@@ -20,6 +20,8 @@ const SLOWEST = 10;
 export interface LineSettings {
   readonly echo: boolean;
   readonly timeoutMs: number;
+  /** Nothing checks the reply, so only its length can show that noise has shifted it. */
+  readonly isUnchecked: boolean;
 }
 
 /** What comes in during one request. */
@@ -161,6 +163,11 @@ export class Line {
       if (input.total > length)
         throw new BusError('io', "More than one reply came, so one was an earlier request's. Raise timeoutMs.");
     }
+    if (settings.isUnchecked && (input.total > length || (await input.changesWithin(QUIET_MS), input.total > length)))
+      throw new BusError(
+        'io',
+        `More than the ${count(inLength, 'byte')} of the reply came. Check for noise, and the packet's receive.`,
+      );
     return Uint8Array.from(input.bytes.slice(echo.length));
   }
 }

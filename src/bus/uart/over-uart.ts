@@ -28,7 +28,8 @@ export function overUart(port: UartPort, options: UartOptions = {}): AsyncBus {
   function forChip(framing: Framing): AsyncBus {
     function run(access: Access): Promise<Uint8Array> {
       const request = exchangeOf(framing, access);
-      return line.exchange(request, { echo, timeoutMs }, (reply) => dataOfExchange(framing, access, request, reply));
+      const settings = { echo, timeoutMs, isUnchecked: !framing.packet?.reply && !framing.checksum };
+      return line.exchange(request, settings, (reply) => dataOfExchange(framing, access, request, reply));
     }
     return {
       identity: port,
