@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Bits, ChecksumError, Chip, Command, crc, DefinitionError, Device, overUart, withRetry } from 'chipreg';
 import type { Packet, UartOptions } from 'chipreg';
@@ -49,7 +50,9 @@ type Chipside = {
 async function nodePort() {
   const pty = await openPty();
   const port = new SerialPort({ path: pty.path, baudRate: 115_200 });
-  cleanUp = () => new Promise((done) => port.close(done)).then(pty.unplug);
+  // A port that is still opening refuses to close, and would then keep the process alive.
+  const opened = once(port, 'open');
+  cleanUp = () => opened.then(() => new Promise((done) => port.close(done))).then(pty.unplug);
   return { port, far: pty as Chipside };
 }
 
@@ -147,6 +150,15 @@ describe.each([
     expect(await config(tmc)).toBe(1);
   });
 
+  test('noise before a reply that nothing checks is no value', async () => {
+    @Chip({ packet: { request: ({ register }) => ({ send: [register] }) } })
+    class Plain extends Device {
+      @Bits(0, 0, 15) level!: number;
+    }
+    const { bus } = await rig((far) => far.send(bytes('00 01 2c')));
+    await expect(new Plain(bus).readFieldsAsync('level')).rejects.toThrow('More than the 2 bytes');
+  });
+
   test('a short reply is shown', async () => {
     const { tmc } = await rig((far) => far.send(bytes('05 ff')));
     await expect(version(tmc)).rejects.toThrow('The reply ended after 2 of 8 bytes: 05 ff');
@@ -180,7 +192,9 @@ describe.each([
   test('busyMs is waited out', async () => {
     @Chip({ busyMs: 80 })
     class Slow extends Tmc {}
-    const { bus } = await rig((far, request) => request.length === 4 && far.send(replyTo(request)));
+    const { bus } = await rig((far, heard) => heard.length !== 8 && far.send(replyTo(heard.subarray(-4))), {
+      timeoutMs: 5000,
+    });
     const [slow, start] = [new Slow(bus), performance.now()];
     await slow.writeFieldsAsync({ config: 1 });
     await config(slow);
