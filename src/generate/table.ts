@@ -27,6 +27,8 @@ export interface TableOptions {
   readonly namedValues?: boolean;
   /** Whether `OUT[15:8]` and `OUT[7:0]` become one field. By default they do, except in a plain table. */
   readonly joinParts?: boolean;
+  /** Whether bad rows and tables are left out, in place of refusing the file. */
+  readonly partial?: boolean;
 }
 
 /** What `--column` accepts after its `=`. */
@@ -46,8 +48,8 @@ export interface Cell {
   readonly heading: string;
 }
 
-/** The cells of a row that are not empty. */
-export type Row = { readonly number: number } & Partial<Record<Role, Cell>>;
+/** The cells of a row that are not empty. One that `isLeftOut` gives no field, but keeps its place in its register. */
+export type Row = { readonly number: number; readonly isLeftOut?: true } & Partial<Record<Role, Cell>>;
 
 /** A table before its columns have roles. Cells are trimmed, and without markup. */
 export interface Grid {
@@ -71,12 +73,30 @@ export interface Table {
 /** Collects what the user should know, though it does not stop the run. */
 export type Notes = string[];
 
+/** What an error leaves in doubt: a register's reset value, a row and those that depend on it, or how to read the file. */
+type Cost = 'reset' | 'row' | 'file';
+
+/** An error that a row, or a table's header, is the cause of. */
+export class RowError extends UsageError {
+  constructor(
+    message: string,
+    readonly row: number,
+    readonly cost: Cost,
+    /** Another row that contradicts it, and so is as doubtful. */
+    readonly rival?: number,
+    readonly cell?: Cell,
+  ) {
+    super(message);
+  }
+}
+
 /** An error about a row. */
-export function rowError(row: number, problem: string): UsageError {
-  return new UsageError(`Row ${row}: ${problem}`);
+export function rowError(row: number, problem: string, cost: Cost = 'row', rival?: number): RowError {
+  return new RowError(`Row ${row}: ${problem}`, row, cost, rival);
 }
 
 /** An error about a cell. `problem` follows its quoted text. */
-export function cellError({ text, row, column, heading }: Cell, problem: string): UsageError {
-  return new UsageError(`Row ${row}, column ${column} (${heading}): ${show(text)} ${problem}`);
+export function cellError(cell: Cell, problem: string, cost: Cost = 'row', rival?: number): RowError {
+  const { text, row, column, heading } = cell;
+  return new RowError(`Row ${row}, column ${column} (${heading}): ${show(text)} ${problem}`, row, cost, rival, cell);
 }

@@ -4,6 +4,7 @@ import { readInput } from '../input';
 import { addExamples, print, printJson, report } from '../output';
 import { accessOption, columnOption, rowsOption, tableOption } from '../table-flags';
 import { generateDriver, MAX_TABLE_MIB } from '../../generate/generate-driver';
+import { Refusal } from '../../generate/problems';
 import { COLUMN_ROLES, type TableOptions } from '../../generate/table';
 
 interface Options extends Omit<TableOptions, 'chip'>, ChipFlags {
@@ -14,7 +15,7 @@ interface Options extends Omit<TableOptions, 'chip'>, ChipFlags {
 
 const MAX_NOTES = 50;
 
-function generate(path: string, options: Options): void {
+function printDriver(path: string, options: Options): void {
   const { source, notes } = generateDriver(readInput(path, MAX_TABLE_MIB), {
     ...options,
     columns: options.column,
@@ -30,6 +31,16 @@ function generate(path: string, options: Options): void {
   else print([source]);
 }
 
+function generate(path: string, options: Options): void {
+  try {
+    printDriver(path, options);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    for (const line of error.lines.slice(0, -1)) report('error', line);
+    throw new Refusal(error.lines.slice(-1));
+  }
+}
+
 /** Adds `chipreg generate`. */
 export function addGenerate(program: Command): void {
   const command = program
@@ -38,6 +49,7 @@ export function addGenerate(program: Command): void {
     .argument('<table>', `a CSV, TSV, Markdown or HTML file of up to ${MAX_TABLE_MIB} MiB; - is standard input`)
     .requiredOption('--name <Class>', 'the name of the class')
     .option('--json', 'print the source and the notes as JSON')
+    .option('--partial', 'leave bad rows and tables out, and list them in comments')
     .optionsGroup('Reading the table:')
     .option(
       '--column <heading=role>',

@@ -1,5 +1,6 @@
 /** Turns masks, shifts, positions and lengths into ranges of bits. Where a row gives several, they must agree. */
-import { cellError, rowError, type Cell, type Row, type Table, type TableOptions } from '../table';
+import { flagOfCell } from '../readers/headings';
+import { cellError, rowError, RowError, type Cell, type Row, type Table, type TableOptions } from '../table';
 import { isBlank, MAX_BIT, parseBits, parseMask, parseWidth, sizeOf, type BitSpan } from './cells';
 
 /** A row, and the bits that it is about; none for a whole register. Its `width`, if any, is not its field's length. */
@@ -27,17 +28,20 @@ function isLength({ bits, width }: Row): boolean {
 
 /** Whether the bits column holds where each field starts, and the width column how long it is. */
 function hasPositions({ rows }: Table, options: TableOptions): boolean {
-  const placed = rows.filter((row) => given(row.bits));
+  const placed = rows.filter((row) => given(row.bits) && !row.isLeftOut);
   return (
     placed.some((row) => given(row.width) && mayBeLength(row.width!, options) && isLength(row)) &&
     placed.every((row) => sizeOf(parseBits(row.bits!, options)) === 1)
   );
 }
 
-function spanOfMask(cell: Cell, shift: number | undefined): BitSpan {
+function spanOfMask(cell: Cell, shift: number | undefined, isDocument?: boolean): BitSpan {
   const digits = parseMask(cell).toString(2);
   if (!/^1+0*$/.test(digits)) {
-    throw cellError(cell, `is not one run of bits. Give each run a row, or give --column ${cell.column}=ignore.`);
+    throw cellError(
+      cell,
+      `is not one run of bits. Give each run a row, or give ${flagOfCell(cell, 'ignore', isDocument)}.`,
+    );
   }
   const lowest = digits.length - 1 - digits.lastIndexOf('1');
   // A mask may be written before or after its shift.
@@ -45,7 +49,7 @@ function spanOfMask(cell: Cell, shift: number | undefined): BitSpan {
   return { lsb: lowest + by, msb: digits.length - 1 + by };
 }
 
-function place(row: Row, isPosition: boolean, options: TableOptions): PlacedRow {
+function place(row: Row, isPosition: boolean, options: TableOptions, isDocument?: boolean): PlacedRow {
   const [bits, high, low] = [row.bits, row.msb, row.lsb].map((cell) => given(cell) && parseBits(cell!, options));
   const mask = given(row.mask);
   const isStart = !!bits && sizeOf(bits) === 1 && (isPosition || !!mask);
@@ -61,10 +65,10 @@ function place(row: Row, isPosition: boolean, options: TableOptions): PlacedRow 
     (start ?? end ?? (given(row.field) && mask)) !== undefined;
   const length = hasLength ? parseWidth(row.width!, 'bit') : undefined;
   if (mask) {
-    const masked = spanOfMask(mask, span?.lsb ?? start);
+    const masked = spanOfMask(mask, span?.lsb ?? start, isDocument);
     const [lsb, msb] = [span?.lsb ?? start ?? masked.lsb, span?.msb ?? end ?? masked.msb];
     if (lsb !== masked.lsb || msb !== masked.msb || (length ?? sizeOf(masked)) !== sizeOf(masked)) {
-      const remedy = `Check the row, or give --column ${mask.column}=ignore.`;
+      const remedy = `Check the row, or give ${flagOfCell(mask, 'ignore', isDocument)}.`;
       throw cellError(mask, `is bits ${masked.msb}:${masked.lsb}, but the row gives others. ${remedy}`);
     }
     span = masked;
@@ -84,19 +88,26 @@ function place(row: Row, isPosition: boolean, options: TableOptions): PlacedRow 
 }
 
 /** Some tables count a field down from its position, which shows when counting up would leave the byte. */
-function checkPositionsAreLowest(rows: readonly PlacedRow[]): void {
+function checkPositionsAreLowest(rows: readonly PlacedRow[], isDocument?: boolean): void {
   const placed = rows.filter(({ span }) => span);
   const spill = placed.find(({ span }) => span!.msb > 7);
   if (!spill || placed.some(({ span }) => span!.lsb > 7 || sizeOf(span!) > span!.lsb + 1)) return;
   const cell = bitsCellOf(spill)!;
-  const flags = `--column ${cell.column}=msb or --column ${cell.column}=lsb`;
-  throw cellError(cell, `could be the field's highest bit or its lowest. Give ${flags}.`);
+  const flags = `${flagOfCell(cell, 'msb', isDocument)} or ${flagOfCell(cell, 'lsb', isDocument)}`;
+  throw cellError(cell, `could be the field's highest bit or its lowest. Give ${flags}.`, 'file');
 }
 
 /** Gives each row its bits. */
 export function placeRows(table: Table, options: TableOptions): PlacedRow[] {
   const isPosition = hasPositions(table, options);
-  const rows = table.rows.map((row) => place(row, isPosition, options));
-  if (isPosition && !table.roles.has('mask')) checkPositionsAreLowest(rows);
+  const rows = table.rows.map((row) => {
+    try {
+      return place(row, isPosition, options, table.isDocument);
+    } catch (error) {
+      if (!row.isLeftOut || !(error instanceof RowError)) throw error;
+      return { ...row, span: undefined };
+    }
+  });
+  if (isPosition && !table.roles.has('mask')) checkPositionsAreLowest(rows, table.isDocument);
   return rows;
 }

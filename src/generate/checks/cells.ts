@@ -84,7 +84,7 @@ export function parseAddresses(cell: Cell, radix: Radix | undefined): number[] {
   const ends = plain(cell).split(/\s*(?:[-~…&]|\.{2,3}|\b(?:to|and)\b)\s*/);
   const addresses = ends.map((end) => {
     const values = readings(end.replaceAll('_', ''), radix ? [radix] : ['hex', 'dec']);
-    if (values.length > 1) throw cellError(cell, 'could be hex or decimal. Give --radix hex or --radix dec.');
+    if (values.length > 1) throw cellError(cell, 'could be hex or decimal. Give --radix hex or --radix dec.', 'file');
     if (values.length === 0 || ends.length > 2)
       throw cellError(cell, 'is no address. Write it as 0x0F or 0Fh, in a cell formatted as text.');
     if (values[0]! > 0xffffn) throw cellError(cell, 'is above 0xffff, the highest register address.');
@@ -119,7 +119,7 @@ export function parseResets(cell: Cell, radix: Radix | undefined): bigint[] {
       ]
     : readings(text, radix ? [radix] : ['hex', 'dec', 'bin']);
   if (values.length === 0 || values[0] === undefined)
-    throw cellError(cell, 'is no reset value. Write it as 0x80, 80h or 0b10, or leave it empty.');
+    throw cellError(cell, 'is no reset value. Write it as 0x80, 80h or 0b10, or leave it empty.', 'reset');
   return radix === 'hex' ? values.slice(-1) : values;
 }
 
@@ -185,6 +185,6 @@ export function parseWidth(cell: Cell, bareUnit: 'bit' | 'byte' | undefined): nu
   const bits = Number(amount) * (unit === 'byte' ? 8 : 1);
   if (!(bits >= 1 && bits <= MAX_BIT + 1))
     throw cellError(cell, `is no width from 1 to ${MAX_BIT + 1} bits. Write it as 16 bits or 2 bytes.`);
-  if (!unit) throw cellError(cell, 'could be bits or bytes. Give --width-unit bit or --width-unit byte.');
+  if (!unit) throw cellError(cell, 'could be bits or bytes. Give --width-unit bit or --width-unit byte.', 'file');
   return bits;
 }

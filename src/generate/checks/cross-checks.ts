@@ -1,7 +1,7 @@
 /** Checks that look at a table as a whole. */
 import { count, hex, show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
-import { flaggedRole } from '../readers/headings';
+import { flaggedRole, flagOfCell } from '../readers/headings';
 import type { TableField, TableRegister } from './model';
 import { cellError, rowError, type Notes, type Table, type TableOptions } from '../table';
 
@@ -27,6 +27,8 @@ export function settleOverlaps(registers: readonly TableRegister[], { isDocument
           throw rowError(
             field.row,
             `${place} is already in row ${others.at(-2)!.row}. Check both, or remove one.${hint}`,
+            'row',
+            others.at(-2)!.row,
           );
         }
         if (!field.modifiers.includes('overlay')) field.modifiers.push('overlay');
@@ -36,13 +38,14 @@ export function settleOverlaps(registers: readonly TableRegister[], { isDocument
 }
 
 /** A "Bits" column of nothing but 8 and 16 is more likely widths than positions. */
-export function checkBitsAreNotWidths({ rows }: Table): void {
+export function checkBitsAreNotWidths({ rows, isDocument }: Table): void {
   if (rows.some((row) => row.bits && (row.mask ?? /len/i.test(row.width?.heading ?? '')))) return;
   const cells = rows.flatMap((row) => row.bits ?? []);
   if (cells.length === 0 || !cells.every(({ text }) => /^(8|16|24|32)$/.test(text))) return;
   throw cellError(
     cells[0]!,
-    `could be a bit or a width. Write a bit as [8], or give --column ${cells[0]!.column}=width.`,
+    `could be a bit or a width. Write a bit as [8], or give ${flagOfCell(cells[0]!, 'width', isDocument)}.`,
+    'file',
   );
 }
 
@@ -58,12 +61,17 @@ export function checkOffsetsAreNotBits({ rows, hasBits }: Table, { columns, widt
     throw cellError(
       address,
       `looks like a bit of ${show(above.register.text)}. If so, add a column of addresses and give --column ${address.heading}=lsb; if not, give --column ${address.heading}=address.`,
+      'file',
     );
   });
 }
 
+/** The driver of a table of one register is short enough to be read whole, so what it assumes is seen there. */
+const isShort = ({ isDocument }: Table, registers: readonly TableRegister[]): boolean =>
+  !isDocument && registers.length === 1;
+
 /** Says which widths nothing in the table bears out. */
-export function noteAssumedWidths(registers: readonly TableRegister[], notes: Notes): void {
+export function noteAssumedWidths(table: Table, registers: readonly TableRegister[], notes: Notes): void {
   // Wide registers at neighbouring addresses show a chip of words, where a register with only low bits listed is wide too.
   const wide = new Set(registers.filter(({ width }) => width > 1).map(({ address }) => address));
   const narrow = registers.find(({ width, widthFrom }) => width === 1 && widthFrom !== 'statement');
@@ -73,20 +81,23 @@ export function noteAssumedWidths(registers: readonly TableRegister[], notes: No
     );
     return;
   }
-  const isShown = registers.some(({ widthFrom }) => widthFrom === 'top bit');
+  const shown = new Set(registers.filter(({ widthFrom }) => widthFrom === 'top bit').map(({ width }) => width));
   const [first, ...more] = registers.filter(
-    ({ widthFrom }) => widthFrom === 'nothing' || (widthFrom === 'some bits' && !isShown),
+    ({ width, widthFrom }) => widthFrom === 'nothing' || (widthFrom === 'some bits' && !shown.has(width)),
   );
-  // A driver of one register is short enough for the comment above it to be seen.
-  if (!first || registers.length === 1) return;
+  if (!first || isShort(table, registers)) return;
   const subject = `${hex(first.address)}${more.length > 0 ? ` and ${count(more.length, 'other register')}` : ''}`;
   const assumed = more.every(({ width }) => width === first.width) ? `${first.width * 8} bits` : 'the fewest bytes';
   notes.push(`No width is given for ${subject}, so ${assumed} are assumed. If that is wrong, give --register-width.`);
 }
 
-/** A document without an access column may give the access in its prose. */
-export function noteAssumedAccess({ isDocument, roles, rows }: Table, notes: Notes): void {
-  if (!isDocument || roles.has('access') || rows.some(({ access }) => access)) return;
+/** Whether a table gives access anywhere: in a column, or under a heading. */
+export const givesAccess = ({ roles, rows }: Table): boolean =>
+  roles.has('access') || rows.some(({ access }) => access);
+
+/** Says that a table gives no access at all. */
+export function noteAssumedAccess(table: Table, registers: readonly TableRegister[], notes: Notes): void {
+  if (givesAccess(table) || isShort(table, registers)) return;
   notes.push('No access is given, so every field is taken as R/W. Add @ReadOnly or @WriteOnly where it is not.');
 }
 
@@ -113,5 +124,21 @@ export function noteSignedFields(registers: readonly TableRegister[], notes: Not
       if (/\bsigned\b|\b(two|2).?s.complement/i.test(description ?? register.description ?? ''))
         notes.push(`Row ${row} may be signed. If so, add { signed: true } to it.`);
     }
+  }
+}
+
+const CLEARING = /\b(auto|self)?clear(s|ed|ing)?\b|\b(resets? (itself|on read|when read|after read)|w1c)/i;
+
+/** Prose is not trusted to give a side effect, so a description that speaks of clearing is pointed out. */
+export function noteClearing(registers: readonly TableRegister[], notes: Notes): void {
+  const advice =
+    'If it is clear-on-read, add @ClearOnRead; if a written 1 clears it, @WriteOneToClear; if it clears itself, @SelfClearing.';
+  for (const { description, fields } of registers) {
+    const plain = fields.filter(({ modifiers }) => !modifiers.some((modifier) => /clear/i.test(modifier)));
+    const described = plain.filter((field) => CLEARING.test(field.description ?? ''));
+    for (const { row, label } of described)
+      notes.push(`Row ${row} (${show(label)}) speaks of clearing, but is given no side effect. ${advice}`);
+    if (described.length === 0 && plain[0] && plain.length === fields.length && CLEARING.test(description ?? ''))
+      notes.push(`The register of row ${plain[0].row} speaks of clearing, but is given no side effect. ${advice}`);
   }
 }

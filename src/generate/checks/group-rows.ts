@@ -1,6 +1,6 @@
 import { show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
-import { UsageError } from '../../util/usage-error';
+import { EmptyTableError, type Problems } from '../problems';
 import {
   isBareHex,
   isBlank,
@@ -33,7 +33,7 @@ export const cellsOf = (row: Row): Cell[] =>
   Object.values(row).filter((value): value is Cell => typeof value === 'object' && 'text' in value);
 
 /** Whether a row is a section title or a footnote: one cell of prose where a register or a field should be. */
-function asideOf(row: Row): Cell | undefined {
+export function asideOf(row: Row): Cell | undefined {
   const cells = cellsOf(row);
   const [cell] = cells;
   if (cells.length !== 1 || !cell || row.description || row.page) return undefined;
@@ -74,13 +74,18 @@ function mayAgree(role: 'reset' | 'access' | 'width', a: Cell, b: Cell): boolean
 function mergeOwnRows(first: PlacedRow, second: PlacedRow): PlacedRow {
   for (const role of ['reset', 'access', 'width'] as const) {
     if (isBlank(first[role]) || isBlank(second[role]) || mayAgree(role, first[role]!, second[role]!)) continue;
-    throw cellError(second[role]!, `differs from ${show(first[role]!.text)} in row ${first.number}. Check both.`);
+    throw cellError(
+      second[role]!,
+      `differs from ${show(first[role]!.text)} in row ${first.number}. Check both.`,
+      role === 'reset' ? 'reset' : 'row',
+      first.number,
+    );
   }
   const stated = Object.entries(first).filter(([, cell]) => typeof cell !== 'object' || !isBlank(cell as Cell));
   return { ...first, ...second, ...Object.fromEntries(stated) };
 }
 
-const isOwnRow = (row: PlacedRow): boolean => !row.span && isBlank(row.field);
+const isOwnRow = (row: PlacedRow): boolean => !row.span && isBlank(row.field) && !row.isLeftOut;
 
 /** Gathers rows into registers. A row without an address or a page takes that of the row above. */
 export function groupRows(
@@ -88,9 +93,10 @@ export function groupRows(
   rows: readonly PlacedRow[],
   options: TableOptions,
   notes: Notes,
+  problems?: Problems,
 ): RowGroup[] {
   const addresses = rows.flatMap((row) => (row.address && !asideOf(row) ? [row.address] : []));
-  if (addresses.length === 0) throw new UsageError('The table has no row with an address.');
+  if (addresses.length === 0) throw new EmptyTableError('The table has no row with an address.');
   const radix = options.radix ?? statedRadix(addresses[0]!) ?? (addresses.some(isBareHex) ? 'hex' : undefined);
   // Without a field column, the names on a register's rows are those of its fields.
   const namesField = !roles.has('field') && hasBits;
@@ -109,7 +115,7 @@ export function groupRows(
       ) {
         page = parsePage({ ...aside, text: /\d\w*/.exec(aside.text)![0] }, options.radix);
       } else if (options.pageSelect !== undefined && /^(page|bank) [a-z]\b/i.test(aside.text)) {
-        throw cellError(aside, 'names a page without its number. Write the number that selects it.');
+        throw cellError(aside, 'names a page without its number. Write the number that selects it.', 'file');
       } else notes.push(`Row ${row.number} (${show(aside.text)}) is taken as a title or a footnote, and skipped.`);
       continue;
     }
@@ -143,6 +149,7 @@ export function groupRows(
         notes.push(
           `Row ${row.number} (${show((row.register ?? row.address!).text)}) ${reason}. It is left out: add it by hand.`,
         );
+        problems?.omit(row.number, [...cellsOf(row).map(({ text }) => text), `It ${reason}.`]);
         // The rows below it join a group that is not kept.
         group = { address: ends[0]!, page, bytes: undefined, name: row.register, rows: [] };
         continue;

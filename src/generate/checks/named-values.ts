@@ -21,6 +21,14 @@ function countFromZero(codes: readonly string[]): number[] | undefined {
   return undefined;
 }
 
+/** A label up to the bracket that closes the whole list; `undefined` if it leaves one of its own open. */
+function withinBrackets(label: string): string | undefined {
+  let depth = 0;
+  for (const { 0: bracket, index } of label.matchAll(/[()[\]{}]/g))
+    if ((depth += '([{'.includes(bracket) ? 1 : -1) < 0) return label.slice(0, index);
+  return depth === 0 ? label : undefined;
+}
+
 /**
  * The names in a list such as "0h = slow; 1h = normal", if it is complete: its codes count up from 0, need all the field's
  * bits, and include its reset value. A read of a code without a name throws, so anything doubtful stays a number.
@@ -36,10 +44,11 @@ export function parseNamedValues(text: string, bits: number, reset: bigint | und
 
   const names = new Map<string, number>();
   for (const [i, written] of labels.entries()) {
-    const label = written
-      .replace(/\((default|reset|por)\)/i, '')
+    const label = withinBrackets(written)
+      ?.replace(/\((default|reset|por)\)/i, '')
       .replace(/[\s,;.|/]+$/, '')
       .trim();
+    if (label === undefined) return undefined;
     if (isReservedText(label.toLowerCase())) continue;
     // A sign, a unit's prefix and a decimal point all matter, so only plain words are respelt.
     const name = /^[a-z][a-z\d _]*$/i.test(label) ? camelCase(label) : label;

@@ -9,10 +9,14 @@ export function parsePage(cell: Cell, radix: TableOptions['radix']): number | un
   const text = plain(cell).replace(/^(user )?(page|bank)[ _#]*/, '');
   if (/^(all|any|both|every|common|global|x|\*)( (page|bank)s?)?$/.test(text)) return undefined;
   if (/^[a-f]$/.test(text) && radix !== 'hex')
-    throw cellError(cell, 'could be a name or a hex digit. Write the number that selects it, or give --radix hex.');
+    throw cellError(
+      cell,
+      'could be a name or a hex digit. Write the number that selects it, or give --radix hex.',
+      'file',
+    );
   const [page, other] = readings(text, radix ? [radix] : ['dec', 'hex']);
-  if (other !== undefined) throw cellError(cell, 'could be hex or decimal. Give --radix hex or --radix dec.');
-  if (page === undefined || page > 0xffffn) throw cellError(cell, 'is no page. Write one number, or "all".');
+  if (other !== undefined) throw cellError(cell, 'could be hex or decimal. Give --radix hex or --radix dec.', 'file');
+  if (page === undefined || page > 0xffffn) throw cellError(cell, 'is no page. Write one number, or "all".', 'file');
   return Number(page);
 }
 
@@ -81,15 +85,16 @@ export function settlePages(registers: TableRegister[], options: TableOptions, n
   const rival = copies.find((copy) => shapeOf(copy) !== shapeOf(found));
   if (rival) {
     const problem = `${hex(found.address)} selects the page, so it must be the same on each, but row ${field.row} differs`;
-    throw rowError(rival.fields[0]!.row, `${problem}. Check both, and --page-select.`);
+    throw rowError(rival.fields[0]!.row, `${problem}. Check both, and --page-select.`, 'file');
   }
   if (field.modifiers.includes('readOnly'))
-    throw rowError(field.row, 'it is read-only, so it selects no page. Check --page-select.');
+    throw rowError(field.row, 'it is read-only, so it selects no page. Check --page-select.', 'file');
   const beyond = paged.find(({ page }) => page! >= 2 ** sizeOf(field));
   if (beyond)
     throw rowError(
       beyond.fields[0]!.row,
       `page ${beyond.page} does not fit in ${show(field.label)}. Check --page-select.`,
+      'file',
     );
   if (sizeOf(field) === found.width * 8) {
     notes.push(

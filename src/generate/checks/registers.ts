@@ -1,16 +1,19 @@
 import { MAX_FIELDS } from '../../map/limits';
 import { count, hex, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
+import { EmptyTableError, type Problems } from '../problems';
 import { cellError, rowError, type Notes, type Table, type TableOptions } from '../table';
 import { bitsCellOf, placeRows, type PlacedRow } from './bit-places';
 import { isBlank, isReserved, parseAccess, parseWidth, sizeOf } from './cells';
 import {
   checkBitsAreNotWidths,
   checkOffsetsAreNotBits,
+  givesAccess,
   HEADING_HINT,
   noteAssumedAccess,
   noteAssumedWidths,
   noteByteOrder,
+  noteClearing,
   noteSignedFields,
   settleOverlaps,
 } from './cross-checks';
@@ -33,6 +36,7 @@ interface Reader {
   readonly notes: Notes;
   readonly table: Table;
   readonly usesValues: boolean;
+  readonly hasAccess: boolean;
   readonly resetRadix: ReturnType<typeof resetRadixOf>;
   readonly widthUnit: 'bit' | 'byte' | undefined;
 }
@@ -74,7 +78,7 @@ function widthOf({ rows, bytes }: RowGroup, reader: Reader): number | undefined 
 
 /** A first row speaks for the whole register if rows of fields follow, and it has no bits or spans theirs. */
 function ownRowOf([first, next]: readonly PlacedRow[]): PlacedRow | undefined {
-  if (!first || !next || !(isBlank(first.field) || first.field === first.register)) return undefined;
+  if (!first || first.isLeftOut || !next || !(isBlank(first.field) || first.field === first.register)) return undefined;
   const { span } = first;
   const coversNext = span && next.span && span.lsb === 0 && span.msb >= next.span.msb && span.msb % 8 === 7;
   return !span || (coversNext && first.field?.text !== next.field?.text) ? first : undefined;
@@ -96,7 +100,7 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
     throw rowError(first.number, 'its register has more rows than bits. Check the addresses.');
   const own = ownRowOf(rows);
   const parts = own ? rows.slice(1) : rows;
-  const bitless = rows.length > 1 && parts.find(({ span }) => !span);
+  const bitless = rows.length > 1 && parts.find(({ span, isLeftOut }) => !span && !isLeftOut);
   if (bitless)
     throw rowError(
       bitless.number,
@@ -106,7 +110,7 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
   const highest = rows.reduce((bit, { span }) => Math.max(bit, span?.msb ?? -1), -1);
   const stated = widthOf(group, reader);
   const bits = stated ?? (Math.max(highest, 0) | 7) + 1;
-  const beyond = rows.find(({ span }) => span && span.msb >= bits);
+  const beyond = rows.find(({ span, isLeftOut }) => span && span.msb >= bits && !isLeftOut);
   if (beyond)
     throw cellError(bitsCellOf(beyond)!, `is outside a register of ${count(bits, 'bit')}. Check it, and the width.`);
   const longMask = !stated && rows.find(({ mask }) => mask && hexBitsOf(mask.text) > bits);
@@ -118,14 +122,19 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
   const label = group.name && !isBlank(group.name) ? group.name.text : '';
   const isNameless = (row: PlacedRow): boolean => isBlank(row.field);
   const isUsed = (row: PlacedRow): boolean =>
+    !row.isLeftOut &&
     !(row.field
       ? isReserved(row.field) && (parts.length > 1 || !isBlank(row.field))
-      : isDescribedAsUnused(row, table)) && !(isNameless(row) && label !== '' && isReserved(group.name));
+      : isDescribedAsUnused(row, table)) &&
+    !(isNameless(row) && label !== '' && isReserved(group.name));
+  // Without one of the fields, theirs do not add up to the register's reset value.
+  const isWhole = !rows.some(({ isLeftOut }) => isLeftOut);
   const resets = rows.flatMap((row) =>
-    row.reset ? [{ cell: row.reset, span: row === own ? undefined : row.span }] : [],
+    row.reset && (isWhole || row === own) ? [{ cell: row.reset, span: row === own ? undefined : row.span }] : [],
   );
+  const isSized = !!(statedBits(rows, reader) ?? group.bytes);
   const reset = parts.some(isUsed)
-    ? resolveReset(resets, { bits, rows: parts.length }, reader.resetRadix, options.resetPer)
+    ? resolveReset(resets, { bits, rows: parts.length, isSized }, reader.resetRadix, options.resetPer)
     : undefined;
 
   let access = own && !isBlank(own.access) ? own.access : undefined;
@@ -138,7 +147,7 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
     if (!isNameless(row) && !row.span && table.hasBits) {
       notes.push(`Row ${row.number} gives no bits, so its field is taken as the whole register.`);
     }
-    if (!cell && table.roles.has('access')) notes.push(`Row ${row.number} gives no access, so it is taken as R/W.`);
+    if (!cell && reader.hasAccess) notes.push(`Row ${row.number} gives no access, so it is taken as R/W.`);
     const fallback = parts.length > 1 ? `${label || `reg ${hex(group.address).slice(2)}`} bit ${span.lsb}` : label;
     // A register's type is also that of a field that fills it.
     const typed = own?.type && !row.type && sizeOf(span) === bits ? { ...row, type: own.type } : row;
@@ -195,28 +204,30 @@ function readWithinLimits(groups: readonly RowGroup[], reader: Reader): TableReg
 }
 
 /** Works out the registers and fields of a table. */
-export function readRegisters(table: Table, options: TableOptions, notes: Notes): TableRegister[] {
+export function readRegisters(table: Table, options: TableOptions, notes: Notes, problems?: Problems): TableRegister[] {
   checkBitsAreNotWidths(table);
   checkOffsetsAreNotBits(table, options);
   const rows = placeRows(table, options);
   const isPlain = isPlainTable(table, options);
-  const groups = groupRows(table, rows, options, notes);
+  const groups = groupRows(table, rows, options, notes, problems);
   settleValueBytes(groups, options, notes);
   const listed = readWithinLimits(groups, {
     options,
     notes,
     table,
     usesValues: options.namedValues ?? !isPlain,
+    hasAccess: givesAccess(table),
     resetRadix: resetRadixOf(table, options),
     widthUnit: options.widthUnit ?? widthUnitOf(rows, table.hasBits),
   });
-  if (listed.length === 0) throw new UsageError('The table has only reserved bits.');
+  if (listed.length === 0) throw new EmptyTableError('The table has only reserved bits.');
   const registers = settlePages(listed, options, notes);
   settleOverlaps(listed, table);
   joinParts(registers, options.joinParts ?? !isPlain, notes);
   noteSignedFields(registers, notes);
-  noteAssumedWidths(registers, notes);
-  noteAssumedAccess(table, notes);
+  noteClearing(registers, notes);
+  noteAssumedWidths(table, registers, notes);
+  noteAssumedAccess(table, registers, notes);
   noteByteOrder(table, registers, options, notes);
   return registers;
 }

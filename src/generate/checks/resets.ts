@@ -27,7 +27,7 @@ export function resetRadixOf({ rows }: Table, options: TableOptions): Radix | un
  */
 export function resolveReset(
   entries: readonly ResetEntry[],
-  register: { bits: number; rows: number },
+  register: { bits: number; rows: number; isSized: boolean },
   radix: Radix | undefined,
   resetPer: TableOptions['resetPer'],
 ): bigint | undefined {
@@ -41,14 +41,15 @@ export function resolveReset(
   function valueOf({ cell, values }: (typeof known)[number], bits: number): bigint | undefined {
     const fitting = values.filter((value) => fits(value, bits));
     if (fitting.length > 1)
-      throw cellError(cell, 'could be in more than one base. Give --reset-radix hex, dec or bin.');
+      throw cellError(cell, 'could be in more than one base. Give --reset-radix hex, dec or bin.', 'reset');
     return fitting[0];
   }
   function tooWide(cell: Cell, bits: number): never {
-    const remedy =
-      bits === register.bits
-        ? 'Check it, or give --register-width.'
-        : "Check it; if it is the register's, give --reset-per register.";
+    // A flag is offered only where it can help: a width in the table outranks it, and a register has one reset value.
+    const isAlike = known.every((entry) => entry.cell.text === cell.text);
+    const ofRegister = register.isSized ? 'Check it, and the width.' : 'Check it, or give --register-width.';
+    const ofField = isAlike ? "Check it; if it is the register's, give --reset-per register." : 'Check it.';
+    const remedy = bits === register.bits ? ofRegister : ofField;
     throw cellError(cell, `does not fit in ${count(bits, 'bit')}. ${remedy}`);
   }
   if (own) return valueOf(own, register.bits) ?? tooWide(own.cell, register.bits);
@@ -60,7 +61,11 @@ export function resolveReset(
   const isPaddedThroughout = !differing && /^0x0.|^0.+h$/i.test(first.cell.text);
   const asRegister = (): bigint => {
     if (differing)
-      throw cellError(differing.cell, `differs from the register's reset value in row ${first.cell.row}. Check both.`);
+      throw cellError(
+        differing.cell,
+        `differs from the register's reset value in row ${first.cell.row}. Check both.`,
+        'reset',
+      );
     return valueOf(first, register.bits) ?? tooWide(first.cell, register.bits);
   };
   const asFields = (): bigint => {
@@ -74,5 +79,5 @@ export function resolveReset(
   if (misfit) return differing ? asFields() : asRegister();
   if (!(isGivenOnce || isPaddedThroughout) || asFields() === asRegister()) return asFields();
   const choices = `the field's (making the register ${hex(asFields())}) or the whole register's`;
-  throw cellError(first.cell, `could be ${choices}. Give --reset-per field or --reset-per register.`);
+  throw cellError(first.cell, `could be ${choices}. Give --reset-per field or --reset-per register.`, 'reset');
 }

@@ -57,7 +57,11 @@ export function settleValueBytes(groups: readonly RowGroup[], options: TableOpti
       if (isUpperByte && (lowAt.has(group.address - 1) || lowAt.has(group.address + 1))) {
         const flags = `--register-width 1 or --register-width ${(msb >> 3) + 1}`;
         if (!hasWide)
-          throw cellError(cell, `could be bits of a value that spans registers, or of this register. Give ${flags}.`);
+          throw cellError(
+            cell,
+            `could be bits of a value that spans registers, or of this register. Give ${flags}.`,
+            'file',
+          );
         notes.push(
           `Row ${row.number}: ${show(cell.text)} is taken as bits of a wide register. If it is one byte, write 7:0.`,
         );

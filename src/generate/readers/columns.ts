@@ -25,6 +25,10 @@ const SUSPECTS: [RegExp, Role, (text: string) => boolean][] = [
   [/(?<!(sheet|manual) )\b(page|bank)\b(?! ref)/, 'page', (text) => /\d|\b[A-Z]\b/.test(text)],
 ];
 
+/** Whether cells are all names such as `FAN_DUTY`, and no prose. */
+const areSymbols = (cells: readonly string[]): boolean =>
+  cells.every((text) => /^[A-Z][A-Z\d_]*$/.test(text)) && cells.some((text) => text.includes('_'));
+
 /** What the flags and the headings say of each column. */
 export function kindsOf(grid: Grid, flags: ColumnFlags): (Kind | undefined)[] {
   const flagged = grid.headings.map((heading, i) => flaggedRole(flags, heading, i));
@@ -35,7 +39,9 @@ export function kindsOf(grid: Grid, flags: ColumnFlags): (Kind | undefined)[] {
   });
   // "Register" with no "Address" beside it holds the addresses.
   if (!kinds.includes('address')) {
-    const i = kinds.findIndex((kind, i) => kind === 'register' && !flagged[i] && mostly(cellsOf(grid, i), isAddress));
+    const i = grid.headings.findIndex(
+      (heading, i) => kindOf(heading) === 'register' && !flagged[i] && mostly(cellsOf(grid, i), isAddress),
+    );
     if (i >= 0) kinds[i] = 'address';
   }
   return kinds;
@@ -99,6 +105,13 @@ export function rolesOf(
     roles[i] = suspicion.role;
     notes.push(`Column ${named(i)} is taken as the ${suspicion.role}, from its cells.`);
   });
+
+  const prose = kinds.indexOf('description');
+  const isNameless = roles.includes('address') && !roles.includes('register') && !roles.includes('field');
+  if (isNameless && prose >= 0 && !flaggedRole(flags, headings[prose]!, prose) && areSymbols(cellsOf(grid, prose))) {
+    roles[prose] = 'register';
+    notes.push(`Column ${named(prose)} is taken as the names, from its cells.`);
+  }
 
   return roles.map((role, i) => {
     const first = roles.indexOf(role);

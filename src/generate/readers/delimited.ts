@@ -1,6 +1,7 @@
 /** Reads one table whose cells are separated by commas, semicolons, tabs or bars. */
 import { CsvError, parse } from 'csv-parse/sync';
 import { UsageError } from '../../util/usage-error';
+import type { Problems } from '../problems';
 import { rowError, type Grid, type Notes, type Table } from '../table';
 import { kindsOf } from './columns';
 import { headerScore, isColumnNumber, type ColumnFlags } from './headings';
@@ -140,6 +141,7 @@ export function readDelimited(
   flags: ColumnFlags,
   skipped: ReadonlySet<number>,
   notes: Notes,
+  problems?: Problems,
 ): Table | Grid[] {
   const samples = DELIMITERS.map((delimiter) => sampleOf(text, delimiter));
   const fullRows = ({ rows }: Sample): number => rows.filter(isFull).length;
@@ -158,5 +160,5 @@ export function readDelimited(
   checkColumnFlags([grid], flags);
   if (grid.rows.length > 0 && !kindsOf(grid, flags).includes('address')) throw noHeaderError([grid]);
   const titles = all.slice(0, Math.max(header.index, 0)).map((record, i) => pageOf(tidy(record.join(' ')), i + 1));
-  return readGrid(grid, { flags, separator: header.delimiter, page: titles.findLast(Boolean) }, notes);
+  return readGrid(grid, { flags, separator: header.delimiter, page: titles.findLast(Boolean), problems }, notes);
 }

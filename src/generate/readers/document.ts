@@ -1,11 +1,14 @@
 /** Joins a document's register lists, sections and bit tables into one table. No bit table is dropped unasked. */
 import { list, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
+import { cellsOf as cellsOfRow } from '../checks/group-rows';
+import { withoutRegister } from '../checks/leave-out';
+import type { Problems } from '../problems';
 import { rowError, type Grid, type Notes, type Role, type Row, type Table, type TableOptions } from '../table';
 import { withUsualAccess } from './access-codes';
 import { bitColumnsOf } from './bit-columns';
 import { givesBits, kindsOf } from './columns';
-import { headerScore, isColumnNumber, type ColumnFlags } from './headings';
+import { headerScore, isColumnNumber, isTypable, type ColumnFlags } from './headings';
 import { cellsOf, isAccess, isAddress, isBitRange, isHex, mostly } from './looks';
 import type { Block } from './markdown';
 import { RegisterList } from './register-list';
@@ -15,6 +18,12 @@ import { isAboutBus, registerOf, sectionsOf, type Section } from './sections';
 /** A `bare list` has addresses and little else, as a table of bus addresses has. */
 type Use = 'list' | 'bare list' | 'fields' | 'unclear' | 'other';
 
+/** Prose that may give a register's bits, or refer to another's. */
+const ABOUT_BITS = /\[\d+:\d+\]|\bbits? ?\d|^as \w|\b(same (as|layout|format|bits|fields)|identical to)\b/i;
+
+const mayBeAddress = (text: string): boolean =>
+  isAddress(text) || /0x|^\W*h?[\da-f_]+(h|hex)?\b/i.test(text.normalize('NFKC'));
+
 function useOf(grid: Grid, section: Section, flags: ColumnFlags): Use {
   const kinds = kindsOf(grid, flags);
   const hasBits = givesBits(kinds) || !!bitColumnsOf(grid.headings);
@@ -23,7 +32,10 @@ function useOf(grid: Grid, section: Section, flags: ColumnFlags): Use {
   if (kinds.includes('address')) {
     const isNamed = kinds.includes('name') && !isAboutBus(section.title.text);
     const isSure = hasBits || isNamed || kinds.some((kind) => /^(register|field|access|reset|width)$/.test(kind ?? ''));
-    return isSure || /\breg/i.test(grid.headings[kinds.indexOf('address')]!) ? 'list' : 'bare list';
+    const column = kinds.indexOf('address');
+    if (!isSure && !/\breg/i.test(grid.headings[column]!)) return 'bare list';
+    const cells = cellsOf(grid, column);
+    return cells.length === 0 || cells.some(mayBeAddress) ? 'list' : 'unclear';
   }
   if (kinds.includes('register') && (hasBits || hasColumnOf(isHex))) return 'unclear';
   const bits = kinds.findIndex((kind, i) => givesBits([kind]) && !/^(range|position|lsb)$/i.test(grid.headings[i]!));
@@ -45,7 +57,20 @@ function withHeaderAsRow(grid: Grid, flags: ColumnFlags): Grid {
   return { ...grid, headings: grid.headings.map(() => ''), rows };
 }
 
-function checkFlags(sections: readonly Section[], grids: readonly Grid[], { columns, tables }: TableOptions): void {
+/** The flags for each table. Among unlike tables, a number names only a column that has no heading to name it by. */
+function columnFlagsFor(grids: readonly Grid[], flags: ColumnFlags): (grid: Grid) => ColumnFlags {
+  if (!flags || new Set(grids.map(({ headings }) => headings.join('|'))).size <= 1) return () => flags;
+  const applies = (key: string, { headings }: Grid): boolean =>
+    !isColumnNumber(key) || (Number(key) <= headings.length && !isTypable(headings, Number(key) - 1));
+  if ([...flags.keys()].some((key) => !grids.some((grid) => applies(key, grid)))) {
+    throw new UsageError(
+      "The document's tables have different columns, so give --column a heading, or leave tables out with --table LINE=ignore.",
+    );
+  }
+  return (grid) => new Map([...flags].filter(([key]) => applies(key, grid)));
+}
+
+function checkTableFlags(sections: readonly Section[], { tables }: TableOptions): void {
   for (const line of tables?.keys() ?? []) {
     const starts = sections.flatMap((section) => section.grids.map(({ headingRow }) => headingRow));
     if (starts.includes(line) || tables!.get(line) === 'ignore') continue;
@@ -53,50 +78,55 @@ function checkFlags(sections: readonly Section[], grids: readonly Grid[], { colu
       `--table names line ${line}, where no table starts. Tables start at ${list(starts.map(String))}.`,
     );
   }
-  const shapes = new Set(grids.map(({ headings }) => headings.join('|')));
-  if (shapes.size > 1 && [...(columns?.keys() ?? [])].some(isColumnNumber)) {
-    throw new UsageError(
-      "The document's tables have different columns, so give --column a heading, or leave tables out with --table LINE=ignore.",
-    );
-  }
 }
 
-function checkStrays(blocks: readonly Block[], { tables }: TableOptions, notes: Notes): void {
+function checkStrays(blocks: readonly Block[], { tables }: TableOptions, notes: Notes, problems?: Problems): void {
   let isIgnored = false;
   blocks.forEach((block, i) => {
     if (block.type !== 'stray') return;
     isIgnored = tables?.get(block.number) === 'ignore' || (isIgnored && blocks[i - 1]?.type === 'stray');
+    problems?.omit(block.number, [block.text]);
     if (isIgnored) return;
     if (block.text === '<table>') notes.push(`The HTML table at line ${block.number} is passed over.`);
     const cells = block.text.split('|');
     if (!cells.some((cell) => isHex(cell) || isBitRange(cell) || /^bits?$/i.test(cell)) && !headerScore(cells)) return;
-    throw rowError(
+    const error = rowError(
       block.number,
       `it looks like a row, but is in no table. Put a header and a rule of as many columns above it, or give --table ${block.number}=ignore.`,
     );
+    if (!problems) throw error;
+    problems.add(error);
+    // The flag covers the rows below it too.
+    isIgnored = true;
   });
 }
 
 /** Reads a document's registers. If it has none, returns its tables, for the refusal. */
-export function readDocument(blocks: readonly Block[], options: TableOptions, notes: Notes): Table | Grid[] {
+export function readDocument(
+  blocks: readonly Block[],
+  options: TableOptions,
+  notes: Notes,
+  problems?: Problems,
+): Table | Grid[] {
   const { columns: flags, tables, access } = options;
   const sections = sectionsOf(blocks);
-  const found = sections.flatMap((section) =>
+  const placed = sections.flatMap((section) =>
     section.grids
       .filter(({ headingRow }) => tables?.get(headingRow) !== 'ignore')
-      .map((grid) => withHeaderAsRow(grid, flags))
-      .map((grid) => ({ section, grid, use: useOf(grid, section, flags) })),
+      .map((grid) => ({ section, grid: withHeaderAsRow(grid, flags) })),
   );
-  const grids = found.map(({ grid }) => grid);
+  const grids = placed.map(({ grid }) => grid);
   if (grids.length > 0) checkColumnFlags(grids, new Map([...(flags ?? [])].filter(([key]) => key !== 'page')));
-  checkFlags(sections, grids, options);
+  checkTableFlags(sections, options);
+  const flagsOf = columnFlagsFor(grids, flags);
+  const found = placed.map(({ section, grid }) => ({ section, grid, use: useOf(grid, section, flagsOf(grid)) }));
 
   const described = new Map(
     sections
       .filter(({ title }) => tables?.get(title.number) !== 'ignore')
       .map((section) => {
         const remarks: Notes = [];
-        return [section, { row: registerOf(section, remarks), remarks }] as const;
+        return [section, { row: withUsualAccess([registerOf(section, remarks)], access)[0]!, remarks }] as const;
       }),
   );
   const hasOthers = found.some(({ use }) => use === 'list' || use === 'fields');
@@ -112,13 +142,27 @@ export function readDocument(blocks: readonly Block[], options: TableOptions, no
   const columnNotes = new Set<string>();
   const read = (grid: Grid, { page }: Section, isOfFields: boolean): Row[] => {
     const remarks: Notes = [];
-    const table = readGrid(grid, { flags, separator: '\\|', page, isOfFields }, remarks);
+    const table = readGrid(grid, { flags: flagsOf(grid), separator: '\\|', page, isOfFields, problems }, remarks);
     for (const remark of remarks) columnNotes.add(remark);
     for (const role of table.roles) roles.add(role);
     used.add(grid);
     return withUsualAccess(table.rows, access);
   };
-  for (const { grid, section } of found.filter(isList)) registers.addList(read(grid, section, false));
+  const bad = new Set<Grid>();
+  /** Does the work of one table. If it fails, the table is left out. */
+  const attempt = (grid: Grid, work: () => void): void => {
+    try {
+      work();
+    } catch (error) {
+      if (!problems) throw error;
+      problems.add(error);
+      problems.omitTable(grid);
+      used.delete(grid);
+      bad.add(grid);
+    }
+  };
+  for (const { grid, section } of found.filter(isList))
+    attempt(grid, () => registers.addList(read(grid, section, false)));
 
   /** The nearest section, from this one outwards, that gives an address or names a listed register. */
   const ownerOf = (section: Section | undefined): Row | undefined => {
@@ -140,10 +184,11 @@ export function readDocument(blocks: readonly Block[], options: TableOptions, no
     if (named && named !== (owner && registers.named(owner))) captioned.set(block.grid, row);
   });
   const fields = new Map<Row, Row[]>();
-  for (const { grid, section, use } of found) {
+  const unread = new Set<Row>();
+  const addFields = ({ grid, section, use }: (typeof found)[number]): void => {
     const line = grid.headingRow;
     const flag = tables?.get(line);
-    if (used.has(grid) || (use !== 'fields' && use !== 'unclear' && !flag)) continue;
+    if (used.has(grid) || bad.has(grid) || (use !== 'fields' && use !== 'unclear' && !flag)) return;
     if (use !== 'fields') {
       throw rowError(
         line,
@@ -154,7 +199,8 @@ export function readDocument(blocks: readonly Block[], options: TableOptions, no
     // A flag corrects the address in the heading of a register's only table of bits.
     const headed = flag && isHex(flag) ? described.get(section)?.row : undefined;
     const isCorrection =
-      headed?.address && section.grids.filter((other) => useOf(other, section, flags) === 'fields').length === 1;
+      headed?.address &&
+      section.grids.filter((other) => useOf(other, section, flagsOf(other)) === 'fields').length === 1;
     if (isCorrection) headed.address = cell;
     const owner =
       flag && !isCorrection
@@ -177,9 +223,31 @@ export function readDocument(blocks: readonly Block[], options: TableOptions, no
         `The table at line ${line}, under ${show(section.title.text)}, is taken as bits of the register at line ${owner.number}. If it is another's, give --table ${line}=ADDRESS.`,
       );
     }
+    // If its bits cannot be read, the register's width and access are not known either.
+    unread.add(owner);
+    const rows = read(grid, section, true);
+    if (rows.length > 0 || grid.rows.length === 0 || !problems?.isAny) unread.delete(owner);
     if (!fields.has(owner)) fields.set(owner, []);
-    for (const row of read(grid, section, true)) fields.get(owner)!.push(row);
-  }
+    for (const row of rows) fields.get(owner)!.push(row);
+  };
+  for (const entry of found) attempt(entry.grid, () => addFields(entry));
+
+  // The lines of listed registers that a section contradicts.
+  const doubted: number[] = [];
+  const describe = (row: Row, rows: readonly Row[]): void => {
+    try {
+      registers.describe(row, rows);
+    } catch (error) {
+      if (!problems) throw error;
+      const { rival } = problems.add(error);
+      if (rival) doubted.push(rival);
+      for (const lost of [row, ...rows])
+        problems.omit(
+          lost.number,
+          cellsOfRow(lost).map(({ text }) => text),
+        );
+    }
+  };
 
   const isRegister = (section: Section, row: Row): boolean =>
     fields.has(row) ||
@@ -192,21 +260,30 @@ export function readDocument(blocks: readonly Block[], options: TableOptions, no
   for (const [section, { row, remarks }] of described) {
     const isGroup = containers.has(section) && !fields.has(row);
     const isSibling = !!row.address && row.address.row === row.number && parents.has(section.parent);
-    if (!isGroup && (isSibling || isRegister(section, row))) {
-      registers.describe(row, fields.get(row) ?? []);
+    const isLost = !fields.get(row)?.length && unread.has(row) && !registers.named(row);
+    if (isLost) {
+      problems?.omit(row.number, [section.title.text]);
+      fields.delete(row);
+    } else if (!isGroup && (isSibling || isRegister(section, row)) && (fields.has(row) || !registers.covers(row))) {
+      const prose = !fields.has(row) && section.lines.find(({ text }) => ABOUT_BITS.test(text));
+      if (prose)
+        notes.push(
+          `Line ${prose.number} speaks of the bits of ${show((row.register ?? row.address!).text)}, but only tables are read. Check its fields, or give it a table of bits.`,
+        );
+      describe(row, fields.get(row) ?? []);
       fields.delete(row);
       for (const remark of remarks) notes.push(remark);
     } else if (!isGroup && /0x[\da-f]/i.test(section.title.text)) {
       notes.push(`The heading at line ${row.number} (${show(section.title.text)}) is not taken as a register.`);
     }
   }
-  for (const [row, rows] of fields) registers.describe(row, rows);
+  for (const [row, rows] of fields) describe(row, rows);
 
-  const rows = registers.rows();
-  if (rows.length === 0 && used.size === 0) return grids;
-  checkStrays(blocks, options, notes);
+  const rows = doubted.reduce<readonly Row[]>((rest, line) => withoutRegister(rest, line, problems!), registers.rows());
+  if (rows.length === 0 && used.size === 0 && !problems?.isAny) return grids;
+  checkStrays(blocks, options, notes, problems);
   for (const note of columnNotes) notes.push(note);
-  const passed = grids.filter((grid) => !used.has(grid));
+  const passed = grids.filter((grid) => !used.has(grid) && !bad.has(grid));
   if (grids.length > 1 && used.size > 0)
     notes.push(
       `Tables used, by line: ${[...used]
@@ -214,8 +291,10 @@ export function readDocument(blocks: readonly Block[], options: TableOptions, no
         .sort((a, b) => a - b)
         .join(', ')}.`,
     );
-  for (const { headingRow, headings } of passed)
+  for (const { headingRow, headings } of passed) {
     notes.push(`The table at line ${headingRow} (${list(headings.map(show))}) is passed over.`);
+    problems?.omit(headingRow, [...headings, 'This table is passed over.']);
+  }
   for (const row of rows)
     for (const key of Object.keys(row))
       if (key !== 'number' && key !== 'access' && row[key as Role]) roles.add(key as Role);

@@ -1,5 +1,5 @@
 /** What a column's heading says that it holds. */
-import type { Role, TableOptions } from '../table';
+import type { Cell, Role, TableOptions } from '../table';
 
 /** A role, or a heading whose role depends on its neighbours (`name`) or that is known not to matter (`ignore`). */
 export type Kind = Role | 'name' | 'ignore';
@@ -69,13 +69,23 @@ export function headerScore(cells: readonly string[], flags?: ColumnFlags): numb
   return kinds.size >= 2 && (kinds.has('address') || kinds.has('register')) ? kinds.size : 0;
 }
 
-/** The `--column` flag for a column, quoted for a shell. A heading that is awkward to type gives way to the number. */
-export function columnFlag(headings: readonly string[], index: number, role: string): string {
+/** Whether `--column` can name a column by its heading. */
+export function isTypable(headings: readonly string[], index: number): boolean {
   const heading = headings[index] ?? '';
-  const isTypable =
+  return (
     /^[\p{L}\p{N} _./#()[\]:-]{1,60}$/u.test(heading) &&
     !/^-|^\d+$/.test(heading) &&
-    headings.indexOf(heading) === headings.lastIndexOf(heading);
-  const flag = `${isTypable ? heading : index + 1}=${role}`;
+    headings.indexOf(heading) === headings.lastIndexOf(heading)
+  );
+}
+
+/** The `--column` flag for a column, quoted for a shell. A heading that is awkward to type gives way to the number. */
+export function columnFlag(headings: readonly string[], index: number, role: string): string {
+  const flag = `${isTypable(headings, index) ? headings[index] : index + 1}=${role}`;
   return `--column ${/^[\p{L}\p{N}_=]+$/u.test(flag) ? flag : `"${flag}"`}`;
+}
+
+/** The `--column` flag for a cell's column. In a document, a number could mean another column in each table. */
+export function flagOfCell({ column, heading }: Cell, role: string, isDocument?: boolean): string {
+  return columnFlag(isDocument ? [...Array<string>(column - 1).fill(''), heading] : [], column - 1, role);
 }

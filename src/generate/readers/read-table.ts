@@ -1,4 +1,5 @@
 import { UsageError } from '../../util/usage-error';
+import type { Problems } from '../problems';
 import type { Notes, Row, Table, TableOptions } from '../table';
 import { withUsualAccess } from './access-codes';
 import { decodeTable } from './decode';
@@ -30,7 +31,23 @@ function withoutLonePage(table: Table, { pageSelect }: TableOptions, notes: Note
 
 const LOW_BYTE_FIRST = /little.endian|\b(lsb|low|lo|least significant)[ -](byte|first)|_low, ?\w+_high/i;
 
-function readText(text: string, lines: readonly string[], options: TableOptions, notes: Notes): Table {
+/** A page whose script draws its table is saved without the rows. */
+function refuseEmptyHtml(lines: readonly string[]): void {
+  const line = lines.findIndex((text) => /<table\b/i.test(text)) + 1;
+  if (!line || lines.some((text) => /^\s*(```|~~~)/.test(text))) return;
+  if (lines.some((text) => /<t[dh]\b/i.test(text)) && !lines.some((text) => /<script\b/i.test(text))) return;
+  throw new UsageError(
+    `The HTML table at line ${line} has no rows. If a script fills it, copy it from a browser, and paste it into a text file.`,
+  );
+}
+
+function readText(
+  text: string,
+  lines: readonly string[],
+  options: TableOptions,
+  notes: Notes,
+  problems?: Problems,
+): Table {
   const skipped = new Set(options.skipRows);
   const markup = isCsv(lines, options.columns) ? [] : lines;
   const blocks = isDocument(markup) ? parseMarkdown(markup, skipped) : [];
@@ -38,23 +55,24 @@ function readText(text: string, lines: readonly string[], options: TableOptions,
   // A line that starts with "# " may be a comment above a CSV table, so without Markdown tables that reading goes first.
   const delimited = hasTables
     ? []
-    : readDelimited(fencedTable(markup, options.columns, notes) ?? text, options.columns, skipped, notes);
+    : readDelimited(fencedTable(markup, options.columns, notes) ?? text, options.columns, skipped, notes, problems);
   if (!Array.isArray(delimited)) {
     if (options.tables?.size) throw new UsageError('--table is for Markdown documents, and this file is one table.');
     return { ...delimited, rows: withUsualAccess(delimited.rows, options.access) };
   }
+  if (!hasTables) refuseEmptyHtml(lines);
   if (!hasTables) refuseByContent(text);
-  const document = readDocument(blocks, options, notes);
+  const document = readDocument(blocks, options, notes, problems);
   if (Array.isArray(document)) throw noHeaderError([...document, ...delimited]);
   return { ...document, isDocument: true };
 }
 
 /** Reads a saved table or document, or refuses it with what would make it readable. */
-export function readTable(bytes: Buffer, options: TableOptions, notes: Notes): Table {
+export function readTable(bytes: Buffer, options: TableOptions, notes: Notes, problems?: Problems): Table {
   refuseWorkbook(bytes);
   const text = decodeTable(bytes, options.encoding, notes);
   refuseByOpening(text);
   const lines = linesOf(text);
   const lowByteLine = lines.findIndex((line) => LOW_BYTE_FIRST.test(line)) + 1 || undefined;
-  return withoutLonePage({ ...readText(text, lines, options, notes), lowByteLine }, options, notes);
+  return withoutLonePage({ ...readText(text, lines, options, notes, problems), lowByteLine }, options, notes);
 }

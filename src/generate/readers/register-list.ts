@@ -63,6 +63,17 @@ export class RegisterList {
     return entries.length === 1 ? entries[0] : undefined;
   }
 
+  /** Whether a row's address is a range with another register inside it, so that it stands for a group. */
+  covers({ address, page }: Row): boolean {
+    const [first = 0, last = 0] =
+      address?.text.match(/(?<![\da-z])(0x)?[\da-f]+(?=h?\b)/gi)?.map((end) => parseInt(end, 16)) ?? [];
+    for (let inner = first + 1; inner <= Math.min(last, first + 256); inner++) {
+      const entries = this.index.get(`address ${inner}`) ?? [];
+      if (entries.some(([own]) => !page || !own!.page || pageKey(own!.page) === pageKey(page))) return true;
+    }
+    return false;
+  }
+
   /** Adds what a section says of a register, and the rows of its fields. What the list says too must agree. */
   describe(row: Row, fields: readonly Row[]): void {
     const named = this.named(row);
@@ -117,6 +128,8 @@ export class RegisterList {
     return rowError(
       said.row,
       `the ${role} is ${show(said.text)}, but ${show(before.text)} in row ${before.row}. Check both.`,
+      'row',
+      before.row,
     );
   }
 

@@ -1,10 +1,11 @@
 /** Turns a grid into rows of cells by role. */
 import { list, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
-import { rowError, type Cell, type Grid, type Notes, type Row, type Table } from '../table';
-import { expandBitColumns } from './bit-columns';
-import { givesBits, rolesOf } from './columns';
-import { columnFlag, isColumnNumber, kindOf, namesHeading, type ColumnFlags } from './headings';
+import type { Problems } from '../problems';
+import { rowError, RowError, type Cell, type Grid, type Notes, type Row, type Table } from '../table';
+import { bitColumnsOf, expandBitColumns } from './bit-columns';
+import { givesBits, kindsOf, rolesOf } from './columns';
+import { columnFlag, flaggedRole, isColumnNumber, kindOf, namesHeading, type ColumnFlags } from './headings';
 import { cellsOf, isAddress, isHex, mostly } from './looks';
 import { expandReadWriteColumns } from './read-write-columns';
 
@@ -34,14 +35,18 @@ export function checkColumnFlags(grids: readonly Grid[], flags: ColumnFlags): vo
 export function noHeaderError(grids: readonly Grid[]): UsageError {
   const columnOf = (grid: Grid, test: (text: string) => boolean): number =>
     grid.headings.findIndex((_, i) => mostly(cellsOf(grid, i), test));
-  const grid = grids.find((candidate) => columnOf(candidate, isHex) >= 0) ?? grids[0];
+  // Prose with commas also comes apart into cells, but has no column of numbers for a flag to name.
+  const isNumber = (text: string): boolean => isAddress(text) && !/\p{L}{5}|(\s.*){3}/u.test(text);
+  const grid =
+    grids.find((candidate) => columnOf(candidate, isHex) >= 0) ??
+    grids.find((candidate) => columnOf(candidate, isNumber) >= 0 || isHex(candidate.headings[0] ?? ''));
   const problem = 'There is no header with a column of addresses';
   if (!grid) {
     return new UsageError(
-      `${problem}. Add one such as "Address,Register,Field,Bits,Access,Reset,Description", and separate cells with commas, semicolons or tabs.`,
+      `No table found. ${problem}. Put the registers in rows under one such as "Address,Register,Field,Bits,Access,Reset,Description", and separate cells with commas, semicolons, tabs or bars. Lists, and columns that only spaces line up, are not read.`,
     );
   }
-  const address = Math.max(0, columnOf(grid, isHex) >= 0 ? columnOf(grid, isHex) : columnOf(grid, isAddress));
+  const address = Math.max(0, columnOf(grid, isHex) >= 0 ? columnOf(grid, isHex) : columnOf(grid, isNumber));
   const name = columnOf(grid, (text) => /^\p{L}/u.test(text) && !isAddress(text));
   const headings = isHex(grid.headings[address]!) ? [] : grid.headings;
   const flags = [
@@ -55,12 +60,14 @@ export function noHeaderError(grids: readonly Grid[]): UsageError {
 }
 
 /** Text may run on from a last column of prose into unnamed ones. Anywhere else, a cell too many has moved the others. */
-function withoutSpill(grid: Grid, flags: ColumnFlags, separator: string): Grid {
+function withoutSpill(grid: Grid, flags: ColumnFlags, separator: string, notes: Notes): Grid {
   const last = grid.headings.findLastIndex((heading, i) => heading || flags?.has(String(i + 1)));
   const isProse = /^(description|values)$/.test(kindOf(grid.headings[last] ?? '') ?? 'values');
   const isSpill = (column: number): boolean =>
     isProse &&
     mostly(cellsOf(grid, column), (text) => text.length > 4 && !isHex(text) && !/^\[|^(read|write|u?int)/i.test(text));
+  const lastHeading = grid.headings.at(-1) ?? '';
+  const endsInProse = kindOf(lastHeading) === 'description' || /\bdescription$/i.test(lastHeading);
   let end = grid.headings.length;
   if (
     last >= 0 &&
@@ -70,7 +77,11 @@ function withoutSpill(grid: Grid, flags: ColumnFlags, separator: string): Grid {
     end = last + 1;
   const rows = grid.rows.map(({ number, cells }) => {
     const extra = cells.findIndex((cell, column) => cell && column >= grid.headings.length);
-    if (extra >= 0) {
+    if (extra >= 0 && endsInProse && !flaggedRole(flags, lastHeading, last)) {
+      notes.push(
+        `Row ${number} has a cell too many, which is taken as more of ${show(lastHeading)}. Check that no other has moved.`,
+      );
+    } else if (extra >= 0) {
       const remedy =
         separator === '\\|' ? 'Write a bar in a cell as \\|' : `Quote cells that contain ${show(separator)}`;
       throw rowError(number, `column ${extra + 1} (${show(cells[extra])}) has no heading. ${remedy}.`);
@@ -104,11 +115,63 @@ export interface GridOptions {
   readonly page?: Cell;
   /** Whether the grid lists the fields of one register, and so has no addresses. */
   readonly isOfFields?: boolean;
+  /** Takes the bad rows. Without it, the first one is thrown. */
+  readonly problems?: Problems;
+}
+
+/** The rows that go with a bad one, since they take from it or it from them; none if that is the whole grid. */
+function doubtedRows(grid: Grid, line: number, flags: ColumnFlags): Grid['rows'] {
+  const { rows } = grid;
+  const kinds = kindsOf(grid, flags);
+  const index = rows.findIndex(({ number }) => number === line);
+  const address = kinds.indexOf('address');
+  if (index < 0 || (address < 0 && bitColumnsOf(grid.headings))) return [];
+  let [start, end] = [index, index + 1];
+  if (address < 0) {
+    const inherited = kinds.findIndex((kind) => kind === 'access' || kind === 'type');
+    while (rows[end] && !rows[end]!.cells[Math.max(inherited, 0)]) end++;
+    return rows.slice(start, end);
+  }
+  const addressAt = (i: number): string => rows[i]?.cells[address] ?? '';
+  while (start > 0 && !addressAt(start)) start--;
+  while (start > 0 && addressAt(start - 1) === addressAt(start)) start--;
+  while (rows[end] && [addressAt(start), ''].includes(addressAt(end))) end++;
+  return rows
+    .slice(start, end)
+    .filter(
+      ({ number, cells }) => number === line || cells.filter(Boolean).length > 1 || !pageOf(cells.join(''), number),
+    );
+}
+
+/** The grid's good rows, with a row for each field. */
+function goodRowsOf(given: Grid, { flags, separator, problems }: GridOptions, notes: Notes): [Grid, ColumnFlags] {
+  const noted = notes.length;
+  for (let grid = given; ; notes.length = noted) {
+    try {
+      return withFieldRows(withoutSpill(grid, flags, separator, notes), flags, notes);
+    } catch (error) {
+      const gone = new Set(error instanceof RowError ? doubtedRows(grid, error.row, flags) : []);
+      if (!problems || gone.size === 0) throw error;
+      // The rows below may be on the page that one of these gives, so that cell stays.
+      const page = kindsOf(grid, flags).indexOf('page');
+      const isLeft = (row: Grid['rows'][number]): boolean => !gone.has(row) || !!row.cells[page];
+      problems.add(error, grid.rows.length);
+      for (const { number, cells } of gone) problems.omit(number, cells);
+      const rows = grid.rows
+        .filter(isLeft)
+        .map((row) =>
+          gone.has(row)
+            ? { ...row, cells: row.cells.slice(0, page + 1).map((text, i) => (i === page ? text : '')) }
+            : row,
+        );
+      grid = { ...grid, rows };
+    }
+  }
 }
 
 /** The rows of a grid. A title among them, such as "Bank 1", gives the page of those below it. */
 export function readGrid(given: Grid, options: GridOptions, notes: Notes): Table {
-  const [grid, flags] = withFieldRows(withoutSpill(given, options.flags, options.separator), options.flags, notes);
+  const [grid, flags] = goodRowsOf(given, options, notes);
   const roles = rolesOf(grid, flags, notes, options.isOfFields ? ['field'] : undefined);
   const takesTitles = !roles.includes('page') && !options.isOfFields && flags?.get('page') !== 'ignore';
   let { page } = options;
