@@ -129,6 +129,20 @@ const BAD: [what: string, table: string, named: number[], leftOut: number[], fie
     [4, 6, 9],
     ['ident 0 7:0'],
   ],
+  [
+    "a register's table of bits",
+    `${LIST}## SETUP\n${md('Bit,Name,Taille', '15:8,X,2')}`,
+    [7],
+    [4, 7, 9],
+    ['ident 0 7:0'],
+  ],
+  [
+    'the low byte of a value',
+    `${H}0x01,A,,7:0,RW,\n0x10,TRIM_H,,15:8,RW,\n0xZZ,TRIM_L,,7:0,RW,`,
+    [3, 4],
+    [3, 4],
+    ['a 1 7:0'],
+  ],
 ];
 
 describe.each(BAD)('%s', (_, table, named, leftOut, expected, options = {}) => {

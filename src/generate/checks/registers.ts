@@ -210,7 +210,7 @@ export function readRegisters(table: Table, options: TableOptions, notes: Notes,
   const rows = placeRows(table, options);
   const isPlain = isPlainTable(table, options);
   const groups = groupRows(table, rows, options, notes, problems);
-  settleValueBytes(groups, options, notes);
+  settleValueBytes(groups, options, notes, problems?.isAny);
   const listed = readWithinLimits(groups, {
     options,
     notes,

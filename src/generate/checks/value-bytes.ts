@@ -28,8 +28,16 @@ function formValue(family: readonly Lone[]): boolean {
   );
 }
 
-/** Makes each register that holds one byte of a value a whole byte, and refuses where that cannot be told. */
-export function settleValueBytes(groups: readonly RowGroup[], options: TableOptions, notes: Notes): void {
+/**
+ * Makes each register that holds one byte of a value a whole byte, and refuses where that cannot be told. With
+ * `lacksRows`, the rest of a value may be among the rows that were left out.
+ */
+export function settleValueBytes(
+  groups: readonly RowGroup[],
+  options: TableOptions,
+  notes: Notes,
+  lacksRows = false,
+): void {
   const { registerWidth } = options.chip;
   if (registerWidth! > 1) return;
   const isUnsized = ({ bytes, rows }: RowGroup): boolean =>
@@ -54,8 +62,10 @@ export function settleValueBytes(groups: readonly RowGroup[], options: TableOpti
     const cell = bitsCellOf(row)!;
     const isUpperByte = lsb > 0 && lsb % 8 === 0 && msb > lsb;
     if (!bytes.has(lone) && !(isUpperByte && registerWidth === 1)) {
-      if (isUpperByte && (lowAt.has(group.address - 1) || lowAt.has(group.address + 1))) {
-        const flags = `--register-width 1 or --register-width ${(msb >> 3) + 1}`;
+      const flags = `--register-width 1 or --register-width ${(msb >> 3) + 1}`;
+      if (isUpperByte && lacksRows && !hasWide && !row.isLeftOut)
+        throw cellError(cell, `could be bits of a value whose other part is left out. Give ${flags}.`);
+      if (isUpperByte && !row.isLeftOut && (lowAt.has(group.address - 1) || lowAt.has(group.address + 1))) {
         if (!hasWide)
           throw cellError(
             cell,

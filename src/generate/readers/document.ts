@@ -12,7 +12,7 @@ import { headerScore, isColumnNumber, isTypable, type ColumnFlags } from './head
 import { cellsOf, isAccess, isAddress, isBitRange, isHex, mostly } from './looks';
 import type { Block } from './markdown';
 import { RegisterList } from './register-list';
-import { checkColumnFlags, readGrid } from './rows';
+import { checkColumnFlags, hasBits, readGrid } from './rows';
 import { isAboutBus, registerOf, sectionsOf, type Section } from './sections';
 
 /** A `bare list` has addresses and little else, as a table of bus addresses has. */
@@ -26,18 +26,19 @@ const mayBeAddress = (text: string): boolean =>
 
 function useOf(grid: Grid, section: Section, flags: ColumnFlags): Use {
   const kinds = kindsOf(grid, flags);
-  const hasBits = givesBits(kinds) || !!bitColumnsOf(grid.headings);
+  const placesBits = givesBits(kinds) || !!bitColumnsOf(grid.headings);
   const hasColumnOf = (test: (text: string) => boolean): boolean =>
     kinds.some((_, i) => mostly(cellsOf(grid, i), test));
   if (kinds.includes('address')) {
     const isNamed = kinds.includes('name') && !isAboutBus(section.title.text);
-    const isSure = hasBits || isNamed || kinds.some((kind) => /^(register|field|access|reset|width)$/.test(kind ?? ''));
+    const isSure =
+      placesBits || isNamed || kinds.some((kind) => /^(register|field|access|reset|width)$/.test(kind ?? ''));
     const column = kinds.indexOf('address');
     if (!isSure && !/\breg/i.test(grid.headings[column]!)) return 'bare list';
     const cells = cellsOf(grid, column);
     return cells.length === 0 || cells.some(mayBeAddress) ? 'list' : 'unclear';
   }
-  if (kinds.includes('register') && (hasBits || hasColumnOf(isHex))) return 'unclear';
+  if (kinds.includes('register') && (placesBits || hasColumnOf(isHex))) return 'unclear';
   const bits = kinds.findIndex((kind, i) => givesBits([kind]) && !/^(range|position|lsb)$/i.test(grid.headings[i]!));
   if (bits >= 0 || bitColumnsOf(grid.headings)) return 'fields';
   // Under headings that are not understood, the cells may still show registers or fields.
@@ -80,7 +81,9 @@ function checkTableFlags(sections: readonly Section[], { tables }: TableOptions)
   }
 }
 
-function checkStrays(blocks: readonly Block[], { tables }: TableOptions, notes: Notes, problems?: Problems): void {
+/** Returns the line of each run of rows that is in no table. */
+function checkStrays(blocks: readonly Block[], { tables }: TableOptions, notes: Notes, problems?: Problems): number[] {
+  const lines: number[] = [];
   let isIgnored = false;
   blocks.forEach((block, i) => {
     if (block.type !== 'stray') return;
@@ -98,7 +101,9 @@ function checkStrays(blocks: readonly Block[], { tables }: TableOptions, notes: 
     problems.add(error);
     // The flag covers the rows below it too.
     isIgnored = true;
+    lines.push(block.number);
   });
+  return lines;
 }
 
 /** Reads a document's registers. If it has none, returns its tables, for the refusal. */
@@ -184,7 +189,8 @@ export function readDocument(
     if (named && named !== (owner && registers.named(owner))) captioned.set(block.grid, row);
   });
   const fields = new Map<Row, Row[]>();
-  const unread = new Set<Row>();
+  // The owners of tables whose bits could not be read.
+  const unread = new Set<Row | undefined>();
   const addFields = ({ grid, section, use }: (typeof found)[number]): void => {
     const line = grid.headingRow;
     const flag = tables?.get(line);
@@ -223,20 +229,19 @@ export function readDocument(
         `The table at line ${line}, under ${show(section.title.text)}, is taken as bits of the register at line ${owner.number}. If it is another's, give --table ${line}=ADDRESS.`,
       );
     }
-    // If its bits cannot be read, the register's width and access are not known either.
-    unread.add(owner);
     const rows = read(grid, section, true);
-    if (rows.length > 0 || grid.rows.length === 0 || !problems?.isAny) unread.delete(owner);
+    if (rows.length === 0 && grid.rows.length > 0 && problems?.isAny) unread.add(owner);
     if (!fields.has(owner)) fields.set(owner, []);
     for (const row of rows) fields.get(owner)!.push(row);
   };
   for (const entry of found) attempt(entry.grid, () => addFields(entry));
 
-  // The lines of listed registers that a section contradicts.
+  // The lines of registers that are left out with their section.
   const doubted: number[] = [];
+  const entries = new Map<Row | undefined, Row[]>();
   const describe = (row: Row, rows: readonly Row[]): void => {
     try {
-      registers.describe(row, rows);
+      entries.set(row, registers.describe(row, rows));
     } catch (error) {
       if (!problems) throw error;
       const { rival } = problems.add(error);
@@ -260,11 +265,7 @@ export function readDocument(
   for (const [section, { row, remarks }] of described) {
     const isGroup = containers.has(section) && !fields.has(row);
     const isSibling = !!row.address && row.address.row === row.number && parents.has(section.parent);
-    const isLost = !fields.get(row)?.length && unread.has(row) && !registers.named(row);
-    if (isLost) {
-      problems?.omit(row.number, [section.title.text]);
-      fields.delete(row);
-    } else if (!isGroup && (isSibling || isRegister(section, row)) && (fields.has(row) || !registers.covers(row))) {
+    if (!isGroup && (isSibling || isRegister(section, row)) && (fields.has(row) || !registers.covers(row))) {
       const prose = !fields.has(row) && section.lines.find(({ text }) => ABOUT_BITS.test(text));
       if (prose)
         notes.push(
@@ -279,9 +280,16 @@ export function readDocument(
   }
   for (const [row, rows] of fields) describe(row, rows);
 
+  if (registers.rows().length === 0 && used.size === 0 && !problems?.isAny) return grids;
+  for (const line of checkStrays(blocks, options, notes, problems))
+    unread.add(ownerOf(sections.findLast(({ title }) => title.number <= line)));
+  for (const { grid, section } of found) if (bad.has(grid)) unread.add(captioned.get(grid) ?? ownerOf(section));
+  // A register whose fields are lost must not become one plain number, which would hide their width and access.
+  for (const owner of unread) {
+    const entry = entries.get(owner) ?? (owner && registers.named(owner));
+    if (entry && !entry.some(hasBits)) doubted.push(entry[0]!.number);
+  }
   const rows = doubted.reduce<readonly Row[]>((rest, line) => withoutRegister(rest, line, problems!), registers.rows());
-  if (rows.length === 0 && used.size === 0 && !problems?.isAny) return grids;
-  checkStrays(blocks, options, notes, problems);
   for (const note of columnNotes) notes.push(note);
   const passed = grids.filter((grid) => !used.has(grid) && !bad.has(grid));
   if (grids.length > 1 && used.size > 0)

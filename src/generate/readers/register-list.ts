@@ -75,7 +75,7 @@ export class RegisterList {
   }
 
   /** Adds what a section says of a register, and the rows of its fields. What the list says too must agree. */
-  describe(row: Row, fields: readonly Row[]): void {
+  describe(row: Row, fields: readonly Row[]): Entry {
     const named = this.named(row);
     const placed = row.address ? this.find(`address ${numberKey(row.address)}`, row) : [];
     const listed = named?.[0]!.address;
@@ -117,6 +117,7 @@ export class RegisterList {
       if (twin && agrees('access') && agrees('reset')) Object.assign(twin, field);
       else entry.push(field);
     }
+    return entry;
   }
 
   /** Every row, each register's together. */
