@@ -9,11 +9,16 @@ export interface CapturedFrame {
   readonly line: number;
   /** When it starts, if the capture tells. */
   readonly seconds?: number;
+  /** Where each of its I2C messages starts, if they have lines of their own. */
+  readonly places?: readonly Place[];
   /** The capture began or ended inside it, so it lacks that part. */
   readonly isCut?: 'start' | 'end';
   /** Since its last frame, the chip may have been changed by traffic that its frames do not show. */
   readonly followsGap?: boolean;
 }
+
+/** Where an event is in the capture. */
+export type Place = Pick<CapturedFrame, 'line' | 'seconds'>;
 
 /** What settles the things that a capture may leave open. */
 export interface CaptureOptions {
@@ -25,7 +30,7 @@ export interface CaptureOptions {
   readonly addressBits?: 7 | 8;
   /** Which of several Linux adapters, sigrok decoders or Saleae analysers to read. */
   readonly bus?: number;
-  /** What sigrok's SPI lines hold: each transfer received and then sent, or one direction. */
+  /** What sigrok's SPI lines hold: each transfer received and then sent, or one direction. In a Saleae table, the columns that had a channel. */
   readonly spiLines?: 'both' | 'sent' | 'received';
   /** Is told, once each, what was assumed or left out. */
   note(message: string): void;

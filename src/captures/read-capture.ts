@@ -1,4 +1,4 @@
-/** Reads a capture of any known format as a stream of frames. Memory does not grow with the file. */
+/** Reads a capture of any known format as a stream of frames. Memory does not grow with the file, unless it has to be sorted. */
 import { hex, show } from '../util/format';
 import { UsageError } from '../util/usage-error';
 import {
@@ -12,6 +12,7 @@ import {
   type Reading,
 } from './capture';
 import { linuxTrace } from './formats/linux-trace';
+import { pulseView } from './formats/pulseview';
 import { saleae } from './formats/saleae';
 import { sigrok } from './formats/sigrok';
 import { wire } from './formats/wire';
@@ -21,7 +22,7 @@ import { linesOf } from './lines';
 export type { CapturedFrame, CaptureOptions } from './capture';
 export { checkCaptureSize } from './lines';
 
-const FORMATS = [wire, linuxTrace, sigrok, saleae];
+const FORMATS = [wire, linuxTrace, pulseView, sigrok, saleae];
 const HEAD_LINES = 10_000;
 const HEAD_LENGTH = 2 ** 22;
 const BATCH_BYTES = 16_384;
@@ -139,7 +140,7 @@ class CapturePass implements Reading {
     return badLine(
       this.firstUnknown.number,
       `${show(this.firstUnknown.text)} starts no known format. Give wire text, the text that sigrok-cli prints, ` +
-        "a Saleae analyser's CSV with its header, or Linux's i2c trace events",
+        "PulseView's annotations, a Saleae analyser's CSV with its header, or Linux's i2c trace events",
     );
   }
 }

@@ -3,7 +3,8 @@ import type { WireByte } from '../captures/frame';
 import type { CapturedFrame } from '../captures/read-capture';
 import { digitsOf, formatFrame, MAX_WIRE_TEXT_MIB } from '../captures/wire-text';
 import type { Decoder } from '../decode/decoder';
-import type { Entry, Reading } from '../decode/entry';
+import type { Reading } from '../decode/entry';
+import { PollFolder, type PlacedEntry } from '../decode/polling';
 import { count, hex, list, printable } from '../util/format';
 import { formatValue, paint, print, printJson, report } from './output';
 
@@ -18,6 +19,8 @@ export interface Summary {
 /** Prints the chip's frames, batch by batch, and then a summary. */
 export interface Printer {
   frames(decoder: Decoder, frames: readonly CapturedFrame[]): void;
+  /** Prints what is held back, once no more frames come. */
+  flush?(): void;
   end(summary: Summary): void;
 }
 
@@ -49,8 +52,8 @@ function formatReadings(readings: readonly Reading[]): string[] {
   });
 }
 
-function formatEntry({ line, seconds }: CapturedFrame, entry: Entry): string {
-  const { op, page, register, offset, names, data, fields, marks } = entry;
+function formatEntry(entry: PlacedEntry): string {
+  const { line, seconds, op, page, register, offset, names, data, fields, marks } = entry;
   const title = [
     op,
     page !== undefined && `page ${page}`,
@@ -67,17 +70,26 @@ function formatEntry({ line, seconds }: CapturedFrame, entry: Entry): string {
   return [head.join('  '), ...warnings, ...formatReadings(fields)].join('\n');
 }
 
-function tally(counts: Record<string, number>, entry: Entry): Entry {
-  for (const { kind } of entry.marks) counts[kind] = (counts[kind] ?? 0) + 1;
-  return entry;
+/** Decodes frames for `show`, and counts their marks in `counts`. */
+function entryPrinter(counts: Record<string, number>, show: (entries: PlacedEntry[]) => void): Omit<Printer, 'end'> {
+  const polls = new PollFolder();
+  function tally(entries: PlacedEntry[]): void {
+    for (const { marks } of entries) for (const { kind } of marks) counts[kind] = (counts[kind] ?? 0) + 1;
+    if (entries.length > 0) show(entries);
+  }
+  const placed = (decoder: Decoder, frame: CapturedFrame): PlacedEntry[] =>
+    decoder.decode(frame).map((entry) => ({ line: frame.line, seconds: frame.seconds, ...entry }));
+  return {
+    frames: (decoder, frames) => tally(frames.flatMap((frame) => polls.take(placed(decoder, frame)))),
+    flush: () => tally(polls.flush()),
+  };
 }
 
 /** For people. */
 export function textPrinter(): Printer {
   const marks: Record<string, number> = {};
   return {
-    frames: (decoder, frames) =>
-      print(frames.flatMap((frame) => decoder.decode(frame).map((entry) => formatEntry(frame, tally(marks, entry))))),
+    ...entryPrinter(marks, (entries) => print(entries.map(formatEntry))),
     end(summary) {
       const { address, transactions, others } = summary;
       const counts = Object.entries(marks).map(([kind, amount]) => `${kind} (${amount})`);
@@ -95,13 +107,9 @@ export function textPrinter(): Printer {
 export function jsonPrinter(): Printer {
   const marks: Record<string, number> = {};
   return {
-    frames(decoder, frames) {
-      for (const frame of frames) {
-        for (const entry of decoder.decode(frame)) {
-          printJson({ line: frame.line, seconds: frame.seconds, ...tally(marks, entry), data: bytesText(entry.data) });
-        }
-      }
-    },
+    ...entryPrinter(marks, (entries) => {
+      for (const entry of entries) printJson({ ...entry, data: bytesText(entry.data) });
+    }),
     end: (summary) => printJson({ op: 'summary', ...summary, marks }),
   };
 }

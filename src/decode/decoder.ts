@@ -1,6 +1,6 @@
 /** Frames and a layout in, entries out. It is pure, and keeps nothing that grows with the capture. */
 import { decodeHeader, headerOf } from '../bus/protocol/frames';
-import type { Frame } from '../captures/frame';
+import type { Frame, SpiFrame } from '../captures/frame';
 import type { CapturedFrame } from '../captures/read-capture';
 import type { Layout } from '../map/layout';
 import { ChipFollower } from './chip-follower';
@@ -9,11 +9,14 @@ import { I2cDecoder } from './i2c';
 import { toBytes } from './payload';
 import { checkNoPacket, checkSelections } from './refusals';
 import { SpiDecoder } from './spi';
+import { checkThreeWire, onFourWires } from './three-wire';
 
 /** What the user knows of the chip at the start of the capture. */
 export interface Start {
   readonly pointer?: number;
   readonly page?: number;
+  /** Its SPI has one data line for both directions. */
+  readonly threeWire?: boolean;
 }
 
 /** How many bits of a chip's address a wire carries: on SPI, those in the header. */
@@ -36,11 +39,14 @@ export class Decoder {
   private readonly chip: ChipFollower;
   private readonly i2c: I2cDecoder;
   private readonly spi: SpiDecoder;
+  private readonly isThreeWire: boolean;
 
-  constructor(layout: Layout, wire: Frame['wire'], address: number, { pointer, page }: Start = {}) {
+  constructor(layout: Layout, wire: Frame['wire'], address: number, { pointer, page, threeWire = false }: Start = {}) {
     checkNoPacket(layout);
     if (wire === 'spi') checkSelections(layout);
     this.chip = new ChipFollower(layout, wire, address);
+    this.isThreeWire = threeWire;
+    if (threeWire) checkThreeWire(this.chip);
     if (page !== undefined) this.chip.knowledge.assumePage(page);
     this.i2c = new I2cDecoder(this.chip, pointer);
     this.spi = new SpiDecoder(this.chip);
@@ -51,13 +57,18 @@ export class Decoder {
     return this.spi.isInside;
   }
 
+  /** Whether replies seem to be on the line that the host sends on. */
+  get mayBeThreeWire(): boolean {
+    return this.spi.mayBeThreeWire;
+  }
+
   /** Whether traffic to an address is for this chip. */
   answers(address: number): boolean {
     return this.chip.answers(address);
   }
 
   /** The accesses in a frame. */
-  decode({ frame, line, isCut, followsGap }: CapturedFrame): Entry[] {
+  decode({ frame, line, places, isCut, followsGap }: CapturedFrame): Entry[] {
     // A cut start after the first frame means that traffic was lost.
     if (followsGap || (isCut === 'start' && this.chip.line > 0)) {
       for (const one of [this.chip, this.i2c, this.spi]) one.forget();
@@ -66,13 +77,17 @@ export class Decoder {
     const cut: Mark | undefined = isCut && { kind: 'cut', message: `the capture ${isCut}s inside this transaction` };
     // Without its start, a selection's first byte is no header.
     if (frame.wire === 'spi' && isCut === 'start') return [this.chip.unknown(frame.sent, cut)];
-    const entries = frame.wire === 'i2c' ? this.i2c.decode(frame) : this.spi.decode(frame);
+    const entries = frame.wire === 'i2c' ? this.i2c.decode(frame, places) : this.spi.decode(this.separate(frame));
     if (cut) entries.at(isCut === 'start' ? 0 : -1)?.marks.push(cut);
     return entries;
   }
 
   /** A frame as the frames that the chip's driver would make of it. */
   split(frame: Frame): Frame[] {
-    return frame.wire === 'i2c' ? this.i2c.split(frame) : [frame];
+    return frame.wire === 'i2c' ? this.i2c.split(frame) : [this.separate(frame)];
+  }
+
+  private separate(frame: SpiFrame): SpiFrame {
+    return this.isThreeWire ? onFourWires(this.chip, frame) : frame;
   }
 }

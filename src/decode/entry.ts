@@ -40,9 +40,12 @@ export interface Meaning {
   readonly marks: Mark[];
 }
 
-/** One access to the chip. `point` asks for a register whose data comes later, and `probe` is an address alone. */
+/** One access to the chip. `point` asks for a register whose data comes later, `probe` is an address alone, and `poll` is a run of refused ones. */
 export interface Entry extends Meaning {
-  readonly op: 'read' | 'write' | 'command' | 'reply' | 'point' | 'probe' | 'unknown';
+  readonly op: 'read' | 'write' | 'command' | 'reply' | 'point' | 'probe' | 'poll' | 'unknown';
+  /** Where it starts, if that is later than its frame. */
+  readonly line?: number;
+  readonly seconds?: number;
   readonly register?: number;
   readonly page?: number;
   /** In a memory, whose name is in `names`. It includes the bits in the chip's address. */

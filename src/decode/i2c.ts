@@ -1,4 +1,5 @@
 /** I2C transactions to accesses. A stop and a repeated start are alike to a chip's pointer, so each message counts alone. */
+import type { Place } from '../captures/capture';
 import type { I2cFrame, I2cMessage, WireByte } from '../captures/frame';
 import { operationsOf } from '../bus/protocol/frames';
 import { groupOf } from '../bus/protocol/checksums';
@@ -8,7 +9,8 @@ import type { Form } from './commands';
 import { bareEntry, type Entry, type Mark, type Reading } from './entry';
 import type { Route, Target } from './routes';
 
-const NO_ANSWER: Mark = { kind: 'no-ack', message: 'the chip did not acknowledge its address' };
+/** The mark of a refused address. */
+export const NO_ANSWER: Mark = { kind: 'no-ack', message: 'the chip did not acknowledge its address' };
 const REFUSED: Mark = { kind: 'no-ack', message: 'the chip refused the last byte, so no field is decoded' };
 const NO_SUCH_CALL: Mark = { kind: 'undeclared', message: 'the driver declares no such general call' };
 const NO_POINTER: Mark = { kind: 'unknown-pointer', message: 'the capture has not shown where the pointer is' };
@@ -53,9 +55,11 @@ export class I2cDecoder {
     this.asked = [];
   }
 
-  /** The accesses in a transaction. */
-  decode({ messages }: I2cFrame): Entry[] {
+  /** The accesses in a transaction, whose messages start at `places`. */
+  decode({ messages }: I2cFrame, places: readonly Place[] = []): Entry[] {
     const entries: Entry[] = [];
+    let place: Place | undefined;
+    const add = (entry: Entry): number => entries.push(place ? { ...place, ...entry } : entry);
     let out: readonly WireByte[] = [];
     for (const [i, message] of messages.entries()) {
       const { address, op, bytes, isRefused } = message;
@@ -63,15 +67,17 @@ export class I2cDecoder {
       out = [];
       if (address !== this.chip.address && isGeneralReset(message)) for (const one of [this.chip, this]) one.forget();
       if (!this.chip.answers(address)) continue;
-      if (bytes.length === 0) entries.push(isRefused ? bareEntry(op, [], NO_ANSWER) : bareEntry('probe', []));
-      else if (address === 0 && address !== this.chip.address) entries.push(this.generalCall(message));
-      else if (op === 'read') entries.push(this.read(before, message));
+      if (i > 0 && before.length === 0) place = places[i];
+      if (place) this.chip.line = place.line;
+      if (bytes.length === 0) add(isRefused ? bareEntry(op, [], NO_ANSWER) : bareEntry('probe', []));
+      else if (address === 0 && address !== this.chip.address) add(this.generalCall(message));
+      else if (op === 'read') add(this.read(before, message));
       else {
         const entry = this.write(message);
         const next = messages[i + 1];
         const isReadNext = next?.address === address && next.op === 'read' && next.bytes.length > 0;
         if (entry.op === 'point' && isReadNext && !isRefused) out = bytes;
-        else entries.push(entry);
+        else add(entry);
         if (this.asked.length > 0 && isReadNext) out = bytes;
       }
     }

@@ -1,4 +1,5 @@
 /** Which chip of a capture to decode, where the user has not said. */
+import { isTenBitPrefix } from '../captures/formats/addresses';
 import type { CapturedFrame } from '../captures/read-capture';
 import type { Layout } from '../map/layout';
 import { addressBitsOf, addressesIn } from './decoder';
@@ -39,11 +40,11 @@ export class AddressPicker {
     return this.hasUsual || this.frames >= LOOKAHEAD.frames || this.bytes >= LOOKAHEAD.bytes;
   }
 
-  /** The default if it is there, else the only other address, else the default still. A scan's silent ones do not count. */
+  /** The default if it is there, else the only other address, else the default still. A scan's silent ones do not count, nor do 10-bit ones. */
   get address(): number | undefined {
     const hasGeneralCall = this.layout.protocols.some(({ framing }) => framing.generalCall);
     const others = [...(this.answered.size > 0 ? this.answered : this.seen)].filter(
-      (one) => one !== 0 || !hasGeneralCall,
+      (one) => (one !== 0 || !hasGeneralCall) && !isTenBitPrefix(one),
     );
     return !this.hasUsual && others.length === 1 ? others[0] : this.usual;
   }

@@ -82,7 +82,9 @@ function inMemory(route: Route, offset: number): Target {
 function rankOf({ route, registers }: Target): number {
   if (registers.some(({ directions }) => directions.includes(route.op))) return 4;
   if (registers.length > 0) return route.header.length > 0 ? 3 : 1;
-  return route.isUsual ? 2 : 0;
+  if (route.isUsual) return 2;
+  // Another header may name an undeclared address too, if its fixed bits tell it apart.
+  return route.mask !== 0 && route.fixedBits > 0 ? 0.5 : 0;
 }
 
 /** Whether a register's header says more than a memory's that fits too, or as much. */

@@ -17,6 +17,8 @@ const OUT_OF_STEP: Mark = {
 
 /** Decodes the selections of one chip. */
 export class SpiDecoder {
+  /** Whether a read had no reply, and what looks like one among the bytes sent. */
+  mayBeThreeWire = false;
   private waiting: { target: Target; sent: readonly WireByte[] } | undefined;
   /** The header of a command whose arguments come in a selection of their own. */
   private opened: readonly WireByte[] | undefined;
@@ -99,6 +101,9 @@ export class SpiDecoder {
     }
     if (op === 'read' ? reply.length <= replyStartOf('spi', framing) : isHeaderAlone) {
       return bareEntry('command', sent, { kind: 'undeclared', message: 'the driver declares no such command' });
+    }
+    if (op === 'read' && reply.every((byte) => byte === null)) {
+      this.mayBeThreeWire ||= !sent.slice(header.length).every(isFiller);
     }
     return op === 'read' ? this.read(target, reply) : chip.write(target, sent);
   }

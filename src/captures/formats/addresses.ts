@@ -12,6 +12,9 @@ export interface WrittenAddress {
 /** Turns an address as written into 7 bits. */
 export type AddressReader = (written: WrittenAddress, line: number) => number;
 
+/** Whether 7 bits are among those that I2C keeps for the start of a 10-bit address. */
+export const isTenBitPrefix = (address: number): boolean => address >= 0x78 && address <= 0x7b;
+
 function widthOf(reading: Reading, seen: readonly WrittenAddress[], mayClearDirection: boolean): 7 | 8 {
   const fitsEight = ({ value, isRead }: WrittenAddress): boolean =>
     value % 2 === 1 ? isRead : !isRead || mayClearDirection;

@@ -1,9 +1,9 @@
-/** Gathers an analyser's starts, addresses, bytes and stops into frames. */
-import { badLine, checkFrameLength, type CapturedFrame, type Reading } from '../capture';
+/**
+ * Gathers an analyser's starts, addresses, bytes and stops into frames. A byte that a glitch leaves without a place is never
+ * given one: it is left out, and each chip's next frame follows a gap.
+ */
+import { badLine, checkFrameLength, type CapturedFrame, type Place, type Reading } from '../capture';
 import type { I2cMessage } from '../frame';
-
-/** Where an event is in the capture. */
-export type Place = Pick<CapturedFrame, 'line' | 'seconds'>;
 
 interface OpenMessage extends I2cMessage {
   readonly bytes: number[];
@@ -13,7 +13,12 @@ interface OpenMessage extends I2cMessage {
 /** The events of one I2C bus, in order. */
 export class I2cEvents {
   private messages: OpenMessage[] = [];
+  private places: Place[] = [];
   private place?: Place;
+  private lastStart?: Place;
+  private isReadOver = false;
+  /** The addresses that have had a frame since the last glitch, if there was one. */
+  private sinceGlitch?: Set<number>;
   private length = 0;
   private lacksStart = false;
   private awaitsAddress = false;
@@ -30,6 +35,7 @@ export class I2cEvents {
   start(place: Place, isKnownRepeat = false): void {
     if (!this.place) this.lacksStart ||= isKnownRepeat;
     this.place ??= place;
+    this.lastStart = place;
     this.awaitsAddress = true;
   }
 
@@ -44,11 +50,12 @@ export class I2cEvents {
         );
       } else this.stop();
     } else if (!this.awaitsAddress) {
-      if (last) throw badLine(place.line, 'an address has no start before it');
+      if (last) this.glitch(place.line, 'an address has no start before it');
       this.lacksStart ||= !this.hasBegun;
     }
     this.place ??= place;
-    [this.awaitsAddress, this.hasBegun] = [false, true];
+    this.places.push(this.awaitsAddress ? this.lastStart! : place);
+    [this.awaitsAddress, this.hasBegun, this.isReadOver] = [false, true, false];
     checkFrameLength(++this.length, place.line);
     this.messages.push({ address, op: isRead ? 'read' : 'write', bytes: [], isRefused: false });
   }
@@ -60,25 +67,52 @@ export class I2cEvents {
       return this.reading.note('start', `Line ${line}: bytes before the capture's first address are left out.`);
     }
     if (!message || (isRead !== undefined && isRead !== (message.op === 'read'))) {
+      if (this.hasStarts || !message) return this.glitch(line, 'a byte has no address before it, and is left out');
       throw badLine(line, 'a byte has no address before it. Export the addresses of both reads and writes');
     }
+    if (this.isReadOver) return this.glitch(line, 'a byte follows the NACK that ends its read, and is left out');
     if (message.isRefused) return this.reading.note('refused', `Line ${line}: bytes after a NACK are left out.`);
     checkFrameLength(++this.length, line);
     message.bytes.push(value);
+  }
+
+  /** A byte that a start or stop cut before its acknowledge. Saleae calls it data even if it was an address. */
+  cutByte(value: number, line: number): void {
+    const message = this.awaitsAddress ? undefined : this.messages.at(-1);
+    // Without starts, only a read that the host has not ended is sure to go on.
+    if (message && (this.hasStarts || (message.op === 'read' && !this.isReadOver))) {
+      this.byte(value, line);
+      this.isReadOver = message.op === 'read';
+    } else this.glitch(line, 'a byte that may be an address is cut before its acknowledge, and is left out');
+  }
+
+  /** Ends the frame at an event that does not fit it. */
+  glitch(line: number, problem: string): void {
+    this.reading.note(
+      problem,
+      `Line ${line}: ${problem}. What was known of the chip is forgotten at each such glitch.`,
+    );
+    this.stop();
+    this.sinceGlitch = new Set();
   }
 
   /** The last address or byte was not acknowledged. That is how every read ends, and no refusal. */
   nack(): void {
     const message = this.messages.at(-1);
     if (message && (message.op === 'write' || message.bytes.length === 0)) message.isRefused = true;
+    else this.isReadOver = true;
   }
 
   stop(lacksEnd = false): void {
-    const { messages, place } = this;
+    const { messages, place, places, sinceGlitch } = this;
     const isCut = lacksEnd ? 'end' : this.lacksStart ? 'start' : undefined;
     if (place && messages.length > 0) {
-      this.reading.emit({ frame: { wire: 'i2c', messages }, ...place, ...(isCut && { isCut }) }, this.bus);
+      const followsGap = sinceGlitch && messages.some(({ address }) => !sinceGlitch.has(address));
+      for (const { address } of messages) sinceGlitch?.add(address);
+      const doubts: Partial<CapturedFrame> = { ...(isCut && { isCut }), ...(followsGap && { followsGap }) };
+      this.reading.emit({ frame: { wire: 'i2c', messages }, ...place, places, ...doubts }, this.bus);
     }
+    this.places = [];
     [this.messages, this.place, this.length, this.lacksStart, this.awaitsAddress] = [[], undefined, 0, false, false];
   }
 

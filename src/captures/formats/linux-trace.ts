@@ -3,9 +3,8 @@
  * so tasks interleave only across adapters.
  */
 import { show } from '../../util/format';
-import { badLine, checkFrameLength, type CaptureFormat, type Reading } from '../capture';
+import { badLine, checkFrameLength, type CaptureFormat, type Place, type Reading } from '../capture';
 import { refusedAt, type I2cFrame, type I2cMessage, type WireByte } from '../frame';
-import type { Place } from './i2c-events';
 import { smbusMessages, type SmbusCall } from './smbus-call';
 
 const EVENT = /\b(i2c|smbus)_(write|read|reply|result):\s*(.*)/;
@@ -21,8 +20,8 @@ const TIME = /(\d{1,12}[.,]\d{1,9})(?::\s+(?:i2c:|smbus:)?|\](?:\[[^\]]*\])?\s+)
 
 const MOST_PRINTED = 64;
 const [TEN_BIT, NO_START, PEC] = [0x10, 0x4000, 0x04];
-/** ENXIO and EREMOTEIO. */
-const NO_ACKNOWLEDGE = [-6, -121];
+/** ENXIO, ENODEV and EREMOTEIO. */
+const NO_ACKNOWLEDGE = [-6, -19, -121];
 const ADDRESSES = Array.from({ length: 0x80 }, (_, address) => ({ address }));
 
 type Fields = Partial<Record<string, string>>;
@@ -30,7 +29,7 @@ type Fields = Partial<Record<string, string>>;
 interface Transfer {
   readonly place: Place;
   /** By their number in the transfer. */
-  readonly messages: Map<number, I2cMessage & { readonly flags: number }>;
+  readonly messages: Map<number, I2cMessage & { readonly flags: number; readonly place: Place }>;
 }
 
 /** The bytes of an event, with those that the kernel did not print left open. */
@@ -76,6 +75,7 @@ class Adapter {
     this.transfer.messages.set(index, {
       address: parseInt(fields.address!, 16),
       flags: parseInt(fields.flags!, 16),
+      place: this.transfer.messages.get(index)?.place ?? place,
       op: event === 'write' ? 'write' : 'read',
       bytes: bytesOf(this.reading, fields, place.line, event !== 'read'),
       isRefused: false,
@@ -127,17 +127,19 @@ class Adapter {
     const { place, messages: numbered } = this.transfer;
     this.transfer = undefined;
     const messages: I2cMessage[] = [];
+    const places: Place[] = [];
     let allFlags = 0;
-    for (const [index, { flags, ...message }] of [...numbered].sort(([a], [b]) => a - b)) {
+    for (const [index, { flags, place: own, ...message }] of [...numbered].sort(([a], [b]) => a - b)) {
       if (result !== undefined && result >= 0 && index >= result) {
         this.note('part', place, `only ${result} of ${count} messages went through. The rest are left out`);
         break;
       }
       allFlags |= flags;
       const joined = flags & NO_START && messages.at(-1)?.op === message.op ? messages.pop() : undefined;
+      if (!joined) places.push(own);
       messages.push(joined ? { ...joined, bytes: [...joined.bytes, ...message.bytes] } : message);
     }
-    this.finish(messages, allFlags, place, result, !numbered.has(0) || numbered.size < count);
+    this.finish(messages, allFlags, { ...place, places }, result, !numbered.has(0) || numbered.size < count);
     if (result !== undefined && result >= 0 && result < count) this.doubt(numbered.values());
   }
 
@@ -150,7 +152,7 @@ class Adapter {
   private finish(
     messages: I2cMessage[],
     flags: number,
-    place: Place,
+    place: Place & { readonly places?: readonly Place[] },
     result: number | undefined,
     lacksStart: boolean,
   ): void {

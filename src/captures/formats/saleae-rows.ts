@@ -2,7 +2,20 @@
 import { show } from '../../util/format';
 import { badLine, type Line } from '../capture';
 
-const COLUMNS = ['name', 'type', 'time', 'packet', 'address', 'data', 'read', 'ack', 'mosi', 'miso', 'error'] as const;
+const COLUMNS = [
+  'name',
+  'type',
+  'time',
+  'packet',
+  'address',
+  'data',
+  'read',
+  'ack',
+  'mosi',
+  'miso',
+  'error',
+  'result',
+] as const;
 const ALIASES = new Map(
   Object.entries({
     times: 'time',
@@ -11,6 +24,8 @@ const ALIASES = new Map(
     readwrite: 'read',
     acknak: 'ack',
     acknack: 'ack',
+    analyzername: 'name',
+    decodedprotocolresult: 'result',
   }),
 );
 
@@ -39,6 +54,16 @@ function splitter(separator: string): (text: string) => string[] {
   };
 }
 
+/** The cells that Logic 2's data table would have for one of Logic 1's results. */
+function cellsOfResult(result: string): Partial<Row> {
+  const [, read = '', address = '', data = '', ack] =
+    /^(?:Setup (Read|Write) to \[(.+)\]|(.+)) \+ (ACK|NAK|Missing ACK\/NAK)$/i.exec(result) ?? [];
+  if (ack) return { type: read ? 'address' : 'data', read, address, data, ack };
+  const [, mosi = '', miso = ''] = /^(?:MOSI: (.+?))?(?:(?:^|[;,\t] *)MISO: (.+))?$/i.exec(result) ?? [];
+  if (mosi || miso) return { type: 'result', mosi, miso };
+  return { type: result.startsWith('The initial (idle) state') ? 'error' : result };
+}
+
 /** The header on a line, if it is that of an I2C or SPI export. */
 export function headerOf(text: string): Header | undefined {
   if (text.length > 1000) return undefined;
@@ -50,17 +75,27 @@ export function headerOf(text: string): Header | undefined {
       .map((key) => ALIASES.get(key) ?? key);
     const has = (column: Column): boolean => names.includes(column);
     const hasBytes = (has('address') && has('read')) || has('mosi') || has('miso');
-    if (!hasBytes || !(has('type') || has('packet'))) continue;
+    const isResults = has('name') && has('result') && !has('type');
+    if (!isResults && (!hasBytes || !(has('type') || has('packet')))) continue;
     const places = COLUMNS.map((column) => [column, names.indexOf(column)] as const);
     const rowOf = ({ text: rowText, number }: Line): Row | undefined => {
       if (rowText === text) return undefined;
       const cells = rowText.length > 10_000 ? undefined : split(rowText);
+      // Logic 1 does not quote a result that holds the separator.
+      if (cells && isResults && names.at(-1) === 'result') {
+        cells.push(
+          cells
+            .splice(names.length - 1)
+            .filter(Boolean)
+            .join(separator),
+        );
+      }
       if (!cells || cells.slice(titles.length).some(Boolean)) {
         throw badLine(number, `${show(rowText)} does not fit the header's ${titles.length} columns`);
       }
       const row: Record<string, string | number> = { line: number };
       for (const [column, at] of places) row[column] = at < 0 ? '' : (cells[at] ?? '');
-      return row as Row;
+      return (isResults ? { ...row, ...cellsOfResult(row.result as string) } : row) as Row;
     };
     return { has, rowOf };
   }

@@ -27,6 +27,20 @@ function stated(cell: string): number | undefined {
   return bits ? parseInt(bits[1]!, 2) : undefined;
 }
 
+/** The bytes of an SPI word of over 8 bits, high byte first, or `undefined` if the cell is not written as one. */
+export function wordOf(cell: string, line: number): number[] | undefined {
+  const [, bare, bracketed, bits] =
+    /^0x([\da-f]{3,})$|\(0x([\da-f]{3,})\)$|^0b([01]{9,})$/i.exec(cell.replaceAll(' ', '')) ?? [];
+  const digits = bare ?? bracketed ?? bits;
+  // A byte may be padded to 64 bits.
+  if (!digits || /^0{14}..$/.test(bare ?? '')) return undefined;
+  const [perByte, radix] = bits ? [8, 2] : [2, 16];
+  if (digits.length % perByte !== 0) {
+    throw badLine(line, `${show(cell)} is no whole number of bytes. Set the analyser to 8 bits per transfer`);
+  }
+  return digits.match(new RegExp(`.{${perByte}}`, 'g'))!.map((byte) => parseInt(byte, radix));
+}
+
 /** Reads a cell as a byte. */
 export type ByteReader = (cell: string, line: number) => number;
 

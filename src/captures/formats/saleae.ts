@@ -1,19 +1,21 @@
 /**
- * Saleae's two exports, of I2C or SPI. Logic 2's data table has a row for each event. An analyser's own export, the only one
- * of Logic 1, has a row for each byte, and numbers its packets.
+ * Saleae's exports, of I2C or SPI. Logic 2's data table has a row for each event, and Logic 1's results are read as such a
+ * table without starts, stops or chip select. An analyser's own export has a row for each byte, and numbers its packets.
  */
 import { show } from '../../util/format';
-import { badLine, type CaptureFormat, type Reader, type Reading } from '../capture';
-import type { WireByte } from '../frame';
+import { badLine, type CaptureFormat, type Place, type Reader, type Reading } from '../capture';
 import { addressReader } from './addresses';
-import { I2cEvents, type Place } from './i2c-events';
+import { I2cEvents } from './i2c-events';
 import { headerOf, secondsOf, type Row } from './saleae-rows';
-import { byteReader, type ByteReader } from './saleae-values';
+import { byteReader, wordOf, type ByteReader } from './saleae-values';
 import { shortestStep, SpiEvents } from './spi-events';
 
 const MAX_ANALYSERS = 100;
 const I2C_TYPES = ['start', 'address', 'data', 'stop'];
 const SPI_TYPES = ['enable', 'result', 'disable'];
+
+/** Zero in any radix, or an empty cell. */
+const ZERO = /^(0[xb])?[0 ]*$|^(\\0|\\x00|'0')( \(0x0+\))?$/i;
 
 // Spreadsheets translate true and false.
 const YES = /^(true|wahr|vrai|verdadero|vero|waar|1|read|r|ack)$/i;
@@ -28,7 +30,9 @@ function flagOf(row: Row, column: 'read' | 'ack'): boolean {
   );
 }
 
-const isNack = (row: Row): boolean => row.ack !== '' && !/^missing/i.test(row.ack) && !flagOf(row, 'ack');
+const lacksAck = (row: Row): boolean => /^missing/i.test(row.ack || row.error);
+const isResult = (row: Row | undefined): boolean => !!row?.result;
+const isNack = (row: Row): boolean => row.ack !== '' && !lacksAck(row) && !flagOf(row, 'ack');
 const typeOf = (row: Row): string => row.type.toLowerCase();
 
 function placeOf(row: Row): Place {
@@ -56,21 +60,51 @@ function i2cCells(
   return { byteOf, addressOf: (row) => narrow(written(row), row.line) };
 }
 
-function spiCells(reading: Reading, head: readonly Row[]): (row: Row) => [WireByte, WireByte, Place] {
+/** A function that adds a row's word to `events`. With `padsWithZeros`, a line without a channel is exported as zeros. */
+function spiWords(
+  reading: Reading,
+  head: readonly Row[],
+  events: SpiEvents,
+  padsWithZeros: boolean,
+): (row: Row) => void {
+  const { spiLines } = reading.options;
   const byteOf = byteReader(
     reading,
     [],
     head.flatMap(({ mosi, miso }) => [mosi, miso]),
   );
+  const bytesOf = (cell: string, line: number): number[] =>
+    cell === '' ? [] : (wordOf(cell, line) ?? [byteOf(cell, line)]);
+  const isFlat = (column: 'mosi' | 'miso'): boolean =>
+    padsWithZeros && !spiLines && head.every((row) => ZERO.test(row[column]));
+  let isMisoFlat = isFlat('miso');
+  const isMosiFlat = isFlat('mosi');
   return (row) => {
     const { mosi, miso, line } = row;
     if (mosi === '' && miso === '') throw badLine(line, 'the row has no MOSI and no MISO');
-    return [mosi === '' ? null : byteOf(mosi, line), miso === '' ? null : byteOf(miso, line), placeOf(row)];
+    isMisoFlat &&= ZERO.test(miso);
+    if (isMisoFlat && miso !== '') {
+      reading.note(
+        'miso',
+        'MISO is always 0, as it is without a channel, so replies are unknown. If it had one, give --spi-lines both.',
+      );
+    }
+    if (isMosiFlat && mosi !== '')
+      reading.note('mosi', 'MOSI is always 0. If it had no channel, give --spi-lines received.');
+    const sent = bytesOf(mosi, line).map((byte) => (padsWithZeros && spiLines === 'received' ? null : byte));
+    const received = bytesOf(miso, line).map((byte) =>
+      isMisoFlat || (padsWithZeros && spiLines === 'sent') ? null : byte,
+    );
+    const length = Math.max(sent.length, received.length);
+    if (sent.length * received.length > 0 && sent.length !== received.length)
+      throw badLine(line, 'MOSI and MISO differ in width');
+    if (length > 1) reading.note('words', `Line ${line}: words are read as ${8 * length} bits, high byte first.`);
+    for (let i = 0; i < length; i++) events.byte(sent[i] ?? null, received[i] ?? null, placeOf(row));
   };
 }
 
 function i2cTable(reading: Reading, head: readonly Row[], bus: number): Reader<Row> {
-  const { byteOf, addressOf } = i2cCells(reading, head, false);
+  const { byteOf, addressOf } = i2cCells(reading, head, isResult(head[0]));
   const hasStarts = ['start', 'stop'].some((type) => head.some((row) => typeOf(row) === type));
   const events = new I2cEvents(reading, bus, hasStarts);
   return {
@@ -79,7 +113,7 @@ function i2cTable(reading: Reading, head: readonly Row[], bus: number): Reader<R
       if (type === 'start') return events.start(placeOf(row));
       if (type === 'stop') return events.stop();
       if (type === 'address') events.address(addressOf(row), flagOf(row, 'read'), placeOf(row));
-      else if (type === 'data') events.byte(byteOf(row.data, row.line), row.line);
+      else if (type === 'data') events[lacksAck(row) ? 'cutByte' : 'byte'](byteOf(row.data, row.line), row.line);
       else throw badLine(row.line, `expected start, address, data or stop, but found ${show(row.type)}`);
       if (row.error) reading.note('error', `Line ${row.line}: the analyser reports ${show(row.error)}.`);
       if (isNack(row)) events.nack();
@@ -89,7 +123,8 @@ function i2cTable(reading: Reading, head: readonly Row[], bus: number): Reader<R
 }
 
 function spiTable(reading: Reading, head: readonly Row[], bus: number): Reader<Row> {
-  const [cellsOf, events] = [spiCells(reading, head), new SpiEvents(reading, bus)];
+  const events = new SpiEvents(reading, bus);
+  const addWord = spiWords(reading, head, events, !isResult(head[0]));
   const byteTime = shortestStep(head.map(secondsOf));
   let hasSelect = head.some((row) => typeOf(row).endsWith('able'));
   let isSelected = false;
@@ -98,9 +133,11 @@ function spiTable(reading: Reading, head: readonly Row[], bus: number): Reader<R
       const type = typeOf(row);
       if (type === 'result') {
         if (!hasSelect) events.splitAtPause(secondsOf(row) ?? 0, byteTime, row.line);
-        events.byte(...cellsOf(row));
+        addWord(row);
       } else if (type === 'error') {
         reading.note('error', `Line ${row.line}: the analyser reports an error. Check its clock polarity.`);
+        if (!hasSelect) events.deselect();
+        events.lose();
       } else if (SPI_TYPES.includes(type)) {
         events.deselect(isSelected ? undefined : 'start');
         [isSelected, hasSelect] = [type === 'enable', true];
@@ -148,8 +185,14 @@ function i2cPackets(reading: Reading, head: readonly Row[]): Reader<Row> {
     read(row) {
       const [isRead, place] = [flagOf(row, 'read'), placeOf(row)];
       const byteTimes = ((place.seconds ?? NaN) - ((last && secondsOf(last)) ?? NaN)) / byteTime;
-      let continues =
-        last?.packet === row.packet && last.address === row.address && last.read === row.read && !isNack(last);
+      const isAlike = last?.address === row.address && last.read === row.read;
+      const isInPacket = hasNumbers && row.packet !== '' && row.packet === last?.packet;
+      // A cut byte is exported in the next packet, under the last whole address.
+      if (lacksAck(row) && row.data !== '' && !isInPacket && (isAlike || row.address === '')) {
+        last = row;
+        return events.cutByte(byteOf(row.data, row.line), row.line);
+      }
+      let continues = isAlike && last!.packet === row.packet && !isNack(last!) && !lacksAck(last!);
       if (continues && !isRead && (!hasNumbers || row.packet === '')) {
         reading.note(
           'packets',
@@ -169,7 +212,8 @@ function i2cPackets(reading: Reading, head: readonly Row[]): Reader<Row> {
 }
 
 function spiPackets(reading: Reading, head: readonly Row[]): Reader<Row> {
-  const [cellsOf, events] = [spiCells(reading, head), new SpiEvents(reading, undefined)];
+  const events = new SpiEvents(reading, undefined);
+  const addWord = spiWords(reading, head, events, false);
   const byteTime = shortestStep(head.map(secondsOf));
   const hasNumbers = isNumbered(head);
   let packet: string | undefined;
@@ -178,7 +222,7 @@ function spiPackets(reading: Reading, head: readonly Row[]): Reader<Row> {
       if (row.packet !== packet) events.deselect();
       if (!hasNumbers) events.splitAtPause(secondsOf(row) ?? 0, byteTime, row.line);
       packet = row.packet;
-      events.byte(...cellsOf(row));
+      addWord(row);
     },
     // A packet gets its number when the chip is deselected.
     end: () => events.deselect(hasNumbers && packet === '' ? 'end' : undefined),
@@ -192,7 +236,9 @@ export const saleae: CaptureFormat = {
   open(reading) {
     const header = headerOf(reading.head[0]!.text)!;
     const head = reading.head.flatMap((line) => header.rowOf(line) ?? []);
-    const rows = (header.has('type') ? table : header.has('address') ? i2cPackets : spiPackets)(reading, head);
+    const rows = (
+      header.has('type') || !header.has('packet') ? table : header.has('address') ? i2cPackets : spiPackets
+    )(reading, head);
     return {
       read(line) {
         const row = header.rowOf(line);

@@ -1,7 +1,7 @@
 /** What sigrok-cli prints: a line for each annotation, of any number of decoders. */
 import { show } from '../../util/format';
 import { badLine, type CaptureFormat, type Line, type Reader, type Reading } from '../capture';
-import { addressReader } from './addresses';
+import { addressReader, isTenBitPrefix, type WrittenAddress } from './addresses';
 import { I2cEvents } from './i2c-events';
 import { sigrokSpi } from './sigrok-spi';
 
@@ -29,17 +29,34 @@ function annotationOf({ text, number }: Line): Annotation | undefined {
   return { line: number, decoder, bus: Number(bus), samples, text: longest.replace(/\s+/g, ' ') };
 }
 
-function sigrokI2c(reading: Reading, bus: number, head: readonly Annotation[]): AnnotationReader {
-  const seen = head.flatMap(({ text }) => {
-    const [, kind, op, digits] = I2C_BYTE.exec(text.toLowerCase()) ?? [];
-    return kind === 'address' ? [{ value: parseInt(digits!, 16), isRead: op === 'read' }] : [];
-  });
+/** An address or a data byte. A `prefix` is the first byte of a 10-bit address. */
+interface I2cByte extends WrittenAddress {
+  readonly kind: 'address' | 'prefix' | 'data';
+}
+
+/** Finds the bytes among annotations in lower case. sigrok calls both bytes of a 10-bit address an address, and shifts neither. */
+function i2cByteFinder(hasStarts: boolean): (said: string) => I2cByte | undefined {
+  let followsPrefix = false;
+  return (said) => {
+    if (/^st(art|op)/.test(said) || (said === 'nack' && !hasStarts)) followsPrefix = false;
+    const [, name, op, digits] = I2C_BYTE.exec(said) ?? [];
+    if (!digits) return undefined;
+    const value = parseInt(digits, 16);
+    const kind = name === 'data' || followsPrefix ? 'data' : isTenBitPrefix(value >> 1) ? 'prefix' : 'address';
+    followsPrefix = kind === 'prefix';
+    return { kind, value, isRead: op === 'read' };
+  };
+}
+
+/** Reads one `i2c` decoder's annotations, of which `head` are the first. */
+export function sigrokI2c(reading: Reading, bus: number, head: readonly Annotation[]): AnnotationReader {
+  const hasStarts = head.some(({ text }) => /^start$/i.test(text));
+  const [findInHead, find] = [i2cByteFinder(hasStarts), i2cByteFinder(hasStarts)];
+  const seen = head
+    .flatMap(({ text }) => findInHead(text.toLowerCase()) ?? [])
+    .filter(({ kind }) => kind === 'address');
   const addressOf = addressReader(reading, seen, false);
-  const events = new I2cEvents(
-    reading,
-    bus,
-    head.some(({ text }) => /^start$/i.test(text)),
-  );
+  const events = new I2cEvents(reading, bus, hasStarts);
   if (seen.length > 0 && !head.some(({ text }) => /^n?ack$/i.test(text))) {
     reading.note('acks', 'The capture shows no acknowledgements, so a refusal cannot be seen. Use -A i2c=addr-data.');
   }
@@ -47,15 +64,15 @@ function sigrokI2c(reading: Reading, bus: number, head: readonly Annotation[]): 
     read({ text, line }) {
       const said = text.toLowerCase();
       if (['0', '1', 'ack', 'read', 'write'].includes(said) || said.startsWith('bitrate:')) return;
+      const byte = find(said);
       if (said === 'start' || said === 'stop') events.stop();
       if (said === 'start' || said === 'start repeat') events.start({ line }, said !== 'start');
       else if (said === 'nack') events.nack();
       else if (said !== 'stop') {
-        const [, kind, op, digits] = I2C_BYTE.exec(said) ?? [];
-        if (!digits) throw badLine(line, `${show(text)} is no annotation of sigrok's i2c decoder`);
-        const [value, isRead] = [parseInt(digits, 16), op === 'read'];
+        if (!byte) throw badLine(line, `${show(text)} is no annotation of sigrok's i2c decoder`);
+        const { kind, value, isRead } = byte;
         if (kind === 'data') events.byte(value, line, isRead);
-        else events.address(addressOf({ value, isRead }, line), isRead, { line });
+        else events.address(kind === 'prefix' ? value >> 1 : addressOf(byte, line), isRead, { line });
       }
     },
     end: () => events.end(),

@@ -1,7 +1,6 @@
 /** Gathers an analyser's SPI bytes into frames. */
-import { badLine, checkFrameLength, type CapturedFrame, type Reading } from '../capture';
+import { badLine, checkFrameLength, type CapturedFrame, type Place, type Reading } from '../capture';
 import type { WireByte } from '../frame';
-import type { Place } from './i2c-events';
 
 /** The least time from one of `times` to the next. */
 export function shortestStep(times: readonly (number | undefined)[]): number {
@@ -15,6 +14,7 @@ export class SpiEvents {
   private received: WireByte[] = [];
   private place?: Place;
   private lastTime = NaN;
+  private followsGap = false;
 
   constructor(
     private readonly reading: Reading,
@@ -42,11 +42,16 @@ export class SpiEvents {
     this.reading.note('select', 'The capture shows no chip select, so transfers are told apart by their pauses.');
   }
 
+  /** Follows a transfer that the analyser could not read. */
+  lose(): void {
+    this.followsGap = true;
+  }
+
   deselect(isCut?: CapturedFrame['isCut']): void {
-    const { sent, received, place } = this;
+    const { sent, received, place, followsGap } = this;
     if (!place) return;
     const frame = { wire: 'spi' as const, sent, ...(received.some((byte) => byte !== null) && { received }) };
-    this.reading.emit({ frame, ...place, ...(isCut && { isCut }) }, this.bus);
-    [this.sent, this.received, this.place] = [[], [], undefined];
+    this.reading.emit({ frame, ...place, ...(isCut && { isCut }), ...(followsGap && { followsGap }) }, this.bus);
+    [this.sent, this.received, this.place, this.followsGap] = [[], [], undefined, false];
   }
 }

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createReadStream, statSync } from 'node:fs';
 import { Option, type Command } from 'commander';
 import { checkCaptureSize, readCapture, type CapturedFrame, type CaptureOptions } from '../../captures/read-capture';
+import { checkNoSession } from '../../captures/session';
 import { addressBitsOf, addressesIn, Decoder, type Start } from '../../decode/decoder';
 import { isGeneralReset } from '../../decode/i2c';
 import { AddressPicker } from '../../decode/pick-address';
@@ -29,7 +30,12 @@ async function* chunksOf(path: string): AsyncIterable<Uint8Array> {
   try {
     // A pipe or a device has the size 0, and is counted as it comes.
     if (path !== '-') checkCaptureSize(statSync(path).size);
-    yield* path === '-' ? process.stdin : createReadStream(path);
+    let isFirst = true;
+    for await (const chunk of (path === '-' ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>) {
+      if (isFirst) checkNoSession(chunk, path);
+      isFirst = false;
+      yield chunk;
+    }
   } catch (error) {
     if (error instanceof UsageError) throw error;
     throw new UsageError(`Cannot read ${path} (${messageOf(error).split(',')[0]}). Check the path.`);
@@ -67,6 +73,7 @@ async function printCapture(layout: Layout, batches: Batches, options: Options, 
     if (wire === 'spi' && options.pointer !== undefined) {
       throw new UsageError('The capture is of SPI, where each transfer names its register. Leave --pointer out.');
     }
+    if (wire === 'i2c' && options.threeWire) throw new UsageError('The capture is of I2C. Leave --three-wire out.');
     const bits = addressBitsOf(layout, wire);
     const address = options.address === undefined ? picker.address : options.address % 2 ** bits;
     if (options.address === undefined && address !== picker.usual) {
@@ -99,14 +106,21 @@ async function printCapture(layout: Layout, batches: Batches, options: Options, 
     return [kept];
   }
 
-  for await (const batch of options.address === undefined ? heldBack(batches, picker) : batches) {
-    const own = batch.flatMap(keep);
-    transactions += own.length;
-    if (own.length > 0) printer.frames(chip!.decoder, own);
-    if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
+  try {
+    for await (const batch of options.address === undefined ? heldBack(batches, picker) : batches) {
+      const own = batch.flatMap(keep);
+      transactions += own.length;
+      if (own.length > 0) printer.frames(chip!.decoder, own);
+      if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
+    }
+  } finally {
+    printer.flush?.();
   }
   if (!chip) throw new UsageError('The capture holds no transaction. Check the file, and the analyser that wrote it.');
   if (chip.decoder.isInsideAccess) report('note', 'The capture ends inside an access, whose selections are left out.');
+  if (chip.decoder.mayBeThreeWire) {
+    report('note', 'Reads have no reply, and data follows their headers. If SPI has one data line, give --three-wire.');
+  }
   const summary = {
     address: chip.address,
     transactions,
@@ -140,7 +154,10 @@ async function decode(reference: string, path: string, options: Options): Promis
 export function addDecode(program: Command): void {
   const command = program.command('decode').description("show captured traffic in a driver's register and field names");
   takesDriver(command)
-    .argument('<capture>', 'wire text, sigrok-cli output, a Saleae CSV or a Linux i2c trace; - is standard input')
+    .argument(
+      '<capture>',
+      'wire text, sigrok-cli or PulseView output, a Saleae CSV or a Linux i2c trace; - is standard input',
+    )
     .option('--address <hex>', "the chip to decode (default: the driver's, or else the only one there)", hexOption)
     .option('--pointer <register>', 'where the I2C pointer is when the capture starts', integerOption(0, 0xffff))
     .option('--page <number>', 'the page that is selected when the capture starts', integerOption(0, 0xffff))
@@ -151,7 +168,14 @@ export function addDecode(program: Command): void {
       "of several buses: the 1 in Linux's or sigrok's i2c-1, or a Saleae analyser's place in the table, from 1",
       integerOption(0, 0xffff),
     )
-    .addOption(new Option('--spi-lines <which>', "what sigrok's SPI lines hold").choices(['both', 'sent', 'received']))
+    .addOption(
+      new Option('--spi-lines <which>', "what sigrok's SPI lines or Logic 2's table hold").choices([
+        'both',
+        'sent',
+        'received',
+      ]),
+    )
+    .option('--three-wire', 'SPI has one data line, which carries the replies too')
     .option('--json', 'print a line of JSON for each access')
     .addOption(new Option('--wire', 'print wire text, for ScriptedBus.fromWire').conflicts('json'))
     .action(decode);
