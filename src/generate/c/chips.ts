@@ -1,0 +1,51 @@
+/** Sorts a file's constants by chip, and picks one. */
+import { list, show } from '../../util/format';
+import { groupBy } from '../../util/group-by';
+import { UsageError } from '../../util/usage-error';
+import type { Notes } from '../table';
+import type { Constant, Struct } from './declarations';
+import { findRegisters, type Named } from './registers';
+import { partPrefixOf } from './vocabulary';
+
+/** The constants that share a prefix. */
+export interface HeaderChip {
+  readonly prefix: string;
+  readonly constants: Named[];
+  readonly registers: Named[];
+}
+
+const NO_REGISTERS =
+  'A register is a #define or a member of an enum with REG in its name, with a struct or a mask named after it, or in a rising list of five or more.';
+
+/** The chip that `--prefix` names, or else the one with most of the registers. */
+export function pickChip(constants: readonly Constant[], structs: ReadonlyMap<Constant, Struct>, wanted: string | undefined, notes: Notes): HeaderChip {
+  const firstWord = (name: string): string => /^(?!REG(ISTER)?_)[^_]+_/.exec(name)?.[0] ?? '';
+  const sharing = groupBy(constants, ({ name }) => firstWord(name.toUpperCase()));
+  const usual = [...sharing].find(([, { length }]) => length > 0.6 * constants.length)?.[0] ?? '';
+  const given = wanted?.toUpperCase().replace(/_?$/, '_');
+  const prefixOf = (name: string): string =>
+    given && name.startsWith(given) ? given : (partPrefixOf(name) ?? (name.startsWith(usual) ? usual : ''));
+
+  const chips = [...groupBy(constants, ({ name }) => prefixOf(name.toUpperCase()))]
+    .map(([prefix, own]) => {
+      // The constants stay the same objects, since structs and reasons are looked up by them.
+      const named = own.flatMap((constant) =>
+        constant.value === undefined ? [] : (Object.assign(constant, { short: constant.name.slice(prefix.length).toUpperCase() }) as Named),
+      );
+      return { prefix, constants: named, registers: findRegisters(named, new Map(named.flatMap((constant) => (structs.has(constant) ? [[constant, structs.get(constant)!]] : [])))) };
+    })
+    .filter(({ registers }) => registers.length > 0)
+    .sort((a, b) => b.registers.length - a.registers.length);
+  const flags = (some: readonly HeaderChip[]): string => list(some.flatMap(({ prefix }) => (prefix ? `--prefix ${prefix.slice(0, -1)}` : [])));
+  const [first, ...rest] = chips;
+  if (!first) throw new UsageError(`The file is a C header or source in which no register is certain. ${NO_REGISTERS} Put its registers in a table.`);
+  if (given) {
+    const chip = chips.find(({ prefix }) => prefix === given);
+    if (chip) return chip;
+    throw new UsageError(`No register's name begins with ${show(given)}. ${flags(chips) ? `Give one of: ${flags(chips)}.` : 'Give no prefix.'}`);
+  }
+  if (first.prefix && rest[0] && 2 * rest[0].registers.length > first.registers.length)
+    throw new UsageError(`The file has registers of several chips. Give one of: ${flags(chips)}.`);
+  if (flags(rest)) notes.push(`Only the registers of ${first.prefix || 'no prefix'} are read. For others, give one of: ${flags(rest)}.`);
+  return first;
+}

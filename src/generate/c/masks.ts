@@ -1,0 +1,113 @@
+/** Puts masks into the registers that their names begin with. Whatever speaks against that leaves the mask out. */
+import { groupBy, runsOf } from '../../util/group-by';
+import type { Field } from './declarations';
+import { isMask, type Named, type Reasons } from './registers';
+import { coreOf, isTopic, MASK, SHIFT, stemsOf } from './vocabulary';
+
+/** A field, and the constant that gives it. */
+export interface MaskField extends Field {
+  readonly mask: Named;
+}
+
+const MAX_MASKS = 256;
+
+const stemOf = ({ short }: Named): string => short.replace(MASK, '');
+const lowestBit = (value: number): number => 31 - Math.clz32(value & -value);
+const keyOf = (name: string): string => name.replace(/(?<!\d)_|_(?!\d)/g, '');
+
+/** Finds the register that a name begins with, and the rest of the name. The longest match counts. */
+function ownerFinder(registers: readonly Named[]): (name: string) => { register: Named; rest: string } | undefined {
+  const cores = groupBy(registers, ({ short }) => keyOf(coreOf(short)));
+  return (name) => {
+    for (const stem of [name, ...stemsOf(name)]) {
+      const [register, rival] = cores.get(keyOf(coreOf(stem))) ?? [];
+      if (register) return rival ? undefined : { register, rest: name.slice(stem.length + 1) };
+    }
+    return undefined;
+  };
+}
+
+/** Gives a mask's bits, or why it has none. A mask may be written before its shift, if that is the file's habit. */
+function bitsFinder(constants: readonly Named[]): (mask: Named) => { lsb: number; msb: number } | string {
+  const byStem = (suffix: RegExp): Map<string, number> =>
+    new Map(constants.flatMap(({ short, value }) => (suffix.test(short) ? [[short.replace(suffix, ''), value]] : [])));
+  const [shifts, hints] = [byStem(SHIFT), byStem(/_(OFFSET|OFFS?|OFS|LSB|BIT|SH?|START)$/)];
+  const shifted = constants.filter((mask) => isMask(mask) && shifts.get(stemOf(mask)));
+  const isBeforeShift = 2 * shifted.filter(({ value }) => value % 2).length >= Math.max(shifted.length, 1);
+  return (mask) => {
+    if (!/^1+0*$/.test(mask.value.toString(2))) return 'is not one run of bits';
+    const [low, high, shift] = [lowestBit(mask.value), 31 - Math.clz32(mask.value), shifts.get(stemOf(mask))];
+    if (shift === undefined && low === 0 && (hints.get(stemOf(mask)) || (isBeforeShift && mask.form !== 'bits')))
+      return 'may need a shift';
+    if ((shift ?? low) === low) return { lsb: low, msb: high };
+    const fits = low === 0 && isBeforeShift && shift! > 0 && high + shift! < 32;
+    return fits ? { lsb: shift!, msb: high + shift! } : 'disagrees with its shift';
+  };
+}
+
+/** A mask around others is their sum, and a bare bit inside a mask is one of its values. Any other overlap loses both. */
+function withoutOverlaps(fields: readonly MaskField[], reasons: Reasons): MaskField[] {
+  const holds = (a: Field, b: Field): boolean => a.lsb <= b.lsb && a.msb >= b.msb && a.msb - a.lsb > b.msb - b.lsb;
+  const isBare = ({ mask, lsb, msb }: MaskField): boolean => lsb === msb && !MASK.test(mask.short);
+  const beats = (a: MaskField, b: MaskField): boolean => {
+    if (holds(a, b)) return isBare(b) && a.name !== '';
+    if (holds(b, a)) return !isBare(a) || b.name === '';
+    return a.lsb === b.lsb && a.msb === b.msb && (isBare(a) === isBare(b) ? a.name === b.name && a.line < b.line : isBare(b));
+  };
+  return fields.filter((field) => {
+    const rival = fields.find((other) => other !== field && other.lsb <= field.msb && other.msb >= field.lsb && !beats(field, other));
+    if (rival) reasons.set(field.mask, `overlaps ${rival.mask.name}`);
+    return !rival;
+  });
+}
+
+/** The fields that masks give each register. */
+export function placeMasks(constants: readonly Named[], registers: readonly Named[], reasons: Reasons): Map<Named, MaskField[]> {
+  const isRegister = new Set(registers);
+  const [ownerOf, bitsOf] = [ownerFinder(registers), bitsFinder(constants)];
+  const others = constants.filter((constant) => !isRegister.has(constant));
+  const owners = new Map(others.map((constant) => [constant, ownerOf(stemOf(constant))]));
+  // FIFO_EN need not be in FIFO if there is a FIFO_CTRL.
+  const families = new Set(registers.flatMap(({ short }) => stemsOf(coreOf(short).replace(/_\d+$/, ''))));
+  // `1 << 4` beside `2 << 4` is a value.
+  const valueShifts = new Set(
+    others.flatMap((other) => (other.form === 'shifted' && other.value > 0 ? `${owners.get(other)?.register.name} ${other.shift}` : [])),
+  );
+  const paragraphs = runsOf(constants, (next, last) => next.line <= last.line + 1);
+
+  const placed: (MaskField & { register: Named })[] = [];
+  let above: Named | undefined;
+  for (const paragraph of paragraphs) {
+    const neighbours = groupBy(paragraph.filter((mask) => owners.has(mask) && isMask(mask)), (mask) => owners.get(mask)?.register);
+    paragraph.forEach((mask, i) => {
+      if (isRegister.has(mask)) return void (above = mask);
+      if (!isMask(mask)) return;
+      const owner = owners.get(mask);
+      if (!owner) return void reasons.set(mask, 'names no register');
+      const { register, rest } = owner;
+      const core = coreOf(register.short);
+      const isSpelledOut = core !== register.short && mask.short.startsWith(register.short);
+      const isInDoubt =
+        above !== register &&
+        !isSpelledOut &&
+        (isTopic(core) ||
+          families.has(core) ||
+          (!!above && above.line >= paragraph[0]!.line && above !== registers.at(-1)) ||
+          (neighbours.has(undefined) && (neighbours.get(register)!.length === 1 || rest === '')));
+      const previous = paragraph[i - 1];
+      const mayBeAddress = mask.form === 'hex' && !!above && previous === above && mask.value > 4 && mask.value - above.value === 1;
+      const isValue = !MASK.test(mask.short) && mask.shift !== undefined && valueShifts.has(`${register.name} ${mask.shift}`);
+      const bits = bitsOf(mask);
+      if (isInDoubt || (rest === '' && !MASK.test(mask.short))) reasons.set(mask, `may not be in ${register.name}`);
+      else if (mayBeAddress || isValue) reasons.set(mask, `may be ${isValue ? 'a value' : 'an address'}`);
+      else if (typeof bits === 'string') reasons.set(mask, bits);
+      else placed.push({ register, mask, line: mask.line, name: rest.replace(/_BIT$/, ''), ...bits });
+    });
+  }
+  const result = new Map<Named, MaskField[]>();
+  for (const [register, fields] of groupBy(placed, (field) => field.register)) {
+    if (fields.length <= MAX_MASKS) result.set(register, withoutOverlaps(fields, reasons));
+    else for (const { mask } of fields) reasons.set(mask, `is one of more than ${MAX_MASKS} masks of its register`);
+  }
+  return result;
+}
