@@ -37,3 +37,9 @@ export function accessOption(text: string, before: TableOptions['access']): Tabl
     throw new InvalidArgumentError("Write the table's code, then = and one of: R, RO, W, WO, R/W, W1C, W0C, RC, SC.");
   return new Map(before).set(code!, type);
 }
+
+/** Checks a `--prefix`. */
+export function prefixOption(text: string): string {
+  if (!/^\w+$/.test(text)) throw new InvalidArgumentError("Write the start of the chip's names, as in BME280.");
+  return text;
+}

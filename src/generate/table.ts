@@ -1,6 +1,7 @@
 import type { ChipOptions } from '../index';
 import { show } from '../util/format';
 import { UsageError } from '../util/usage-error';
+import type { Remarks } from './checks/model';
 
 /** How to read a table, and what to say of its chip. */
 export interface TableOptions {
@@ -21,6 +22,8 @@ export interface TableOptions {
   readonly skipRows?: readonly number[];
   /** The register or field that selects the page: an address or a name. */
   readonly pageSelect?: string;
+  /** In C, the start of the names of the chip to read. */
+  readonly prefix?: string;
   /** The unit of bare numbers in the width column. */
   readonly widthUnit?: 'bit' | 'byte';
   /** Whether complete lists of named values become `values`. By default they do, except in a plain table. */
@@ -68,6 +71,8 @@ export interface Table {
   readonly isDocument?: boolean;
   /** The file's first line that speaks of a low byte, or of little-endian order. */
   readonly lowByteLine?: number | undefined;
+  /** What its reader has to say in the driver. */
+  readonly remarks?: Remarks;
 }
 
 /** Collects what the user should know, though it does not stop the run. */

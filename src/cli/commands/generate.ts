@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { addChipFlags, chipOptionsOf, type ChipFlags } from '../chip-flags';
 import { readInput } from '../input';
 import { addExamples, print, printJson, report } from '../output';
-import { accessOption, columnOption, rowsOption, tableOption } from '../table-flags';
+import { accessOption, columnOption, prefixOption, rowsOption, tableOption } from '../table-flags';
 import { generateDriver, MAX_TABLE_MIB } from '../../generate/generate-driver';
 import { Refusal } from '../../generate/problems';
 import { COLUMN_ROLES, type TableOptions } from '../../generate/table';
@@ -46,7 +46,7 @@ export function addGenerate(program: Command): void {
   const command = program
     .command('generate')
     .description("print a driver class from a datasheet's register table")
-    .argument('<table>', `a CSV, TSV, Markdown or HTML file of up to ${MAX_TABLE_MIB} MiB; - is standard input`)
+    .argument('<table>', `a CSV, TSV, Markdown, HTML or C file of up to ${MAX_TABLE_MIB} MiB; - is standard input`)
     .requiredOption('--name <Class>', 'the name of the class')
     .option('--json', 'print the source and the notes as JSON')
     .option('--partial', 'leave bad rows and tables out, and list them in comments')
@@ -72,6 +72,7 @@ export function addGenerate(program: Command): void {
     .addOption(
       new Option('--reset-per <what>', "what a reset value on a field's row is of").choices(['field', 'register']),
     )
+    .option('--prefix <name>', 'in C with several chips, how the names of one begin, such as BME280', prefixOption)
     .option('--bits-from-times', 'read a time such as 07:04:00 as the bits 7:4')
     .option('--encoding <name>', "the file's code page, such as windows-1250 (default: Unicode, else windows-1252)");
   addChipFlags(command).action(generate);

@@ -17,6 +17,14 @@ export interface HeaderChip {
 const NO_REGISTERS =
   'A register is a #define or a member of an enum with REG in its name, with a struct or a mask named after it, or in a rising list of five or more.';
 
+/** Drops a chip's prefix, and a word after it that stands before most of its `REG`s, as in `BMC150_ACCEL_REG_`. */
+function shortener(constants: readonly Constant[], prefix: string): (constant: Constant) => string {
+  const rest = ({ name }: Constant): string => name.slice(prefix.length).toUpperCase();
+  const words = constants.flatMap((constant) => /^(\w+?_)?(?=REG_)/.exec(rest(constant))?.[0] ?? []);
+  const word = [...groupBy(words, String)].find(([, { length }]) => length > Math.max(2, 0.75 * words.length))?.[0] ?? '';
+  return (constant) => rest(constant).slice(rest(constant).startsWith(word) ? word.length : 0);
+}
+
 /** The chip that `--prefix` names, or else the one with most of the registers. */
 export function pickChip(constants: readonly Constant[], structs: ReadonlyMap<Constant, Struct>, wanted: string | undefined, notes: Notes): HeaderChip {
   const firstWord = (name: string): string => /^(?!REG(ISTER)?_)[^_]+_/.exec(name)?.[0] ?? '';
@@ -28,9 +36,10 @@ export function pickChip(constants: readonly Constant[], structs: ReadonlyMap<Co
 
   const chips = [...groupBy(constants, ({ name }) => prefixOf(name.toUpperCase()))]
     .map(([prefix, own]) => {
+      const shortOf = shortener(own, prefix);
       // The constants stay the same objects, since structs and reasons are looked up by them.
       const named = own.flatMap((constant) =>
-        constant.value === undefined ? [] : (Object.assign(constant, { short: constant.name.slice(prefix.length).toUpperCase() }) as Named),
+        constant.value === undefined ? [] : (Object.assign(constant, { short: shortOf(constant) }) as Named),
       );
       return { prefix, constants: named, registers: findRegisters(named, new Map(named.flatMap((constant) => (structs.has(constant) ? [[constant, structs.get(constant)!]] : [])))) };
     })

@@ -77,10 +77,13 @@ export function placeMasks(constants: readonly Named[], registers: readonly Name
 
   const placed: (MaskField & { register: Named })[] = [];
   let above: Named | undefined;
+  // Whether nothing foreign stands between `above` and here.
+  let isUnbroken = false;
   for (const paragraph of paragraphs) {
     const neighbours = groupBy(paragraph.filter((mask) => owners.has(mask) && isMask(mask)), (mask) => owners.get(mask)?.register);
     paragraph.forEach((mask, i) => {
-      if (isRegister.has(mask)) return void (above = mask);
+      if (isRegister.has(mask)) return void ([above, isUnbroken] = [mask, true]);
+      isUnbroken &&= owners.get(mask)?.register === above;
       if (!isMask(mask)) return;
       const owner = owners.get(mask);
       if (!owner) return void reasons.set(mask, 'names no register');
@@ -88,7 +91,7 @@ export function placeMasks(constants: readonly Named[], registers: readonly Name
       const core = coreOf(register.short);
       const isSpelledOut = core !== register.short && mask.short.startsWith(register.short);
       const isInDoubt =
-        above !== register &&
+        !(above === register && (isUnbroken || above.line >= paragraph[0]!.line)) &&
         !isSpelledOut &&
         (isTopic(core) ||
           families.has(core) ||
@@ -101,7 +104,7 @@ export function placeMasks(constants: readonly Named[], registers: readonly Name
       if (isInDoubt || (rest === '' && !MASK.test(mask.short))) reasons.set(mask, `may not be in ${register.name}`);
       else if (mayBeAddress || isValue) reasons.set(mask, `may be ${isValue ? 'a value' : 'an address'}`);
       else if (typeof bits === 'string') reasons.set(mask, bits);
-      else placed.push({ register, mask, line: mask.line, name: rest.replace(/_BIT$/, ''), ...bits });
+      else placed.push({ register, mask, line: mask.line, name: rest.replace(/^(BIT|MASK)_(?=[A-Z])|_BIT$/, ''), ...bits });
     });
   }
   const result = new Map<Named, MaskField[]>();

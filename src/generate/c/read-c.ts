@@ -1,7 +1,7 @@
 /** Makes a table of a C header or source. The file is only read, and of its text only names reach the driver. */
 import { count, hex } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
-import type { Omission, Remarks } from '../checks/model';
+import type { Omission } from '../checks/model';
 import { linesOf } from '../readers/text';
 import type { Notes, Role, Row, Table, TableOptions } from '../table';
 import { pickChip } from './chips';
@@ -15,7 +15,7 @@ const MAX_LENGTH = 2 * 2 ** 20;
 const ROLES = ['address', 'register', 'field', 'bits', 'width', 'type'] as const satisfies Role[];
 const PREFACE =
   'A C header tells nothing of access, side effects or byte order. Every field is taken as R/W and safe to read, and a wide ' +
-  'register as high byte first unless --byte-order is given. Check these, the widths and any pages against the datasheet.';
+  'register as high byte first unless --byte-order is given. Check these, the widths, and any pages or second bus address against the datasheet.';
 
 /** Whether a text that gave no table is C. Code in a fence or beside a table is a Markdown document's example. */
 export function isC(text: string): boolean {
@@ -86,7 +86,7 @@ function omissionsOf(all: readonly (Constant | Struct)[], used: ReadonlySet<Cons
 }
 
 /** Reads the registers of one chip from C. */
-export function readC(text: string, { prefix, chip }: TableOptions, notes: Notes): { table: Table; remarks: Remarks } {
+export function readC(text: string, { prefix, chip }: TableOptions, notes: Notes): Table {
   if (text.length > MAX_LENGTH) throw new UsageError("The C file is over the limit of 2 MiB. Keep only the chip's registers.");
   notes.unshift(PREFACE);
   const { constants, structs } = readDeclarations(sourceLines(linesOf(text).join('\n')));
@@ -134,5 +134,5 @@ export function readC(text: string, { prefix, chip }: TableOptions, notes: Notes
   const lost = picked.registers.length - registers.length;
   if (lost > 0) notes.push(`Left out for an address that repeats or may be on another page: ${count(lost, 'register')}.`);
   if (leftOut.length > 0) notes.push(`The comment that ends the driver lists what was left out: ${count(leftOut.length, 'name')}.`);
-  return { table: { roles: new Set(ROLES), hasBits: true, rows: rowsOf(registers, fields, bits) }, remarks: { preface: [PREFACE], leftOut } };
+  return { roles: new Set(ROLES), hasBits: true, rows: rowsOf(registers, fields, bits), remarks: { preface: [PREFACE], leftOut } };
 }

@@ -14,6 +14,7 @@ export interface Named extends Constant {
 export type Reasons = Map<Constant | Struct, string>;
 
 const LEAST_LIST = 5;
+const BYTE = /_([LM]SB|[LH]|LOW?|HI|HIGH)$/;
 
 const isPowerOfTwo = (value: number): boolean => (value & (value - 1)) === 0;
 const rising = (constants: readonly Named[]): Named[][] => runsOf(constants, (next, last) => next.value >= last.value);
@@ -33,9 +34,22 @@ function looksLikeMap(run: readonly Named[]): boolean {
   );
 }
 
+/** A few numbers that stand apart at either end of a list, and far from its values, may be codes. */
+function withoutStrays(run: readonly Named[]): Named[] {
+  const parts = runsOf(run, (next, last) => next.value - last.value <= 16 || next.line === last.line + 1);
+  const isLong = parts.map(({ length }) => length > 2);
+  return parts.slice(isLong.indexOf(true), isLong.lastIndexOf(true) + 1).flat();
+}
+
 /** The constants that are registers, whatever their page, in the file's order. */
 export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<Constant, Struct>): Named[] {
-  const hasMark = (constant: Named): boolean => isMarked(constant.short) || !!constant.enumNames?.some(listsRegisters);
+  // One value of a field may end in REG, so an enum is judged as a whole.
+  const enums = new Set(
+    [...groupBy(constants, ({ enumNames }) => enumNames)].flatMap(([names, members]) =>
+      names && (names.some(listsRegisters) || members.filter(({ short }) => isMarked(short)).length > 0.75 * members.length) ? [names] : [],
+    ),
+  );
+  const hasMark = ({ short, enumNames }: Named): boolean => (enumNames ? enums.has(enumNames) : isMarked(short));
   const numbers = constants.filter(
     (constant) =>
       constant.value >= 0 &&
@@ -47,6 +61,7 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
   const marked = new Set(numbers.filter(hasMark).map(({ short }) => coreOf(short)));
   // CTRL_FAST may be a value of CTRL.
   const isChild = (constant: Named): boolean =>
+    !(structs.size > 0 && BYTE.test(constant.short)) &&
     stemsOf(constant.short).some((stem) => byName.has(stem) || (!hasMark(constant) && marked.has(stem)));
   const isWeak = (constant: Named): boolean =>
     !structs.has(constant) &&
@@ -56,7 +71,10 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
 
   const strong = numbers.filter((constant) => !isWeak(constant));
   const named = strong.filter((constant) => hasMark(constant) || structs.has(constant));
-  const lists = rising(strong).filter((run) => (structs.size > 0 ? run.some((constant) => structs.has(constant)) : looksLikeMap(run)));
+  const lists =
+    structs.size > 0
+      ? rising(strong).filter((run) => run.some((constant) => structs.has(constant)))
+      : rising(strong).map(withoutStrays).filter(looksLikeMap);
   const longest = lists.reduce((a, b) => (b.length > a.length ? b : a), []);
   const masked = new Set(constants.filter(isMask).flatMap(({ short }) => stemsOf(short.replace(MASK, ''))));
   const withMasks = strong.filter(({ short }) => masked.has(short));
@@ -82,7 +100,7 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
       const follows = !!last && order.get(last)! + 1 === order.get(constant) && value > last.value;
       const isBetween = follows && !!next && value < next.value && !isChild(constant);
       const isNext = follows && value === last.value + 1;
-      const mayBeBit = (isChild(constant) || isMask(constant)) && isPowerOfTwo(value) && !/_([LM]SB|[LH]|LOW?|HI|HIGH)$/.test(short);
+      const mayBeBit = (isChild(constant) || isMask(constant)) && isPowerOfTwo(value) && !BYTE.test(short);
       const isFirstId = !last && value === 0 && !!next && mayBeId(short) && !mayBeValue(short) && next.line - constant.line < 8;
       if (!isFirstId && (mayBeBit ? !(isNext && value > 4 && next?.value === value + 1) : !isNext && !isBetween)) continue;
     }

@@ -1,0 +1,19 @@
+#ifndef GLOW_H
+#define GLOW_H
+
+#define GLOW_I2C_ADDR 0x44
+#define GLOW_CHIP_ID  0x5A
+
+#define GLOW_REG_IDENT UINT8_C(0x00)
+#define GLOW_REG_SETUP (GLOW_REG_IDENT + 1)
+#define GLOW_REG_STATE 0x02U
+
+#define GLOW_SETUP_WAKE     BIT(7)
+#define GLOW_SETUP_PACE_MSK GENMASK(5, 4)
+
+#define GLOW_STATE_ERRORS_MSK 0x07
+#define GLOW_STATE_ERRORS_POS 2
+
+#define GLOW_BOOST_MSK 0x08
+
+#endif
