@@ -38,17 +38,18 @@ export function generateDriver(bytes: Buffer, options: TableOptions): { source: 
   checkClassName(options.name, IMPORTS);
   const notes: Notes = [];
   const problems = new Problems();
-  let registers: TableRegister[], names: Names;
+  let table: Table, registers: TableRegister[], names: Names;
   try {
-    [registers, names] = checkRows(readTable(bytes, options, notes, problems), options, notes, problems);
+    table = readTable(bytes, options, notes, problems);
+    [registers, names] = checkRows(table, options, notes, problems);
   } catch (error) {
     throw problems.isAny && error instanceof UsageError ? problems.refusal(error) : error;
   }
   if (problems.isAny && !options.partial) throw problems.refusal();
-  const preface = problems.isAny ? [PARTIAL] : [];
-  const remarks = { preface, leftOut: options.partial ? problems.leftOut() : [] };
+  const preface = [...(table.remarks?.preface ?? []), ...(problems.isAny ? [PARTIAL] : [])];
+  const leftOut = [...(table.remarks?.leftOut ?? []), ...(options.partial ? problems.leftOut() : [])];
   return {
-    source: emitDriver(options.name, options.chip, registers, names, remarks),
+    source: emitDriver(options.name, options.chip, registers, names, { preface, leftOut }),
     notes: [...new Set([...preface, ...problems.notes(), ...notes])],
   };
 }

@@ -48,14 +48,26 @@ const ONLY_MODE = ['mode 1 7:0'];
 test.each([
   ['ids, bus addresses and limits', defines(`${MODE} ID 0x33; I2C_ADDR 0x40; MAX_REG 0x7f; REG_COUNT 2`), ONLY_MODE],
   ['a value of a register', defines(`${MODE} REG_MODE_FAST 0x02; REG_MODE_SLOW 0x30`), ONLY_MODE],
-  ['an enum', 'enum glow_regs { GLOW_ONE = 0x10, GLOW_TWO, GLOW_SIX = GLOW_TWO + 4 };', ['one 16 7:0', 'two 17 7:0', 'six 21 7:0']],
+  [
+    'an enum',
+    'enum glow_regs { GLOW_ONE = 0x10, GLOW_TWO, GLOW_SIX = GLOW_TWO + 4 };',
+    ['one 16 7:0', 'two 17 7:0', 'six 21 7:0'],
+  ],
   ['an enum of indexes', `${defines(MODE)}enum glow_regs { GLOW_A, GLOW_B, GLOW_C };`, ONLY_MODE],
   ['an enum in doubt', 'enum glow_regs { GLOW_A = 1,\n#ifdef X\nGLOW_B,\n#endif\nGLOW_C };', ['a 1 7:0']],
-  ['a list', defines('ID 0x02; A 0x10; B 0x11; C 0x12; D 0x13; E 0x15;; WIPE 0xb6'), ['a 16 7:0', 'b 17 7:0', 'c 18 7:0', 'd 19 7:0', 'e 21 7:0']],
+  [
+    'a list',
+    defines('ID 0x02; A 0x10; B 0x11; C 0x12; D 0x13; E 0x15;; WIPE 0xb6'),
+    ['a 16 7:0', 'b 17 7:0', 'c 18 7:0', 'd 19 7:0', 'e 21 7:0'],
+  ],
   ['an open condition', `${defines(MODE)}#ifdef X\n${defines('REG_A 2')}#else\n${defines('REG_A 3')}#endif`, ONLY_MODE],
   ['a settled condition', `#if 0\n${defines('REG_MODE 2')}#else\n${defines(MODE)}#endif`, ONLY_MODE],
   ['a redefinition', `${defines(`${MODE} REG_A 2`)}#undef GLOW_REG_A\n${defines('REG_A 3')}`, ONLY_MODE],
-  ['recursion, a foreign name and a sign', defines(`${MODE} REG_A GLOW_REG_A; REG_B BASE + 1; REG_C (~0U >> 28 & 0xff)`), ONLY_MODE],
+  [
+    'recursion, a foreign name and a sign',
+    defines(`${MODE} REG_A GLOW_REG_A; REG_B BASE + 1; REG_C (~0U >> 28 & 0xff)`),
+    ONLY_MODE,
+  ],
   ['deep brackets', defines(`${MODE} REG_A ${'('.repeat(900)}2${')'.repeat(900)}`), ONLY_MODE],
   ['a second page', defines('REG_A 1; REG_B 2; REG_C 1; REG_D 3; REG_E 4'), ['a 1 7:0', 'b 2 7:0']],
   ['a mask with a gap', defines(`${MODE} MODE_A_MSK 0x05`), ONLY_MODE],
@@ -82,7 +94,11 @@ test('--prefix picks one chip of several', () => {
 
 const doubling = Array.from({ length: 40 }, (_, i) => `#define M${i + 1} M${i} M${i}\n`).join('');
 test.each([
-  ['values alone', defines('RATE_1 0x00; RATE_2 0x01; RATE_3 0x02; RATE_4 0x03; RATE_5 0x04'), /no register is certain/],
+  [
+    'values alone',
+    defines('RATE_1 0x00; RATE_2 0x01; RATE_3 0x02; RATE_4 0x03; RATE_5 0x04'),
+    /no register is certain/,
+  ],
   ['a cut file', `#ifdef X\n${defines(MODE)}`, /Line 1: its #if has no #endif/],
   ['deep conditions', defines(MODE) + '#if 1\n'.repeat(65), /limit of 64/],
   ['macros that double', `#define M0\n${doubling}`, /limit of 2000000 steps/],
@@ -123,7 +139,11 @@ test('structs are read from the little-endian branch', () => {
   try {
     const input = `#include <stdio.h>\n${STRUCTS}int main(void) { ${probes.join('\n')} }`;
     expect(spawnSync('cc', ['-w', '-xc', '-', '-o', join(folder, 'probe')], { input }).status).toBe(0);
-    expect(generate(STRUCTS).fields).toEqual(String(spawnSync(join(folder, 'probe')).stdout).trim().split('\n'));
+    expect(generate(STRUCTS).fields).toEqual(
+      String(spawnSync(join(folder, 'probe')).stdout)
+        .trim()
+        .split('\n'),
+    );
   } finally {
     rmSync(folder, { recursive: true });
   }

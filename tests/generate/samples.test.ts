@@ -60,13 +60,13 @@ const READ: [file: string, fields: string[], options?: object][] = [
     columns({ 1: 'address', 2: 'register', 3: 'reset' }),
   ],
   ['chinese-headings.md', ['ident 0 7:0', 'level 1 7:0', 'trim 2 7:0'], columns({ 地址: 'address', 名称: 'register' })],
+  ['c-header.h', ['ident 0 7:0', 'wake 1 7:7', 'pace 1 5:4']],
   ['unnamed-spill-columns.csv', ['lampMode 0 7:0', 'level 1/2 15:0', 'trim 3 7:0']],
 ];
 
 const REFUSED: [file: string, message: RegExp][] = [
   ['device-driver.yaml', /YAML/],
   ['chip.svd', /SVD/],
-  ['c-header.h', /C header/],
   ['workbook.xlsx', /workbook/],
   ['page-headings.md', /--page-select 0x7f/],
   ['page-column.csv', /--page-select 0x00/],

@@ -21,12 +21,18 @@ const NO_REGISTERS =
 function shortener(constants: readonly Constant[], prefix: string): (constant: Constant) => string {
   const rest = ({ name }: Constant): string => name.slice(prefix.length).toUpperCase();
   const words = constants.flatMap((constant) => /^(\w+?_)?(?=REG_)/.exec(rest(constant))?.[0] ?? []);
-  const word = [...groupBy(words, String)].find(([, { length }]) => length > Math.max(2, 0.75 * words.length))?.[0] ?? '';
+  const word =
+    [...groupBy(words, String)].find(([, { length }]) => length > Math.max(2, 0.75 * words.length))?.[0] ?? '';
   return (constant) => rest(constant).slice(rest(constant).startsWith(word) ? word.length : 0);
 }
 
 /** The chip that `--prefix` names, or else the one with most of the registers. */
-export function pickChip(constants: readonly Constant[], structs: ReadonlyMap<Constant, Struct>, wanted: string | undefined, notes: Notes): HeaderChip {
+export function pickChip(
+  constants: readonly Constant[],
+  structs: ReadonlyMap<Constant, Struct>,
+  wanted: string | undefined,
+  notes: Notes,
+): HeaderChip {
   const firstWord = (name: string): string => /^(?!REG(ISTER)?_)[^_]+_/.exec(name)?.[0] ?? '';
   const sharing = groupBy(constants, ({ name }) => firstWord(name.toUpperCase()));
   const usual = [...sharing].find(([, { length }]) => length > 0.6 * constants.length)?.[0] ?? '';
@@ -41,20 +47,36 @@ export function pickChip(constants: readonly Constant[], structs: ReadonlyMap<Co
       const named = own.flatMap((constant) =>
         constant.value === undefined ? [] : (Object.assign(constant, { short: shortOf(constant) }) as Named),
       );
-      return { prefix, constants: named, registers: findRegisters(named, new Map(named.flatMap((constant) => (structs.has(constant) ? [[constant, structs.get(constant)!]] : [])))) };
+      return {
+        prefix,
+        constants: named,
+        registers: findRegisters(
+          named,
+          new Map(named.flatMap((constant) => (structs.has(constant) ? [[constant, structs.get(constant)!]] : []))),
+        ),
+      };
     })
     .filter(({ registers }) => registers.length > 0)
     .sort((a, b) => b.registers.length - a.registers.length);
-  const flags = (some: readonly HeaderChip[]): string => list(some.flatMap(({ prefix }) => (prefix ? `--prefix ${prefix.slice(0, -1)}` : [])));
+  const flags = (some: readonly HeaderChip[]): string =>
+    list(some.flatMap(({ prefix }) => (prefix ? `--prefix ${prefix.slice(0, -1)}` : [])));
   const [first, ...rest] = chips;
-  if (!first) throw new UsageError(`The file is a C header or source in which no register is certain. ${NO_REGISTERS} Put its registers in a table.`);
+  if (!first)
+    throw new UsageError(
+      `The file is a C header or source in which no register is certain. ${NO_REGISTERS} Put its registers in a table.`,
+    );
   if (given) {
     const chip = chips.find(({ prefix }) => prefix === given);
     if (chip) return chip;
-    throw new UsageError(`No register's name begins with ${show(given)}. ${flags(chips) ? `Give one of: ${flags(chips)}.` : 'Give no prefix.'}`);
+    throw new UsageError(
+      `No register's name begins with ${show(given)}. ${flags(chips) ? `Give one of: ${flags(chips)}.` : 'Give no prefix.'}`,
+    );
   }
   if (first.prefix && rest[0] && 2 * rest[0].registers.length > first.registers.length)
     throw new UsageError(`The file has registers of several chips. Give one of: ${flags(chips)}.`);
-  if (flags(rest)) notes.push(`Only the registers of ${first.prefix || 'no prefix'} are read. For others, give one of: ${flags(rest)}.`);
+  if (flags(rest))
+    notes.push(
+      `Only the registers of ${first.prefix || 'no prefix'} are read. For others, give one of: ${flags(rest)}.`,
+    );
   return first;
 }

@@ -104,7 +104,9 @@ export function expanderOf(macros: Macros): Expand {
   let steps = 0;
   const spend = (amount: number): void => {
     if ((steps += amount) > MAX_STEPS)
-      throw new UsageError(`The file's macros are over the limit of ${MAX_STEPS} steps. Keep only the chip's registers.`);
+      throw new UsageError(
+        `The file's macros are over the limit of ${MAX_STEPS} steps. Keep only the chip's registers.`,
+      );
   };
 
   function expand(tokens: readonly string[], open: readonly string[], out: string[]): boolean {

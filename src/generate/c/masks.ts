@@ -52,17 +52,25 @@ function withoutOverlaps(fields: readonly MaskField[], reasons: Reasons): MaskFi
   const beats = (a: MaskField, b: MaskField): boolean => {
     if (holds(a, b)) return isBare(b) && a.name !== '';
     if (holds(b, a)) return !isBare(a) || b.name === '';
-    return a.lsb === b.lsb && a.msb === b.msb && (isBare(a) === isBare(b) ? a.name === b.name && a.line < b.line : isBare(b));
+    return (
+      a.lsb === b.lsb && a.msb === b.msb && (isBare(a) === isBare(b) ? a.name === b.name && a.line < b.line : isBare(b))
+    );
   };
   return fields.filter((field) => {
-    const rival = fields.find((other) => other !== field && other.lsb <= field.msb && other.msb >= field.lsb && !beats(field, other));
+    const rival = fields.find(
+      (other) => other !== field && other.lsb <= field.msb && other.msb >= field.lsb && !beats(field, other),
+    );
     if (rival) reasons.set(field.mask, `overlaps ${rival.mask.name}`);
     return !rival;
   });
 }
 
 /** The fields that masks give each register. */
-export function placeMasks(constants: readonly Named[], registers: readonly Named[], reasons: Reasons): Map<Named, MaskField[]> {
+export function placeMasks(
+  constants: readonly Named[],
+  registers: readonly Named[],
+  reasons: Reasons,
+): Map<Named, MaskField[]> {
   const isRegister = new Set(registers);
   const [ownerOf, bitsOf] = [ownerFinder(registers), bitsFinder(constants)];
   const others = constants.filter((constant) => !isRegister.has(constant));
@@ -71,7 +79,9 @@ export function placeMasks(constants: readonly Named[], registers: readonly Name
   const families = new Set(registers.flatMap(({ short }) => stemsOf(coreOf(short).replace(/_\d+$/, ''))));
   // `1 << 4` beside `2 << 4` is a value.
   const valueShifts = new Set(
-    others.flatMap((other) => (other.form === 'shifted' && other.value > 0 ? `${owners.get(other)?.register.name} ${other.shift}` : [])),
+    others.flatMap((other) =>
+      other.form === 'shifted' && other.value > 0 ? `${owners.get(other)?.register.name} ${other.shift}` : [],
+    ),
   );
   const paragraphs = runsOf(constants, (next, last) => next.line <= last.line + 1);
 
@@ -80,7 +90,10 @@ export function placeMasks(constants: readonly Named[], registers: readonly Name
   // Whether nothing foreign stands between `above` and here.
   let isUnbroken = false;
   for (const paragraph of paragraphs) {
-    const neighbours = groupBy(paragraph.filter((mask) => owners.has(mask) && isMask(mask)), (mask) => owners.get(mask)?.register);
+    const neighbours = groupBy(
+      paragraph.filter((mask) => owners.has(mask) && isMask(mask)),
+      (mask) => owners.get(mask)?.register,
+    );
     paragraph.forEach((mask, i) => {
       if (isRegister.has(mask)) return void ([above, isUnbroken] = [mask, true]);
       isUnbroken &&= owners.get(mask)?.register === above;
@@ -98,13 +111,22 @@ export function placeMasks(constants: readonly Named[], registers: readonly Name
           (!!above && above.line >= paragraph[0]!.line && above !== registers.at(-1)) ||
           (neighbours.has(undefined) && (neighbours.get(register)!.length === 1 || rest === '')));
       const previous = paragraph[i - 1];
-      const mayBeAddress = mask.form === 'hex' && !!above && previous === above && mask.value > 4 && mask.value - above.value === 1;
-      const isValue = !MASK.test(mask.short) && mask.shift !== undefined && valueShifts.has(`${register.name} ${mask.shift}`);
+      const mayBeAddress =
+        mask.form === 'hex' && !!above && previous === above && mask.value > 4 && mask.value - above.value === 1;
+      const isValue =
+        !MASK.test(mask.short) && mask.shift !== undefined && valueShifts.has(`${register.name} ${mask.shift}`);
       const bits = bitsOf(mask);
       if (isInDoubt || (rest === '' && !MASK.test(mask.short))) reasons.set(mask, `may not be in ${register.name}`);
       else if (mayBeAddress || isValue) reasons.set(mask, `may be ${isValue ? 'a value' : 'an address'}`);
       else if (typeof bits === 'string') reasons.set(mask, bits);
-      else placed.push({ register, mask, line: mask.line, name: rest.replace(/^(BIT|MASK)_(?=[A-Z])|_BIT$/, ''), ...bits });
+      else
+        placed.push({
+          register,
+          mask,
+          line: mask.line,
+          name: rest.replace(/^(BIT|MASK)_(?=[A-Z])|_BIT$/, ''),
+          ...bits,
+        });
     });
   }
   const result = new Map<Named, MaskField[]>();

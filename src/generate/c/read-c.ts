@@ -2,7 +2,6 @@
 import { count, hex } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
 import type { Omission } from '../checks/model';
-import { linesOf } from '../readers/text';
 import type { Notes, Role, Row, Table, TableOptions } from '../table';
 import { pickChip } from './chips';
 import { readDeclarations, type Constant, type Field, type Struct } from './declarations';
@@ -17,18 +16,24 @@ const PREFACE =
   'A C header tells nothing of access, side effects or byte order. Every field is taken as R/W and safe to read, and a wide ' +
   'register as high byte first unless --byte-order is given. Check these, the widths, and any pages or second bus address against the datasheet.';
 
-/** Whether a text that gave no table is C. Code in a fence or beside a table is a Markdown document's example. */
+/** Whether a text is C. Code in a fence or beside a table is a Markdown document's example. */
 export function isC(text: string): boolean {
   const code = text.slice(0, MAX_LENGTH).replace(/\/\*[^]*?(\*\/|$)/g, ' ');
   return (
     !/^(```|~~~|\|.*\|[ \t]*$)/m.test(code) &&
-    /^[ \t]*(#[ \t]*(define[ \t]+[A-Z_]|ifndef |include ?[<"])|#define\b|(typedef )?enum\b[\w :]{0,80}\s{0,9}\{)/m.test(code)
+    /^[ \t]*(#[ \t]*(define[ \t]+[A-Z_]|ifndef |include ?[<"])|#define\b|(typedef )?enum\b[\w :]{0,80}\s{0,9}\{)/m.test(
+      code,
+    )
   );
 }
 
 /** A struct is a register's if it is named after one of the `#define`s that stand between it and the struct before. */
 function structsByRegister(constants: readonly Constant[], structs: readonly Struct[]): Map<Constant, Struct> {
-  const keyOf = (name: string): string => name.toUpperCase().replace(/_(T|S|BITS)$/, '').replace(/_REG(?![A-Z])|^REG_|_/g, '');
+  const keyOf = (name: string): string =>
+    name
+      .toUpperCase()
+      .replace(/_(T|S|BITS)$/, '')
+      .replace(/_REG(?![A-Z])|^REG_|_/g, '');
   const owned = new Map<Constant, Struct>();
   let at = 0;
   for (const struct of structs) {
@@ -41,7 +46,8 @@ function structsByRegister(constants: readonly Constant[], structs: readonly Str
   return owned;
 }
 
-const bitsOf = (fields: readonly Field[]): number => Math.max(...fields.map(({ msb }) => 2 ** Math.ceil(Math.log2(msb + 1))), 8);
+const bitsOf = (fields: readonly Field[]): number =>
+  Math.max(...fields.map(({ msb }) => 2 ** Math.ceil(Math.log2(msb + 1))), 8);
 
 /** The width of most registers that have fields. */
 function usualBits(layouts: readonly (readonly Field[])[]): number {
@@ -50,13 +56,19 @@ function usualBits(layouts: readonly (readonly Field[])[]): number {
 }
 
 function rowOf(line: number, texts: Partial<Record<Role, string | false | undefined>>): Row {
-  const cells = ROLES.flatMap((role, i) => (texts[role] ? [[role, { text: texts[role], row: line, column: i + 1, heading: role }]] : []));
+  const cells = ROLES.flatMap((role, i) =>
+    texts[role] ? [[role, { text: texts[role], row: line, column: i + 1, heading: role }]] : [],
+  );
   return { number: line, ...(Object.fromEntries(cells) as object) };
 }
 
 function rowsOf(registers: readonly Named[], fields: ReadonlyMap<Named, readonly Field[]>, bits: number): Row[] {
   const cores = registers.map(({ short }) => coreOf(short));
-  const shared = cores.length > 2 && stemsOf(cores[0]!).find((stem) => cores.every((core) => core.startsWith(`${stem}_`) && /^[A-Z]{2}/.test(core.slice(stem.length + 1))));
+  const shared =
+    cores.length > 2 &&
+    stemsOf(cores[0]!).find((stem) =>
+      cores.every((core) => core.startsWith(`${stem}_`) && /^[A-Z]{2}/.test(core.slice(stem.length + 1))),
+    );
   return registers.flatMap((register, i) => {
     const label = cores[i]!.slice(shared ? shared.length + 1 : 0);
     const own = fields.get(register)!;
@@ -72,40 +84,67 @@ function rowsOf(registers: readonly Named[], fields: ReadonlyMap<Named, readonly
 }
 
 /** Lists each constant and struct that might have been wanted. Counts, shifts and the values in enums are not. */
-function omissionsOf(all: readonly (Constant | Struct)[], used: ReadonlySet<Constant | Struct | undefined>, reasons: Reasons): Omission[] {
+function omissionsOf(
+  all: readonly (Constant | Struct)[],
+  used: ReadonlySet<Constant | Struct | undefined>,
+  reasons: Reasons,
+): Omission[] {
   return all.flatMap((item): Omission[] => {
     const { line } = item;
     if (used.has(item)) return [];
     const reason = reasons.get(item);
-    if ('names' in item) return [{ line, text: `struct ${item.names[0] ?? 'without a name'} ${reason ?? 'follows no register of its name in the driver'}.` }];
+    if ('names' in item)
+      return [
+        {
+          line,
+          text: `struct ${item.names[0] ?? 'without a name'} ${reason ?? 'follows no register of its name in the driver'}.`,
+        },
+      ];
     const { name, value, form, enumNames } = item;
     if (value === undefined) return [{ line, text: `${name} has no value that this file settles.` }];
     if (!reason && (((form === 'number' || enumNames) && !/REG/i.test(name)) || SHIFT.test(name))) return [];
-    return [{ line, text: `${name} (${value < 0 ? value : hex(value)}) ${reason ?? 'is not clearly a register or a mask of this chip'}.` }];
+    return [
+      {
+        line,
+        text: `${name} (${value < 0 ? value : hex(value)}) ${reason ?? 'is not clearly a register or a mask of this chip'}.`,
+      },
+    ];
   });
 }
 
 /** Reads the registers of one chip from C. */
-export function readC(text: string, { prefix, chip }: TableOptions, notes: Notes): Table {
-  if (text.length > MAX_LENGTH) throw new UsageError("The C file is over the limit of 2 MiB. Keep only the chip's registers.");
-  notes.unshift(PREFACE);
-  const { constants, structs } = readDeclarations(sourceLines(linesOf(text).join('\n')));
+export function readC(lines: readonly string[], { prefix, chip }: TableOptions, notes: Notes): Table {
+  const text = lines.join('\n');
+  if (text.length > MAX_LENGTH)
+    throw new UsageError("The C file is over the limit of 2 MiB. Keep only the chip's registers.");
+  const { constants, structs } = readDeclarations(sourceLines(text));
   const structOf = structsByRegister(constants, structs);
   const picked = pickChip(constants, structOf, prefix, notes);
   const reasons: Reasons = new Map();
   const masks = placeMasks(picked.constants, picked.registers, reasons);
   const fieldsOf = (register: Named): readonly Field[] =>
-    structOf.has(register) ? (structOf.get(register)!.fields?.filter(({ name }) => name) ?? []) : (masks.get(register) ?? []);
+    structOf.has(register)
+      ? (structOf.get(register)!.fields?.filter(({ name }) => name) ?? [])
+      : (masks.get(register) ?? []);
 
   // A few large numbers among addresses of one byte carry a page or a flag.
-  const isNarrow = !chip.addressWidth && 2 * picked.registers.filter(({ value }) => value <= 0xff).length > picked.registers.length;
-  const registers = firstPage(picked.registers, (register) => fieldsOf(register).length > 0, reasons).filter((register) => {
-    if (isNarrow && register.value > 0xff) reasons.set(register, 'is wider than the other addresses');
-    return !isNarrow || register.value <= 0xff;
-  });
-  if (registers.length === 0) throw new UsageError('Each register of the C file names a page. Put them in a table with a Page column.');
-  const bits = 8 * (chip.registerWidth ?? 0) || usualBits(registers.map((register) => structOf.get(register)?.fields ?? fieldsOf(register)));
-  if (bits > 8 && !chip.registerWidth) notes.push(`Most fields suggest registers of ${bits} bits, so none is taken as narrower. If that is wrong, give --register-width.`);
+  const isNarrow =
+    !chip.addressWidth && 2 * picked.registers.filter(({ value }) => value <= 0xff).length > picked.registers.length;
+  const registers = firstPage(picked.registers, (register) => fieldsOf(register).length > 0, reasons).filter(
+    (register) => {
+      if (isNarrow && register.value > 0xff) reasons.set(register, 'is wider than the other addresses');
+      return !isNarrow || register.value <= 0xff;
+    },
+  );
+  if (registers.length === 0)
+    throw new UsageError('Each register of the C file names a page. Put them in a table with a Page column.');
+  const bits =
+    8 * (chip.registerWidth ?? 0) ||
+    usualBits(registers.map((register) => structOf.get(register)?.fields ?? fieldsOf(register)));
+  if (bits > 8 && !chip.registerWidth)
+    notes.push(
+      `Most fields suggest registers of ${bits} bits, so none is taken as narrower. If that is wrong, give --register-width.`,
+    );
 
   const used = new Set<Constant | Struct | undefined>(registers);
   const fields = new Map(
@@ -132,7 +171,14 @@ export function readC(text: string, { prefix, chip }: TableOptions, notes: Notes
   );
   const leftOut = omissionsOf([...constants, ...structs], used, reasons);
   const lost = picked.registers.length - registers.length;
-  if (lost > 0) notes.push(`Left out for an address that repeats or may be on another page: ${count(lost, 'register')}.`);
-  if (leftOut.length > 0) notes.push(`The comment that ends the driver lists what was left out: ${count(leftOut.length, 'name')}.`);
-  return { roles: new Set(ROLES), hasBits: true, rows: rowsOf(registers, fields, bits), remarks: { preface: [PREFACE], leftOut } };
+  if (lost > 0)
+    notes.push(`Left out for an address that repeats or may be on another page: ${count(lost, 'register')}.`);
+  if (leftOut.length > 0)
+    notes.push(`The comment that ends the driver lists what was left out: ${count(leftOut.length, 'name')}.`);
+  return {
+    roles: new Set(ROLES),
+    hasBits: true,
+    rows: rowsOf(registers, fields, bits),
+    remarks: { preface: [PREFACE], leftOut },
+  };
 }

@@ -46,7 +46,10 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
   // One value of a field may end in REG, so an enum is judged as a whole.
   const enums = new Set(
     [...groupBy(constants, ({ enumNames }) => enumNames)].flatMap(([names, members]) =>
-      names && (names.some(listsRegisters) || members.filter(({ short }) => isMarked(short)).length > 0.75 * members.length) ? [names] : [],
+      names &&
+      (names.some(listsRegisters) || members.filter(({ short }) => isMarked(short)).length > 0.75 * members.length)
+        ? [names]
+        : [],
     ),
   );
   const hasMark = ({ short, enumNames }: Named): boolean => (enumNames ? enums.has(enumNames) : isMarked(short));
@@ -55,7 +58,9 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
       constant.value >= 0 &&
       (structs.has(constant) ||
         (!isNoRegister(constant.short) &&
-          (constant.form === 'number' ? hasMark(constant) : constant.form === 'hex' && (!constant.enumNames || hasMark(constant))))),
+          (constant.form === 'number'
+            ? hasMark(constant)
+            : constant.form === 'hex' && (!constant.enumNames || hasMark(constant))))),
   );
   const byName = new Map(numbers.map((constant) => [constant.short, constant]));
   const marked = new Set(numbers.filter(hasMark).map(({ short }) => coreOf(short)));
@@ -79,15 +84,20 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
   const masked = new Set(constants.filter(isMask).flatMap(({ short }) => stemsOf(short.replace(MASK, ''))));
   const withMasks = strong.filter(({ short }) => masked.has(short));
   // Where a file marks its registers, a name without the mark is something else.
-  const usesMarks = structs.size === 0 && named.length > 0 && 2 * named.length >= Math.max(longest.length, withMasks.length);
+  const usesMarks =
+    structs.size === 0 && named.length > 0 && 2 * named.length >= Math.max(longest.length, withMasks.length);
   const isShown = new Set(withMasks);
-  const listed = lists.filter((run) => structs.size > 0 || run === longest || run.some((constant) => isShown.has(constant)));
+  const listed = lists.filter(
+    (run) => structs.size > 0 || run === longest || run.some((constant) => isShown.has(constant)),
+  );
   const sure = new Set(usesMarks ? named : [...named, ...listed.flat(), ...withMasks]);
 
   // A doubtful name counts if it fills a gap in a list of registers.
   const taken = new Set([...sure].map(({ value }) => value));
   const order = new Map(constants.map((constant, i) => [constant, i]));
-  const pool = numbers.filter((constant) => sure.has(constant) || (isWeak(constant) && (!usesMarks || hasMark(constant))));
+  const pool = numbers.filter(
+    (constant) => sure.has(constant) || (isWeak(constant) && (!usesMarks || hasMark(constant))),
+  );
   const found: Named[] = [];
   const sureOnes = pool.filter((constant) => sure.has(constant));
   let passed = 0;
@@ -101,8 +111,10 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
       const isBetween = follows && !!next && value < next.value && !isChild(constant);
       const isNext = follows && value === last.value + 1;
       const mayBeBit = (isChild(constant) || isMask(constant)) && isPowerOfTwo(value) && !BYTE.test(short);
-      const isFirstId = !last && value === 0 && !!next && mayBeId(short) && !mayBeValue(short) && next.line - constant.line < 8;
-      if (!isFirstId && (mayBeBit ? !(isNext && value > 4 && next?.value === value + 1) : !isNext && !isBetween)) continue;
+      const isFirstId =
+        !last && value === 0 && !!next && mayBeId(short) && !mayBeValue(short) && next.line - constant.line < 8;
+      if (!isFirstId && (mayBeBit ? !(isNext && value > 4 && next?.value === value + 1) : !isNext && !isBetween))
+        continue;
     }
     found.push(constant);
   }
@@ -113,7 +125,11 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
  * Keeps one register for each address. Where addresses start again and meet earlier ones, the list is of another page or
  * device, which the driver would not reach.
  */
-export function firstPage(registers: readonly Named[], hasFields: (register: Named) => boolean, reasons: Reasons): Named[] {
+export function firstPage(
+  registers: readonly Named[],
+  hasFields: (register: Named) => boolean,
+  reasons: Reasons,
+): Named[] {
   const kept = new Map<number, Named>();
   let restart: Named | undefined;
   for (const run of rising(registers)) {
@@ -122,12 +138,16 @@ export function firstPage(registers: readonly Named[], hasFields: (register: Nam
     for (const register of run) {
       const rival = kept.get(register.value);
       if (restart ?? (meets && !rival))
-        reasons.set(register, `may be of another page or device, since addresses start again at line ${(restart ?? run[0]!).line}`);
+        reasons.set(
+          register,
+          `may be of another page or device, since addresses start again at line ${(restart ?? run[0]!).line}`,
+        );
       else if (/(^|_)(BANK|PAGE)_?[1-9]/.test(register.short)) reasons.set(register, 'names a page');
       else {
         const wins = !rival || (!meets && hasFields(register) && !hasFields(rival));
         if (wins) kept.set(register.value, register);
-        if (rival) reasons.set(wins ? rival : register, `shares ${hex(register.value)} with ${(wins ? register : rival).name}`);
+        if (rival)
+          reasons.set(wins ? rival : register, `shares ${hex(register.value)} with ${(wins ? register : rival).name}`);
       }
     }
   }

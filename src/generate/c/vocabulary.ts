@@ -9,7 +9,8 @@ export const MASK = /(^|_)(MASK|MSK)$/;
 export const SHIFT = /_(POS|SHIFT|SHFT|SFT)$/;
 
 /** A name without the word that marks it as a register's. */
-export const coreOf = (name: string): string => name.replace(LEADING_MARK.test(name) ? LEADING_MARK : TRAILING_MARK, '');
+export const coreOf = (name: string): string =>
+  name.replace(LEADING_MARK.test(name) ? LEADING_MARK : TRAILING_MARK, '');
 
 /** Whether a name says that it is a register's. */
 export const isMarked = (name: string): boolean => coreOf(name) !== name || /(^|_)REG\d+$/.test(name);
@@ -21,11 +22,16 @@ export const listsRegisters = (name: string): boolean =>
 /** Whether a name is that of a bus address, a limit of the map, or a flag in an address. */
 export function isNoRegister(name: string): boolean {
   const core = coreOf(name);
-  const isAddress = !/(^|_)REG(ISTER)?(_|$)/.test(name) && /(^|_)(I2C)?ADD?R?(ESS)?\d?(_|$)/.test(name.replace(/(^|_)AD\d?(?=_|$)/, ''));
-  const isBus = /(^|_)(I2C|IIC|I3C|SMBUS|BUS|SLAVE|SPI)|^(ADD|(DEV|DEVICE|CHIP|DEFAULT|BASE|ALT|PRIMARY|SECONDARY)_ADD)/;
+  const isAddress =
+    !/(^|_)REG(ISTER)?(_|$)/.test(name) &&
+    /(^|_)(I2C)?ADD?R?(ESS)?\d?(_|$)/.test(name.replace(/(^|_)AD\d?(?=_|$)/, ''));
+  const isBus =
+    /(^|_)(I2C|IIC|I3C|SMBUS|BUS|SLAVE|SPI)|^(ADD|(DEV|DEVICE|CHIP|DEFAULT|BASE|ALT|PRIMARY|SECONDARY)_ADD)/;
   return (
     (isAddress && isBus.test(name)) ||
-    /^(MAX|MIN|NUM|NR|N|LAST|FIRST|START|END|COUNT|CNT|SIZE|LEN|BASE|INVALID|NONE|BITS|WIDTH|MASK|ADDR_MASK|READ|WRITE|RD|WR|AUTO_?INC\w*)$/.test(core) ||
+    /^(MAX|MIN|NUM|NR|N|LAST|FIRST|START|END|COUNT|CNT|SIZE|LEN|BASE|INVALID|NONE|BITS|WIDTH|MASK|ADDR_MASK|READ|WRITE|RD|WR|AUTO_?INC\w*)$/.test(
+      core,
+    ) ||
     /^(NUM|NUMBER|NR)_|^MAX_REG|_(MAX|LAST|END)_ADDR$/.test(core)
   );
 }
@@ -35,11 +41,15 @@ export const mayBeId = (name: string): boolean => /ID\d?(_|$)|WHO_?AM_?I|(^|_)(W
 
 /** Whether a name ends like that of a limit, a value or a bit, as some registers' names do too. */
 export const mayBeValue = (name: string): boolean =>
-  /(^|_)(MAX|MIN|NUM|COUNT|LEN|LENGTH|SIZE|LAST|END|VAL|VALUE|DEFAULT|DEF|CODE|KEY|MAGIC|CMD|COMMAND|DELAY|TIMEOUT|MS|US|HZ|BITS?|MASK|MSK|POS|SHIFT|SHFT|SFT)$|^(MAX|MIN|CMD|DEFAULT)_/.test(name);
+  /(^|_)(MAX|MIN|NUM|COUNT|LEN|LENGTH|SIZE|LAST|END|VAL|VALUE|DEFAULT|DEF|CODE|KEY|MAGIC|CMD|COMMAND|DELAY|TIMEOUT|MS|US|HZ|BITS?|MASK|MSK|POS|SHIFT|SHFT|SFT)$|^(MAX|MIN|CMD|DEFAULT)_/.test(
+    name,
+  );
 
 /** Whether a register's name is also a usual first word for the fields of others, as in `DATA_READY` and `TEMP_EN`. */
 export const isTopic = (core: string): boolean =>
-  /^(DATA|TEMP|TEMPERATURE|PRESS|PRESSURE|HUM|FIFO|INT|IRQ|RESET|ALARM|ALERT|ACC|ACCEL|GYRO?|MAG|ALS|PS|PROX|ADC|DAC|GPIO|TIMER|SELF_TEST|CMD)$/.test(core);
+  /^(DATA|TEMP|TEMPERATURE|PRESS|PRESSURE|HUM|FIFO|INT|IRQ|RESET|ALARM|ALERT|ACC|ACCEL|GYRO?|MAG|ALS|PS|PROX|ADC|DAC|GPIO|TIMER|SELF_TEST|CMD)$/.test(
+    core,
+  );
 
 /** The starts of a name that end before an underscore, longest first. */
 export const stemsOf = (name: string): string[] =>

@@ -33,7 +33,6 @@ export function refuseByOpening(text: string): void {
 
 const SIGNS: [RegExp, string][] = [
   [/^[ \t]*(addrmap|regfile|reg)\b[\w \t]{0,80}\s?\{/m, 'SystemRDL'],
-  [/^[ \t]*(#[ \t]*(define|ifndef|include|pragma)\b|(typedef )?enum\b[\w :]{0,80}\s?\{)/m, 'a C header'],
   [/<table\b/i, 'HTML'],
   [/^<[\w:]+[\s>][^]*<\/[\w:]+>/, 'XML'],
   [/^[\w-]+:[ \t]*\r?\n(?:[ \t]*(?:#.*)?\r?\n){0,9}[ \t]*(- |[ \t][\w"'-]+:)|^- [\w-]+: .*\r?\n +[\w-]+:/m, 'YAML'],

@@ -1,4 +1,7 @@
+import { attempt } from '../../util/attempt';
 import { UsageError } from '../../util/usage-error';
+import { isC, readC } from '../c/read-c';
+import { readRegisters } from '../checks/registers';
 import type { Problems } from '../problems';
 import type { Notes, Row, Table, TableOptions } from '../table';
 import { withUsualAccess } from './access-codes';
@@ -67,12 +70,15 @@ function readText(
   return { ...document, isDocument: true };
 }
 
-/** Reads a saved table or document, or refuses it with what would make it readable. */
+/** Reads a saved table, a document or C, or refuses it with what would make it readable. */
 export function readTable(bytes: Buffer, options: TableOptions, notes: Notes, problems?: Problems): Table {
   refuseWorkbook(bytes);
   const text = decodeTable(bytes, options.encoding, notes);
   refuseByOpening(text);
   const lines = linesOf(text);
+  // A table may stand among lines of C, and goes first if it is sound.
+  const hasTable = (): boolean => !!attempt(() => readRegisters(readText(text, lines, options, []), options, []));
+  if (options.prefix !== undefined || (isC(text) && !hasTable())) return readC(lines, options, notes);
   const lowByteLine = lines.findIndex((line) => LOW_BYTE_FIRST.test(line)) + 1 || undefined;
   return withoutLonePage({ ...readText(text, lines, options, notes, problems), lowByteLine }, options, notes);
 }
