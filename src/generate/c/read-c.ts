@@ -67,7 +67,7 @@ function rowsOf(registers: readonly Named[], fields: ReadonlyMap<Named, readonly
   const shared =
     cores.length > 2 &&
     stemsOf(cores[0]!).find((stem) =>
-      cores.every((core) => core.startsWith(`${stem}_`) && /^[A-Z]{2}/.test(core.slice(stem.length + 1))),
+      cores.every((core) => core.startsWith(`${stem}_`) && /^[A-Z]/.test(core.slice(stem.length + 1))),
     );
   return registers.flatMap((register, i) => {
     const label = cores[i]!.slice(shared ? shared.length + 1 : 0);
