@@ -20,14 +20,14 @@ type CallOf<D> = Exclude<
   keyof Device
 >;
 
-/** The properties of a subject's driver that may be a command or a memory. */
+/** The properties of a subject's driver that may be a command or a memory. A whole bus has no driver. */
 type CallName<Subject> = 0 extends 1 & Subject
   ? string
   : Subject extends Device
     ? CallOf<Subject>
     : Subject extends MockChip<infer D>
       ? CallOf<D>
-      : string;
+      : never;
 
 /** Matchers for a `MockBus`, a `RecordingBus`, or a chip or device on one. A failure prints the decoded traffic. */
 export interface ChipMatchers<R, Subject = unknown> {

@@ -103,6 +103,11 @@ export const ACCEPTED: Accepted[] = [
   },
   {
     releases: ['e11ffea'],
+    upgrade: 'A program that opens every exported driver on I2C leaves out SpiFlash, which the release did not have.',
+    tests: ["decode/decoder.test.ts: SpiFlash: its dump's traffic decodes to the dump's values, unmarked"],
+  },
+  {
+    releases: ['e11ffea'],
     corrects: "A subclass that overrode a cached register's only field, with a bare address, got stale values.",
     tests: [
       'map/state-definitions.test.ts: a subclass inherits the options of a register whose only handle it overrides',
