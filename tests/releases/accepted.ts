@@ -108,6 +108,11 @@ export const ACCEPTED: Accepted[] = [
   },
   {
     releases: ['e11ffea'],
+    upgrade: 'generate reads a C header, which it refused.',
+    tests: ['generate/readers.test.ts: C is refused', 'generate/samples.test.ts: c-header.h without flags is refused'],
+  },
+  {
+    releases: ['e11ffea'],
     corrects: "A subclass that overrode a cached register's only field, with a bare address, got stale values.",
     tests: [
       'map/state-definitions.test.ts: a subclass inherits the options of a register whose only handle it overrides',

@@ -113,14 +113,15 @@ export class Keeper {
     const { beliefs, chip } = this.session;
     beliefs.cache?.clear();
     this.isInDoubt = false;
-    if (this.isRestoreDue || chip.resetAt !== this.resetAt) return this.restore();
+    // A browser finds the job around `setUp` in the chain of awaits, which a bare `return` joins too late.
+    if (this.isRestoreDue || chip.resetAt !== this.resetAt) return await this.restore();
     try {
       await this.checker.hasLeftPage();
       await this.check();
     } catch (error) {
       const { count } = this.failures;
       if (!(error instanceof BusError) || count === 0 || count % LONGEST_GAP !== 0) throw error;
-      return this.restoreUnchecked();
+      return await this.restoreUnchecked();
     }
     if (this.ledger.changed.size > 0) await this.restore();
   }

@@ -5,7 +5,7 @@ import type { Carrier } from '../../carrier';
 import { closedError, inFlightError, toBusError } from '../../faults';
 import type { Operation } from '../../protocol/frames';
 import { linuxFiles, loadNative } from '../native';
-import { checkSelection, pack, roomOf, type Packed, type Transfer } from './messages';
+import { checkSelection, pack, roomOf, type Packed, type Transfer, type Room } from './messages';
 import { ModeKeeper, type ModeHandle } from './mode';
 
 /** The parts of a spi-device 3 handle that chipreg uses. */
@@ -28,7 +28,7 @@ export class Spidev implements Carrier {
   readonly kind = 'spi';
   readonly joins = true;
   readonly path: string;
-  readonly room = roomOf(kernelLimit(), process.arch);
+  readonly room: Room;
   readonly #handle: Handle;
   readonly #keeper: ModeKeeper;
   readonly #speedHz: number;
@@ -39,6 +39,7 @@ export class Spidev implements Carrier {
 
   constructor(busNumber: number, chipSelect: number, mode: number, speedHz: number) {
     const spi = loadNative('spi-device', 'SpiBus') as { openSync(busNumber: number, chipSelect: number): Handle };
+    this.room = roomOf(kernelLimit(), process.arch);
     this.path = `/dev/spidev${busNumber}.${chipSelect}`;
     this.#speedHz = speedHz;
     let handle: Handle | undefined;
