@@ -148,3 +148,45 @@ test('structs are read from the little-endian branch', () => {
     rmSync(folder, { recursive: true });
   }
 });
+
+test.each(['CTRL_ODR_BIT_POS', 'CTRL_ODR_BITPOS', 'CTRL_ODR_BIT_SHIFT', 'CTRL_ODR_MASK_SHIFT', 'CTRL_SHIFT_ODR'])(
+  'a mask is not put at bit 0 beside %s',
+  (shift) => {
+    const { fields, source } = generate(defines(`REG_CTRL 0x20; CTRL_ODR_MASK 0x07; ${shift} 4`));
+    expect(fields).toEqual(['ctrl 32 7:0']);
+    expect(source).toContain('GLOW_CTRL_ODR_MASK (0x07) may need a shift');
+  },
+);
+
+test('the address of a register of interrupt masks is no field', () => {
+  const { fields, source } = generate(defines('REG_STATUS 0x00; REG_STATUS_MASK 0x01; REG_CTRL 0x02'));
+  expect(fields).toEqual(['status 0 7:0', 'ctrl 2 7:0']);
+  expect(source).toContain('GLOW_REG_STATUS_MASK (0x01) may be an address');
+});
+
+test.each(['MAG_ADDR 0x1E', '7BIT_ADDR 0x48', 'REG_READ_FLAG 0x80', 'REG_SPI_READ 0xC0'])(
+  '%s is no register',
+  (other) => {
+    expect(generate(defines(`${other};; REG_CTRL 0x20; REG_OUT 0x28`)).fields).toEqual(['ctrl 32 7:0', 'out 40 7:0']);
+  },
+);
+
+test('an enum that indexes an array of addresses gives none', () => {
+  const text = `enum glow_regs { GLOW_CONF = 0, GLOW_TEMP };
+    static const u8 regs[] = { [GLOW_CONF] = 0x21, [GLOW_TEMP] = 0x20 };
+    #define GLOW_REG_CTRL 0x10`;
+  expect(generate(text).fields).toEqual(['ctrl 16 7:0']);
+});
+
+test.each([
+  '<table><tr><th>Address<th>Register<th>Access\n<tr><td>0x01<td>SETUP<td>R/W\n<tr><td>0x02<td>OUT<td>Q</table>',
+  'Address | Register | Access\n--- | --- | ---\n0x01 | SETUP | R/W\n0x02 | OUT | Q',
+])('a bad row does not turn a document with an example into C: %#', (table) => {
+  const text = `# Glow\n\n    #define REG_DEMO 0x55\n\n${table}\n`;
+  expect(() => generate(text)).toThrow(/'Q' is no access type/);
+  expect(generate(text, { partial: true }).fields).toEqual(['setup 1 7:0']);
+});
+
+test('a mask with BIT in its name is not its own shift', () => {
+  expect(generate(defines('REG_CTRL 0x20; CTRL_EN_BIT BIT(0)')).fields).toEqual(['en 32 0:0']);
+});

@@ -113,11 +113,23 @@ function constantOf(line: number, name: string, expanded: readonly string[] = []
   return { line, name, value: valueOf(expanded), form, shift };
 }
 
-/** An enum that starts without a value may only count the entries of an array, so its names say nothing. */
-function membersOf({ members, names }: Block, macros: Macros, expand: Expand): Constant[] {
+/** The names that stand as `[NAME] =`. */
+const indexesIn = (lines: readonly LiveLine[]): Set<string> =>
+  new Set(
+    lines.flatMap(({ tokens }) =>
+      tokens.filter((_, i) => tokens[i - 1] === '[' && tokens[i + 1] === ']' && tokens[i + 2] === '='),
+    ),
+  );
+
+/** An enum may only count the entries of an array, if it starts without a value, or runs from 0 and indexes one. */
+function membersOf({ members, names }: Block, macros: Macros, expand: Expand, indexes: Set<string>): Constant[] {
+  const isIndex =
+    valueOf(members[0]?.tokens.slice(2) ?? []) === 0 &&
+    members.slice(1).every(({ tokens }) => tokens.length === 1) &&
+    members.some(({ tokens }) => indexes.has(tokens[0]!));
   const isNumbered = members[0]?.tokens[1] === '=';
   let next: number | undefined = 0;
-  return members.flatMap(({ number, tokens: [name, equals, ...body], isCertain }) => {
+  return members.flatMap(({ number, tokens: [name, equals, ...body], isCertain }): Constant[] => {
     const counted = next === undefined || equals ? [] : [String(next)];
     const isSettled = isCertain && isName(name) && !macros.has(name);
     const constant = constantOf(number, name!, isSettled ? (equals === '=' ? expand(body) : counted) : []);
@@ -125,6 +137,7 @@ function membersOf({ members, names }: Block, macros: Macros, expand: Expand): C
     next = value === undefined ? undefined : value + 1;
     if (!isName(name)) return [];
     macros.set(name, value === undefined ? undefined : ['(', String(value), ')']);
+    if (isIndex) return [{ ...constant, value: undefined }];
     return isNumbered || equals ? [{ ...constant, enumNames: names }] : [];
   });
 }
@@ -135,7 +148,8 @@ export function readDeclarations(source: readonly SourceLine[]): { constants: Co
   const expand = expanderOf(macros);
   const lines = preprocess(source, macros, expand);
   const blocks = blocksOf(lines);
-  const members = blocks.flatMap((block) => (block.kind === 'enum' ? membersOf(block, macros, expand) : []));
+  const indexes = indexesIn(lines);
+  const members = blocks.flatMap((block) => (block.kind === 'enum' ? membersOf(block, macros, expand, indexes) : []));
   const seen = new Set<string>();
   const defines = lines.flatMap(({ number, tokens: [first, , name, start] }) => {
     if (first !== '#' || !start || start === PARAMETERS || seen.has(name!)) return [];

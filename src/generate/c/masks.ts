@@ -2,7 +2,7 @@
 import { groupBy, runsOf } from '../../util/group-by';
 import type { Field } from './declarations';
 import { isMask, type Named, type Reasons } from './registers';
-import { coreOf, isTopic, MASK, SHIFT, stemsOf } from './vocabulary';
+import { coreOf, isMarked, isTopic, MASK, SHIFT, stemsOf } from './vocabulary';
 
 /** A field, and the constant that gives it. */
 export interface MaskField extends Field {
@@ -10,8 +10,11 @@ export interface MaskField extends Field {
 }
 
 const MAX_MASKS = 256;
+/** A word that may make a name that of a field's place, wherever it stands. */
+const PLACE = /(^|_)((BIT)?(POS(ITION)?|SHI?FT|OFFSET)|SFT|OFFS?|OFST?|LSB|BIT|SH?|START)(?=_|$)/g;
 
 const stemOf = ({ short }: Named): string => short.replace(MASK, '');
+const subjectOf = (name: string): string => name.replace(PLACE, '').replace(MASK, '').replace(/^_/, '');
 const lowestBit = (value: number): number => 31 - Math.clz32(value & -value);
 const keyOf = (name: string): string => name.replace(/(?<!\d)_|_(?!\d)/g, '');
 
@@ -29,15 +32,24 @@ function ownerFinder(registers: readonly Named[]): (name: string) => { register:
 
 /** Gives a mask's bits, or why it has none. A mask may be written before its shift, if that is the file's habit. */
 function bitsFinder(constants: readonly Named[]): (mask: Named) => { lsb: number; msb: number } | string {
-  const byStem = (suffix: RegExp): Map<string, number> =>
-    new Map(constants.flatMap(({ short, value }) => (suffix.test(short) ? [[short.replace(suffix, ''), value]] : [])));
-  const [shifts, hints] = [byStem(SHIFT), byStem(/_(OFFSET|OFFS?|OFS|LSB|BIT|SH?|START)$/)];
+  const shifts = new Map(
+    constants.flatMap(({ short, value }) => (SHIFT.test(short) ? [[short.replace(SHIFT, ''), value]] : [])),
+  );
+  const hints = new Set(
+    constants
+      .filter((constant) => constant.value && !isMask(constant) && constant.short.search(PLACE) >= 0)
+      .map(({ short }) => subjectOf(short)),
+  );
   const shifted = constants.filter((mask) => isMask(mask) && shifts.get(stemOf(mask)));
   const isBeforeShift = 2 * shifted.filter(({ value }) => value % 2).length >= Math.max(shifted.length, 1);
   return (mask) => {
     if (!/^1+0*$/.test(mask.value.toString(2))) return 'is not one run of bits';
     const [low, high, shift] = [lowestBit(mask.value), 31 - Math.clz32(mask.value), shifts.get(stemOf(mask))];
-    if (shift === undefined && low === 0 && (hints.get(stemOf(mask)) || (isBeforeShift && mask.form !== 'bits')))
+    if (
+      shift === undefined &&
+      low === 0 &&
+      (hints.has(subjectOf(mask.short)) || (isBeforeShift && mask.form !== 'bits'))
+    )
       return 'may need a shift';
     if ((shift ?? low) === low) return { lsb: low, msb: high };
     const fits = low === 0 && isBeforeShift && shift! > 0 && high + shift! < 32;
@@ -111,8 +123,11 @@ export function placeMasks(
           (!!above && above.line >= paragraph[0]!.line && above !== registers.at(-1)) ||
           (neighbours.has(undefined) && (neighbours.get(register)!.length === 1 || rest === '')));
       const previous = paragraph[i - 1];
+      // REG_STATUS_MASK may be the register that masks the interrupts of REG_STATUS.
       const mayBeAddress =
-        mask.form === 'hex' && !!above && previous === above && mask.value > 4 && mask.value - above.value === 1;
+        mask.form === 'hex' &&
+        ((rest === '' && isMarked(mask.short)) ||
+          (!!above && previous === above && mask.value > 4 && mask.value - above.value === 1));
       const isValue =
         !MASK.test(mask.short) && mask.shift !== undefined && valueShifts.has(`${register.name} ${mask.shift}`);
       const bits = bitsOf(mask);

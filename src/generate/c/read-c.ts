@@ -16,11 +16,11 @@ const PREFACE =
   'A C header tells nothing of access, side effects or byte order. Every field is taken as R/W and safe to read, and a wide ' +
   'register as high byte first unless --byte-order is given. Check these, the widths, and any pages or second bus address against the datasheet.';
 
-/** Whether a text is C. Code in a fence or beside a table is a Markdown document's example. */
+/** Whether a text is C. Code in a fence or beside a table is a document's example. */
 export function isC(text: string): boolean {
   const code = text.slice(0, MAX_LENGTH).replace(/\/\*[^]*?(\*\/|$)/g, ' ');
   return (
-    !/^(```|~~~|\|.*\|[ \t]*$)/m.test(code) &&
+    !/^(```|~~~|\|.*\|[ \t]*$|:?-{3,}:? ?\||[ \t]*<table\b)/im.test(code) &&
     /^[ \t]*(#[ \t]*(define[ \t]+[A-Z_]|ifndef |include ?[<"])|#define\b|(typedef )?enum\b[\w :]{0,80}\s{0,9}\{)/m.test(
       code,
     )

@@ -68,9 +68,14 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
   const isChild = (constant: Named): boolean =>
     !(structs.size > 0 && BYTE.test(constant.short)) &&
     stemsOf(constant.short).some((stem) => byName.has(stem) || (!hasMark(constant) && marked.has(stem)));
+  // Where most registers say REG, MAG_ADDR may be a bus address.
+  const saysReg = ({ short }: Named): boolean => /(^|_)(REG|RA_)/.test(short);
+  const withMark = numbers.filter(hasMark);
+  const mostSayReg = 2 * withMark.filter(saysReg).length > withMark.length;
   const isWeak = (constant: Named): boolean =>
     !structs.has(constant) &&
     (isChild(constant) ||
+      (mostSayReg && !saysReg(constant) && constant.short.endsWith('_ADDR')) ||
       mayBeValue(constant.short) ||
       (!hasMark(constant) && mayBeId(constant.short) && !(structs.size > 0 && /^WHO_AM_I/.test(constant.short))));
 

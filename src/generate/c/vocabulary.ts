@@ -32,7 +32,7 @@ export function isNoRegister(name: string): boolean {
     /^(MAX|MIN|NUM|NR|N|LAST|FIRST|START|END|COUNT|CNT|SIZE|LEN|BASE|INVALID|NONE|BITS|WIDTH|MASK|ADDR_MASK|READ|WRITE|RD|WR|AUTO_?INC\w*)$/.test(
       core,
     ) ||
-    /^(NUM|NUMBER|NR)_|^MAX_REG|_(MAX|LAST|END)_ADDR$/.test(core)
+    /^(NUM|NUMBER|NR)_|^MAX_REG|_(MAX|LAST|END)_ADDR$|^(SPI_(READ|WRITE)|(READ|WRITE)_FLAG)$/.test(core)
   );
 }
 
