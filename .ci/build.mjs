@@ -8,6 +8,15 @@ import { rollup } from '@rollup/wasm-node';
 
 const ENTRIES = ['index', 'testing/index', 'jest/index', 'vitest/index', 'drivers/index', 'simulate/index', 'cli/main'];
 const CORE = /[\\/]dist[\\/](errors\.js$|index\.js$|(util|codecs|bus|map|device|decorators)[\\/])/;
+// These packages would be most of an install, and each one's own one-file build is a twentieth of that.
+const COPIED = {
+  'markdown-it': {
+    file: 'dist/markdown-it.min.js',
+    packages: ['markdown-it', 'entities', 'linkify-it', 'mdurl', 'punycode.js', 'uc.micro'],
+  },
+  'csv-parse/sync': { file: 'dist/cjs/sync.cjs', packages: ['csv-parse'] },
+};
+const copyOf = (id) => `cli/${COPIED[id].packages[0]}`;
 
 rmSync('dist', { recursive: true, force: true });
 const tsc = (flags) =>
@@ -24,8 +33,9 @@ const bundle = await rollup({
   plugins: [
     { name: 'folders', resolveId: resolveFolder },
     {
-      name: 'markdown-it',
-      renderChunk: (code) => code.replace("require('markdown-it')", "require('../cli/markdown-it.js')"),
+      name: 'copies',
+      renderChunk: (code) =>
+        code.replace(/require\('([^']+)'\)/g, (call, id) => (id in COPIED ? `require('../${copyOf(id)}.js')` : call)),
     },
   ],
 });
@@ -43,19 +53,15 @@ await bundle.write({
 });
 chmodSync('dist/cli/main.js', 0o755);
 
-// markdown-it and its dependencies would be half of an install, and its own one-file build is a twentieth of that.
-const markdownIt = ['markdown-it', 'entities', 'linkify-it', 'mdurl', 'punycode.js', 'uc.micro'].map((name) => {
-  const folder = [`node_modules/markdown-it/node_modules/${name}`, `node_modules/${name}`].find(existsSync);
-  return `${name}\n\n${readFileSync(
-    join(
-      folder,
-      readdirSync(folder).find((file) => /^LICENSE/i.test(file)),
-    ),
-    'utf8',
-  )}`;
-});
-writeFileSync('dist/cli/markdown-it.LICENSE.txt', markdownIt.join('\n\n'));
-copyFileSync('node_modules/markdown-it/dist/markdown-it.min.js', 'dist/cli/markdown-it.js');
+for (const [id, { file, packages }] of Object.entries(COPIED)) {
+  const licences = packages.map((name) => {
+    const folder = [`node_modules/${packages[0]}/node_modules/${name}`, `node_modules/${name}`].find(existsSync);
+    const licence = readdirSync(folder).find((file) => /^LICENSE/i.test(file));
+    return `${name}\n\n${readFileSync(join(folder, licence), 'utf8')}`;
+  });
+  writeFileSync(`dist/${copyOf(id)}.LICENSE.txt`, licences.join('\n\n'));
+  copyFileSync(`node_modules/${packages[0]}/${file}`, `dist/${copyOf(id)}.js`);
+}
 
 // Only the declarations that an entry leads to are of use, and each file takes a block on a board's card.
 const declarations = new Set(ENTRIES.filter((name) => name !== 'cli/main').map((name) => resolve(`dist/${name}.d.ts`)));
