@@ -45,6 +45,11 @@ describe.each(Object.entries({ PulseView: PULSEVIEW, "Logic 1's results": LOGIC_
 });
 
 describe('PulseView', () => {
+  test('refuses the mixed lines of two decoders', async () => {
+    const other = ['130-130 I²C: Address/data: Start', '140-210 I²C: Address/data: Address write: 20'];
+    await expect(read([...PULSEVIEW, ...other])).rejects.toThrow(/overlaps line 3.*one decoder/);
+  });
+
   test("keeps the file's lines, and reads a range that was exported twice once", async () => {
     const { frames, captured } = await read([...PULSEVIEW, ...PULSEVIEW]);
     expect(frames).toEqual(['S 48 W 01 Sr 48 R 6a P']);

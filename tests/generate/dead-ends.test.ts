@@ -51,6 +51,18 @@ test.each<[string, string[], RegExp?, object?]>([
   expect([fields, notes.join('\n')]).toEqual([expected, expect.stringMatching(note)]);
 });
 
+test('parts are not joined while a higher one is left out', () => {
+  const table = `${H}0x01,L,OUT[7:0],7:0,R,\n0x02,M,OUT[15:8],7:0,R,\n0x03,H,OUT[23:16],7:0,XYZ,`;
+  const { fields, notes } = generated(table, { partial: true, joinParts: true });
+  expect(fields.map((field) => field.replace(/^\w+ /, ''))).toEqual(['1 7:0 read-only', '2 7:0 read-only']);
+  expect(notes.join('\n')).toMatch(/parts of 'OUT' do not clearly make one value/);
+});
+
+test('a number that an extra cell has pushed into the description makes a bad row', () => {
+  const table = 'Address,Register,Field,Bits,Reset,Description\n0x01,A,X,7,6,0,two bits\n0x02,B,Y,7,0,fine';
+  expect(refusalOf(table)).toMatch(/^Row 2: column 7 .* has no heading/);
+});
+
 test.each([
   ['range-too-wide.csv', /^Row 2.*\nRow 3.*$/],
   ['second-bit-table.md', /--table 9=ignore/],

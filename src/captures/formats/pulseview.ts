@@ -42,6 +42,19 @@ function bytesOf({ text, line }: Timed): number[] {
   throw badLine(line, `expected bytes of two hex digits, but found ${show(text)}. Decode with a word size of 8`);
 }
 
+/** Refuses bytes of one row that overlap: the export does not say which of two decoders a line is from. */
+function checkOneBus(all: readonly Timed[]): void {
+  const lastOf = new Map<string, Timed>();
+  for (const one of all.filter(({ decoder, text }) => decoder === 'spi' || /^(address|data) /i.test(text))) {
+    const last = lastOf.get(one.row);
+    // A decoder only estimates where a byte's last bit ends.
+    if (last && one.start < last.start + (last.end - last.start) * (2 / 3)) {
+      throw badLine(one.line, `this overlaps line ${last.line}, as with two buses. Export the rows of one decoder`);
+    }
+    lastOf.set(one.row, one);
+  }
+}
+
 function readSpi(reading: Reading, all: readonly Timed[]): void {
   const transfers = all.filter(({ row }) => row.includes('transfer'));
   const exchanges = runsOf(transfers.length > 0 ? transfers : all, (one, last) => one.start === last.start);
@@ -96,6 +109,7 @@ export const pulseView: CaptureFormat = {
         const all = runsOf(held, (a, b) => a.start === b.start && a.row === b.row && a.text === b.text).map(
           ([one]) => one!,
         );
+        checkOneBus(all);
         const i2c = all.filter(({ decoder }) => decoder === 'i2c');
         const reader = sigrokI2c(reading, 1, i2c);
         for (const annotation of i2c) reader.read(annotation);

@@ -223,7 +223,7 @@ export function readRegisters(table: Table, options: TableOptions, notes: Notes,
   if (listed.length === 0) throw new EmptyTableError('The table has only reserved bits.');
   const registers = settlePages(listed, options, notes);
   settleOverlaps(listed, table);
-  joinParts(registers, options.joinParts ?? !isPlain, notes);
+  joinParts(registers, options.joinParts ?? !isPlain, notes, problems);
   noteSignedFields(registers, notes);
   noteClearing(registers, notes);
   noteAssumedWidths(table, registers, notes);

@@ -1,5 +1,6 @@
 import { show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
+import type { Problems } from '../problems';
 import type { Notes } from '../table';
 import { sizeOf, type BitSpan } from './cells';
 import type { TableField, TableRegister } from './model';
@@ -35,7 +36,15 @@ function isCertain(parts: readonly Part[]): boolean {
 }
 
 /** Joins `OUT[15:8]` and `OUT[7:0]` into one field where that is certain. Otherwise each part keeps a property. */
-export function joinParts(registers: readonly TableRegister[], isWanted: boolean, notes: Notes): void {
+export function joinParts(
+  registers: readonly TableRegister[],
+  isWanted: boolean,
+  notes: Notes,
+  problems?: Problems,
+): void {
+  const leftOut = (problems?.leftOut() ?? [])
+    .map(({ text }) => text.toLowerCase().replaceAll(' ', '').replaceAll('<', '['))
+    .join('\n');
   const all = registers.flatMap((register) =>
     register.fields.flatMap((field): Part[] => {
       const range = rangeOfLabel(field.label);
@@ -47,9 +56,11 @@ export function joinParts(registers: readonly TableRegister[], isWanted: boolean
     const [top] = parts.sort((a, b) => b.range.lsb - a.range.lsb) as [Part];
     if (parts.length === 1 || top.range.lsb === 0 || parts.every(({ range }) => sizeOf(range) === 1)) continue;
     const subject = `Row ${top.field.row}: the parts of ${show(top.range.stem)}`;
+    // The highest part may be in a row that is left out.
+    const isWhole = isCertain(parts) && !leftOut.includes(`${top.range.stem.toLowerCase().replaceAll(' ', '')}[`);
     if (!isWanted) {
-      if (isCertain(parts)) notes.push(`${subject} are separate properties. Give --join-parts for one.`);
-    } else if (isCertain(parts)) {
+      if (isWhole) notes.push(`${subject} are separate properties. Give --join-parts for one.`);
+    } else if (isWhole) {
       for (const { field } of parts) replaced.set(field, []);
       const joined = {
         ...top.field,

@@ -77,7 +77,9 @@ function withoutSpill(grid: Grid, flags: ColumnFlags, separator: string, notes: 
     end = last + 1;
   const rows = grid.rows.map(({ number, cells }) => {
     const extra = cells.findIndex((cell, column) => cell && column >= grid.headings.length);
-    if (extra >= 0 && endsInProse && !flaggedRole(flags, lastHeading, last)) {
+    // A bare number is no start of a description, but a cell that has been pushed there.
+    const isPushed = /^(0x[\da-f]+|\d+)$/i.test(cells[grid.headings.length - 1] ?? '');
+    if (extra >= 0 && endsInProse && !isPushed && !flaggedRole(flags, lastHeading, last)) {
       notes.push(
         `Row ${number} has a cell too many, which is taken as more of ${show(lastHeading)}. Check that no other has moved.`,
       );
