@@ -77,11 +77,42 @@ test.each([
   ['shifted values', defines(`${MODE} MODE_A (1 << 4); MODE_B (2 << 4)`), ONLY_MODE],
   ['a bit of another register', defines(`REG_DATA 0;; ${MODE} DATA_READY BIT(7)`), ['data 0 7:0', ...ONLY_MODE]],
   ['a wide mask', defines(`${MODE} MODE_A_MSK GENMASK(12, 9)`), ['a 1 12:9']],
+  ['a mask whose shift is in another file', defines(`${MODE} MODE_A_MSK 0x03; MODE_A_POS OTHER`), ONLY_MODE],
+  ['a shift of another spelling', defines(`${MODE} MODE_A_MSK 0x03; MODE_A_BIT_POS 4`), ONLY_MODE],
+  ['a shift with its word first', defines(`${MODE} MODE_A_MSK 0x03; MODE_SHIFT_A 4`), ONLY_MODE],
+  ['a mask that clears its field', defines(`${MODE} MODE_A_MSK ((uint8_t)~0xc0)`), ONLY_MODE],
+  ['a mask beside a value of its name', defines(`${MODE} MODE_A 0x04; MODE_A_MSK 0x04`), ['a 1 2:2']],
+  ['a bit of a doubtful register', defines(`${MODE} REG_MODE_EXT 0x30; MODE_EXT_ON BIT(3)`), ONLY_MODE],
+  ['a bit of a register without a value', defines(`${MODE} REG_MODE_EXT OTHER; MODE_EXT_ON BIT(3)`), ONLY_MODE],
+  ['a bit of a row of registers', defines(`${MODE} REG_MODE_CH(n) (8 + n); MODE_CH_ON BIT(3)`), ONLY_MODE],
+  ['a register that looks like a mask', defines(`${MODE} REG_MODE_MASK 0x02`), ONLY_MODE],
+  ['a mask that looks like a register', defines('REG_MODE 0x02; REG_MODE_MASK 0x03'), ['mode 2 7:0']],
+  ['a length', defines('REG_DATA 0x05; REG_DATA_LEN 6'), ['data 5 7:0']],
+  ['bus addresses of parts', defines(`ACCEL_ADDR 0x19; MAG_ADDR 0x1e; ${MODE}`), ONLY_MODE],
+  ['registers that end in ADDR', defines('A_ADDR 0x01; B_ADDR 0x02; C_ADDR 0x04'), ['a 1 7:0', 'b 2 7:0', 'c 4 7:0']],
+  ['the count that ends an enum', 'enum glow_regs { GLOW_MODE = 1, GLOW_REGS_COUNT };', ONLY_MODE],
+  ['an enum with an #include', 'enum glow_regs { GLOW_MODE = 1,\n#include "more.h"\nGLOW_B };', ONLY_MODE],
+  ['a raw string', `${defines(MODE)}auto s = R"x(\n)"\n${defines('REG_A 2')})x";`, ONLY_MODE],
+  [
+    "an address that follows the chip's byte order",
+    `${defines(`${MODE} BIG_ENDIAN 1`)}#if GLOW_BIG_ENDIAN\n${defines('REG_HI 2')}#else\n${defines('REG_HI 3')}#endif`,
+    ONLY_MODE,
+  ],
+  [
+    "an enum that follows the chip's byte order",
+    'enum glow_regs { GLOW_MODE = 1,\n#ifdef GLOW_BIG_ENDIAN\nGLOW_HI, GLOW_LO\n#else\nGLOW_LO, GLOW_HI\n#endif\n};',
+    ONLY_MODE,
+  ],
+  ['a struct with a field of no width', defines(MODE) + struct('mode', 'uint8_t a:4, :0, b:4;'), ONLY_MODE],
   ['a struct of another name', defines(MODE) + struct('pins', 'uint8_t a:4, b:4;'), ONLY_MODE],
   ['a struct with a bit missing', defines(MODE) + struct('mode', 'uint8_t a:4, b:3;'), ONLY_MODE],
   ['a struct of two bytes', defines(MODE) + struct('mode', 'uint8_t a:6, b:4, c:6;'), ONLY_MODE],
 ])('%s', (_, text, fields) => {
   expect(generate(text).fields).toEqual(fields);
+});
+
+test('a row of registers is listed as left out', () => {
+  expect(generate(defines(`${MODE} REG_TEMP(n) (8 + n)`)).source).toContain('// Line 2: GLOW_REG_TEMP has no value');
 });
 
 test('--prefix picks one chip of several', () => {

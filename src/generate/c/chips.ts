@@ -12,6 +12,8 @@ export interface HeaderChip {
   readonly prefix: string;
   readonly constants: Named[];
   readonly registers: Named[];
+  /** The short names of its constants that have no value. */
+  readonly unsettled: string[];
 }
 
 const NO_REGISTERS =
@@ -20,7 +22,9 @@ const NO_REGISTERS =
 /** Drops a chip's prefix, and a word after it that stands before most of its `REG`s, as in `BMC150_ACCEL_REG_`. */
 function shortener(constants: readonly Constant[], prefix: string): (constant: Constant) => string {
   const rest = ({ name }: Constant): string => name.slice(prefix.length).toUpperCase();
-  const words = constants.flatMap((constant) => /^(\w+?_)?(?=REG_)/.exec(rest(constant))?.[0] ?? []);
+  const words = constants
+    .filter(({ value }) => value !== undefined)
+    .flatMap((constant) => /^(\w+?_)?(?=REG_)/.exec(rest(constant))?.[0] ?? []);
   const word =
     [...groupBy(words, String)].find(([, { length }]) => length > Math.max(2, 0.75 * words.length))?.[0] ?? '';
   return (constant) => rest(constant).slice(rest(constant).startsWith(word) ? word.length : 0);
@@ -50,6 +54,7 @@ export function pickChip(
       return {
         prefix,
         constants: named,
+        unsettled: own.filter(({ value }) => value === undefined).map(shortOf),
         registers: findRegisters(
           named,
           new Map(named.flatMap((constant) => (structs.has(constant) ? [[constant, structs.get(constant)!]] : []))),

@@ -9,8 +9,8 @@ export interface Constant {
   readonly name: string;
   /** None if the file does not settle it. */
   readonly value: number | undefined;
-  /** How it is written: `bits` is `BIT`, `GENMASK` or `1 << n`, and `shifted` any other use of these or of a shift. */
-  readonly form: 'hex' | 'number' | 'bits' | 'shifted';
+  /** How it is written: `bits` is `BIT`, `GENMASK` or `1 << n`, `inverted` has a `~`, and `shifted` is any other use of these or of a shift. */
+  readonly form: 'hex' | 'number' | 'bits' | 'inverted' | 'shifted';
   /** The `n` of `k << n`. */
   readonly shift?: number | undefined;
   /** The names of its enum, if it is in one. */
@@ -66,7 +66,11 @@ function blocksOf(lines: readonly LiveLine[]): Block[] {
         if (!isEnd) {
           const member: LiveLine = isNew ? { ...line, tokens: [] } : members.pop()!;
           member.tokens.push(text);
-          members.push({ ...member, isCertain: member.isCertain && line.isCertain });
+          members.push({
+            ...member,
+            isCertain: member.isCertain && line.isCertain,
+            assumesOrder: member.assumesOrder || line.assumesOrder,
+          });
         }
         isNew = isEnd;
       }
@@ -108,8 +112,9 @@ function constantOf(line: number, name: string, expanded: readonly string[] = []
     shift === undefined
       ? isMacro(tokens[0]) && tokens.length === (BIT.test(tokens[0]!) ? 2 : 4)
       : valueOf(tokens.slice(0, 1)) === 1;
-  const isShifted = tokens.some((token) => isMacro(token) || token === '<<' || token === '~');
-  const form = isBits ? 'bits' : isShifted ? 'shifted' : tokens.some((token) => /^0x/i.test(token)) ? 'hex' : 'number';
+  const isShifted = tokens.some((token) => isMacro(token) || token === '<<');
+  const plain = tokens.some((token) => /^0x/i.test(token)) ? 'hex' : 'number';
+  const form = isBits ? 'bits' : tokens.includes('~') ? 'inverted' : isShifted ? 'shifted' : plain;
   return { line, name, value: valueOf(expanded), form, shift };
 }
 
@@ -129,9 +134,9 @@ function membersOf({ members, names }: Block, macros: Macros, expand: Expand, in
     members.some(({ tokens }) => indexes.has(tokens[0]!));
   const isNumbered = members[0]?.tokens[1] === '=';
   let next: number | undefined = 0;
-  return members.flatMap(({ number, tokens: [name, equals, ...body], isCertain }): Constant[] => {
+  return members.flatMap(({ number, tokens: [name, equals, ...body], isCertain, assumesOrder }): Constant[] => {
     const counted = next === undefined || equals ? [] : [String(next)];
-    const isSettled = isCertain && isName(name) && !macros.has(name);
+    const isSettled = isCertain && !assumesOrder && isName(name) && !macros.has(name);
     const constant = constantOf(number, name!, isSettled ? (equals === '=' ? expand(body) : counted) : []);
     const { value } = constant;
     next = value === undefined ? undefined : value + 1;
@@ -152,7 +157,7 @@ export function readDeclarations(source: readonly SourceLine[]): { constants: Co
   const members = blocks.flatMap((block) => (block.kind === 'enum' ? membersOf(block, macros, expand, indexes) : []));
   const seen = new Set<string>();
   const defines = lines.flatMap(({ number, tokens: [first, , name, start] }) => {
-    if (first !== '#' || !start || start === PARAMETERS || seen.has(name!)) return [];
+    if (first !== '#' || !start || (start === PARAMETERS && !/REG/.test(name!)) || seen.has(name!)) return [];
     seen.add(name!);
     return [constantOf(number, name!, expand([name!]))];
   });

@@ -1,5 +1,6 @@
 /** Puts masks into the registers that their names begin with. Whatever speaks against that leaves the mask out. */
 import { groupBy, runsOf } from '../../util/group-by';
+import type { HeaderChip } from './chips';
 import type { Field } from './declarations';
 import { isMask, type Named, type Reasons } from './registers';
 import { coreOf, isMarked, isTopic, MASK, SHIFT, stemsOf } from './vocabulary';
@@ -18,31 +19,42 @@ const subjectOf = (name: string): string => name.replace(PLACE, '').replace(MASK
 const lowestBit = (value: number): number => 31 - Math.clz32(value & -value);
 const keyOf = (name: string): string => name.replace(/(?<!\d)_|_(?!\d)/g, '');
 
-/** Finds the register that a name begins with, and the rest of the name. The longest match counts. */
-function ownerFinder(registers: readonly Named[]): (name: string) => { register: Named; rest: string } | undefined {
+/**
+ * Finds the register that a name begins with, and the rest of the name. The longest match counts. A name that may be a
+ * register's, though it was not taken for one, keeps its masks from a shorter match.
+ */
+function ownerFinder(
+  registers: readonly Named[],
+  doubtful: readonly string[],
+): (name: string) => { register: Named; rest: string; isSure: boolean } | undefined {
   const cores = groupBy(registers, ({ short }) => keyOf(coreOf(short)));
+  const rivals = new Set(doubtful.map((short) => keyOf(coreOf(short))));
   return (name) => {
+    let isSure = true;
     for (const stem of [name, ...stemsOf(name)]) {
-      const [register, rival] = cores.get(keyOf(coreOf(stem))) ?? [];
-      if (register) return rival ? undefined : { register, rest: name.slice(stem.length + 1) };
+      const key = keyOf(coreOf(stem));
+      const [register, rival] = cores.get(key) ?? [];
+      if (register) return rival ? undefined : { register, rest: name.slice(stem.length + 1), isSure };
+      isSure &&= !rivals.has(key);
     }
     return undefined;
   };
 }
 
 /** Gives a mask's bits, or why it has none. A mask may be written before its shift, if that is the file's habit. */
-function bitsFinder(constants: readonly Named[]): (mask: Named) => { lsb: number; msb: number } | string {
+function bitsFinder({ constants, unsettled }: HeaderChip): (mask: Named) => { lsb: number; msb: number } | string {
   const shifts = new Map(
     constants.flatMap(({ short, value }) => (SHIFT.test(short) ? [[short.replace(SHIFT, ''), value]] : [])),
   );
   const hints = new Set(
-    constants
-      .filter((constant) => constant.value && !isMask(constant) && constant.short.search(PLACE) >= 0)
-      .map(({ short }) => subjectOf(short)),
+    [...constants.flatMap((other) => (other.value && !isMask(other) ? other.short : [])), ...unsettled]
+      .filter((short) => short.search(PLACE) >= 0 && !MASK.test(short))
+      .map(subjectOf),
   );
   const shifted = constants.filter((mask) => isMask(mask) && shifts.get(stemOf(mask)));
   const isBeforeShift = 2 * shifted.filter(({ value }) => value % 2).length >= Math.max(shifted.length, 1);
   return (mask) => {
+    if (mask.form === 'inverted') return 'may be the bits outside its field';
     if (!/^1+0*$/.test(mask.value.toString(2))) return 'is not one run of bits';
     const [low, high, shift] = [lowestBit(mask.value), 31 - Math.clz32(mask.value), shifts.get(stemOf(mask))];
     if (
@@ -78,14 +90,17 @@ function withoutOverlaps(fields: readonly MaskField[], reasons: Reasons): MaskFi
 }
 
 /** The fields that masks give each register. */
-export function placeMasks(
-  constants: readonly Named[],
-  registers: readonly Named[],
-  reasons: Reasons,
-): Map<Named, MaskField[]> {
+export function placeMasks(chip: HeaderChip, reasons: Reasons): Map<Named, MaskField[]> {
+  const { constants, registers, unsettled } = chip;
   const isRegister = new Set(registers);
-  const [ownerOf, bitsOf] = [ownerFinder(registers), bitsFinder(constants)];
   const others = constants.filter((constant) => !isRegister.has(constant));
+  const usesMarks = registers.every(({ short }) => isMarked(short));
+  const numbers = others.filter(({ short, form }) => form === 'hex' || (form === 'number' && isMarked(short)));
+  const doubtful = [...numbers.map(({ short }) => short), ...unsettled].filter(
+    (short) => !MASK.test(short) && (!usesMarks || isMarked(short)),
+  );
+  const ownerOf = ownerFinder(registers, doubtful);
+  const bitsOf = bitsFinder(chip);
   const owners = new Map(others.map((constant) => [constant, ownerOf(stemOf(constant))]));
   // FIFO_EN need not be in FIFO if there is a FIFO_CTRL.
   const families = new Set(registers.flatMap(({ short }) => stemsOf(coreOf(short).replace(/_\d+$/, ''))));
@@ -112,7 +127,7 @@ export function placeMasks(
       if (!isMask(mask)) return;
       const owner = owners.get(mask);
       if (!owner) return void reasons.set(mask, 'names no register');
-      const { register, rest } = owner;
+      const { register, rest, isSure } = owner;
       const core = coreOf(register.short);
       const isSpelledOut = core !== register.short && mask.short.startsWith(register.short);
       const isInDoubt =
@@ -126,12 +141,13 @@ export function placeMasks(
       // REG_STATUS_MASK may be the register that masks the interrupts of REG_STATUS.
       const mayBeAddress =
         mask.form === 'hex' &&
-        ((rest === '' && isMarked(mask.short)) ||
+        ((rest === '' && (isMarked(mask.short) || stemOf(mask) === register.short)) ||
           (!!above && previous === above && mask.value > 4 && mask.value - above.value === 1));
       const isValue =
         !MASK.test(mask.short) && mask.shift !== undefined && valueShifts.has(`${register.name} ${mask.shift}`);
       const bits = bitsOf(mask);
-      if (isInDoubt || (rest === '' && !MASK.test(mask.short))) reasons.set(mask, `may not be in ${register.name}`);
+      if (isInDoubt || !isSure || (rest === '' && !MASK.test(mask.short)))
+        reasons.set(mask, `may not be in ${register.name}`);
       else if (mayBeAddress || isValue) reasons.set(mask, `may be ${isValue ? 'a value' : 'an address'}`);
       else if (typeof bits === 'string') reasons.set(mask, bits);
       else

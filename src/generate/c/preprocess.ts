@@ -6,6 +6,8 @@ import { isName, type SourceLine } from './tokens';
 /** A line that a compiler may see. */
 export interface LiveLine extends SourceLine {
   readonly isCertain: boolean;
+  /** Whether it is under a test of byte order. That settles the order of bit-fields, but a number may follow the chip's order. */
+  readonly assumesOrder: boolean;
 }
 
 /** `undefined` is "it depends". */
@@ -14,10 +16,16 @@ type Truth = boolean | undefined;
 const not = (a: Truth): Truth => (a === undefined ? a : !a);
 const and = (a: Truth, b: Truth): Truth => (a === false || b === false ? false : a && b);
 const directiveOf = ({ tokens }: SourceLine): string => (tokens[0] === '#' ? (tokens[1] ?? '') : '');
+const conditionOf = (line: SourceLine): string[] => [
+  ...(directiveOf(line).endsWith('ndef') ? ['!'] : []),
+  ...line.tokens.slice(2),
+];
 
 /** What a test of the byte order gives on a little-endian machine. */
-function endianTruth(condition: readonly string[]): Truth {
-  const text = condition.filter((token) => !/^([()]|defined)$/.test(token)).join(' ');
+function endianTruth(line: SourceLine): Truth {
+  const text = conditionOf(line)
+    .filter((token) => !/^([()]|defined)$/.test(token))
+    .join(' ');
   if (text.length > 200) return undefined;
   const [, negation, order] = /^(! |\w*ORDER\w* != |\w*ORDER\w* == |)\w*(LITTLE|BIG)_ENDIAN\w*$/.exec(text) ?? [];
   return order ? (order === 'LITTLE') !== negation!.includes('!') : undefined;
@@ -43,9 +51,7 @@ export function preprocess(lines: readonly SourceLine[], macros: Macros, expand:
   function truthOf(line: SourceLine, next: SourceLine | undefined): Truth {
     const directive = directiveOf(line);
     if (directive === 'else') return true;
-    const condition = [...(directive.endsWith('ndef') ? ['!'] : []), ...line.tokens.slice(2)];
-    const endian = endianTruth(condition);
-    if (endian !== undefined) return endian;
+    const condition = conditionOf(line);
     const bare = condition.filter((token) => !/^([()]|defined)$/.test(token));
     const isNegated = bare[0] === '!';
     if ((directive.endsWith('def') || condition.includes('defined')) && bare.length === 1 + Number(isNegated)) {
@@ -60,17 +66,22 @@ export function preprocess(lines: readonly SourceLine[], macros: Macros, expand:
 
   const live: LiveLine[] = [];
   /** Of each open condition: whether its present branch is seen, and whether a later one may be. */
-  const open: { isSeen: Truth; isLeft: Truth; line: number }[] = [];
+  const open: { isSeen: Truth; isLeft: Truth; assumesOrder: boolean; line: number }[] = [];
   lines.forEach((line, i) => {
     const directive = directiveOf(line);
-    const isSeen = open.length > 0 ? open.at(-1)!.isSeen : true;
-    if (/^if(n?def)?$/.test(directive) && open.push({ isSeen, isLeft: isSeen, line: line.number }) > MAX_DEPTH)
+    const { isSeen, assumesOrder } = open.at(-1) ?? { isSeen: true, assumesOrder: false };
+    if (
+      /^if(n?def)?$/.test(directive) &&
+      open.push({ isSeen, isLeft: isSeen, assumesOrder, line: line.number }) > MAX_DEPTH
+    )
       throw new UsageError(`Line ${line.number}: conditions are nested over the limit of ${MAX_DEPTH}. Remove some.`);
     if (/^((el)?if(n?def)?|else|endif)$/.test(directive)) {
       const top = open.at(-1);
       if (!top) throw new UsageError(`Line ${line.number}: #${directive} has no #if. Give the whole file.`);
       if (directive === 'endif') return void open.pop();
-      const truth = truthOf(line, lines[i + 1]) ?? (line === wrapper || undefined);
+      const endian = endianTruth(line);
+      top.assumesOrder ||= endian !== undefined;
+      const truth = endian ?? truthOf(line, lines[i + 1]) ?? (line === wrapper || undefined);
       [top.isSeen, top.isLeft] = [and(top.isLeft, truth), and(top.isLeft, not(truth))];
       return;
     }
@@ -79,9 +90,12 @@ export function preprocess(lines: readonly SourceLine[], macros: Macros, expand:
     if (directive === 'undef' && isName(name)) macros.set(name, undefined);
     if (directive === 'define' && isName(name)) {
       const isSame = macros.get(name)?.join(' ') === body.join(' ');
-      macros.set(name, isSame || (isSeen && !macros.has(name)) ? body : undefined);
+      macros.set(name, isSame || (isSeen && !assumesOrder && !macros.has(name)) ? body : undefined);
+    } else if (directive === 'include') {
+      // It may add members to an enum or a struct.
+      return void live.push({ ...line, tokens: ['""'], isCertain: false, assumesOrder });
     } else if (line.tokens[0] === '#') return;
-    live.push({ ...line, isCertain: !!isSeen });
+    live.push({ ...line, isCertain: !!isSeen, assumesOrder });
   });
   if (open[0]) throw new UsageError(`Line ${open[0].line}: its #if has no #endif. Give the whole file.`);
   return live;

@@ -121,7 +121,7 @@ export function readC(lines: readonly string[], { prefix, chip }: TableOptions, 
   const structOf = structsByRegister(constants, structs);
   const picked = pickChip(constants, structOf, prefix, notes);
   const reasons: Reasons = new Map();
-  const masks = placeMasks(picked.constants, picked.registers, reasons);
+  const masks = placeMasks(picked, reasons);
   const fieldsOf = (register: Named): readonly Field[] =>
     structOf.has(register)
       ? (structOf.get(register)!.fields?.filter(({ name }) => name) ?? [])

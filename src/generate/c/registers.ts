@@ -2,7 +2,17 @@
 import { hex } from '../../util/format';
 import { groupBy, runsOf } from '../../util/group-by';
 import type { Constant, Struct } from './declarations';
-import { coreOf, isMarked, isNoRegister, listsRegisters, MASK, mayBeId, mayBeValue, stemsOf } from './vocabulary';
+import {
+  coreOf,
+  isMarked,
+  isMarkedAsAddress,
+  isNoRegister,
+  listsRegisters,
+  MASK,
+  mayBeId,
+  mayBeValue,
+  stemsOf,
+} from './vocabulary';
 
 /** A constant of one chip, with a value. `short` is its name in capitals, without the chip's prefix. */
 export interface Named extends Constant {
@@ -52,7 +62,12 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
         : [],
     ),
   );
-  const hasMark = ({ short, enumNames }: Named): boolean => (enumNames ? enums.has(enumNames) : isMarked(short));
+  const marks = constants.filter(({ short }) => isMarked(short) && !isNoRegister(short));
+  const addresses = marks.filter(({ short }) => isMarkedAsAddress(short)).length;
+  // MAG_ADDR is a register only where that is how the file names them.
+  const mayBeBus = ({ short }: Named): boolean => isMarkedAsAddress(short) && addresses < Math.max(3, marks.length / 2);
+  const hasMark = (constant: Named): boolean =>
+    constant.enumNames ? enums.has(constant.enumNames) : isMarked(constant.short) && !mayBeBus(constant);
   const numbers = constants.filter(
     (constant) =>
       constant.value >= 0 &&
@@ -68,14 +83,10 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
   const isChild = (constant: Named): boolean =>
     !(structs.size > 0 && BYTE.test(constant.short)) &&
     stemsOf(constant.short).some((stem) => byName.has(stem) || (!hasMark(constant) && marked.has(stem)));
-  // Where most registers say REG, MAG_ADDR may be a bus address.
-  const saysReg = ({ short }: Named): boolean => /(^|_)(REG|RA_)/.test(short);
-  const withMark = numbers.filter(hasMark);
-  const mostSayReg = 2 * withMark.filter(saysReg).length > withMark.length;
   const isWeak = (constant: Named): boolean =>
     !structs.has(constant) &&
     (isChild(constant) ||
-      (mostSayReg && !saysReg(constant) && constant.short.endsWith('_ADDR')) ||
+      mayBeBus(constant) ||
       mayBeValue(constant.short) ||
       (!hasMark(constant) && mayBeId(constant.short) && !(structs.size > 0 && /^WHO_AM_I/.test(constant.short))));
 
@@ -111,11 +122,14 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
     const [last, next] = [found.at(-1), sureOnes[passed]];
     if (constant === next) passed++;
     else {
-      if (taken.has(value)) continue;
+      // A decimal number among hex addresses is a length or the like.
+      if (taken.has(value) || (!constant.enumNames && constant.form === 'number' && last?.form === 'hex')) continue;
       const follows = !!last && order.get(last)! + 1 === order.get(constant) && value > last.value;
       const isBetween = follows && !!next && value < next.value && !isChild(constant);
       const isNext = follows && value === last.value + 1;
-      const mayBeBit = (isChild(constant) || isMask(constant)) && isPowerOfTwo(value) && !BYTE.test(short);
+      const mayBeBit = isPowerOfTwo(value)
+        ? (isChild(constant) || isMask(constant)) && !BYTE.test(short)
+        : isChild(constant) && isMask(constant);
       const isFirstId =
         !last && value === 0 && !!next && mayBeId(short) && !mayBeValue(short) && next.line - constant.line < 8;
       if (!isFirstId && (mayBeBit ? !(isNext && value > 4 && next?.value === value + 1) : !isNext && !isBetween))

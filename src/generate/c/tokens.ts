@@ -7,7 +7,7 @@ export interface SourceLine {
 }
 
 const PIECE =
-  /\/\*[^]*?(?:\*\/|$)|\/\/(?:\\[ \t]*\n|[^\n])*|"(?:\\[^]|[^"\\\n])*"?|'(?:\\.|[^'\\\n]){1,4}'|\\[ \t]*\n|\d[\w.']*|\w+|<<|>>|[<>=!]=|&&|\|\||\n|\S/g;
+  /\/\*[^]*?(?:\*\/|$)|\/\/(?:\\[ \t]*\n|[^\n])*|R"(\w{0,16})\([^]*?(?:\)\1"|$)|"(?:\\[^]|[^"\\\n])*"?|'(?:\\.|[^'\\\n]){1,4}'|\\[ \t]*\n|\d[\w.']*|\w+|<<|>>|[<>=!]=|&&|\|\||\n|\S/g;
 
 /** Stands between the name of a macro and its parameters, which only a missing space tells from a value in brackets. */
 export const PARAMETERS = '#(';
@@ -25,7 +25,7 @@ export function sourceLines(text: string): SourceLine[] {
     else if (!/^(\/[*/]|\\\s)/.test(piece)) {
       if (tokens.length === 0) lines.push({ number, tokens });
       const opensParameters = piece === '(' && index === end && tokens.length === 3 && tokens[1] === 'define';
-      tokens.push(opensParameters ? PARAMETERS : /^["']/.test(piece) ? '""' : piece);
+      tokens.push(opensParameters ? PARAMETERS : /^R?["']/.test(piece) ? '""' : piece);
       end = index + piece.length;
     }
     for (let at = piece.indexOf('\n'); at >= 0; at = piece.indexOf('\n', at + 1)) number++;

@@ -15,6 +15,9 @@ export const coreOf = (name: string): string =>
 /** Whether a name says that it is a register's. */
 export const isMarked = (name: string): boolean => coreOf(name) !== name || /(^|_)REG\d+$/.test(name);
 
+/** Whether a name's only mark is `_ADDR`, which may as well end a bus address. */
+export const isMarkedAsAddress = (name: string): boolean => /_ADDR$/.test(name) && !/(^|_)(REG|RA_)/.test(name);
+
 /** Whether an enum's name says that it lists registers. */
 export const listsRegisters = (name: string): boolean =>
   /(^|_)reg(ister)?s?(_?(addr(ess)?(es)?|map))?(_[te])?$/i.test(name) || /[a-z\d]Reg(ister)?s?$/.test(name);
@@ -29,10 +32,12 @@ export function isNoRegister(name: string): boolean {
     /(^|_)(I2C|IIC|I3C|SMBUS|BUS|SLAVE|SPI)|^(ADD|(DEV|DEVICE|CHIP|DEFAULT|BASE|ALT|PRIMARY|SECONDARY)_ADD)/;
   return (
     (isAddress && isBus.test(name)) ||
-    /^(MAX|MIN|NUM|NR|N|LAST|FIRST|START|END|COUNT|CNT|SIZE|LEN|BASE|INVALID|NONE|BITS|WIDTH|MASK|ADDR_MASK|READ|WRITE|RD|WR|AUTO_?INC\w*)$/.test(
+    /^(MAX|MIN|NUM|NR|N|LAST|FIRST|START|END|COUNT|CNT|TOTAL|SIZE|LEN|BASE|INVALID|NONE|BITS|WIDTH|MASK|ADDR_MASK|READ|WRITE|RD|WR|AUTO_?INC\w*)$/.test(
       core,
     ) ||
-    /^(NUM|NUMBER|NR)_|^MAX_REG|_(MAX|LAST|END)_ADDR$|^(SPI_(READ|WRITE)|(READ|WRITE)_FLAG)$/.test(core)
+    /^(NUM|NUMBER|NR)_|^MAX_REG|(^|_)REG(ISTER)?S(_|$)|_(MAX|LAST|END)_ADDR$|^(SPI_(READ|WRITE)|(READ|WRITE)_FLAG)$/.test(
+      core,
+    )
   );
 }
 
