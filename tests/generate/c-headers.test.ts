@@ -221,3 +221,14 @@ test.each([
 test('a mask with BIT in its name is not its own shift', () => {
   expect(generate(defines('REG_CTRL 0x20; CTRL_EN_BIT BIT(0)')).fields).toEqual(['en 32 0:0']);
 });
+
+test.each([
+  'CTRL_ODR_MASK 0xF8; CTRL_ODR_10 0x01; CTRL_ODR_50 0x02',
+  'CTRL_RANGE_4G BIT(0); CTRL_RANGE_8G BIT(1); CTRL_RANGE_16G (BIT(0)|BIT(1))',
+  'REG_CTRL_EN 3',
+  'REG_BIT_BUSY 6',
+  'REG_VAL_ON 0x55',
+  'REG_TOTAL 0x03',
+])('%s gives neither a field nor a register', (rest) => {
+  expect(generate(defines(`REG_CTRL 0x02; ${rest}`)).fields).toEqual(['ctrl 2 7:0']);
+});

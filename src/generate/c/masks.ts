@@ -15,6 +15,7 @@ const MAX_MASKS = 256;
 const PLACE = /(^|_)((BIT)?(POS(ITION)?|SHI?FT|OFFSET)|SFT|OFFS?|OFST?|LSB|BIT|SH?|START)(?=_|$)/g;
 
 const stemOf = ({ short }: Named): string => short.replace(MASK, '');
+const familyOf = ({ short }: Named): string => short.replace(/_[^_]*$/, '');
 const subjectOf = (name: string): string => name.replace(PLACE, '').replace(MASK, '').replace(/^_/, '');
 const lowestBit = (value: number): number => 31 - Math.clz32(value & -value);
 const keyOf = (name: string): string => name.replace(/(?<!\d)_|_(?!\d)/g, '');
@@ -42,7 +43,11 @@ function ownerFinder(
 }
 
 /** Gives a mask's bits, or why it has none. A mask may be written before its shift, if that is the file's habit. */
-function bitsFinder({ constants, unsettled }: HeaderChip): (mask: Named) => { lsb: number; msb: number } | string {
+function bitsFinder({
+  constants,
+  registers,
+  unsettled,
+}: HeaderChip): (mask: Named) => { lsb: number; msb: number } | string {
   const shifts = new Map(
     constants.flatMap(({ short, value }) => (SHIFT.test(short) ? [[short.replace(SHIFT, ''), value]] : [])),
   );
@@ -53,8 +58,23 @@ function bitsFinder({ constants, unsettled }: HeaderChip): (mask: Named) => { ls
   );
   const shifted = constants.filter((mask) => isMask(mask) && shifts.get(stemOf(mask)));
   const isBeforeShift = 2 * shifted.filter(({ value }) => value % 2).length >= Math.max(shifted.length, 1);
+  const cores = new Set(registers.map(({ short }) => coreOf(short)));
+  const valuesOf = groupBy(
+    constants.filter(({ short, value }) => value > 0 && !MASK.test(short)),
+    familyOf,
+  );
+  // A mask of half a byte or more, which none of its field's values touches, is for clearing that field.
+  const mayClear = (mask: Named): boolean =>
+    mask.form === 'hex' &&
+    [0xf0, 0xf8, 0xfc, 0xfe, 0x0f, 0x1f, 0x3f, 0x7f].includes(mask.value) &&
+    !shifts.has(stemOf(mask)) &&
+    !!valuesOf.get(stemOf(mask))?.every(({ value }) => (value & mask.value) === 0);
   return (mask) => {
-    if (mask.form === 'inverted') return 'may be the bits outside its field';
+    if (mask.form === 'inverted' || mayClear(mask)) return 'may be the bits outside its field';
+    const isSummed = ({ value }: Named): boolean => value !== mask.value && (value & mask.value) === mask.value;
+    // Beside RANGE_16G, which is 3, the bits RANGE_4G and RANGE_8G are values too.
+    if (!MASK.test(mask.short) && !cores.has(coreOf(familyOf(mask))) && valuesOf.get(familyOf(mask))?.some(isSummed))
+      return 'may be a value';
     if (!/^1+0*$/.test(mask.value.toString(2))) return 'is not one run of bits';
     const [low, high, shift] = [lowestBit(mask.value), 31 - Math.clz32(mask.value), shifts.get(stemOf(mask))];
     if (

@@ -46,7 +46,7 @@ export const mayBeId = (name: string): boolean => /ID\d?(_|$)|WHO_?AM_?I|(^|_)(W
 
 /** Whether a name ends like that of a limit, a value or a bit, as some registers' names do too. */
 export const mayBeValue = (name: string): boolean =>
-  /(^|_)(MAX|MIN|NUM|COUNT|LEN|LENGTH|SIZE|LAST|END|VAL|VALUE|DEFAULT|DEF|CODE|KEY|MAGIC|CMD|COMMAND|DELAY|TIMEOUT|MS|US|HZ|BITS?|MASK|MSK|POS|SHIFT|SHFT|SFT)$|^(MAX|MIN|CMD|DEFAULT)_/.test(
+  /(^|_)(MAX|MIN|NUM|COUNT|LEN|LENGTH|SIZE|LAST|END|VAL|VALUE|DEFAULT|DEF|CODE|KEY|MAGIC|CMD|COMMAND|DELAY|TIMEOUT|MS|US|HZ|BITS?|MASK|MSK|POS|SHIFT|SHFT|SFT)$|^(MAX|MIN|CMD|DEFAULT|REG_(BIT|VAL))_/.test(
     name,
   );
 
