@@ -109,7 +109,6 @@ export const ACCEPTED: Accepted[] = [
   {
     releases: ['e11ffea'],
     upgrade: 'generate reads a C header, which it refused.',
-    tests: ['generate/readers.test.ts: C is refused', 'generate/samples.test.ts: c-header.h without flags is refused'],
   },
   {
     releases: ['e11ffea'],
