@@ -10,7 +10,7 @@ import { addMap } from './commands/map';
 import { addScan } from './commands/scan';
 import { addSet } from './commands/set';
 import { addWatch } from './commands/watch';
-import { addExamples, report } from './output';
+import { addExamples, report } from './terminal/output';
 import { isUsersMistake } from '../util/usage-error';
 
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- outside the source tree, so it cannot be imported

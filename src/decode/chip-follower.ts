@@ -9,8 +9,8 @@ import { bareEntry, type Entry, type Mark } from './entry';
 import { AddressSpace } from './landing';
 import { landInMemory } from './memory-access';
 import { payloadOf, toBytes, type Checked, type Shape } from './payload';
-import { FieldReader } from './readings';
-import { Routes, type Route, type Target } from './routes';
+import { FieldReader } from './decoded-fields';
+import { Routes, type Route, type Target } from './wire-forms';
 
 function shapeOf({ route: { framing, bare }, registers }: Target): Shape {
   const register = registers.find(({ kind }) => kind !== 'fifo');

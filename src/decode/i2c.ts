@@ -7,7 +7,7 @@ import { runsOf } from '../util/group-by';
 import { ChipFollower } from './chip-follower';
 import type { Form } from './commands';
 import { bareEntry, type Entry, type Mark, type Reading } from './entry';
-import type { Route, Target } from './routes';
+import type { Route, Target } from './wire-forms';
 
 /** The mark of a refused address. */
 export const NO_ANSWER: Mark = { kind: 'no-ack', message: 'the chip did not acknowledge its address' };

@@ -7,7 +7,7 @@ import { cellsAt, type Cell, type Layout, type Register } from '../map/layout';
 import { count, hex, list } from '../util/format';
 import { runsOf } from '../util/group-by';
 import type { Mark } from './entry';
-import type { Target } from './routes';
+import type { Target } from './wire-forms';
 
 /** Where the bytes of an access went. */
 export interface Landing {

@@ -3,7 +3,7 @@ import { wrapped } from '../map/effects';
 import type { Memory } from '../map/layout';
 import { count, hex } from '../util/format';
 import type { Mark } from './entry';
-import type { Target } from './routes';
+import type { Target } from './wire-forms';
 
 /** Places `length` bytes from a target's offset. Chips differ in what follows the end of a block, or of the memory. */
 export function landInMemory(

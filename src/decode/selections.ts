@@ -5,7 +5,7 @@ import type { Layout } from '../map/layout';
 import { attempt } from '../util/attempt';
 import type { ChipFollower } from './chip-follower';
 import { toBytes } from './payload';
-import type { Route, Target } from './routes';
+import type { Route, Target } from './wire-forms';
 
 /** Whether a header's fixed bits agree with some bytes that are shorter than it. */
 function mayContinue({ header, framing }: Route, sent: readonly WireByte[]): boolean {

@@ -4,7 +4,7 @@ import { replyStartOf } from '../bus/protocol/frames';
 import type { SpiFrame, WireByte } from '../captures/frame';
 import type { ChipFollower } from './chip-follower';
 import { bareEntry, type Entry, type Mark } from './entry';
-import type { Target } from './routes';
+import type { Target } from './wire-forms';
 import { SelectionJoiner, selectsInParts } from './selections';
 
 /** What hosts send while they only listen. */

@@ -3,7 +3,7 @@ import { replyStartOf } from '../bus/protocol/frames';
 import type { SpiFrame } from '../captures/frame';
 import { UsageError } from '../util/usage-error';
 import type { ChipFollower } from './chip-follower';
-import type { Route } from './routes';
+import type { Route } from './wire-forms';
 
 const spellingOf = ({ header }: Route): string => header.slots.map(({ symbol }) => symbol).join('');
 

@@ -1,5 +1,5 @@
 import type { Command, Field, Layout, Payload } from '../map/layout';
-import { formatTransaction } from '../testing/recording';
+import { formatTransaction } from '../testing/recording/recording';
 import { attempt } from '../util/attempt';
 import { hexBytes, printable, show } from '../util/format';
 import { INVALID, valueIn } from './field-bytes';

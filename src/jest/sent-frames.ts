@@ -3,8 +3,8 @@ import { excerptOf, formatFrame, parseAnyLine, parseWireText } from '../captures
 import { layoutOf } from '../device/describe-device';
 import { describeDevice, Device, type DeviceClass } from '../index';
 import { framesDuring } from '../testing/chip-states';
-import { MockBus } from '../testing/mock-bus';
-import { SimulatedChip } from '../testing/mock-chip';
+import { MockBus } from '../testing/mock/mock-bus';
+import { SimulatedChip } from '../testing/mock/mock-chip';
 import { show } from '../util/format';
 import { isForChip, trafficOf } from './traffic';
 

@@ -3,9 +3,9 @@ import { Device, describeDevice, type AnyBus, type DeviceClass, type Transaction
 import { commandOf } from '../map/effects';
 import type { Layout } from '../map/layout';
 import { blockAt } from '../map/memories';
-import { chipAt, chipsOn, MockBus } from '../testing/mock-bus';
-import { SimulatedChip } from '../testing/mock-chip';
-import { RecordingBus } from '../testing/recording-bus';
+import { chipAt, chipsOn, MockBus } from '../testing/mock/mock-bus';
+import { SimulatedChip } from '../testing/mock/mock-chip';
+import { RecordingBus } from '../testing/recording/recording-bus';
 import { show } from '../util/format';
 
 /** Some logged transactions, and the layouts of their chips by address. */

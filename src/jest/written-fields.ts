@@ -1,7 +1,7 @@
 import { insert } from '../codecs/pieces';
 import { conversionAt, decodeField } from '../map/field-values';
 import type { Cell, Field, Layout } from '../map/layout';
-import { checkFits, checkList } from '../testing/field-checks';
+import { checkFits, checkList } from '../testing/mock/field-checks';
 import { isRecord } from '../util/checks';
 import { INVALID, valueIn } from './field-bytes';
 import type { Step } from './history';

@@ -1,6 +1,6 @@
 import type { Device } from '../index';
 import type { MockChip } from '../testing';
-import type { SimulatedChip } from '../testing/mock-chip';
+import type { SimulatedChip } from '../testing/mock/mock-chip';
 import { integerValue } from '../util/checks';
 import type { Behaviour, Inside, Members, Pass, Transfer } from './behaviour';
 import { guardWorld } from './world';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Bit, Bits, ClearOnRead, describeDevice, register } from 'chipreg';
 import { Ds3231, Ina219 } from 'chipreg/drivers';
-import { decodeI2cdump } from '../../src/cli/decode-i2cdump';
+import { decodeI2cdump } from '../../src/cli/dump/from-i2cdump';
 import { parseI2cdump } from '../../src/captures/i2cdump';
 import { define } from '../support/rig';
 

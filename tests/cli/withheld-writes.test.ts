@@ -1,7 +1,7 @@
 import { Bits, Command, describeDevice, Fifo, ReadOnly, ResetsChip } from 'chipreg';
-import { WriteLog } from '../../src/cli/dry-run';
-import { notesOnWriting } from '../../src/cli/register-effects';
-import { findRegister } from '../../src/cli/register-text';
+import { WriteLog } from '../../src/cli/connection/dry-run';
+import { notesOnWriting } from '../../src/cli/requests/register-effects';
+import { findRegister } from '../../src/cli/text/register-text';
 import { layoutOf } from '../../src/device/describe-device';
 import { bytes } from '../support/bytes';
 import { define, rig } from '../support/rig';

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { prefixOption } from '../../src/cli/table-flags';
+import { prefixOption } from '../../src/cli/flags/table-flags';
 import { generateDriver } from '../../src/generate/generate-driver';
 
 /** The driver, with each property as `name address msb:lsb`. */

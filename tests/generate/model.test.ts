@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { addChipFlags, chipOptionsOf } from '../../src/cli/chip-flags';
+import { addChipFlags, chipOptionsOf } from '../../src/cli/flags/chip-flags';
 import { generated } from '../support/generated';
 import { useWorkspace } from '../support/workspace';
 

@@ -1,5 +1,5 @@
 import { MockBus } from 'chipreg/testing';
-import { accessOption } from '../../src/cli/table-flags';
+import { accessOption } from '../../src/cli/flags/table-flags';
 import { generated } from '../support/generated';
 
 // Each sample is a made-up chip, in a shape that a published table has.

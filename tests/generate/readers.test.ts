@@ -1,4 +1,4 @@
-import { columnOption, tableOption } from '../../src/cli/table-flags';
+import { columnOption, tableOption } from '../../src/cli/flags/table-flags';
 import { generateDriver } from '../../src/generate/generate-driver';
 import { readTable } from '../../src/generate/readers/read-table';
 import { UsageError } from '../../src/util/usage-error';

@@ -21,8 +21,8 @@ const BEHIND_GENERATE = {
   'generate/readers/read-table': 'generate/readers/read-table',
   'cli/usage-error': 'util/usage-error',
   'util/usage-error': 'util/usage-error',
-  'cli/table-flags': 'cli/table-flags',
-  'cli/chip-flags': 'cli/chip-flags',
+  'cli/table-flags': 'cli/flags/table-flags',
+  'cli/chip-flags': 'cli/flags/chip-flags',
 };
 
 const filesIn = (folder: string) =>

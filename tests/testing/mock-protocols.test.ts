@@ -26,7 +26,7 @@ import {
 import { DEFAULT_FRAMING } from '../../src/bus/bus';
 import { Lm75 } from '../../src/drivers';
 import { MockBus, RecordingBus, ScriptedBus } from '../../src/testing';
-import { formatRecording } from '../../src/testing/recording';
+import { formatRecording } from '../../src/testing/recording/recording';
 
 const bytes = (...values) => Uint8Array.from(values);
 const HOUR = 3_600_000;

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { describeDevice } from '../../index';
-import { splitAtThen } from '../arguments';
-import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
-import { handleInterrupt, uninterrupted } from '../interrupt';
-import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { addExamples, print, printJson, reportNotes } from '../output';
-import { formatReading, Readings } from '../readings';
-import { parseStep, runStep } from '../steps';
+import { splitAtThen } from '../flags/arguments';
+import { takesConnection, withDevice, type ConnectionOptions } from '../connection/connect';
+import { handleInterrupt, uninterrupted } from '../terminal/interrupt';
+import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
+import { addExamples, print, printJson, reportNotes } from '../terminal/output';
+import { formatReading, Readings } from '../text/shown-values';
+import { parseStep, runStep } from '../requests/steps';
 
 type Options = ConnectionOptions & DriverOptions & { json?: boolean };
 

@@ -12,10 +12,10 @@ import { describeDevice } from '../../index';
 import type { Layout } from '../../map/layout';
 import { hex, messageOf } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
-import { hexOption, integerOption } from '../arguments';
-import { formatOthers, jsonPrinter, textPrinter, wirePrinter, type Printer } from '../decode-output';
-import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { addExamples, report } from '../output';
+import { hexOption, integerOption } from '../flags/arguments';
+import { formatOthers, jsonPrinter, textPrinter, wirePrinter, type Printer } from '../text/decoded-accesses';
+import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
+import { addExamples, report } from '../terminal/output';
 
 interface Options extends DriverOptions, Start, Omit<CaptureOptions, 'addressBits' | 'note'> {
   readonly addressBits?: '7' | '8';

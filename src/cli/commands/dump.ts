@@ -12,14 +12,14 @@ import {
 } from '../../index';
 import { decodeMarked } from '../../util/text-file';
 import { count } from '../../util/format';
-import { integerOption } from '../arguments';
-import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
-import { decodeI2cdump } from '../decode-i2cdump';
+import { integerOption } from '../flags/arguments';
+import { takesConnection, withDevice, type ConnectionOptions } from '../connection/connect';
+import { decodeI2cdump } from '../dump/from-i2cdump';
 import { formatDump } from '../dump/format';
 import { parseI2cdump } from '../../captures/i2cdump';
-import { readInput } from '../input';
-import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { addExamples, print, printJson } from '../output';
+import { readInput } from '../terminal/input';
+import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
+import { addExamples, print, printJson } from '../terminal/output';
 import { UsageError } from '../../util/usage-error';
 
 type Options = ConnectionOptions & DriverOptions & { from?: string; dump?: number; json?: boolean };

@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
-import { addChipFlags, chipOptionsOf, type ChipFlags } from '../chip-flags';
-import { readInput } from '../input';
-import { addExamples, print, printJson, report } from '../output';
-import { accessOption, columnOption, prefixOption, rowsOption, tableOption } from '../table-flags';
+import { addChipFlags, chipOptionsOf, type ChipFlags } from '../flags/chip-flags';
+import { readInput } from '../terminal/input';
+import { addExamples, print, printJson, report } from '../terminal/output';
+import { accessOption, columnOption, prefixOption, rowsOption, tableOption } from '../flags/table-flags';
 import { generateDriver, MAX_TABLE_MIB } from '../../generate/generate-driver';
 import { Refusal } from '../../generate/problems';
 import { COLUMN_ROLES, type TableOptions } from '../../generate/table';

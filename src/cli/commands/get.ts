@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { describeDevice } from '../../index';
-import { takesConnection, withDevice, type ConnectionOptions } from '../connect';
-import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { addExamples, print, printJson, reportNotes } from '../output';
-import { formatReading, Readings } from '../readings';
-import { Selection } from '../targets';
+import { takesConnection, withDevice, type ConnectionOptions } from '../connection/connect';
+import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
+import { addExamples, print, printJson, reportNotes } from '../terminal/output';
+import { formatReading, Readings } from '../text/shown-values';
+import { Selection } from '../requests/targets';
 
 async function get(
   reference: string,

@@ -1,11 +1,11 @@
 import { Option, type Command } from 'commander';
 import { describeDevice } from '../../index';
-import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
+import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
 import { descriptionsOf } from '../map/descriptions';
 import { renderHtml } from '../map/html';
 import { renderMarkdown } from '../map/markdown';
 import { outline } from '../map/outline';
-import { addExamples, print, printJson } from '../output';
+import { addExamples, print, printJson } from '../terminal/output';
 
 async function map(reference: string, options: DriverOptions & { html?: boolean; json?: boolean }): Promise<void> {
   const driver = await loadDriver(reference, options);

@@ -3,8 +3,8 @@ import { describeUnclear, survey } from '../../bus/linux/i2c/probe';
 import * as shipped from '../../drivers';
 import { describeDevice, type I2cBus } from '../../index';
 import { hex } from '../../util/format';
-import { openI2c, takesBus, type ConnectionOptions } from '../connect';
-import { addExamples, print, printJson, report } from '../output';
+import { openI2c, takesBus, type ConnectionOptions } from '../connection/connect';
+import { addExamples, print, printJson, report } from '../terminal/output';
 import { UsageError } from '../../util/usage-error';
 
 type Prober = Pick<I2cBus, 'probe' | 'close'>;

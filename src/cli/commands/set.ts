@@ -4,12 +4,12 @@ import { layoutOf } from '../../device/describe-device';
 import { describeDevice, withTrace, type Bus, type BusRequest } from '../../index';
 import { hex, hexBytes } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
-import { splitAtThen } from '../arguments';
-import { checkWrites, parseWrites } from '../assignments';
-import { takesConnection, withDevice, type AnyDevice, type ConnectionOptions } from '../connect';
-import { WriteLog } from '../dry-run';
-import { loadDriver, takesDriver, type DriverOptions } from '../load-driver';
-import { addExamples, print, printJson, reportNotes } from '../output';
+import { splitAtThen } from '../flags/arguments';
+import { checkWrites, parseWrites } from '../requests/assignments';
+import { takesConnection, withDevice, type AnyDevice, type ConnectionOptions } from '../connection/connect';
+import { WriteLog } from '../connection/dry-run';
+import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
+import { addExamples, print, printJson, reportNotes } from '../terminal/output';
 
 type Options = ConnectionOptions & DriverOptions & { dryRun?: boolean; json?: boolean };
 

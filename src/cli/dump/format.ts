@@ -1,7 +1,7 @@
 import type { FieldDump, FieldInfo, RegisterDump, RegisterInfo, RegisterMap } from '../../index';
 import { count, hex, hexBytes, printable } from '../../util/format';
 import { groupBy, runsOf } from '../../util/group-by';
-import { formatValue, paint } from '../output';
+import { formatValue, paint } from '../terminal/output';
 import {
   foldRegisters,
   formatAddresses,
@@ -10,7 +10,7 @@ import {
   indexOf,
   MIN_FOLDED,
   placementsOf,
-} from '../repeats';
+} from '../text/repeats';
 import { differsFromReset, resetBytesOf, resetValueOf, type Readings } from './resets';
 
 const BYTES_PER_LINE = 16;

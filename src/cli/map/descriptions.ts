@@ -5,7 +5,7 @@ import { Device, type DeviceClass } from '../../index';
 import { lineageOf as declaredLineageOf } from '../../map/declarations';
 import { messageOf } from '../../util/format';
 import { decodeMarked, readLimited } from '../../util/text-file';
-import { report } from '../output';
+import { report } from '../terminal/output';
 import { readComments, type ClassComments, type ModuleComments } from './doc-comments';
 
 /** What the TSDoc of a driver says of it, and of each property, its own or inherited. */

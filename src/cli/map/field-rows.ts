@@ -1,9 +1,9 @@
 import type { FieldInfo, FieldPart } from '../../index';
 import { hexBytes } from '../../util/format';
 import { groupBy } from '../../util/group-by';
-import { isBytes } from '../field-text';
-import { formatValue } from '../output';
-import { formatIndexes, indexOf, MIN_FOLDED, type Placement } from '../repeats';
+import { isBytes } from '../text/field-text';
+import { formatValue } from '../terminal/output';
+import { formatIndexes, indexOf, MIN_FOLDED, type Placement } from '../text/repeats';
 import type { Descriptions } from './descriptions';
 
 /** Some bits in a register's diagram. */

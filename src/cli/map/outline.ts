@@ -1,8 +1,8 @@
 import type { RegisterInfo, RegisterMap } from '../../index';
 import { count, hex, hexBytes, printable } from '../../util/format';
-import { foldRegisters, formatAddresses, formatNames, indexOf, placementsOf, type Placement } from '../repeats';
+import { foldRegisters, formatAddresses, formatNames, indexOf, placementsOf, type Placement } from '../text/repeats';
 import type { Descriptions } from './descriptions';
-import { isBytes } from '../field-text';
+import { isBytes } from '../text/field-text';
 import { rowsOf, sentence, type FieldRow } from './field-rows';
 import { chipProtocol, headerLetters, phrases, registerProtocol } from './protocol';
 import { commandTable, memoryTable, type Table } from './tables';

@@ -1,6 +1,6 @@
 import { Mpu6050 } from '../../drivers';
 import { MockPin } from '../../testing';
-import type { SimulatedFifo } from '../../testing/mock-fifo';
+import type { SimulatedFifo } from '../../testing/mock/mock-fifo';
 import { behaviour, nearest, words } from '../behaviour';
 import { byteAt } from './registers';
 

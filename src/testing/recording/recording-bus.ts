@@ -1,0 +1,131 @@
+import { endpointOf } from '../../bus/endpoints';
+import { ATTEMPTS, driverByFraming, originOf, READ_ORDER, silences, type ReadOrder } from '../../bus/replay';
+import { sendThrough, sendThroughAsync, type Layer } from '../../bus/retries';
+import { thrownBy } from '../../bus/with-trace';
+import { wrapConcurrently, type BusRequest } from '../../bus/wrap-bus';
+import type { BusErrorKind } from '../../errors';
+import { definedEntries } from '../../util/checks';
+import { mayMigrate } from '../replay/added-reads';
+import { ChecksumError, describeDevice, withTrace } from '../../index';
+import type { AnyBus, AsyncBus, Bus, DeviceClass, Framing, Transaction } from '../../index';
+import { statesDuring } from '../chip-states';
+import { chipAt, MockBus } from '../mock/mock-bus';
+import { needFiles } from '../../util/files';
+import { formatRecording, toRecording, type Recording } from './recording';
+
+/** More than any header and dummy bytes take. */
+const HEADER_ROOM = 512;
+
+const keyOf = ({ op, address, register }: BusRequest): string => `${op} ${address} ${register}`;
+
+/** A bus that notes the faults that are absorbed within it, under the key of their transfer. */
+function notingAbsorbed(bus: AnyBus, faults: Map<string, BusErrorKind[]>): AnyBus {
+  const layerOf = <T>(request: BusRequest, send: () => T): Layer<T, never> => ({
+    ...request,
+    endpoint: endpointOf(bus, request.address),
+    asksFor: () => false,
+    onRepeatBelow: (kind) => faults.set(keyOf(request), [...(faults.get(keyOf(request)) ?? []), kind]),
+    send,
+  });
+  return wrapConcurrently(bus, {
+    sync: (request, send) => sendThrough(layerOf(request, send)),
+    async: (request, send) => sendThroughAsync(layerOf(request, send)),
+  });
+}
+
+/**
+ * Wraps any bus and notes its traffic, faults included, for a `ScriptedBus` to replay.
+ * Of the transfer methods it has those that the wrapped bus has.
+ */
+export class RecordingBus implements Bus, AsyncBus {
+  /** The traffic so far. */
+  readonly transactions: Transaction[] = [];
+  /** The wrapped bus's, recorded. */
+  declare readonly read: Bus['read'];
+  /** The wrapped bus's, recorded. */
+  declare readonly write: Bus['write'];
+  /** The wrapped bus's, recorded. */
+  declare readonly readAsync: AsyncBus['readAsync'];
+  /** The wrapped bus's, recorded. */
+  declare readonly writeAsync: AsyncBus['writeAsync'];
+  /** The wrapped bus's. */
+  declare readonly addressless?: boolean;
+  /** The wrapped bus's. */
+  declare readonly uart?: boolean;
+  /** The wrapped bus's. */
+  declare readonly concurrent?: boolean;
+  /** The wrapped bus's. */
+  declare readonly protocol?: boolean;
+  /** The wrapped bus's. */
+  declare readonly shared?: boolean;
+  /** The wrapped bus's. */
+  declare readonly maxTransfer?: number;
+  /** Whether an earlier release might have sent its reads, or selected its pages, otherwise, so that a replay must know that none did. */
+  #hadChoice = false;
+  readonly #absorbed = new WeakMap<Transaction, BusErrorKind[]>();
+
+  constructor(bus: AnyBus) {
+    const faults = new Map<string, BusErrorKind[]>();
+    const traced = withTrace(ATTEMPTS in Object(bus) ? notingAbsorbed(bus, faults) : bus, (transaction) => {
+      this.transactions.push(transaction);
+      const absorbed = faults.size > 0 && faults.get(keyOf(transaction));
+      if (absorbed && faults.delete(keyOf(transaction))) this.#absorbed.set(transaction, absorbed);
+      // A mock knows its page even where it was selected before the recording began, or by a way around it.
+      const { identity } = traced;
+      const state = identity instanceof MockBus && chipAt(identity, transaction.address)?.latestState;
+      if (state) statesDuring.set(transaction, state);
+    });
+    const inner = (bus as { [READ_ORDER]?: ReadOrder })[READ_ORDER];
+    const readOrder: ReadOrder = (outer, address, planned) => {
+      this.#hadChoice ||= planned.some(({ page, cells }) => page !== undefined || cells.some(({ cached }) => cached));
+      return inner?.(outer, address, planned) ?? planned;
+    };
+    const forChip = (framing: Framing): AnyBus => {
+      const driver = driverByFraming.get(framing) as DeviceClass | undefined;
+      this.#hadChoice ||= !!driver && !!describeDevice(driver).pageSelect;
+      return traced.forChip?.(framing) ?? this;
+    };
+    Object.assign(this, traced, { [READ_ORDER]: readOrder, forChip });
+  }
+
+  /** The recording, which is also what `JSON.stringify` gives. */
+  toJSON(): Recording {
+    const { transactions } = this;
+    const stepsWhere = (test: (thrown: object, step: Transaction, i: number) => boolean): number[] | undefined => {
+      const found = transactions.flatMap((step, i) =>
+        step.fault && test(thrownBy.get(step) as object, step, i) ? i + 1 : [],
+      );
+      return found.length > 0 ? found : undefined;
+    };
+    const firstWrite = transactions.findIndex(({ op, fault }) => op === 'write' && fault !== 'no-ack');
+    const absorbed = transactions.flatMap(
+      (step, i) => this.#absorbed.get(step)?.map((kind) => [i + 1, kind] as const) ?? [],
+    );
+    const notes = definedEntries({
+      attempts: (this as { [ATTEMPTS]?: number })[ATTEMPTS],
+      shared: this.shared,
+      // Far below a limit, no transfer was cut for it.
+      maxTransfer: transactions.some(({ data }) => 4 * data.length + HEADER_ROOM > this.maxTransfer!)
+        ? this.maxTransfer
+        : undefined,
+      absorbed: absorbed.length > 0 ? absorbed : undefined,
+      badChecksums: stepsWhere((thrown) => thrown instanceof ChecksumError),
+      unanswered: stepsWhere(
+        (thrown, { fault }, i) =>
+          fault === 'no-ack' && firstWrite >= 0 && i > firstWrite && !silences.polled.has(originOf(thrown)),
+      ),
+    });
+    // The first release had no pages in headers.
+    const looksOld = transactions.every(({ page }) => page === undefined);
+    const isNeeded = Object.keys(notes).length > 0 || (looksOld && (this.#hadChoice || transactions.some(mayMigrate)));
+    return toRecording(transactions, this, isNeeded ? notes : undefined);
+  }
+
+  /** Writes the recording to a file, for `ScriptedBus.load`. */
+  save(path: string): void {
+    needFiles('Saving a file', 'In a browser, use JSON.stringify(recorder).').writeFileSync(
+      path,
+      formatRecording(this.toJSON()),
+    );
+  }
+}
