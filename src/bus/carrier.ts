@@ -12,7 +12,7 @@ import {
   headerOf,
   operationsOf,
   selectionsOf,
-  type Access,
+  type TransferRequest,
   type Operation,
   type WireKind,
 } from './protocol/frames';
@@ -39,13 +39,13 @@ export function chipNumberOf(wire: WireKind, framing: Framing, address: number):
   return address % 2 ** bits;
 }
 
-function readOf(address: number, register: number, length: number): Access {
+function readOf(address: number, register: number, length: number): TransferRequest {
   if (isIntegerIn(length, 1, MAX_LENGTH)) return { op: 'read', address, register, data: new Uint8Array(length) };
   const message = `A transfer needs a whole number of bytes, from 1 to ${MAX_LENGTH}, not ${show(length)}.`;
   throw new ValueError(message, { value: length });
 }
 
-function writeOf(address: number, register: number, data: Uint8Array): Access {
+function writeOf(address: number, register: number, data: Uint8Array): TransferRequest {
   return { op: 'write', address, register, data: copyBytes(data) };
 }
 
@@ -64,12 +64,12 @@ export function transfersOver(carrier: Carrier, framing: Framing, bus: BusTraits
   const { kind } = carrier;
   const clock = clockOf(bus);
   /** `replies` are those of each run, so those of the last operation are at its end. */
-  function dataOf(access: Access, last: Operation, replies: readonly Uint8Array[]): Uint8Array {
+  function dataOf(access: TransferRequest, last: Operation, replies: readonly Uint8Array[]): Uint8Array {
     const received = last.selectEach || carrier.joins ? joinBytes(replies).slice(-last.inLength) : replies.at(-1)!;
     return access.op === 'read' || framing.packet ? dataOfReply(kind, framing, access, last, received) : received;
   }
 
-  function run(access: Access): Uint8Array {
+  function run(access: TransferRequest): Uint8Array {
     const queue = carrier.queueOf(chipNumberOf(kind, framing, access.address), framing.generalCall);
     const whole = operationsOf(kind, framing, access);
     const operations = selectionsOf(whole);
@@ -82,7 +82,7 @@ export function transfersOver(carrier: Carrier, framing: Framing, bus: BusTraits
     return dataOf(access, whole.at(-1)!, replies);
   }
 
-  function runAsync(access: Access): Promise<Uint8Array> {
+  function runAsync(access: TransferRequest): Promise<Uint8Array> {
     const queue = carrier.queueOf(chipNumberOf(kind, framing, access.address), framing.generalCall);
     const whole = operationsOf(kind, framing, access);
     const operations = selectionsOf(whole);

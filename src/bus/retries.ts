@@ -16,7 +16,7 @@ export interface RetryPolicy {
 }
 
 /** What tells one transfer from the others under way. */
-export interface Place extends Pick<Transaction, 'op' | 'register'> {
+export interface TransferKey extends Pick<Transaction, 'op' | 'register'> {
   /** Where its caller sent the transfer. */
   readonly endpoint: Endpoint;
   /** Where `send` goes, if that differs, as behind a switch. */
@@ -24,7 +24,7 @@ export interface Place extends Pick<Transaction, 'op' | 'register'> {
 }
 
 /** One layer's part in one transfer. */
-export interface Layer<Result, Preparation = unknown> extends Place {
+export interface Layer<Result, Preparation = unknown> extends TransferKey {
   readonly policy?: RetryPolicy;
   /** The faults that it asks for. By default, all that may pass. */
   readonly asksFor?: (error: unknown) => boolean;

@@ -43,7 +43,7 @@ export interface Line {
 }
 
 /** What a reader works with. */
-export interface Reading {
+export interface CaptureContext {
   readonly options: CaptureOptions;
   /** The first lines, as evidence of how the file is written. They are then read like the rest. */
   readonly head: readonly Line[];
@@ -67,7 +67,7 @@ export interface CaptureFormat {
   startsAt(text: string): boolean;
   /** Whether it needs a `head` of more than one line. The others can follow a live pipe. */
   readonly looksAhead: boolean;
-  open(reading: Reading): Reader<Line>;
+  open(reading: CaptureContext): Reader<Line>;
 }
 
 /** The most bytes in a transaction, with its addresses: twice a 64 KiB memory. */

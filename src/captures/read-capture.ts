@@ -9,7 +9,7 @@ import {
   type CaptureOptions,
   type Line,
   type Reader,
-  type Reading,
+  type CaptureContext,
 } from './capture';
 import { linuxTrace } from './formats/linux-trace';
 import { pulseView } from './formats/pulseview';
@@ -41,7 +41,7 @@ const lengthOf = (frame: Frame): number =>
   frame.wire === 'spi' ? frame.sent.length : frame.messages.reduce((sum, { bytes }) => sum + 1 + bytes.length, 0);
 
 /** One pass over a capture: finds its format, feeds that format's reader, and gathers the frames of the chosen bus. */
-class CapturePass implements Reading {
+class CapturePass implements CaptureContext {
   readonly head: Line[] = [];
   isWhole = false;
   /** The size of the frames that wait for `take`. */

@@ -8,11 +8,11 @@ import { Commands, type Form } from './commands';
 import { bareEntry, type Entry, type Mark } from './entry';
 import { AddressSpace } from './landing';
 import { landInMemory } from './memory-access';
-import { payloadOf, toBytes, type Checked, type Shape } from './payload';
+import { payloadOf, toBytes, type Checked, type DataFraming } from './payload';
 import { FieldReader } from './decoded-fields';
-import { Routes, type Route, type Target } from './wire-forms';
+import { Routes, type WireForm, type AccessStart } from './wire-forms';
 
-function shapeOf({ route: { framing, bare }, registers }: Target): Shape {
+function shapeOf({ route: { framing, bare }, registers }: AccessStart): DataFraming {
   const register = registers.find(({ kind }) => kind !== 'fifo');
   return { framing, bare, width: register?.width, isCounted: register?.protocol.isCounted };
 }
@@ -44,7 +44,7 @@ export class ChipFollower {
   }
 
   /** The target of some bytes that were sent to the bus address `at`. A header with an open byte has none. */
-  find(sent: readonly WireByte[], fits: (route: Route) => boolean, at = this.address): Target | undefined {
+  find(sent: readonly WireByte[], fits: (route: WireForm) => boolean, at = this.address): AccessStart | undefined {
     const known = sent.includes(null) ? sent.indexOf(null) : sent.length;
     return this.routes.find(
       toBytes(sent),
@@ -102,7 +102,7 @@ export class ChipFollower {
   }
 
   /** The entry of a header without data. */
-  point(target: Target): Entry {
+  point(target: AccessStart): Entry {
     const marks =
       target.registers.length > 0 || target.route.memory
         ? []
@@ -111,7 +111,7 @@ export class ChipFollower {
   }
 
   /** `out` is what the same transaction sent first. */
-  read(target: Target, out: readonly WireByte[], received: readonly WireByte[], address = this.address): Entry {
+  read(target: AccessStart, out: readonly WireByte[], received: readonly WireByte[], address = this.address): Entry {
     const { wire } = this;
     const checked = payloadOf(shapeOf(target), received, (framing, bytes) =>
       decodeReply(wire, framing, { address, out: toBytes(out), received: bytes }),
@@ -120,12 +120,12 @@ export class ChipFollower {
   }
 
   /** `sent` starts with the header. `fault` is why the chip may not have taken it. */
-  write(target: Target, sent: readonly WireByte[], fault?: Mark, at = this.address): Entry {
+  write(target: AccessStart, sent: readonly WireByte[], fault?: Mark, at = this.address): Entry {
     const checked = payloadOf(shapeOf(target), sent, (framing, bytes) => decodeWrite(this.wire, framing, at, bytes));
     return this.access(target, fault ? { ...checked, mark: fault } : checked);
   }
 
-  private entryAt({ route, address, page, registers }: Target, data: readonly WireByte[]): Entry {
+  private entryAt({ route, address, page, registers }: AccessStart, data: readonly WireByte[]): Entry {
     if (route.memory) return { op: route.op, offset: address, data, names: [route.memory.name], fields: [], marks: [] };
     const [first] = registers;
     return {
@@ -139,7 +139,7 @@ export class ChipFollower {
     };
   }
 
-  private access(target: Target, { data, mark }: Checked): Entry {
+  private access(target: AccessStart, { data, mark }: Checked): Entry {
     const { op, memory } = target.route;
     const entry = this.entryAt(target, data);
     const isSpoilt = mark !== undefined && mark.kind !== 'unchecked';

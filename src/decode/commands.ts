@@ -7,7 +7,7 @@ import type { WireByte } from '../captures/frame';
 import { commandOnWire } from '../map/effects';
 import type { Command, Layout, Payload } from '../map/layout';
 import { count, messageOf } from '../util/format';
-import { bareEntry, type Entry, type Mark, type Reading } from './entry';
+import { bareEntry, type Entry, type Mark, type DecodedField } from './entry';
 import { overrun } from './landing';
 import { MISMATCH, payloadOf, toBytes } from './payload';
 
@@ -31,7 +31,7 @@ const startOfData = ({ length, sharedBits }: Header): number => (sharedBits ? le
 const checksumOfArgs = ({ reply, protocol: { framing } }: Command): Framing['checksum'] =>
   reply && framing.checksum?.kind === 'smbusPec' ? undefined : framing.checksum;
 
-function readingOf(name: string, codec: Payload, { byteOrder }: Command, data: readonly WireByte[]): Reading[] {
+function readingOf(name: string, codec: Payload, { byteOrder }: Command, data: readonly WireByte[]): DecodedField[] {
   const seen = data.filter((byte) => byte !== null).length;
   if (seen < codec.length) return [{ name, gap: 'partial', note: `${seen} of ${count(codec.length, 'byte')}` }];
   try {

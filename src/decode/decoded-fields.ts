@@ -6,7 +6,7 @@ import { guardsOf } from '../map/guards';
 import type { Knowledge } from '../map/knowledge';
 import type { Cell, Condition, Field, Layout, Register } from '../map/layout';
 import { count, list, messageOf, show } from '../util/format';
-import type { Mark, Meaning, Reading } from './entry';
+import type { Mark, Meaning, DecodedField } from './entry';
 import { toBytes } from './payload';
 import type { Op } from './wire-forms';
 
@@ -52,10 +52,10 @@ export class FieldReader {
   }
 
   /** What an access to a FIFO carried: its bytes, or each record. */
-  readFifo(register: Register, data: readonly WireByte[]): Reading[] {
+  readFifo(register: Register, data: readonly WireByte[]): DecodedField[] {
     const { field: name, record, byteOrder } = register;
     const size = record?.length ?? data.length;
-    const readings: Reading[] = [];
+    const readings: DecodedField[] = [];
     for (let from = 0; from < data.length; from += size) {
       const bytes = data.slice(from, from + size);
       const seen = bytes.filter((byte) => byte !== null).length;
@@ -92,7 +92,7 @@ export class FieldReader {
 
     const names = new Set<string>();
     for (const { register } of bytes.keys()) if (register?.name) names.add(register.name);
-    const fields: Reading[] = [];
+    const fields: DecodedField[] = [];
     for (const tracked of all) {
       const { field, bits } = tracked;
       if (field.traits.access === (op === 'read' ? 'write-only' : 'read-only')) continue;
@@ -113,7 +113,7 @@ export class FieldReader {
     return { names: [...names], fields, marks };
   }
 
-  private readingOf(op: Op, { field, guards }: Tracked): Reading | undefined {
+  private readingOf(op: Op, { field, guards }: Tracked): DecodedField | undefined {
     const { knowledge, carried } = this;
     const { traits, scaledBy } = field;
     const name = field === this.layout.pageSelect ? 'page' : field.name;

@@ -21,7 +21,7 @@ export interface Mark {
 }
 
 /** A field that an access carried. It has a `value` or a `gap`, never both. */
-export interface Reading {
+export interface DecodedField {
   readonly name: string;
   readonly value?: unknown;
   readonly unit?: string;
@@ -36,7 +36,7 @@ export interface Reading {
 export interface Meaning {
   /** Those of the registers reached that have one. */
   readonly names: string[];
-  readonly fields: Reading[];
+  readonly fields: DecodedField[];
   readonly marks: Mark[];
 }
 

@@ -6,8 +6,8 @@ import { groupOf } from '../bus/protocol/checksums';
 import { runsOf } from '../util/group-by';
 import { ChipFollower } from './chip-follower';
 import type { Form } from './commands';
-import { bareEntry, type Entry, type Mark, type Reading } from './entry';
-import type { Route, Target } from './wire-forms';
+import { bareEntry, type Entry, type Mark, type DecodedField } from './entry';
+import type { WireForm, AccessStart } from './wire-forms';
 
 /** The mark of a refused address. */
 export const NO_ANSWER: Mark = { kind: 'no-ack', message: 'the chip did not acknowledge its address' };
@@ -18,7 +18,7 @@ const NO_POINTER: Mark = { kind: 'unknown-pointer', message: 'the capture has no
 /** A read's header comes alone, and a write's with data. */
 const fitsLength =
   (length: number) =>
-  ({ op, header }: Route): boolean =>
+  ({ op, header }: WireForm): boolean =>
     op === 'read' ? length === header.length : length > header.length || header.sharedBits !== 0;
 
 /** Whether a message is the general call's reset, which any chip on the bus may obey. */
@@ -29,9 +29,9 @@ export function isGeneralReset({ address, op, bytes: [code] }: I2cMessage): bool
 /** Decodes the messages to one chip. */
 export class I2cDecoder {
   /** `target` is there if a header has just named it. The page is that of a header, and not the selected one. */
-  private pointer: { address: number; page?: number; isSteady?: boolean; target?: Target } | undefined;
+  private pointer: { address: number; page?: number; isSteady?: boolean; target?: AccessStart } | undefined;
   /** The memory that was reached last, and the offset of its next byte. It takes the place of `pointer`. */
-  private inMemory: { target: Target; offset: number } | undefined;
+  private inMemory: { target: AccessStart; offset: number } | undefined;
   /** The commands, alike in what they send, whose reply the next read gets. */
   private asked: readonly Form[] = [];
   private isUntouched = true;
@@ -170,7 +170,7 @@ export class I2cDecoder {
     return entry;
   }
 
-  private advance(target: Target): void {
+  private advance(target: AccessStart): void {
     const {
       route: { mask, header, memory },
       page,
@@ -186,7 +186,7 @@ export class I2cDecoder {
   }
 
   /** Some hosts never send a pointer, and rely on its being 0 from power-up. That is offered, and not asserted. */
-  private readAtZero(bytes: readonly WireByte[]): Reading[] {
+  private readAtZero(bytes: readonly WireByte[]): DecodedField[] {
     const { layout, address, routes } = this.chip;
     if (!this.isUntouched || layout.chip.addressing !== 'register') return [];
     const target = routes.pointedAt(0, undefined);

@@ -7,7 +7,7 @@ import { cellsAt, type Cell, type Layout, type Register } from '../map/layout';
 import { count, hex, list } from '../util/format';
 import { runsOf } from '../util/group-by';
 import type { Mark } from './entry';
-import type { Target } from './wire-forms';
+import type { AccessStart } from './wire-forms';
 
 /** Where the bytes of an access went. */
 export interface Landing {
@@ -69,14 +69,14 @@ export class AddressSpace {
   }
 
   /** Places the data of an access that is not to a FIFO. */
-  land(target: Target, data: readonly WireByte[]): Landing {
+  land(target: AccessStart, data: readonly WireByte[]): Landing {
     const { route } = target;
     const unit = bytesPerAddress(this.layout.chip);
     const isWhole = route.mask === 0 && !route.header.isPointer;
     return unit === undefined || isWhole ? this.landWhole(target, data) : this.landBurst(target, data, unit);
   }
 
-  private landWhole({ address, page, registers, isSteady }: Target, data: readonly WireByte[]): Landing {
+  private landWhole({ address, page, registers, isSteady }: AccessStart, data: readonly WireByte[]): Landing {
     const widest = registers.reduce<Register | undefined>((a, b) => (a && a.width >= b.width ? a : b), undefined);
     if (!widest) return { bytes: new Map(), marks: this.marksOfMissing([address], page), next: address };
     const cells = widest.cells.slice(0, isSteady ? 1 : data.length);
@@ -93,7 +93,7 @@ export class AddressSpace {
     return { bytes, marks: [], next: address, isShort: bytes.size < widest.width };
   }
 
-  private landBurst(target: Target, data: readonly WireByte[], unit: number): Landing {
+  private landBurst(target: AccessStart, data: readonly WireByte[], unit: number): Landing {
     const { route, address: start, registers, isSteady } = target;
     let { page } = target;
     const { chip } = this.layout;

@@ -3,12 +3,12 @@ import { wrapped } from '../map/effects';
 import type { Memory } from '../map/layout';
 import { count, hex } from '../util/format';
 import type { Mark } from './entry';
-import type { Target } from './wire-forms';
+import type { AccessStart } from './wire-forms';
 
 /** Places `length` bytes from a target's offset. Chips differ in what follows the end of a block, or of the memory. */
 export function landInMemory(
   memory: Memory,
-  { address: offset, route: { op, mask } }: Target,
+  { address: offset, route: { op, mask } }: AccessStart,
   length: number,
 ): { marks: Mark[]; next: number | undefined } {
   const { name, size, writePage } = memory;

@@ -1,7 +1,7 @@
 /** The data of an access, and the verdict of its checksums. A host may stop before a checksum, which is no mismatch. */
 import type { Framing } from '../bus/bus';
 import { groupOf, removeChecksums } from '../bus/protocol/checksums';
-import type { Payload } from '../bus/protocol/frames';
+import type { CheckedData } from '../bus/protocol/frames';
 import type { WireByte } from '../captures/frame';
 import type { Mark } from './entry';
 
@@ -12,7 +12,7 @@ export interface Checked {
 }
 
 /** How some data is framed. */
-export interface Shape {
+export interface DataFraming {
   readonly framing: Framing;
   /** The same without its checksum. */
   readonly bare: Framing;
@@ -32,9 +32,9 @@ export function toBytes(bytes: readonly WireByte[]): Uint8Array {
 
 /** Takes the data from the bytes of one direction. `unpack` is the protocol layer's, for that direction. */
 export function payloadOf(
-  { framing, bare, width: declared = 1, isCounted }: Shape,
+  { framing, bare, width: declared = 1, isCounted }: DataFraming,
   bytes: readonly WireByte[],
-  unpack: (framing: Framing, bytes: Uint8Array) => Payload,
+  unpack: (framing: Framing, bytes: Uint8Array) => CheckedData,
 ): Checked {
   const all = toBytes(bytes);
   const body = unpack(bare, all).data;

@@ -5,18 +5,18 @@ import type { Layout } from '../map/layout';
 import { attempt } from '../util/attempt';
 import type { ChipFollower } from './chip-follower';
 import { toBytes } from './payload';
-import type { Route, Target } from './wire-forms';
+import type { WireForm, AccessStart } from './wire-forms';
 
 /** Whether a header's fixed bits agree with some bytes that are shorter than it. */
-function mayContinue({ header, framing }: Route, sent: readonly WireByte[]): boolean {
-  const agrees = ({ symbol }: Route['header']['slots'][number], i: number): boolean =>
+function mayContinue({ header, framing }: WireForm, sent: readonly WireByte[]): boolean {
+  const agrees = ({ symbol }: WireForm['header']['slots'][number], i: number): boolean =>
     !'01'.includes(symbol) ||
     (i < 8 && (framing.spi.burstFlag & (0x80 >> i)) !== 0) ||
     ((sent[i >> 3] ?? 0) >> (7 - (i & 7))) % 2 === Number(symbol);
   return sent.length < header.length && header.slots.slice(0, sent.length * 8).every(agrees);
 }
 
-function lengthOf({ route: { op, framing, header }, registers }: Target, sent: readonly WireByte[]): number {
+function lengthOf({ route: { op, framing, header }, registers }: AccessStart, sent: readonly WireByte[]): number {
   const counted = header.widths.n > 0 ? decodeHeader('spi', framing, op, toBytes(sent))!.n + 1 : undefined;
   const data = new Uint8Array(counted ?? Math.max(0, ...registers.map(({ width }) => width)));
   return attempt(() => operationsOf('spi', framing, { op, address: 0, register: 0, data })[0]!.out.length) ?? 0;
@@ -34,7 +34,7 @@ export class SelectionJoiner {
 
   constructor(
     private readonly chip: ChipFollower,
-    private readonly targetOf: (sent: readonly WireByte[]) => Target | undefined,
+    private readonly targetOf: (sent: readonly WireByte[]) => AccessStart | undefined,
   ) {}
 
   /** Whether an access has begun, and not ended. */
@@ -52,7 +52,7 @@ export class SelectionJoiner {
     const sent = (this.sent = this.sent.concat(frame.sent));
     const received = (this.received = this.received.concat(frame.received ?? frame.sent.map(() => null)));
     const { commands, routes } = this.chip;
-    const isPart = ({ framing }: Pick<Route, 'framing'>): boolean => framing.spi.selectEach === frame.sent.length;
+    const isPart = ({ framing }: Pick<WireForm, 'framing'>): boolean => framing.spi.selectEach === frame.sent.length;
     const target = this.targetOf(sent);
     const lengths = [
       ...commands.forms

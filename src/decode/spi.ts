@@ -4,7 +4,7 @@ import { replyStartOf } from '../bus/protocol/frames';
 import type { SpiFrame, WireByte } from '../captures/frame';
 import type { ChipFollower } from './chip-follower';
 import { bareEntry, type Entry, type Mark } from './entry';
-import type { Target } from './wire-forms';
+import type { AccessStart } from './wire-forms';
 import { SelectionJoiner, selectsInParts } from './selections';
 
 /** What hosts send while they only listen. */
@@ -19,7 +19,7 @@ const OUT_OF_STEP: Mark = {
 export class SpiDecoder {
   /** Whether a read had no reply, and what looks like one among the bytes sent. */
   mayBeThreeWire = false;
-  private waiting: { target: Target; sent: readonly WireByte[] } | undefined;
+  private waiting: { target: AccessStart; sent: readonly WireByte[] } | undefined;
   /** The header of a command whose arguments come in a selection of their own. */
   private opened: readonly WireByte[] | undefined;
   private readonly joiner: SelectionJoiner | undefined;
@@ -109,7 +109,7 @@ export class SpiDecoder {
   }
 
   /** Where both directions have one header, bytes other than filler after it make a write. */
-  private targetOf(sent: readonly WireByte[]): Target | undefined {
+  private targetOf(sent: readonly WireByte[]): AccessStart | undefined {
     const target = this.chip.find(sent, () => true);
     if (target?.route.op !== 'read' || sent.slice(target.route.header.length).every(isFiller)) return target;
     const write = this.chip.find(sent, ({ op, framing }) => op === 'write' && framing === target.route.framing);
@@ -118,7 +118,7 @@ export class SpiDecoder {
       : target;
   }
 
-  private read(target: Target, reply: readonly WireByte[]): Entry {
+  private read(target: AccessStart, reply: readonly WireByte[]): Entry {
     const { framing, header } = target.route;
     const [register] = target.registers;
     // A selection may be longer than its reply, for the sake of its own header or of the next request.

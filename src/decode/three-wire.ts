@@ -3,9 +3,9 @@ import { replyStartOf } from '../bus/protocol/frames';
 import type { SpiFrame } from '../captures/frame';
 import { UsageError } from '../util/usage-error';
 import type { ChipFollower } from './chip-follower';
-import type { Route } from './wire-forms';
+import type { WireForm } from './wire-forms';
 
-const spellingOf = ({ header }: Route): string => header.slots.map(({ symbol }) => symbol).join('');
+const spellingOf = ({ header }: WireForm): string => header.slots.map(({ symbol }) => symbol).join('');
 
 /** Refuses a class in which one selection does not tell where the chip takes the line over. */
 export function checkThreeWire({ layout, routes, commands }: ChipFollower): void {

@@ -11,7 +11,7 @@ import { groupBy } from '../util/group-by';
 export type Op = 'read' | 'write';
 
 /** One protocol in one direction. */
-export interface Route {
+export interface WireForm {
   readonly op: Op;
   readonly framing: Framing;
   /** The same without its checksum. */
@@ -30,8 +30,8 @@ export interface Route {
 }
 
 /** Where an access starts. */
-export interface Target {
-  readonly route: Route;
+export interface AccessStart {
+  readonly route: WireForm;
   /** The address at which it is read; in a memory, the whole offset. */
   readonly address: number;
   readonly page: number | undefined;
@@ -43,7 +43,7 @@ export interface Target {
 
 const NOTHING = new Uint8Array(0);
 
-function buildRoute(layout: Layout, wire: WireKind, protocol: Protocol, op: Op): Route {
+function buildRoute(layout: Layout, wire: WireKind, protocol: Protocol, op: Op): WireForm {
   const { framing } = protocol;
   const header = headerOf(wire, framing, op);
   const shapeOf = (other: Framing): string => JSON.stringify([headerOf(wire, other, op).slots, other.checksum]);
@@ -66,7 +66,7 @@ function buildRoute(layout: Layout, wire: WireKind, protocol: Protocol, op: Op):
   };
 }
 
-function targetOn(route: Route, sent: number, page: number | undefined, isSteady: boolean): Target {
+function targetOn(route: WireForm, sent: number, page: number | undefined, isSteady: boolean): AccessStart {
   const all = route.starts.get(sent & route.mask) ?? [];
   const here = all.filter(({ register }) => register.page === undefined || register.page === page);
   const address = (here[0] ?? (page === undefined ? all[0] : undefined))?.address ?? sent;
@@ -74,12 +74,12 @@ function targetOn(route: Route, sent: number, page: number | undefined, isSteady
   return { route, address, page, registers, isSteady };
 }
 
-function inMemory(route: Route, offset: number): Target {
+function inMemory(route: WireForm, offset: number): AccessStart {
   return { route, address: offset, page: undefined, registers: [], isSteady: false };
 }
 
 /** Headers overlap, as a pointer fits any byte. One that leads to a register used in that direction is the best. */
-function rankOf({ route, registers }: Target): number {
+function rankOf({ route, registers }: AccessStart): number {
   if (registers.some(({ directions }) => directions.includes(route.op))) return 4;
   if (registers.length > 0) return route.header.length > 0 ? 3 : 1;
   if (route.isUsual) return 2;
@@ -88,16 +88,16 @@ function rankOf({ route, registers }: Target): number {
 }
 
 /** Whether a register's header says more than a memory's that fits too, or as much. */
-function outweighs(register: Route, memory: Route): boolean {
+function outweighs(register: WireForm, memory: WireForm): boolean {
   return (register.fixedBits - memory.fixedBits || register.header.length - memory.header.length) >= 0;
 }
 
 /** The headers of one chip's registers and memories on one kind of wire. */
 export class Routes {
   /** Those with more fixed bits come first. */
-  readonly all: readonly Route[];
-  private readonly routes: readonly Route[];
-  private readonly ofMemories: readonly Route[];
+  readonly all: readonly WireForm[];
+  private readonly routes: readonly WireForm[];
+  private readonly ofMemories: readonly WireForm[];
 
   constructor(
     layout: Layout,
@@ -105,7 +105,7 @@ export class Routes {
     private readonly address: number,
   ) {
     const protocols = new Set([layout.protocolTable.usual, ...layout.registers.map(({ protocol }) => protocol)]);
-    const routesOf = (protocol: Protocol, memory?: Memory): Route[] =>
+    const routesOf = (protocol: Protocol, memory?: Memory): WireForm[] =>
       (['read', 'write'] as const).map((op) => ({ ...buildRoute(layout, wire, protocol, op), memory }));
     const memories = [...layout.memories.values()].filter(({ protocol, chipAddress }) =>
       chipAddress ? wire === 'i2c' : wiresOf(protocol.framing).includes(wire),
@@ -124,7 +124,7 @@ export class Routes {
   }
 
   /** What a read gets from the only memory of a chip without registers, while its pointer is at an offset. */
-  onlyMemoryAt(offset: number): Target | undefined {
+  onlyMemoryAt(offset: number): AccessStart | undefined {
     const [route, other] = this.ofMemories.filter(({ op }) => op === 'read');
     return route && !other && this.routes.every(({ starts }) => starts.size === 0)
       ? inMemory(route, offset)
@@ -132,7 +132,7 @@ export class Routes {
   }
 
   /** What a read at a bus address gets from the memory of a target, while its pointer is at an offset. */
-  resume({ route: { memory } }: Target, offset: number, at: number): Target | undefined {
+  resume({ route: { memory } }: AccessStart, offset: number, at: number): AccessStart | undefined {
     const route = this.ofMemories.find((other) => other.memory === memory && other.op === 'read')!;
     const isInBlock = blockAt(memory!, this.address, at) === Math.floor(offset / (route.mask + 1));
     return isInBlock ? inMemory(route, offset) : undefined;
@@ -142,10 +142,10 @@ export class Routes {
   find(
     out: Uint8Array,
     page: number | undefined,
-    fits: (route: Route) => boolean,
+    fits: (route: WireForm) => boolean,
     at = this.address,
-  ): Target | undefined {
-    let best: Target | undefined;
+  ): AccessStart | undefined {
+    let best: AccessStart | undefined;
     let bestRank = 0;
     for (const route of at === this.address ? this.routes : []) {
       const values = fits(route) && decodeHeader(this.wire, route.framing, route.op, out);
@@ -168,12 +168,12 @@ export class Routes {
   }
 
   /** What a read gets from a register that needs no header. */
-  headerless(page: number | undefined): Target | undefined {
+  headerless(page: number | undefined): AccessStart | undefined {
     return this.find(NOTHING, page, ({ op }) => op === 'read');
   }
 
   /** What a read gets while the chip's pointer is at an address. */
-  pointedAt(address: number, page: number | undefined, isSteady = false): Target | undefined {
+  pointedAt(address: number, page: number | undefined, isSteady = false): AccessStart | undefined {
     const targets = this.routes
       .filter(({ op, mask, header }) => op === 'read' && mask !== 0 && !header.sharedBits)
       .map((route) => targetOn(route, address, page, isSteady));

@@ -20,7 +20,7 @@ interface PropertyMustBe<T> {
 }
 
 /** A decorator's first argument: the prototype if it is legacy, else an accessor's storage or nothing. */
-type Target = Device | undefined | { get(): unknown; set(value: never): void };
+type DecoratorSubject = Device | undefined | { get(): unknown; set(value: never): void };
 
 /** Its second argument: the property's name if it is legacy, else a context. */
 type Key = string | { readonly kind: 'field' | 'accessor'; readonly access: { has(object: Device): boolean } };
@@ -75,7 +75,7 @@ type Replacement<K> = K extends { kind: 'field'; access: { get(object: never): i
  */
 export interface FieldDecorator<V> {
   // One signature serves every dialect, since an error would list each overload.
-  <T extends Target, K extends Key>(
+  <T extends DecoratorSubject, K extends Key>(
     target: T,
     key: CheckField<T, K, V>,
     descriptor?: PropertyDescriptor,
@@ -98,7 +98,7 @@ export interface ModifierDecorator<Bound = unknown> {
 
 /** The decorator that `@Repeat` gives, for a property that is a {@link FieldArray}. */
 export interface RepeatDecorator {
-  <T extends Target, K extends Key>(target: T, key: CheckRepeat<T, K>, descriptor?: PropertyDescriptor): void;
+  <T extends DecoratorSubject, K extends Key>(target: T, key: CheckRepeat<T, K>, descriptor?: PropertyDescriptor): void;
 }
 
 /** Options that every field takes. */

@@ -30,7 +30,7 @@ export interface RegisterDump {
   readonly fields: readonly FieldDump[];
 }
 
-type Reading = Pick<RegisterDump, 'bytes' | 'skipped' | 'error'>;
+type RegisterResult = Pick<RegisterDump, 'bytes' | 'skipped' | 'error'>;
 
 function attempt<T>(action: () => T): T | { error: ChipError } {
   try {
@@ -52,10 +52,10 @@ function readingOrder(registers: readonly Register[], fields: readonly Field[]):
 }
 
 /** Decodes a whole map from whatever `read` gives for each register. A `ChipError` is reported in its place. */
-export function dumpMap(map: RegisterMap, read: (register: RegisterInfo) => Reading): RegisterDump[] {
+export function dumpMap(map: RegisterMap, read: (register: RegisterInfo) => RegisterResult): RegisterDump[] {
   const { registers, fields, cells } = layoutOf(map);
   const described = new Map(registers.map((register, i) => [register, map.registers[i]!]));
-  const readings = new Map<Register, Reading>();
+  const readings = new Map<Register, RegisterResult>();
   for (const register of readingOrder(registers, fields)) {
     readings.set(
       register,

@@ -5,7 +5,7 @@
 import { DEFAULT_FRAMING, type AsyncBus, type Bus } from '../bus/bus';
 import { endpointOf } from '../bus/endpoints';
 import { toBusError } from '../bus/faults';
-import { sendThrough, sendThroughAsync, type Place } from '../bus/retries';
+import { sendThrough, sendThroughAsync, type TransferKey } from '../bus/retries';
 import { hasLocks, holding, holdingAsync, lockedTransfers, LOCKS, locksOf, type Lock } from '../bus/sharing';
 import { wrapBus, type BusRequest } from '../bus/wrap-bus';
 import { BusError, DefinitionError, ValueError } from '../errors';
@@ -54,7 +54,7 @@ function forgetting(lock: Lock, forget: () => void): Lock {
   };
 }
 
-class Route {
+class SwitchChannel {
   /** Other switches are written through this one's bus, since theirs may have been closed. */
   private readonly others = new Map<Switch<Selector>, Session>();
   private readonly channel: Channel;
@@ -178,7 +178,7 @@ class Route {
     return (own.lastPassing = passage);
   }
 
-  private placeOf({ op, address, register }: BusRequest): Place {
+  private placeOf({ op, address, register }: BusRequest): TransferKey {
     return { op, register, endpoint: endpointOf(this.bus, address), sendsTo: endpointOf(this.session.bus, address) };
   }
 
@@ -273,7 +273,7 @@ export function switchedBus<D extends Device>(device: D, field: FieldName<D>, va
   channelFields.add(selector);
   session.chip.isSwitch = true;
   const selection = session.chip.selectionOf(plans.layout, selector);
-  return new Route(
+  return new SwitchChannel(
     session,
     switchOf(session.bus, selection, { plans, address, field: named, chip: session.chip }),
     named,

@@ -44,7 +44,7 @@ export const COLUMN_ROLES = [
 export type Role = Exclude<(typeof COLUMN_ROLES)[number], 'ignore'>;
 
 /** A cell's trimmed text, and where a spreadsheet would show it. */
-export interface Cell {
+export interface TableCell {
   readonly text: string;
   readonly row: number;
   readonly column: number;
@@ -52,7 +52,7 @@ export interface Cell {
 }
 
 /** The cells of a row that are not empty. One that `isLeftOut` gives no field, but keeps its place in its register. */
-export type Row = { readonly number: number; readonly isLeftOut?: true } & Partial<Record<Role, Cell>>;
+export type Row = { readonly number: number; readonly isLeftOut?: true } & Partial<Record<Role, TableCell>>;
 
 /** A table before its columns have roles. Cells are trimmed, and without markup. */
 export interface Grid {
@@ -89,7 +89,7 @@ export class RowError extends UsageError {
     readonly cost: Cost,
     /** Another row that contradicts it, and so is as doubtful. */
     readonly rival?: number,
-    readonly cell?: Cell,
+    readonly cell?: TableCell,
   ) {
     super(message);
   }
@@ -101,7 +101,7 @@ export function rowError(row: number, problem: string, cost: Cost = 'row', rival
 }
 
 /** An error about a cell. `problem` follows its quoted text. */
-export function cellError(cell: Cell, problem: string, cost: Cost = 'row', rival?: number): RowError {
+export function cellError(cell: TableCell, problem: string, cost: Cost = 'row', rival?: number): RowError {
   const { text, row, column, heading } = cell;
   return new RowError(`Row ${row}, column ${column} (${heading}): ${show(text)} ${problem}`, row, cost, rival, cell);
 }

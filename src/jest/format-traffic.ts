@@ -3,12 +3,16 @@ import { formatTransaction } from '../testing/recording/recording';
 import { attempt } from '../util/attempt';
 import { hexBytes, printable, show } from '../util/format';
 import { INVALID, valueIn } from './field-bytes';
-import { historyOf, type Step } from './history';
+import { historyOf, type KnownTransaction } from './history';
 import type { Traffic } from './traffic';
 
 const SHOWN = 40;
 
-function valueText(layout: Layout, field: Field, { transaction: { op }, carried, scales }: Step): string | undefined {
+function valueText(
+  layout: Layout,
+  field: Field,
+  { transaction: { op }, carried, scales }: KnownTransaction,
+): string | undefined {
   const { scaledBy } = field;
   const { unit } = field.traits.options;
   const by = scaledBy && scales?.get(scaledBy.field);
@@ -18,14 +22,14 @@ function valueText(layout: Layout, field: Field, { transaction: { op }, carried,
   return value === INVALID ? 'invalid' : `${show(value)}${unit ? ` ${unit}` : ''}`;
 }
 
-function callText({ name, args, reply, byteOrder }: Command, { transaction }: Step): string {
+function callText({ name, args, reply, byteOrder }: Command, { transaction }: KnownTransaction): string {
   const textOf = (codec: Payload, bytes: Uint8Array): string =>
     attempt(() => show(codec.decode(bytes.slice(), byteOrder))) ?? `[${hexBytes(bytes)}]`;
   const given = args ? textOf(args, transaction.args ?? transaction.data) : '';
   return printable(`${name}(${given})${reply && !transaction.fault ? ` gave ${textOf(reply, transaction.data)}` : ''}`);
 }
 
-function decodedFields(step: Step, layout: Layout | undefined): string {
+function decodedFields(step: KnownTransaction, layout: Layout | undefined): string {
   if (step.command) return `  ${callText(step.command, step)}`;
   if (step.rival) return `  the register, or ${callText(step.rival, step)}`;
   if (!layout) return '';

@@ -8,7 +8,7 @@ import { statesDuring } from '../testing/chip-states';
 import { isGeneralCallOf, type Traffic } from './traffic';
 
 /** A transaction, with what is known of its chip. */
-export interface Step {
+export interface KnownTransaction {
   readonly transaction: Transaction;
   /** The page that was selected when it began, if that is known. */
   readonly page: number | undefined;
@@ -26,7 +26,7 @@ export interface Step {
   readonly perhapsCarried: ReadonlyMap<Cell, number>;
 }
 
-const NOTHING: Step['carried'] = new Map();
+const NOTHING: KnownTransaction['carried'] = new Map();
 
 /** The command with arguments or a reply that has a transaction's number and length. */
 function rivalOf(
@@ -43,7 +43,7 @@ function rivalOf(
 }
 
 /** Returns a function to call with each transaction of one chip, in order. */
-function follower(layout: Layout): (transaction: Transaction) => Step {
+function follower(layout: Layout): (transaction: Transaction) => KnownTransaction {
   const knowledge = new Knowledge(layout);
   const scaleFields = [...new Set(layout.fields.flatMap(({ scaledBy }) => scaledBy?.field ?? []))];
 
@@ -72,9 +72,9 @@ function follower(layout: Layout): (transaction: Transaction) => Step {
 }
 
 /** One step for each transaction of some traffic. */
-export function historyOf({ transactions, layouts }: Traffic): Step[] {
+export function historyOf({ transactions, layouts }: Traffic): KnownTransaction[] {
   const followers = new Map(Array.from(layouts, ([address, layout]) => [address, layout && follower(layout)]));
-  const follow = (transaction: Transaction): Step | undefined => {
+  const follow = (transaction: Transaction): KnownTransaction | undefined => {
     const called =
       transaction.address === 0 ? [...layouts].filter(([, layout]) => isGeneralCallOf(layout, transaction)) : [];
     const addresses = called.length > 0 ? called.map(([address]) => address) : [transaction.address];

@@ -4,7 +4,7 @@ import type { Register } from '../map/layout';
 import { copyBytes, isRecord } from '../util/checks';
 import { hex, hexBytes, list, printable, show } from '../util/format';
 import { formatTraffic } from './format-traffic';
-import { historyOf, type Step } from './history';
+import { historyOf, type KnownTransaction } from './history';
 import { judgeFrames } from './sent-frames';
 import { isForChip, trafficOf, type Traffic } from './traffic';
 import { everHeld, expectationsOf, type Equals } from './written-fields';
@@ -51,7 +51,7 @@ function someOf(
       `No chip here has a command or memory ${show(name)} (known: ${list(known) || 'none'}). Give a register by its number or handle.`,
     );
   }
-  const fitsAs = ({ transaction }: Step, command: Step['command']): boolean => {
+  const fitsAs = ({ transaction }: KnownTransaction, command: KnownTransaction['command']): boolean => {
     const { data, args = new Uint8Array(), memory, fault } = transaction;
     if (fault || (memory ?? command?.name) !== name) return false;
     // A command with a reply is logged as a read, though it is sent too.
@@ -84,7 +84,7 @@ function someAt(
     return register === address || !!traffic.layouts.get(chip)?.registers.some(isWrittenThere);
   };
   // A number names a command with data, or a general call, only where no register has it.
-  const isElsewhere = ({ transaction: { op, register, data, args, memory }, command }: Step): boolean => {
+  const isElsewhere = ({ transaction: { op, register, data, args, memory }, command }: KnownTransaction): boolean => {
     if (memory !== undefined) return true;
     if (!(args ?? command?.args ?? command?.reply ?? command?.protocol.framing.generalCall)) return false;
     return [...traffic.layouts.values()].some(

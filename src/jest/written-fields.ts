@@ -4,10 +4,10 @@ import type { Cell, Field, Layout } from '../map/layout';
 import { checkFits, checkList } from '../testing/mock/field-checks';
 import { isRecord } from '../util/checks';
 import { INVALID, valueIn } from './field-bytes';
-import type { Step } from './history';
+import type { KnownTransaction } from './history';
 
 /** A field, and the value or asymmetric matcher that a test expects for it. */
-export type Expectation = readonly [field: Field, value: unknown];
+export type ExpectedField = readonly [field: Field, value: unknown];
 
 /** Jest's comparison. */
 export type Equals = (actual: unknown, expected: unknown) => boolean;
@@ -15,8 +15,8 @@ export type Equals = (actual: unknown, expected: unknown) => boolean;
 const isMatcher = (value: unknown): boolean => isRecord(value) && typeof value.asymmetricMatch === 'function';
 
 /** Pairs each named field with its value, and refuses what no write could give. `undefined` for an unknown name. */
-export function expectationsOf(layout: Layout, values: object): Expectation[] | undefined {
-  const expectations: Expectation[] = [];
+export function expectationsOf(layout: Layout, values: object): ExpectedField[] | undefined {
+  const expectations: ExpectedField[] = [];
   for (const [name, value] of Object.entries(values) as [string, unknown][]) {
     const fields = layout.targets.get(name)?.fields ?? [];
     const first = fields[0];
@@ -37,8 +37,8 @@ export function expectationsOf(layout: Layout, values: object): Expectation[] | 
 
 function gives(
   layout: Layout,
-  [field, expected]: Expectation,
-  bytes: Step['carried'],
+  [field, expected]: ExpectedField,
+  bytes: KnownTransaction['carried'],
   by: unknown,
   equals: Equals,
 ): boolean {
@@ -65,13 +65,13 @@ function gives(
  */
 export function everHeld(
   layout: Layout,
-  steps: readonly Step[],
-  expectations: readonly Expectation[],
+  steps: readonly KnownTransaction[],
+  expectations: readonly ExpectedField[],
   equals: Equals,
   certainty: 'surely' | 'perhaps',
 ): boolean {
   const latest = new Map<Cell, number>();
-  const scalesOf = ({ scaledBy }: Field, step: Step): unknown[] => {
+  const scalesOf = ({ scaledBy }: Field, step: KnownTransaction): unknown[] => {
     if (!scaledBy) return [undefined];
     const known = step.scales?.get(scaledBy.field);
     if (known !== undefined) return [known];
@@ -81,7 +81,7 @@ export function everHeld(
     if (step.transaction.op !== 'write') continue;
     for (const cell of step.perhapsCarried.keys()) latest.delete(cell);
     for (const [cell, byte] of certainty === 'perhaps' ? step.perhapsCarried : step.carried) latest.set(cell, byte);
-    const holds = (expectation: Expectation): boolean =>
+    const holds = (expectation: ExpectedField): boolean =>
       scalesOf(expectation[0], step).some((by) => gives(layout, expectation, latest, by, equals));
     if (!step.transaction.fault && expectations.every(holds)) return true;
     if (step.resets) latest.clear();

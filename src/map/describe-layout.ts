@@ -7,7 +7,7 @@ import type { ChipSettings } from './chip-options';
 import type { AnyFieldOptions, Effect } from './declarations';
 import { contextOf, conversionAt, decodeField, encodeField } from './field-values';
 import type {
-  Access,
+  FieldAccess,
   ByteBehaviour,
   Command,
   Condition,
@@ -65,7 +65,7 @@ export interface FieldInfo extends Omit<AnyFieldOptions, 'codec' | 'scale'> {
   /** `gain`, or `channels`. */
   readonly property: string;
   readonly kind: 'bit' | 'bits' | 'split' | 'block' | 'fifo';
-  readonly access: Access;
+  readonly access: FieldAccess;
   readonly effects: readonly Effect[];
   readonly overlay: boolean;
   readonly hasCodec: boolean;

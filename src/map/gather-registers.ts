@@ -10,7 +10,7 @@ import { mergeOptions, spaceOf, statesHeader } from './protocol-options';
 import type { RegisterOptions } from './register-handle';
 
 /** A part, and the field that has it. */
-export interface Member {
+export interface OwnedPart {
   readonly element: DraftElement;
   readonly part: DraftPart;
   /** How far its bits move up, in a register that was widened to carry a checksum. */
@@ -21,13 +21,13 @@ type Drafted = 'kind' | 'space' | 'page' | 'address' | 'width' | 'byteOrder' | '
 
 /** A register before it has a protocol and cells. */
 export interface DraftRegister extends Pick<Register, Drafted> {
-  readonly members: readonly Member[];
+  readonly members: readonly OwnedPart[];
   /** The same register in the base class. */
   readonly inherited: DraftRegister | undefined;
 }
 
 /** A block is a register of its own, even at the address of some bits. */
-function keyOf({ part: { kind, handle, msb } }: Member): string {
+function keyOf({ part: { kind, handle, msb } }: OwnedPart): string {
   return `${kind} ${placeOf(handle.page, handle.address)} ${kind === 'block' ? msb : ''}`;
 }
 
@@ -39,7 +39,7 @@ function textOf(option: unknown): string {
 }
 
 /** What the handles of a register state together. Two agree if it makes no difference which overrides the other. */
-function statedBy([first, ...others]: readonly Member[], device: string): RegisterOptions {
+function statedBy([first, ...others]: readonly OwnedPart[], device: string): RegisterOptions {
   return others.reduce((known: RegisterOptions, { element, part: { handle } }) => {
     const [kept, overridden] = [mergeOptions<RegisterOptions>(handle, known), mergeOptions(known, handle)];
     for (const option of Object.keys(handle) as (keyof RegisterOptions)[]) {
@@ -56,21 +56,21 @@ function statedBy([first, ...others]: readonly Member[], device: string): Regist
  * Parts at one address are one register, unless their headers differ. A part that states no header takes that of the
  * others, except that a single overlay cannot give one element of a list another header than the rest.
  */
-function splitByHeader(members: Member[], chip: ChipSettings): Member[][] {
+function splitByHeader(members: OwnedPart[], chip: ChipSettings): OwnedPart[][] {
   const headed = members.filter(({ part }) => statesHeader(part.handle));
   if (headed.length === 0 || members.length === 1) return [members];
   const handles = [...new Set(headed.map(({ part }) => part.handle))];
   const shared = spaceOf(...handles, chip);
   const agree = shared === spaceOf(...handles.toReversed(), chip);
   const isOnlyOverlaid = headed.every(({ element }) => element.traits.overlay && !element.isSpread);
-  const hasOwn = ({ part, element }: Member): boolean =>
+  const hasOwn = ({ part, element }: OwnedPart): boolean =>
     statesHeader(part.handle) ? !agree : element.isSpread && !element.traits.overlay && (isOnlyOverlaid || !agree);
   if (!agree && !members.every(hasOwn)) return [members];
   return [...groupBy(members, (member) => (hasOwn(member) ? spaceOf(member.part.handle, chip) : shared)).values()];
 }
 
 function draftRegister(
-  members: readonly Member[],
+  members: readonly OwnedPart[],
   own: RegisterOptions,
   inherited: DraftRegister | undefined,
   chip: ChipSettings,
@@ -113,7 +113,7 @@ export function gatherRegisters(
   chip: ChipSettings,
   device: string,
 ): DraftRegister[] {
-  const members = elements.flatMap((element) => element.parts.map((part): Member => ({ element, part })));
+  const members = elements.flatMap((element) => element.parts.map((part): OwnedPart => ({ element, part })));
   const inherited = groupBy(base, ({ members }) => keyOf(members[0]!));
   return [...groupBy(members, keyOf)].flatMap(([key, here]) =>
     splitByHeader(here, chip).map((group, _, groups) => {

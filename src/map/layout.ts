@@ -100,13 +100,13 @@ export interface Part {
 }
 
 /** Which ways a field can be used. */
-export type Access = 'read-write' | 'read-only' | 'write-only';
+export type FieldAccess = 'read-write' | 'read-only' | 'write-only';
 
 /** What all the elements of a property have in common. */
 export interface FieldTraits {
   readonly property: string;
   readonly kind: Shape['kind'];
-  readonly access: Access;
+  readonly access: FieldAccess;
   readonly effects: readonly Effect[];
   readonly overlay: boolean;
   readonly resetsChip: boolean;

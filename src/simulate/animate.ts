@@ -2,7 +2,7 @@ import type { Device } from '../index';
 import type { MockChip } from '../testing';
 import type { SimulatedChip } from '../testing/mock/mock-chip';
 import { integerValue } from '../util/checks';
-import type { Behaviour, Inside, Members, Pass, Transfer } from './behaviour';
+import type { Behaviour, Inside, Members, Pass, IncomingTransfer } from './behaviour';
 import { guardWorld } from './world';
 
 const MAX_SAMPLES = 100_000;
@@ -15,10 +15,10 @@ export function animate(mock: MockChip, behaviour: Behaviour<Device, Members>): 
   const powerUp: (() => void)[] = [];
   const change: (() => void)[] = [];
   const before: Parameters<Inside<Device>['onTransfer']>[0][] = [];
-  const after: ((transfer: Transfer) => void)[] = [];
+  const after: ((transfer: IncomingTransfer) => void)[] = [];
   const run = (...hooks: (() => void)[]): void => hooks.forEach((hook) => hook());
 
-  function serve(transfer: Transfer, byRegisters: Pass): Uint8Array {
+  function serve(transfer: IncomingTransfer, byRegisters: Pass): Uint8Array {
     let answer: Uint8Array | readonly number[] | void = undefined;
     for (const hook of before) answer ??= hook(transfer, byRegisters);
     const bytes = answer ?? byRegisters(transfer);

@@ -1,10 +1,10 @@
 // What a file in `chips` is written with. A behaviour comes from its chip's datasheet, and never from the driver's code.
 import { BusError, type Device, type DeviceClass } from '../index';
 import type { MockChip, MockPin } from '../testing';
-import type { Limits } from './world';
+import type { WorldLimits } from './world';
 
 /** One access from the bus. A command without a reply is a write, of its arguments. */
-export interface Transfer {
+export interface IncomingTransfer {
   readonly op: 'read' | 'write';
   readonly register: number;
   /** What is written, without checksums. For a read, as many zeros as it asks for. */
@@ -16,7 +16,7 @@ export interface Transfer {
 }
 
 /** Has the registers and their hooks serve the present transfer, at another place or length. It gives what is read. */
-export type Pass = (part: Pick<Transfer, 'register' | 'data'>) => Uint8Array;
+export type Pass = (part: Pick<IncomingTransfer, 'register' | 'data'>) => Uint8Array;
 
 /** A mock chip as its behaviour sees it. */
 export interface Inside<D extends Device> extends MockChip<D> {
@@ -24,7 +24,7 @@ export interface Inside<D extends Device> extends MockChip<D> {
    * Makes the chip's world of its first values: numbers, booleans, dates, and lists or objects of them. A getter is an
    * output. An assignment must be of the same kind as the value before, or else meet the member's limit.
    */
-  createWorld<W extends object>(first: W, limits?: Limits<NoInfer<W>>): W;
+  createWorld<W extends object>(first: W, limits?: WorldLimits<NoInfer<W>>): W;
   /** Calls a hook before the power goes in `reset()`, to save what the chip keeps. */
   onPowerDown(hook: () => void): void;
   /** Calls a hook once the behaviour is built, and after each `reset()`. The behaviour's own state starts here. */
@@ -33,9 +33,9 @@ export interface Inside<D extends Device> extends MockChip<D> {
    * Calls a hook before each transfer. It may {@link refuse} it, or take it from the registers and their hooks by
    * returning bytes: a read's answer, padded with 0xff, or `[]` for a write.
    */
-  onTransfer(hook: (transfer: Transfer, pass: Pass) => Uint8Array | readonly number[] | void): void;
+  onTransfer(hook: (transfer: IncomingTransfer, pass: Pass) => Uint8Array | readonly number[] | void): void;
   /** Calls a hook after each transfer that was not refused, when its triggers have ended and its reset is done. */
-  afterTransfer(hook: (transfer: Transfer) => void): void;
+  afterTransfer(hook: (transfer: IncomingTransfer) => void): void;
   /** Calls a hook last after each power-up, transfer and assignment to the world: for what a chip does all the time. */
   onChange(hook: () => void): void;
 }

@@ -4,7 +4,7 @@ import { list, show } from '../util/format';
 import { isDate } from '../util/plain-values';
 
 /** What members of a world accept, by name. That of a list or a vector holds for each of its values. */
-export type Limits<W> = { readonly [K in keyof W]?: Expectation };
+export type WorldLimits<W> = { readonly [K in keyof W]?: Expectation };
 
 type Members = Record<string, unknown>;
 
@@ -53,7 +53,7 @@ function store(members: Members, name: string, value: unknown): void {
 }
 
 /** Guards a chip's world, so that every assignment is checked, and then reported to `changed`. */
-export function guardWorld<W extends object>(world: W, limits: Limits<W>, changed: () => void): W {
+export function guardWorld<W extends object>(world: W, limits: WorldLimits<W>, changed: () => void): W {
   const guard = (members: Members, path: string, limitOf: (name: string) => Expectation | undefined): Members => {
     const isOutput = (name: string): boolean => {
       const property = Object.getOwnPropertyDescriptor(members, name)!;

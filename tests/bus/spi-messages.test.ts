@@ -1,4 +1,4 @@
-import { checkSelection, pack, roomOf, type Room, type Transfer } from '../../src/bus/linux/spi/messages';
+import { checkSelection, pack, roomOf, type Room, type SpidevTransfer } from '../../src/bus/linux/spi/messages';
 import { thrownBy } from '../support/rig';
 
 const ARM = roomOf(4096, 'arm');
@@ -10,7 +10,7 @@ function selection(length: number, after?: number, request = [0x80]) {
 }
 
 /** The selections that spidev and the SPI core make of a message. It throws where they would refuse or hold the chip. */
-function play(message: Transfer[], bufsiz: number, alignment: number) {
+function play(message: SpidevTransfer[], bufsiz: number, alignment: number) {
   if (message.length * 32 >= 2 ** 13) throw new Error('too many transfers');
   if (message.at(-1)!.chipSelectChange) throw new Error('the chip stays selected');
   for (const buffer of ['sendBuffer', 'receiveBuffer']) {

@@ -19,7 +19,7 @@ import { dataOfPacket, requestOf } from './packets';
 export type WireKind = 'i2c' | 'spi';
 
 /** A read or a write of a register. For a read, `data` is as many zeros as are asked for. */
-export type Access = Pick<Transaction, 'op' | 'address' | 'register' | 'data'>;
+export type TransferRequest = Pick<Transaction, 'op' | 'address' | 'register' | 'data'>;
 
 /** One I2C transaction, start to stop, or one selection of an SPI chip. */
 export interface Operation {
@@ -34,7 +34,7 @@ export interface Operation {
 }
 
 /** Data from the wire, and whether its checksums were right. */
-export interface Payload {
+export interface CheckedData {
   readonly data: Uint8Array;
   readonly isIntact: boolean;
 }
@@ -51,7 +51,7 @@ const OF_PACKET = 'a'.repeat(32);
 const headers = new WeakMap<Framing, Map<string, Header>>();
 
 /** What a transfer starts with. */
-export function headerOf(wire: WireKind, framing: Framing, op: Access['op']): Header {
+export function headerOf(wire: WireKind, framing: Framing, op: TransferRequest['op']): Header {
   const known = headers.get(framing) ?? new Map<string, Header>();
   let header = known.get(wire + op);
   if (header) return header;
@@ -71,7 +71,7 @@ export function isSmbusRead({ addressWidth, i2c, checksum, readDelayMs, args, pa
   return isPlain && addressWidth === 1 && i2c.repeatedStart && patternFor(i2c.header, 'read') === undefined;
 }
 
-function checkAccess(header: Header, framing: Framing, { op, register, data: { length } }: Access): void {
+function checkAccess(header: Header, framing: Framing, { op, register, data: { length } }: TransferRequest): void {
   const { a, p, n } = header.widths;
   const group = groupOf(framing.checksum) ?? 1;
   let problem: string | undefined;
@@ -89,7 +89,7 @@ function checkAccess(header: Header, framing: Framing, { op, register, data: { l
   if (problem) throw new ValueError(problem, { value: length });
 }
 
-function frameOf(wire: WireKind, framing: Framing, access: Access, body: Uint8Array): Uint8Array {
+function frameOf(wire: WireKind, framing: Framing, access: TransferRequest, body: Uint8Array): Uint8Array {
   const { op, address, register, data } = access;
   const values = { a: register, d: address, p: framing.page ?? 0, n: Math.max(data.length - 1, 0) };
   return withHeader(headerOf(wire, framing, op), values, data.length > 1 ? framing[wire].burstFlag : 0, body);
@@ -120,14 +120,14 @@ export function replyStartOf(wire: WireKind, framing: Framing): number {
 }
 
 /** The bits of the first data byte that belong to the header, and so to no field. */
-export function bitsUnderHeader(wire: WireKind, framing: Framing, op: Access['op']): number {
+export function bitsUnderHeader(wire: WireKind, framing: Framing, op: TransferRequest['op']): number {
   const { sharedBits, length } = headerOf(wire, framing, op);
   if (op === 'write') return sharedBits;
   const isShared = wire === 'spi' && framing.spi.replyAt === undefined && !isSeparated(wire, framing);
   return isShared && replyStartOf(wire, framing) < length ? sharedBits : 0;
 }
 
-function operationsOfWrite(wire: WireKind, framing: Framing, access: Access): Operation[] {
+function operationsOfWrite(wire: WireKind, framing: Framing, access: TransferRequest): Operation[] {
   const { checksum } = framing;
   const { address, data } = access;
   const out =
@@ -156,19 +156,19 @@ function operationsOfExchange(wire: WireKind, framing: Framing, request: Uint8Ar
   return [{ waitMs: 0, out, inLength: out.length, ...(pauses && { pause: { after, us: spi.readDelayUs } }) }];
 }
 
-function operationsOfRead(wire: WireKind, framing: Framing, access: Access): Operation[] {
+function operationsOfRead(wire: WireKind, framing: Framing, access: TransferRequest): Operation[] {
   const request = frameOf(wire, framing, access, addChecksums(checksumOfArgs(framing), framing.args ?? NOTHING, []));
   const end = replyStartOf(wire, framing) + lengthWithChecksums(framing.checksum, access.data.length);
   return operationsOfExchange(wire, framing, request, end);
 }
 
-function operationsOfPacket(wire: WireKind, framing: Framing, access: Access): Operation[] {
+function operationsOfPacket(wire: WireKind, framing: Framing, access: TransferRequest): Operation[] {
   const { send, receive } = requestOf(wire, framing, access);
   return operationsOfExchange(wire, framing, send, wire === 'spi' ? send.length + receive : receive);
 }
 
 /** The operations of an access, or a `ValueError` if the framing cannot carry it. A reply comes in the last. */
-export function operationsOf(wire: WireKind, framing: Framing, access: Access): Operation[] {
+export function operationsOf(wire: WireKind, framing: Framing, access: TransferRequest): Operation[] {
   const { spi, packet, isCommand, readDelayMs: waitMs = 0 } = framing;
   const isRead = access.op === 'read';
   checkAccess(headerOf(wire, framing, access.op), framing, access);
@@ -195,7 +195,7 @@ export function selectionsOf(operations: readonly Operation[]): readonly Operati
 }
 
 /** The most data bytes that one transfer can have, if a message has at most `most`. A packet's overhead is not known. */
-export function roomFor(wire: WireKind, framing: Framing, op: Access['op'], most: number): number {
+export function roomFor(wire: WireKind, framing: Framing, op: TransferRequest['op'], most: number): number {
   if (framing.packet || (wire === 'spi' && framing.spi.selectEach)) return Infinity;
   const { length, sharedBits } = headerOf(wire, framing, op);
   const left = most - (op === 'read' ? replyStartOf(wire, framing) : sharedBits ? length - 1 : length);
@@ -208,7 +208,7 @@ function bytesBeforeReply(address: number, out: Uint8Array): number[] {
   return [...(out.length > 0 ? [address << 1, ...out] : []), (address << 1) | 1];
 }
 
-function unpack(framing: Framing, bytes: Uint8Array, before: readonly number[]): Payload {
+function unpack(framing: Framing, bytes: Uint8Array, before: readonly number[]): CheckedData {
   const data = removeChecksums(framing.checksum, bytes);
   if (!framing.checksum) return { data, isIntact: true };
   const expected = addChecksums(framing.checksum, data, before);
@@ -221,7 +221,7 @@ export function decodeReply(
   framing: Framing,
   { address, out, received }: { address: number; out: Uint8Array; received: Uint8Array },
   length?: number,
-): Payload {
+): CheckedData {
   const start = replyStartOf(wire, framing);
   const bytes = received.slice(
     start,
@@ -235,7 +235,7 @@ export function decodeReply(
 export function dataOfReply(
   wire: WireKind,
   framing: Framing,
-  access: Access,
+  access: TransferRequest,
   last: Operation,
   received: Uint8Array,
 ): Uint8Array {
@@ -254,7 +254,12 @@ export function dataOfReply(
 }
 
 /** What a chip sends in the last operation of a read whose `data` is the answer. */
-export function encodeReply(wire: WireKind, framing: Framing, { address, data }: Access, last: Operation): Uint8Array {
+export function encodeReply(
+  wire: WireKind,
+  framing: Framing,
+  { address, data }: TransferRequest,
+  last: Operation,
+): Uint8Array {
   const received = new Uint8Array(last.inLength);
   received.set(addChecksums(framing.checksum, data, bytesBeforeReply(address, last.out)), replyStartOf(wire, framing));
   return received;
@@ -264,14 +269,14 @@ export function encodeReply(wire: WireKind, framing: Framing, { address, data }:
 export function decodeHeader(
   wire: WireKind,
   framing: Framing,
-  op: Access['op'],
+  op: TransferRequest['op'],
   out: Uint8Array,
 ): HeaderValues | undefined {
   return readHeader(headerOf(wire, framing, op), out, framing[wire].burstFlag);
 }
 
 /** The data in the bytes of a write, which start with its header. */
-export function decodeWrite(wire: WireKind, framing: Framing, address: number, out: Uint8Array): Payload {
+export function decodeWrite(wire: WireKind, framing: Framing, address: number, out: Uint8Array): CheckedData {
   const { length, sharedBits } = headerOf(wire, framing, 'write');
   const start = sharedBits ? length - 1 : length;
   const payload = unpack(framing, out.slice(start), [address << 1, ...out.subarray(0, start)]);

@@ -5,7 +5,7 @@
 import { DefinitionError, type ErrorContext } from '../../errors';
 import { checkSetting, expects } from '../../util/checks';
 import type { Framing } from '../bus';
-import { dataOfReply, operationsOf, type Access, type Operation } from './frames';
+import { dataOfReply, operationsOf, type TransferRequest, type Operation } from './frames';
 
 /** Refuses what is no address of a chip on a UART. */
 export function checkUartAddress(address: unknown, context?: ErrorContext): void {
@@ -22,7 +22,7 @@ export function checkOnUart({ packet, isCommand, generalCall, checksum }: Framin
 }
 
 /** The one request of an access, and the length of its reply. `waitMs` is how long the chip may take to make that. */
-export function exchangeOf(framing: Framing, access: Access): Operation {
+export function exchangeOf(framing: Framing, access: TransferRequest): Operation {
   checkOnUart(framing);
   checkUartAddress(access.address);
   const operations = operationsOf('i2c', framing, access);
@@ -30,6 +30,11 @@ export function exchangeOf(framing: Framing, access: Access): Operation {
 }
 
 /** The data in the reply to an exchange. The answer to a write is only checked. */
-export function dataOfExchange(framing: Framing, access: Access, exchange: Operation, reply: Uint8Array): Uint8Array {
+export function dataOfExchange(
+  framing: Framing,
+  access: TransferRequest,
+  exchange: Operation,
+  reply: Uint8Array,
+): Uint8Array {
   return access.op === 'read' || framing.packet ? dataOfReply('i2c', framing, access, exchange, reply) : reply;
 }

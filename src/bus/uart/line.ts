@@ -7,7 +7,7 @@ import { BusError } from '../../errors';
 import { count, hexBytes } from '../../util/format';
 import { SerialQueue } from '../../util/serial-queue';
 import type { Operation } from '../protocol/frames';
-import { portError, type Held, type Hold, type Listener } from './ports';
+import { portError, type Held, type TakePort, type Listener } from './ports';
 
 /** The silence before a request. It is also the 3.5 characters that Modbus needs, from 9600 baud. */
 const QUIET_MS = 5;
@@ -17,7 +17,7 @@ const QUIET_AFTER_FAULT_MS = 20;
 const SLOWEST = 10;
 
 /** How a bus uses its line. */
-export interface LineSettings {
+export interface SerialSettings {
   readonly echo: boolean;
   readonly timeoutMs: number;
   /** Nothing checks the reply, so only its length can show that noise has shifted it. */
@@ -87,17 +87,17 @@ function silenceError(echo: Uint8Array, received: readonly number[], length: num
 }
 
 /** One serial port, whichever buses are made on it. */
-export class Line {
+export class SerialLine {
   private readonly queue = new SerialQueue();
   /** Until when the rest of a failed request's reply is awaited, and dropped. */
   private settlesAt: number | undefined;
   /** When the requests were sent whose replies may be still to come. */
   private unanswered: number[] = [];
 
-  constructor(private readonly hold: Hold) {}
+  constructor(private readonly hold: TakePort) {}
 
   /** Sends a request in its turn, and resolves to what `decode` makes of the reply. */
-  exchange<T>(request: Operation, settings: LineSettings, decode: (reply: Uint8Array) => T): Promise<T> {
+  exchange<T>(request: Operation, settings: SerialSettings, decode: (reply: Uint8Array) => T): Promise<T> {
     return this.queue.run(async () => {
       const input = new Input();
       const port = this.hold(input);
@@ -128,7 +128,7 @@ export class Line {
     this.settlesAt = undefined;
   }
 
-  private async transfer(port: Held, input: Input, request: Operation, settings: LineSettings): Promise<Uint8Array> {
+  private async transfer(port: Held, input: Input, request: Operation, settings: SerialSettings): Promise<Uint8Array> {
     const { out, inLength, waitMs } = request;
     const { timeoutMs } = settings;
     const echo = settings.echo ? out : new Uint8Array(0);

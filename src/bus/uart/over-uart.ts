@@ -1,8 +1,8 @@
 import { checkOptions, copyBytes, expects, integerValue } from '../../util/checks';
 import { DEFAULT_FRAMING, type AsyncBus, type Framing } from '../bus';
-import type { Access } from '../protocol/frames';
+import type { TransferRequest } from '../protocol/frames';
 import { dataOfExchange, exchangeOf } from '../protocol/uart';
-import { Line } from './line';
+import { SerialLine } from './line';
 import { holdOf, type UartPort } from './ports';
 
 /** Options of {@link overUart}. */
@@ -13,7 +13,7 @@ export interface UartOptions {
   readonly timeoutMs?: number;
 }
 
-const lines = new WeakMap<UartPort, Line>();
+const lines = new WeakMap<UartPort, SerialLine>();
 
 /**
  * The async bus on a serial port, for classes that have a `packet`. The port has one request in flight, and stays yours
@@ -22,11 +22,11 @@ const lines = new WeakMap<UartPort, Line>();
 export function overUart(port: UartPort, options: UartOptions = {}): AsyncBus {
   checkOptions('overUart', options, { echo: expects.boolean, timeoutMs: expects.integer(1, 3_600_000) });
   const { echo = false, timeoutMs = 500 } = options;
-  const line = lines.get(port) ?? new Line(holdOf(port));
+  const line = lines.get(port) ?? new SerialLine(holdOf(port));
   lines.set(port, line);
 
   function forChip(framing: Framing): AsyncBus {
-    function run(access: Access): Promise<Uint8Array> {
+    function run(access: TransferRequest): Promise<Uint8Array> {
       const request = exchangeOf(framing, access);
       const settings = { echo, timeoutMs, isUnchecked: !framing.packet?.reply && !framing.checksum };
       return line.exchange(request, settings, (reply) => dataOfExchange(framing, access, request, reply));

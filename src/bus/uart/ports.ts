@@ -45,7 +45,7 @@ export interface Held {
 }
 
 /** Takes hold of a port, or throws if it is closed. */
-export type Hold = (listener: Listener) => Held;
+export type TakePort = (listener: Listener) => Held;
 
 function closed(cause?: unknown): BusError {
   const reason = cause instanceof Object ? ` (${messageOf(cause)})` : '';
@@ -64,7 +64,7 @@ function deliver(listener: Listener | undefined, chunk: unknown): void {
 }
 
 /** The stream flows from now on, so what comes between two requests is dropped, and takes no memory. */
-function holdOfNode(port: NodePort & NodeExtras): Hold {
+function holdOfNode(port: NodePort & NodeExtras): TakePort {
   let listener: Listener | undefined;
   let lastError: unknown;
   const isClosed = (): boolean =>
@@ -98,7 +98,7 @@ function holdOfNode(port: NodePort & NodeExtras): Hold {
 }
 
 /** The streams are locked only during a request: a locked port cannot be closed, and a line error replaces `readable`. */
-function holdOfWeb(port: WebPort): Hold {
+function holdOfWeb(port: WebPort): TakePort {
   return (listener) => {
     const { readable, writable } = port;
     if (!readable || !writable) throw closed();
@@ -128,7 +128,7 @@ function holdOfWeb(port: WebPort): Hold {
 }
 
 /** How to take hold of a port, or a `DefinitionError` if it is none. */
-export function holdOf(port: UartPort): Hold {
+export function holdOf(port: UartPort): TakePort {
   const { on, write, readable, writable } = Object(port) as Partial<NodePort & WebPort>;
   if (typeof on === 'function' && typeof write === 'function') return holdOfNode(port as NodePort);
   if (typeof readable === 'object' && typeof writable === 'object') return holdOfWeb(port as WebPort);

@@ -1,7 +1,7 @@
 /** Whether an analyser wrote addresses in 7 bits, or in 8 with the direction bit. */
 import { hex } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
-import { badLine, type Reading } from '../capture';
+import { badLine, type CaptureContext } from '../capture';
 
 /** An address as the file has it. */
 export interface WrittenAddress {
@@ -15,7 +15,7 @@ export type AddressReader = (written: WrittenAddress, line: number) => number;
 /** Whether 7 bits are among those that I2C keeps for the start of a 10-bit address. */
 export const isTenBitPrefix = (address: number): boolean => address >= 0x78 && address <= 0x7b;
 
-function widthOf(reading: Reading, seen: readonly WrittenAddress[], mayClearDirection: boolean): 7 | 8 {
+function widthOf(reading: CaptureContext, seen: readonly WrittenAddress[], mayClearDirection: boolean): 7 | 8 {
   const fitsEight = ({ value, isRead }: WrittenAddress): boolean =>
     value % 2 === 1 ? isRead : !isRead || mayClearDirection;
   if (seen.some(({ value }) => value > 0x7f)) return 8;
@@ -39,7 +39,7 @@ function widthOf(reading: Reading, seen: readonly WrittenAddress[], mayClearDire
 
 /** Settles the width from the addresses `seen`. With `mayClearDirection`, an 8-bit address may be even in a read. */
 export function addressReader(
-  reading: Reading,
+  reading: CaptureContext,
   seen: readonly WrittenAddress[],
   mayClearDirection: boolean,
 ): AddressReader {

@@ -2,7 +2,7 @@
  * Gathers an analyser's starts, addresses, bytes and stops into frames. A byte that a glitch leaves without a place is never
  * given one: it is left out, and each chip's next frame follows a gap.
  */
-import { badLine, checkFrameLength, type CapturedFrame, type Place, type Reading } from '../capture';
+import { badLine, checkFrameLength, type CapturedFrame, type Place, type CaptureContext } from '../capture';
 import type { I2cMessage } from '../frame';
 
 interface OpenMessage extends I2cMessage {
@@ -26,7 +26,7 @@ export class I2cEvents {
 
   /** Without `hasStarts`, the capture leaves starts and stops out, so they are inferred. */
   constructor(
-    private readonly reading: Reading,
+    private readonly reading: CaptureContext,
     private readonly bus: number | undefined,
     private readonly hasStarts: boolean,
   ) {}

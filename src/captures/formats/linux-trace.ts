@@ -3,7 +3,7 @@
  * so tasks interleave only across adapters.
  */
 import { show } from '../../util/format';
-import { badLine, checkFrameLength, type CaptureFormat, type Place, type Reading } from '../capture';
+import { badLine, checkFrameLength, type CaptureFormat, type Place, type CaptureContext } from '../capture';
 import { refusedAt, type I2cFrame, type I2cMessage, type WireByte } from '../frame';
 import { smbusMessages, type SmbusCall } from './smbus-call';
 
@@ -26,14 +26,14 @@ const ADDRESSES = Array.from({ length: 0x80 }, (_, address) => ({ address }));
 
 type Fields = Partial<Record<string, string>>;
 
-interface Transfer {
+interface TracedMessages {
   readonly place: Place;
   /** By their number in the transfer. */
   readonly messages: Map<number, I2cMessage & { readonly flags: number; readonly place: Place }>;
 }
 
 /** The bytes of an event, with those that the kernel did not print left open. */
-function bytesOf(reading: Reading, { length, data }: Fields, line: number, hasData: boolean): WireByte[] {
+function bytesOf(reading: CaptureContext, { length, data }: Fields, line: number, hasData: boolean): WireByte[] {
   const printed = data?.match(/[^ -]+/g) ?? [];
   const total = Number(length);
   const isWhole = !hasData || (data !== undefined && [total, Math.min(total, MOST_PRINTED)].includes(printed.length));
@@ -54,14 +54,14 @@ function mayDifferFromFrame(messages: readonly I2cMessage[], result: number | un
 }
 
 /** The events of one adapter. */
-class Adapter {
-  private transfer?: Transfer;
+class AdapterEvents {
+  private transfer?: TracedMessages;
   private call?: SmbusCall & { readonly place: Place; readonly flags: number };
   /** The addresses that may have had traffic which no frame shows. */
   private readonly doubted = new Set<number>();
 
   constructor(
-    private readonly reading: Reading,
+    private readonly reading: CaptureContext,
     private readonly bus: number,
   ) {}
 
@@ -186,7 +186,7 @@ export const linuxTrace: CaptureFormat = {
   startsAt: (text) => text.startsWith('# tracer:') || /\b(i2c|smbus)_(write|read|reply|result):\s*i2c-/.test(text),
   looksAhead: false,
   open(reading) {
-    const adapters = new Map<number, Adapter>();
+    const adapters = new Map<number, AdapterEvents>();
     return {
       read({ text, number: line }) {
         const found = EVENT.exec(text);
@@ -206,7 +206,7 @@ export const linuxTrace: CaptureFormat = {
           throw badLine(line, `${show(rest)} is not what Linux prints for ${family}_${event}`);
         }
         const bus = Number(fields.bus);
-        if (!adapters.has(bus)) adapters.set(bus, new Adapter(reading, bus));
+        if (!adapters.has(bus)) adapters.set(bus, new AdapterEvents(reading, bus));
         const time = TIME.exec(text.slice(Math.max(0, found.index - 60), found.index))?.[1];
         adapters.get(bus)![family](event, fields, { line, ...(time && { seconds: Number(time.replace(',', '.')) }) });
       },

@@ -4,7 +4,7 @@
  */
 import { show } from '../../util/format';
 import { runsOf } from '../../util/group-by';
-import { badLine, type CaptureFormat, type Line, type Reading } from '../capture';
+import { badLine, type CaptureFormat, type Line, type CaptureContext } from '../capture';
 import { sigrokI2c, type Annotation } from './sigrok';
 import { shortestStep, SpiEvents } from './spi-events';
 
@@ -55,7 +55,7 @@ function checkOneBus(all: readonly Timed[]): void {
   }
 }
 
-function readSpi(reading: Reading, all: readonly Timed[]): void {
+function readSpi(reading: CaptureContext, all: readonly Timed[]): void {
   const transfers = all.filter(({ row }) => row.includes('transfer'));
   const exchanges = runsOf(transfers.length > 0 ? transfers : all, (one, last) => one.start === last.start);
   const byteTime = shortestStep(exchanges.map(([first]) => first!.start));

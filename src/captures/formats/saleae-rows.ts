@@ -33,13 +33,13 @@ const ALIASES = new Map(
 export type Column = (typeof COLUMNS)[number];
 
 /** A row's cells, each empty if the export lacks it. */
-export type Row = Readonly<Record<Column, string>> & { readonly line: number };
+export type ExportRow = Readonly<Record<Column, string>> & { readonly line: number };
 
 /** How an export is laid out. */
-export interface Header {
+export interface ExportLayout {
   has(column: Column): boolean;
   /** The row on a line, or `undefined` if it repeats the header. */
-  rowOf(line: Line): Row | undefined;
+  rowOf(line: Line): ExportRow | undefined;
 }
 
 function splitter(separator: string): (text: string) => string[] {
@@ -55,7 +55,7 @@ function splitter(separator: string): (text: string) => string[] {
 }
 
 /** The cells that Logic 2's data table would have for one of Logic 1's results. */
-function cellsOfResult(result: string): Partial<Row> {
+function cellsOfResult(result: string): Partial<ExportRow> {
   const [, read = '', address = '', data = '', ack] =
     /^(?:Setup (Read|Write) to \[(.+)\]|(.+)) \+ (ACK|NAK|Missing ACK\/NAK)$/i.exec(result) ?? [];
   if (ack) return { type: read ? 'address' : 'data', read, address, data, ack };
@@ -65,7 +65,7 @@ function cellsOfResult(result: string): Partial<Row> {
 }
 
 /** The header on a line, if it is that of an I2C or SPI export. */
-export function headerOf(text: string): Header | undefined {
+export function headerOf(text: string): ExportLayout | undefined {
   if (text.length > 1000) return undefined;
   for (const separator of ',;\t|') {
     const split = splitter(separator);
@@ -78,7 +78,7 @@ export function headerOf(text: string): Header | undefined {
     const isResults = has('name') && has('result') && !has('type');
     if (!isResults && (!hasBytes || !(has('type') || has('packet')))) continue;
     const places = COLUMNS.map((column) => [column, names.indexOf(column)] as const);
-    const rowOf = ({ text: rowText, number }: Line): Row | undefined => {
+    const rowOf = ({ text: rowText, number }: Line): ExportRow | undefined => {
       if (rowText === text) return undefined;
       const cells = rowText.length > 10_000 ? undefined : split(rowText);
       // Logic 1 does not quote a result that holds the separator.
@@ -95,7 +95,7 @@ export function headerOf(text: string): Header | undefined {
       }
       const row: Record<string, string | number> = { line: number };
       for (const [column, at] of places) row[column] = at < 0 ? '' : (cells[at] ?? '');
-      return (isResults ? { ...row, ...cellsOfResult(row.result as string) } : row) as Row;
+      return (isResults ? { ...row, ...cellsOfResult(row.result as string) } : row) as ExportRow;
     };
     return { has, rowOf };
   }
@@ -103,7 +103,7 @@ export function headerOf(text: string): Header | undefined {
 }
 
 /** A row's time: seconds, with a point or a comma, or an ISO 8601 date. */
-export function secondsOf({ time, line }: Row): number | undefined {
+export function secondsOf({ time, line }: ExportRow): number | undefined {
   if (time === '') return undefined;
   const [, date, fraction = '0', zone = 'Z'] = /^(\d{4}-.{5}T[\d:]{8})(\.\d+)?(Z|[+-][\d:]+)?$/.exec(time) ?? [];
   const seconds = date

@@ -1,6 +1,6 @@
 /** The bytes in a Saleae export, which are written in whatever radix was on the screen. */
 import { hex, show } from '../../util/format';
-import { badLine, type Reading } from '../capture';
+import { badLine, type CaptureContext } from '../capture';
 
 type Radix = 'hex' | 'dec' | 'ascii';
 
@@ -45,7 +45,7 @@ export function wordOf(cell: string, line: number): number[] | undefined {
 export type ByteReader = (cell: string, line: number) => number;
 
 /** Keeps the radixes that fit the first `addresses` and `data`. A cell on which those differ is refused. */
-export function byteReader(reading: Reading, addresses: readonly string[], data: readonly string[]): ByteReader {
+export function byteReader(reading: CaptureContext, addresses: readonly string[], data: readonly string[]): ByteReader {
   const { radix, address } = reading.options;
   let radixes: Radix[] = radix ? [radix] : ['hex', 'dec', 'ascii'];
   const fitting = (cell: string): Radix[] => radixes.filter((each) => PARSERS[each](cell) !== undefined);

@@ -3,10 +3,10 @@
  * table without starts, stops or chip select. An analyser's own export has a row for each byte, and numbers its packets.
  */
 import { show } from '../../util/format';
-import { badLine, type CaptureFormat, type Place, type Reader, type Reading } from '../capture';
+import { badLine, type CaptureFormat, type Place, type Reader, type CaptureContext } from '../capture';
 import { addressReader } from './addresses';
 import { I2cEvents } from './i2c-events';
-import { headerOf, secondsOf, type Row } from './saleae-rows';
+import { headerOf, secondsOf, type ExportRow } from './saleae-rows';
 import { byteReader, wordOf, type ByteReader } from './saleae-values';
 import { shortestStep, SpiEvents } from './spi-events';
 
@@ -21,7 +21,7 @@ const ZERO = /^(0[xb])?[0 ]*$|^(\\0|\\x00|'0')( \(0x0+\))?$/i;
 const YES = /^(true|wahr|vrai|verdadero|vero|waar|1|read|r|ack)$/i;
 const NO = /^(false|falsch|faux|falso|onwaar|0|write|w|nak|nack)$/i;
 
-function flagOf(row: Row, column: 'read' | 'ack'): boolean {
+function flagOf(row: ExportRow, column: 'read' | 'ack'): boolean {
   if (YES.test(row[column])) return true;
   if (NO.test(row[column])) return false;
   throw badLine(
@@ -30,29 +30,29 @@ function flagOf(row: Row, column: 'read' | 'ack'): boolean {
   );
 }
 
-const lacksAck = (row: Row): boolean => /^missing/i.test(row.ack || row.error);
-const isResult = (row: Row | undefined): boolean => !!row?.result;
-const isNack = (row: Row): boolean => row.ack !== '' && !lacksAck(row) && !flagOf(row, 'ack');
-const typeOf = (row: Row): string => row.type.toLowerCase();
+const lacksAck = (row: ExportRow): boolean => /^missing/i.test(row.ack || row.error);
+const isResult = (row: ExportRow | undefined): boolean => !!row?.result;
+const isNack = (row: ExportRow): boolean => row.ack !== '' && !lacksAck(row) && !flagOf(row, 'ack');
+const typeOf = (row: ExportRow): string => row.type.toLowerCase();
 
-function placeOf(row: Row): Place {
+function placeOf(row: ExportRow): Place {
   const seconds = secondsOf(row);
   return { line: row.line, ...(seconds !== undefined && { seconds }) };
 }
 
 /** How to read the bytes and addresses of the I2C rows that start with `head`. */
 function i2cCells(
-  reading: Reading,
-  head: readonly Row[],
+  reading: CaptureContext,
+  head: readonly ExportRow[],
   mayClearDirection: boolean,
-): { byteOf: ByteReader; addressOf: (row: Row) => number } {
+): { byteOf: ByteReader; addressOf: (row: ExportRow) => number } {
   const addressed = head.filter(({ address }) => address !== '');
   const byteOf = byteReader(
     reading,
     addressed.map(({ address }) => address),
     head.map(({ data }) => data),
   );
-  const written = (row: Row): { value: number; isRead: boolean } => ({
+  const written = (row: ExportRow): { value: number; isRead: boolean } => ({
     value: byteOf(row.address, row.line),
     isRead: flagOf(row, 'read'),
   });
@@ -62,11 +62,11 @@ function i2cCells(
 
 /** A function that adds a row's word to `events`. With `padsWithZeros`, a line without a channel is exported as zeros. */
 function spiWords(
-  reading: Reading,
-  head: readonly Row[],
+  reading: CaptureContext,
+  head: readonly ExportRow[],
   events: SpiEvents,
   padsWithZeros: boolean,
-): (row: Row) => void {
+): (row: ExportRow) => void {
   const { spiLines } = reading.options;
   const byteOf = byteReader(
     reading,
@@ -103,7 +103,7 @@ function spiWords(
   };
 }
 
-function i2cTable(reading: Reading, head: readonly Row[], bus: number): Reader<Row> {
+function i2cTable(reading: CaptureContext, head: readonly ExportRow[], bus: number): Reader<ExportRow> {
   const { byteOf, addressOf } = i2cCells(reading, head, isResult(head[0]));
   const hasStarts = ['start', 'stop'].some((type) => head.some((row) => typeOf(row) === type));
   const events = new I2cEvents(reading, bus, hasStarts);
@@ -122,7 +122,7 @@ function i2cTable(reading: Reading, head: readonly Row[], bus: number): Reader<R
   };
 }
 
-function spiTable(reading: Reading, head: readonly Row[], bus: number): Reader<Row> {
+function spiTable(reading: CaptureContext, head: readonly ExportRow[], bus: number): Reader<ExportRow> {
   const events = new SpiEvents(reading, bus);
   const addWord = spiWords(reading, head, events, !isResult(head[0]));
   const byteTime = shortestStep(head.map(secondsOf));
@@ -148,15 +148,16 @@ function spiTable(reading: Reading, head: readonly Row[], bus: number): Reader<R
 }
 
 /** The data table, which may mix analysers. They are numbered from 1 as they appear. */
-function table(reading: Reading, head: readonly Row[]): Reader<Row> {
-  const readers = new Map<string, Reader<Row> | undefined>();
+function table(reading: CaptureContext, head: readonly ExportRow[]): Reader<ExportRow> {
+  const readers = new Map<string, Reader<ExportRow> | undefined>();
   let buses = 0;
-  function open(first: Row): Reader<Row> | undefined {
+  function open(first: ExportRow): Reader<ExportRow> | undefined {
     if (readers.size >= MAX_ANALYSERS) throw badLine(first.line, `the table has over ${MAX_ANALYSERS} analysers`);
     if (first.type === '') throw badLine(first.line, 'the row has no type');
     const own = [first, ...head.filter(({ name, line }) => name === first.name && line > first.line)];
     // A serial analyser's rows are of the type "data" too.
-    const isI2c = (row: Row): boolean => I2C_TYPES.includes(typeOf(row)) && (typeOf(row) !== 'data' || row.ack !== '');
+    const isI2c = (row: ExportRow): boolean =>
+      I2C_TYPES.includes(typeOf(row)) && (typeOf(row) !== 'data' || row.ack !== '');
     if (own.some(isI2c)) return i2cTable(reading, own, ++buses);
     if (own.some((row) => SPI_TYPES.includes(typeOf(row)))) return spiTable(reading, own, ++buses);
     reading.note(`analyser ${first.name}`, `Line ${first.line}: the rows of ${show(first.name)} are left out.`);
@@ -172,15 +173,15 @@ function table(reading: Reading, head: readonly Row[]): Reader<Row> {
 }
 
 /** Some exports leave every packet number empty, or the same. */
-const isNumbered = (head: readonly Row[]): boolean =>
+const isNumbered = (head: readonly ExportRow[]): boolean =>
   new Set(head.map(({ packet }) => packet).filter(Boolean)).size > 1;
 
-function i2cPackets(reading: Reading, head: readonly Row[]): Reader<Row> {
+function i2cPackets(reading: CaptureContext, head: readonly ExportRow[]): Reader<ExportRow> {
   const { byteOf, addressOf } = i2cCells(reading, head, true);
   const events = new I2cEvents(reading, undefined, false);
   const byteTime = shortestStep(head.map(secondsOf));
   const hasNumbers = isNumbered(head);
-  let last: Row | undefined;
+  let last: ExportRow | undefined;
   return {
     read(row) {
       const [isRead, place] = [flagOf(row, 'read'), placeOf(row)];
@@ -211,7 +212,7 @@ function i2cPackets(reading: Reading, head: readonly Row[]): Reader<Row> {
   };
 }
 
-function spiPackets(reading: Reading, head: readonly Row[]): Reader<Row> {
+function spiPackets(reading: CaptureContext, head: readonly ExportRow[]): Reader<ExportRow> {
   const events = new SpiEvents(reading, undefined);
   const addWord = spiWords(reading, head, events, false);
   const byteTime = shortestStep(head.map(secondsOf));

@@ -5,7 +5,7 @@
 import { show } from '../../util/format';
 import { runsOf } from '../../util/group-by';
 import { UsageError } from '../../util/usage-error';
-import { badLine, MAX_FRAME_BYTES, type CapturedFrame, type CaptureOptions, type Reading } from '../capture';
+import { badLine, MAX_FRAME_BYTES, type CapturedFrame, type CaptureOptions, type CaptureContext } from '../capture';
 import type { Annotation, AnnotationReader } from './sigrok';
 import { shortestStep, SpiEvents } from './spi-events';
 
@@ -32,7 +32,7 @@ function holdsBytes({ text, line }: Annotation): boolean {
   throw badLine(line, `expected bytes of two hex digits, but found ${show(text)}`);
 }
 
-function directionsOf(reading: Reading, lines: readonly Annotation[]): Directions {
+function directionsOf(reading: CaptureContext, lines: readonly Annotation[]): Directions {
   const runs = runsOf(lines, pairable).map(({ length }) => length);
   const isOdd = (run: number): boolean => run % 2 === 1;
   const hasSamples = lines[0]?.samples !== undefined;
@@ -55,7 +55,7 @@ function directionsOf(reading: Reading, lines: readonly Annotation[]): Direction
 }
 
 /** A function that takes lines of bytes, and returns each exchange when it is whole. */
-function pairing(reading: Reading, directions: Directions): (next?: Annotation) => Exchange | undefined {
+function pairing(reading: CaptureContext, directions: Directions): (next?: Annotation) => Exchange | undefined {
   let held: Annotation | undefined;
   let hasPaired = false;
   const exchange = ({ line, samples = '', text }: Annotation, bytes: Partial<Exchange>): Exchange => ({
@@ -97,7 +97,7 @@ function levelsOf(head: readonly Exchange[], hasBits: boolean): 'data' | 'transf
 }
 
 /** Reads one `spi` decoder's annotations, of which `head` are the first. */
-export function sigrokSpi(reading: Reading, bus: number, head: readonly Annotation[]): AnnotationReader {
+export function sigrokSpi(reading: CaptureContext, bus: number, head: readonly Annotation[]): AnnotationReader {
   const lines = head.filter(holdsBytes);
   const directions = reading.options.spiLines ?? directionsOf(reading, lines);
   const tryPair = pairing(reading, directions);

@@ -1,6 +1,6 @@
 /** What sigrok-cli prints: a line for each annotation, of any number of decoders. */
 import { show } from '../../util/format';
-import { badLine, type CaptureFormat, type Line, type Reader, type Reading } from '../capture';
+import { badLine, type CaptureFormat, type Line, type Reader, type CaptureContext } from '../capture';
 import { addressReader, isTenBitPrefix, type WrittenAddress } from './addresses';
 import { I2cEvents } from './i2c-events';
 import { sigrokSpi } from './sigrok-spi';
@@ -49,7 +49,7 @@ function i2cByteFinder(hasStarts: boolean): (said: string) => I2cByte | undefine
 }
 
 /** Reads one `i2c` decoder's annotations, of which `head` are the first. */
-export function sigrokI2c(reading: Reading, bus: number, head: readonly Annotation[]): AnnotationReader {
+export function sigrokI2c(reading: CaptureContext, bus: number, head: readonly Annotation[]): AnnotationReader {
   const hasStarts = head.some(({ text }) => /^start$/i.test(text));
   const [findInHead, find] = [i2cByteFinder(hasStarts), i2cByteFinder(hasStarts)];
   const seen = head

@@ -1,5 +1,5 @@
 /** Gathers an analyser's SPI bytes into frames. */
-import { badLine, checkFrameLength, type CapturedFrame, type Place, type Reading } from '../capture';
+import { badLine, checkFrameLength, type CapturedFrame, type Place, type CaptureContext } from '../capture';
 import type { WireByte } from '../frame';
 
 /** The least time from one of `times` to the next. */
@@ -17,7 +17,7 @@ export class SpiEvents {
   private followsGap = false;
 
   constructor(
-    private readonly reading: Reading,
+    private readonly reading: CaptureContext,
     private readonly bus: number | undefined,
   ) {}
 

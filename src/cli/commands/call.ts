@@ -5,7 +5,7 @@ import { takesConnection, withDevice, type ConnectionOptions } from '../connecti
 import { handleInterrupt, uninterrupted } from '../terminal/interrupt';
 import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
 import { addExamples, print, printJson, reportNotes } from '../terminal/output';
-import { formatReading, Readings } from '../text/shown-values';
+import { formatReading, ShownValues } from '../text/shown-values';
 import { parseStep, runStep } from '../requests/steps';
 
 type Options = ConnectionOptions & DriverOptions & { json?: boolean };
@@ -13,7 +13,7 @@ type Options = ConnectionOptions & DriverOptions & { json?: boolean };
 async function call(reference: string, words: string[], options: Options): Promise<void> {
   const driver = await loadDriver(reference, options);
   const steps = splitAtThen(words).map((step) => parseStep(driver, step, options));
-  const readings = new Readings(describeDevice(driver));
+  const readings = new ShownValues(describeDevice(driver));
   const needsConstructor = steps.some((step) => step.needsConstructor);
   handleInterrupt();
 

@@ -23,7 +23,7 @@ interface Options extends DriverOptions, Start, Omit<CaptureOptions, 'addressBit
   readonly wire?: boolean;
 }
 
-type Batches = AsyncIterable<CapturedFrame[]>;
+type FrameChunks = AsyncIterable<CapturedFrame[]>;
 
 async function* chunksOf(path: string): AsyncIterable<Uint8Array> {
   if (path === '-' && process.stdin.isTTY) report('note', 'Paste the capture, and end it with Ctrl-D.');
@@ -43,7 +43,7 @@ async function* chunksOf(path: string): AsyncIterable<Uint8Array> {
 }
 
 /** Passes the batches on, but not before the picker has seen enough of them. */
-async function* heldBack(batches: Batches, picker: AddressPicker): Batches {
+async function* heldBack(batches: FrameChunks, picker: AddressPicker): FrameChunks {
   const held: CapturedFrame[][] = [];
   for await (const batch of batches) {
     held.push(batch);
@@ -62,7 +62,7 @@ function checkOptions({ name, pageSelect }: Layout, { address, page }: Options):
   if (page >= 2 ** pageSelect.bitCount) throw new UsageError(`Give a --page below ${2 ** pageSelect.bitCount}.`);
 }
 
-async function printCapture(layout: Layout, batches: Batches, options: Options, printer: Printer): Promise<void> {
+async function printCapture(layout: Layout, batches: FrameChunks, options: Options, printer: Printer): Promise<void> {
   const picker = new AddressPicker(layout);
   const others = new Map<number, number>();
   let chip: { wire: 'i2c' | 'spi'; address: number | undefined; decoder: Decoder } | undefined;

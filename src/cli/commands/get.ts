@@ -3,8 +3,8 @@ import { describeDevice } from '../../index';
 import { takesConnection, withDevice, type ConnectionOptions } from '../connection/connect';
 import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
 import { addExamples, print, printJson, reportNotes } from '../terminal/output';
-import { formatReading, Readings } from '../text/shown-values';
-import { Selection } from '../requests/targets';
+import { formatReading, ShownValues } from '../text/shown-values';
+import { NamesToRead } from '../requests/targets';
 
 async function get(
   reference: string,
@@ -12,13 +12,13 @@ async function get(
   options: ConnectionOptions & DriverOptions & { json?: boolean },
 ): Promise<void> {
   const driver = await loadDriver(reference, options);
-  const selection = new Selection(driver, names);
+  const selection = new NamesToRead(driver, names);
   const values = await withDevice(driver, options, (device) => {
     reportNotes([selection]);
     return selection.read(device);
   });
   if (options.json) return printJson(values);
-  const readings = new Readings(describeDevice(driver), selection.registers);
+  const readings = new ShownValues(describeDevice(driver), selection.registers);
   print(Object.entries(values).map(([name, value]) => formatReading(readings.whole(name, value, { withHex: true }))));
 }
 

@@ -12,9 +12,9 @@ import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-
 import { membersOf } from '../requests/members';
 import { addExamples, formatValue, paint, print, printJson, reportNotes } from '../terminal/output';
 import { LivePlot } from '../watch/plot';
-import { formatReading, Readings } from '../text/shown-values';
+import { formatReading, ShownValues } from '../text/shown-values';
 import { parseStep, runStep, type Step } from '../requests/steps';
-import { Selection } from '../requests/targets';
+import { NamesToRead } from '../requests/targets';
 import { UsageError } from '../../util/usage-error';
 
 type Options = ConnectionOptions &
@@ -38,7 +38,7 @@ function parseWatched(
   driver: DeviceClass,
   words: readonly string[],
   options: Options,
-): { selection: Selection; calls: Step[]; labels: string[] } {
+): { selection: NamesToRead; calls: Step[]; labels: string[] } {
   const members = membersOf(driver);
   const items: string[][] = [];
   let open: string[] | undefined;
@@ -55,7 +55,7 @@ function parseWatched(
   }
   const parsed = items.map((item) => (members.has(item[0]!) ? parseStep(driver, item, options) : item[0]!));
   return {
-    selection: new Selection(
+    selection: new NamesToRead(
       driver,
       parsed.filter((item) => typeof item === 'string'),
     ),
@@ -70,7 +70,7 @@ function wantsPlot({ plot, changes, trace, keepGoing }: Options): boolean {
   return plot && !changes && isAlone && process.stdout.isTTY && process.env.TERM !== 'dumb';
 }
 
-function displayFor(readings: Readings, options: Options): (time: string, values: Values) => void {
+function displayFor(readings: ShownValues, options: Options): (time: string, values: Values) => void {
   if (options.json) return (time, values) => printJson({ time, values });
   const table = options.csv ? new CsvTable() : wantsPlot(options) && new LivePlot(process.stdout);
   return (time, values) => {
@@ -90,7 +90,7 @@ async function watch(reference: string, words: string[], options: Options): Prom
   const groups = splitAtThen(words);
   const setUp = groups.slice(0, -1).map((step) => parseStep(driver, step, options));
   const { selection, calls, labels } = parseWatched(driver, groups.at(-1)!, options);
-  const show = displayFor(new Readings(describeDevice(driver), selection.registers), options);
+  const show = displayFor(new ShownValues(describeDevice(driver), selection.registers), options);
   const needsConstructor = [...setUp, ...calls].some((step) => step.needsConstructor);
   handleInterrupt();
 

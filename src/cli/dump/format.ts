@@ -11,7 +11,7 @@ import {
   MIN_FOLDED,
   placementsOf,
 } from '../text/repeats';
-import { differsFromReset, resetBytesOf, resetValueOf, type Readings } from './resets';
+import { differsFromReset, resetBytesOf, resetValueOf, type RegisterBytes } from './resets';
 
 const BYTES_PER_LINE = 16;
 const MAX_NAME_WIDTH = 32;
@@ -29,7 +29,7 @@ interface Entry {
 interface Context {
   readonly fields: ReadonlyMap<string, FieldInfo>;
   readonly values: ReadonlyMap<string, unknown>;
-  readonly readings: Readings;
+  readonly readings: RegisterBytes;
 }
 
 const isLong = (value: unknown): value is Uint8Array => value instanceof Uint8Array && value.length > BYTES_PER_LINE;

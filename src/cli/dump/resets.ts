@@ -1,13 +1,13 @@
 import { ChipError, type FieldInfo, type RegisterInfo } from '../../index';
 
 /** The bytes that were read of each register. */
-export type Readings = ReadonlyMap<RegisterInfo, Uint8Array | undefined>;
+export type RegisterBytes = ReadonlyMap<RegisterInfo, Uint8Array | undefined>;
 
 /** A register's bytes after a reset, in wire order. */
 export const resetBytesOf = ({ bytes }: RegisterInfo): Uint8Array => Uint8Array.from(bytes, ({ reset }) => reset);
 
 /** Whether bits differ from a declared reset value: those of `mask`, or else all that can be read back. */
-export function differsFromReset(register: RegisterInfo, readings: Readings, mask?: readonly number[]): boolean {
+export function differsFromReset(register: RegisterInfo, readings: RegisterBytes, mask?: readonly number[]): boolean {
   const read = readings.get(register);
   if (register.reset === undefined || !read) return false;
   return register.bytes.some(({ reset, writeOnly }, i) => ((read[i] ?? reset) ^ reset) & (mask?.[i] ?? ~writeOnly));

@@ -1,6 +1,6 @@
 import { COLUMNS, type Box } from './field-rows';
 import { oneLine, type Outline, type RegisterSection } from './outline';
-import type { Table } from './tables';
+import type { TitledTable } from './tables';
 
 // Diagrams are tables, so that long names wrap inside their bits, and stay text that can be searched and copied.
 const STYLE = `
@@ -72,7 +72,7 @@ function diagram({ bits, isBytes, rows }: RegisterSection): string[] {
 }
 
 /** Leaves out a column of descriptions that is empty. */
-function table(kind: string, columns: readonly string[], rows: Table['rows']): string[] {
+function table(kind: string, columns: readonly string[], rows: TitledTable['rows']): string[] {
   const isLastShown = rows.some((cells) => cells.at(-1));
   const tableRow = (tag: string, cells: readonly string[]): string =>
     `<tr>${cells

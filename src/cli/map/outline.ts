@@ -5,7 +5,7 @@ import type { Descriptions } from './descriptions';
 import { isBytes } from '../text/field-text';
 import { rowsOf, sentence, type FieldRow } from './field-rows';
 import { chipProtocol, headerLetters, phrases, registerProtocol } from './protocol';
-import { commandTable, memoryTable, type Table } from './tables';
+import { commandTable, memoryTable, type TitledTable } from './tables';
 
 /** A register, or a group of alike ones, as plain text. */
 export interface RegisterSection {
@@ -24,7 +24,7 @@ export interface Outline {
   readonly description: string | undefined;
   readonly facts: string;
   /** Those that have rows. They go ahead of the registers. */
-  readonly tables: readonly Table[];
+  readonly tables: readonly TitledTable[];
   readonly sections: readonly RegisterSection[];
 }
 
@@ -99,7 +99,7 @@ export function outline(map: RegisterMap, descriptions: Descriptions): Outline {
     chip.burstWrites && 'burst writes',
     chip.maxTransfer && `at most ${count(chip.maxTransfer, 'byte')} a transfer`,
   ]);
-  const tables: Table[] = [
+  const tables: TitledTable[] = [
     { title: 'Protocol', columns: ['Subject', 'On this chip'], rows: [...chipProtocol(map), ...headerLetters(map)] },
     commandTable(map, descriptions),
     memoryTable(map, descriptions),

@@ -7,7 +7,7 @@ import { sentence } from './field-rows';
 import { commandProtocol, memoryProtocol, ownBytesOf, phrases } from './protocol';
 
 /** A table under a heading. */
-export interface Table {
+export interface TitledTable {
   readonly title: 'Protocol' | 'Commands' | 'Memories';
   readonly columns: readonly string[];
   readonly rows: readonly (readonly string[])[];
@@ -36,7 +36,7 @@ function codeOf(map: RegisterMap, command: CommandInfo): string {
 }
 
 /** The columns for arguments and replies are there only if some command has either. */
-export function commandTable(map: RegisterMap, { members }: Descriptions): Table {
+export function commandTable(map: RegisterMap, { members }: Descriptions): TitledTable {
   const hasData = map.commands.some(({ args, reply }) => args ?? reply);
   const rows = map.commands.map((command) => {
     const { name, delayMs, resetsChip, args, reply, description } = command;
@@ -74,7 +74,7 @@ function memoryRow(map: RegisterMap, memory: MemoryInfo, { members }: Descriptio
 }
 
 /** One row for each memory. */
-export function memoryTable(map: RegisterMap, descriptions: Descriptions): Table {
+export function memoryTable(map: RegisterMap, descriptions: Descriptions): TitledTable {
   const rows = (map.memories ?? []).map((memory) => memoryRow(map, memory, descriptions));
   return { title: 'Memories', columns: ['Memory', 'Size', 'Protocol', 'Writes', 'Description'], rows };
 }

@@ -8,7 +8,7 @@ import { parseRegisterValue } from '../text/register-text';
 import { registerOrField } from './targets';
 
 /** Fields that are written together, or one whole register. */
-export interface Write {
+export interface WriteRequest {
   /** Whether a guard or a scale, which only the chip knows, decides if it is valid. */
   readonly dependsOnChip: boolean;
   /** What a register's write does besides storing its bits. */
@@ -17,7 +17,7 @@ export interface Write {
 }
 
 /** A write that also works on a bus with only async transfers. */
-export interface Assignment extends Write {
+export interface Assignment extends WriteRequest {
   runAsync(device: AnyDevice): Promise<void>;
 }
 
@@ -62,7 +62,7 @@ export function parseWrites(driver: DeviceClass, assignments: readonly string[])
 }
 
 /** Refuses any write that is wrong whatever the chip holds. */
-export function checkWrites(driver: DeviceClass, options: ConnectionOptions, writes: readonly Write[]): void {
+export function checkWrites(driver: DeviceClass, options: ConnectionOptions, writes: readonly WriteRequest[]): void {
   for (const write of writes) {
     try {
       write.run(unpluggedDevice(driver, options));

@@ -7,7 +7,7 @@ import { checkWrites } from './assignments';
 import type { AnyDevice, ConnectionOptions } from '../connection/connect';
 import { parseArgument } from '../text/field-text';
 
-type Run = (device: AnyDevice) => unknown;
+type StepAction = (device: AnyDevice) => unknown;
 
 const NAMED = /^([\p{L}_$][\p{L}\d_$]*)=(.+)$/su;
 
@@ -23,7 +23,7 @@ function argumentOf(name: string, words: readonly string[]): unknown {
 }
 
 /** Sends a command, and gives its reply. */
-export function commandCall({ name, args, byteOrder }: Command, words: readonly string[]): Run {
+export function commandCall({ name, args, byteOrder }: Command, words: readonly string[]): StepAction {
   if (!args && words.length > 0)
     throw new UsageError(`${name} takes no arguments, but got ${words[0]}. Put then between two steps.`);
   const given = (): unknown[] => (args ? [argumentOf(name, words)] : []);
@@ -43,7 +43,7 @@ export function memoryCall(
   { memory, op }: { readonly memory: string; readonly op: 'read' | 'write' },
   words: readonly string[],
   options: ConnectionOptions,
-): Run {
+): StepAction {
   const [offset, second] = words.map(parseArgument);
   const isSecondRight =
     op === 'read' ? typeof second === 'number' : second instanceof Uint8Array || Array.isArray(second);
@@ -54,7 +54,7 @@ export function memoryCall(
       `${memory}.${op} takes an offset and ${usage}. It got ${words.join(' ') || count(0, 'argument')}.`,
     );
   }
-  const run: Run = (device) => (device[memory] as MemoryPort)[op](offset, second as never);
+  const run: StepAction = (device) => (device[memory] as MemoryPort)[op](offset, second as never);
   checkWrites(driver, options, [{ dependsOnChip: false, run }]);
   return run;
 }

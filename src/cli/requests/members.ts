@@ -1,7 +1,7 @@
 import { describeDevice, Device, type DeviceClass } from '../../index';
 
 /** What a name in a driver class is, besides a field. A command with a reply has a value, and so counts as a method. */
-export type Member =
+export type ClassMember =
   | {
       readonly kind: 'method';
       readonly argumentCount: number;
@@ -12,10 +12,10 @@ export type Member =
   | { readonly kind: 'accessor'; readonly canGet: boolean; readonly canSet: boolean };
 
 /** The methods, commands, memories and accessors of a class and its parents, short of `Device`. None of its code is run. */
-export function membersOf(driver: DeviceClass): Map<string, Member> {
+export function membersOf(driver: DeviceClass): Map<string, ClassMember> {
   const { fields, commands, memories = [] } = describeDevice(driver);
   const taken = new Set(['constructor', ...fields.map(({ property }) => property)]);
-  const members = new Map<string, Member>(
+  const members = new Map<string, ClassMember>(
     commands.map(({ name, args, reply }) => [
       name,
       reply ? { kind: 'method', argumentCount: args ? 1 : 0 } : { kind: 'command' },

@@ -8,7 +8,7 @@ import { checkWrites, parseWrites } from './assignments';
 import { commandCall, memoryCall } from './call-steps';
 import type { AnyDevice, ConnectionOptions } from '../connection/connect';
 import { hasField, parseArgument } from '../text/field-text';
-import { membersOf, type Member } from './members';
+import { membersOf, type ClassMember } from './members';
 
 /** One thing to do on a device. */
 export interface Step {
@@ -33,7 +33,7 @@ function refuseMemory(name: string): never {
   );
 }
 
-function memberStep(name: string, member: Member, words: readonly string[]): Step {
+function memberStep(name: string, member: ClassMember, words: readonly string[]): Step {
   if (member.kind === 'memory') refuseMemory(name);
   if (member.kind !== 'method' && words.length > 0)
     throw new UsageError(`${name} takes no arguments, but got ${words[0]}. Put then between two steps.`);

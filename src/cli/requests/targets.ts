@@ -6,10 +6,10 @@ import type { AnyDevice } from '../connection/connect';
 import { fieldsNamed, hasField } from '../text/field-text';
 import { membersOf } from './members';
 import { notesOnReading } from './register-effects';
-import { findRegister, type Operation, type RegisterTarget } from '../text/register-text';
+import { findRegister, type RegisterUse, type RegisterTarget } from '../text/register-text';
 
 /** The register that a name means, or `undefined` for a field. Any other name is refused. */
-export function registerOrField(driver: DeviceClass, name: string, op: Operation): RegisterTarget | undefined {
+export function registerOrField(driver: DeviceClass, name: string, op: RegisterUse): RegisterTarget | undefined {
   const map = describeDevice(driver);
   if (hasField(map, name)) return undefined;
   const member = membersOf(driver).get(name);
@@ -23,7 +23,7 @@ export function registerOrField(driver: DeviceClass, name: string, op: Operation
 }
 
 /** Fields and registers to read, checked. */
-export class Selection {
+export class NamesToRead {
   /** Those of the names that are registers. */
   readonly registers = new Map<string, RegisterTarget>();
   /** What reading those does to the chip, or cannot tell. */

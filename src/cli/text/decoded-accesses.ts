@@ -3,7 +3,7 @@ import type { WireByte } from '../../captures/frame';
 import type { CapturedFrame } from '../../captures/read-capture';
 import { digitsOf, formatFrame, MAX_WIRE_TEXT_MIB } from '../../captures/wire-text';
 import type { Decoder } from '../../decode/decoder';
-import type { Reading } from '../../decode/entry';
+import type { DecodedField } from '../../decode/entry';
 import { PollFolder, type PlacedEntry } from '../../decode/polling';
 import { count, hex, list, printable } from '../../util/format';
 import { formatValue, paint, print, printJson, report } from '../terminal/output';
@@ -31,14 +31,14 @@ export function formatOthers({ others }: Pick<Summary, 'others'>): string {
   return list(others.map(({ address, transactions }) => `${hex(address)} (${transactions})`));
 }
 
-function outcomeOf({ value, unit, gap, provisional, note = '' }: Reading): string {
+function outcomeOf({ value, unit, gap, provisional, note = '' }: DecodedField): string {
   if (!gap) return ` = ${formatValue(value, unit)}${note && ` (${printable(note)})`}`;
   const detail = provisional === undefined ? printable(note) : `${formatValue(provisional, unit)} ${printable(note)}`;
   return `: ${gap.replace('-', ' ')}, ${detail}`;
 }
 
 /** Neighbouring elements of a list share a line where they are alike. */
-function formatReadings(readings: readonly Reading[]): string[] {
+function formatReadings(readings: readonly DecodedField[]): string[] {
   const runs: { name: string; outcome: string; from: number; to: number }[] = [];
   for (const reading of readings) {
     const [, name = reading.name, digits] = /^(.*)\[(\d+)\]$/.exec(reading.name) ?? [];

@@ -16,7 +16,7 @@ export interface RegisterTarget {
 }
 
 /** What is to be done with a register. */
-export type Operation = 'read' | 'write';
+export type RegisterUse = 'read' | 'write';
 
 const PLACE = /^(?:(\d{1,9}):)?(0x[\da-f]{1,4})$/i;
 
@@ -31,7 +31,7 @@ function isWritable({ fields }: RegisterMap, register: RegisterInfo): boolean {
 }
 
 /** The registers at an address. A write to a register's write address is a write to that register, as on a device. */
-function registersAt(map: RegisterMap, address: number, page: number | undefined, op: Operation): RegisterInfo[] {
+function registersAt(map: RegisterMap, address: number, page: number | undefined, op: RegisterUse): RegisterInfo[] {
   const onPage = map.registers.filter((other) => page === undefined || (other.page ?? page) === page);
   const own = onPage.filter((other) => other.address === address);
   const moved = op === 'write' ? onPage.filter((other) => other.writeAddress === address) : [];
@@ -39,7 +39,7 @@ function registersAt(map: RegisterMap, address: number, page: number | undefined
 }
 
 /** The register that `0x0e`, `2:0x0e` (on page 2) or `CONTROL` means, if any. An address need not be declared. */
-export function findRegister(map: RegisterMap, text: string, op: Operation): RegisterTarget | undefined {
+export function findRegister(map: RegisterMap, text: string, op: RegisterUse): RegisterTarget | undefined {
   if (/^\d[\da-f]*$/i.test(text)) throw new UsageError(`Write a register's address in hex with 0x, such as 0x${text}.`);
   const [, pageText, addressText] = PLACE.exec(text) ?? [];
   const page = pageText === undefined ? undefined : Number(pageText);

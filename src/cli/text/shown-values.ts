@@ -6,7 +6,7 @@ import { formatValue } from '../terminal/output';
 import { formatRegister, highByteFirst, type RegisterTarget } from './register-text';
 
 /** A value that has a line, a column or a plot of its own. */
-export interface Reading {
+export interface ShownValue {
   readonly name: string;
   readonly value: unknown;
   /** The value for people, with its unit. */
@@ -14,7 +14,7 @@ export interface Reading {
 }
 
 /** A reading as `name = value unit`. */
-export function formatReading({ name, text }: Reading): string {
+export function formatReading({ name, text }: ShownValue): string {
   return `${printable(name)} = ${text}`;
 }
 
@@ -31,19 +31,19 @@ function partsOf(name: string, value: unknown, splitsLists: boolean, depth = 0):
 }
 
 /** Turns named values into readings. */
-export class Readings {
+export class ShownValues {
   constructor(
     private readonly map: RegisterMap,
     private readonly registers: ReadonlyMap<string, RegisterTarget> = new Map(),
   ) {}
 
   /** A value as one reading. */
-  whole(name: string, value: unknown, { withHex }: { withHex: boolean }): Reading {
+  whole(name: string, value: unknown, { withHex }: { withHex: boolean }): ShownValue {
     return { name, value, text: this.textOf(name, value, withHex) };
   }
 
   /** A reading for each part of a value. A list that is no field's stays whole, since its length may vary. */
-  parts(name: string, value: unknown): Reading[] {
+  parts(name: string, value: unknown): ShownValue[] {
     const register = this.registers.get(name);
     // In a CSV cell the bytes read as one number.
     if (register)

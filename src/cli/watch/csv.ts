@@ -1,7 +1,7 @@
 /** Readings as CSV. No text in it is a formula to a spreadsheet. */
 import { hexBytes, printable } from '../../util/format';
 import { formatValue, print, report } from '../terminal/output';
-import type { Reading } from '../text/shown-values';
+import type { ShownValue } from '../text/shown-values';
 
 function textCell(text: string): string {
   // Some locales cut a line at each semicolon, whatever the quotes.
@@ -23,7 +23,7 @@ export class CsvTable {
   private readonly seen = new Set<string>();
 
   /** Prints one read. */
-  show(time: string, readings: readonly Reading[]): void {
+  show(time: string, readings: readonly ShownValue[]): void {
     const values = new Map(readings.map(({ name, value }) => [name, value]));
     if (!this.columns) {
       this.columns = [...values.keys()];

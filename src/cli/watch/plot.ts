@@ -1,7 +1,7 @@
 /** A live plot on a terminal. No line wraps and all fit the screen, since each redraw counts lines to go back up. */
 import { printable } from '../../util/format';
 import { paint } from '../terminal/output';
-import type { Reading } from '../text/shown-values';
+import type { ShownValue } from '../text/shown-values';
 
 const BARS = '▁▂▃▄▅▆▇█';
 const MOST_BARS = 60;
@@ -43,7 +43,7 @@ export class LivePlot {
   }
 
   /** Draws one read over the last. */
-  show(time: string, readings: readonly Reading[]): void {
+  show(time: string, readings: readonly ShownValue[]): void {
     const columns = (this.terminal.columns || 80) - 1;
     const room = Math.max(1, (this.terminal.rows || 24) - 2);
     const shown = readings.length > room ? readings.slice(0, room - 1) : readings;
@@ -55,7 +55,7 @@ export class LivePlot {
     this.drawn = lines.length;
   }
 
-  private linesOf(readings: readonly Reading[], columns: number): string[] {
+  private linesOf(readings: readonly ShownValue[], columns: number): string[] {
     const rows = readings.map(({ name, value, text }) => {
       const isNumber = typeof value === 'number' || typeof value === 'bigint';
       const history = [...(this.histories.get(name) ?? []), isNumber ? Number(value) : NaN].slice(-MOST_BARS);

@@ -35,11 +35,11 @@ export interface Premises {
   readonly scaled: readonly Field[];
 }
 
-type Run = readonly RegisterWrite[];
+type WriteGroup = readonly RegisterWrite[];
 
-const fieldsOf = (run: Run): Field[] => [...new Set(run.flatMap(({ fields }) => [...fields]))];
+const fieldsOf = (run: WriteGroup): Field[] => [...new Set(run.flatMap(({ fields }) => [...fields]))];
 
-function needsOfRun(run: Run): Need[] {
+function needsOfRun(run: WriteGroup): Need[] {
   return run.flatMap(({ register, assigned }) => {
     const bits = preservedBits(register, assigned);
     if (!bits.some(Boolean)) return [];
@@ -48,7 +48,7 @@ function needsOfRun(run: Run): Need[] {
 }
 
 /** For each run, the runs that hold other parts of its values, and of theirs in turn, in order. */
-function linkByValues(runs: readonly Run[]): Run[][] {
+function linkByValues(runs: readonly WriteGroup[]): WriteGroup[][] {
   const leaders = runs.map((_, i) => i);
   const leaderOf = (i: number): number => {
     while (leaders[i] !== i) i = leaders[i] = leaders[leaders[i]!]!;
@@ -61,12 +61,12 @@ function linkByValues(runs: readonly Run[]): Run[][] {
       else firstRun.set(field, i);
     }
   });
-  const linked = runs.map((): Run[] => []);
+  const linked = runs.map((): WriteGroup[] => []);
   runs.forEach((run, i) => linked[leaderOf(i)]!.push(run));
   return runs.map((_, i) => linked[leaderOf(i)]!);
 }
 
-function spansOf(layout: Layout, run: Run): Span[] {
+function spansOf(layout: Layout, run: WriteGroup): Span[] {
   const first = run[0]!.register;
   const [{ standsAlone }, limit] = [first.protocol, layout.limitOf(first.protocol, 'write')];
   if (bytesPerAddress(layout.chip) === undefined || standsAlone) return [first];
@@ -77,7 +77,7 @@ function spansOf(layout: Layout, run: Run): Span[] {
   return cutForWriting(layout, first, whole, [...registers, ...values]).map((piece) => spanOf(layout, first, piece));
 }
 
-function transfersOf(layout: Layout, run: Run): WriteTransfer[] {
+function transfersOf(layout: Layout, run: WriteGroup): WriteTransfer[] {
   const assigned = new Map(run.flatMap((write) => [...write.assigned]));
   // A guard that one register of a run assigns says nothing of the registers before it.
   const conditions = [...new Set(guardsOf(fieldsOf(run), 'write').map(({ condition }) => condition))].filter(
@@ -90,7 +90,12 @@ function transfersOf(layout: Layout, run: Run): WriteTransfer[] {
   }));
 }
 
-function premisesOf(layout: Layout, run: Run, label: string, assignedInCall: ReadonlySet<Field>): Premises | undefined {
+function premisesOf(
+  layout: Layout,
+  run: WriteGroup,
+  label: string,
+  assignedInCall: ReadonlySet<Field>,
+): Premises | undefined {
   const fields = fieldsOf(run);
   const guards = guardsOf(fields, 'write').filter(({ kind }) => kind === 'writable');
   const scaled = fields.filter(({ scaledBy }) => scaledBy && !assignedInCall.has(scaledBy.field));
@@ -104,14 +109,14 @@ export function planSteps(layout: Layout, writes: readonly RegisterWrite[]): Wri
   const linked = linkByValues(runs);
   let resets = 0;
   const resetsBefore = new Map(
-    runs.map((run) => [run as Run, (resets += +run.some(assignsReset)) - +run.some(assignsReset)]),
+    runs.map((run) => [run as WriteGroup, (resets += +run.some(assignsReset)) - +run.some(assignsReset)]),
   );
   const written = new Set<RegisterWrite>();
   const allFields = new Set(fieldsOf(writes));
 
   return runs.map((run, i) => {
     // What a register holds before a reset, or before its guard is made true, is not what is to be preserved.
-    const canReadNow = (other: Run): boolean =>
+    const canReadNow = (other: WriteGroup): boolean =>
       other === run ||
       (resetsBefore.get(other) === resetsBefore.get(run) &&
         other.every(({ after }) => [...after].every(([earlier, reason]) => reason !== 'made' || written.has(earlier))));

@@ -13,7 +13,7 @@ import { toBusError } from '../../bus/faults';
 import { mayPrepare, PREPARE_READS, type PreparedReads, type PrepareReads } from '../../bus/prepared-reads';
 import { READ_ORDER, type ReadOrder } from '../../bus/replay';
 import { checkReply, refusePromise } from '../../bus/replies';
-import { mayPass, sendThrough, sendThroughAsync, type Layer, type Place } from '../../bus/retries';
+import { mayPass, sendThrough, sendThroughAsync, type Layer, type TransferKey } from '../../bus/retries';
 import { countTooHigh } from '../../codecs/counted';
 import { BusError, ChecksumError, ValueError, type ChipError } from '../../errors';
 import { commandOf } from '../../map/effects';
@@ -125,7 +125,7 @@ export class Link implements Owner {
     return page === undefined || this.views.carriesPage(protocol, op) ? undefined : page;
   }
 
-  placeOf(transfer: Transfer, op: 'read' | 'write'): Place {
+  placeOf(transfer: Transfer, op: 'read' | 'write'): TransferKey {
     const sendsTo = transfer.chipAddress === undefined ? undefined : endpointOf(this.bus, transfer.chipAddress);
     return { op, register: registerOf(transfer, op), endpoint: this.chip.endpoint, sendsTo };
   }

@@ -18,7 +18,7 @@ export interface Constant {
 }
 
 /** Some bits of a register. */
-export interface Field {
+export interface BitMember {
   readonly line: number;
   readonly name: string;
   readonly lsb: number;
@@ -32,7 +32,7 @@ export interface Struct {
   /** Its type's name and its tag. */
   readonly names: readonly string[];
   /** None unless they fill one integer, in a way that every little-endian compiler shares. */
-  readonly fields: readonly Field[] | undefined;
+  readonly fields: readonly BitMember[] | undefined;
 }
 
 /** An enum or a struct without braces inside it. */
@@ -83,8 +83,8 @@ function blocksOf(lines: readonly LiveLine[]): Block[] {
 
 const INTEGER = /^(?:(?:u?int|_{0,2}[us])(8|16|32)(?:_t)?|unsigned (char|short)|unsigned(?: int)?)$/;
 
-function fieldsOf({ members }: Block, expand: Expand): Field[] | undefined {
-  const fields: Field[] = [];
+function fieldsOf({ members }: Block, expand: Expand): BitMember[] | undefined {
+  const fields: BitMember[] = [];
   const units = new Set<number>();
   let lsb = 0;
   for (const { number, tokens, isCertain } of members) {

@@ -1,12 +1,12 @@
 /** Puts masks into the registers that their names begin with. Whatever speaks against that leaves the mask out. */
 import { groupBy, runsOf } from '../../util/group-by';
 import type { HeaderChip } from './chips';
-import type { Field } from './declarations';
+import type { BitMember } from './declarations';
 import { isMask, type Named, type Reasons } from './registers';
 import { coreOf, isMarked, isTopic, MASK, SHIFT, stemsOf } from './vocabulary';
 
 /** A field, and the constant that gives it. */
-export interface MaskField extends Field {
+export interface MaskField extends BitMember {
   readonly mask: Named;
 }
 
@@ -91,7 +91,8 @@ function bitsFinder({
 
 /** A mask around others is their sum, and a bare bit inside a mask is one of its values. Any other overlap loses both. */
 function withoutOverlaps(fields: readonly MaskField[], reasons: Reasons): MaskField[] {
-  const holds = (a: Field, b: Field): boolean => a.lsb <= b.lsb && a.msb >= b.msb && a.msb - a.lsb > b.msb - b.lsb;
+  const holds = (a: BitMember, b: BitMember): boolean =>
+    a.lsb <= b.lsb && a.msb >= b.msb && a.msb - a.lsb > b.msb - b.lsb;
   const isBare = ({ mask, lsb, msb }: MaskField): boolean => lsb === msb && !MASK.test(mask.short);
   const beats = (a: MaskField, b: MaskField): boolean => {
     if (holds(a, b)) return isBare(b) && a.name !== '';

@@ -4,7 +4,7 @@ import { UsageError } from '../../util/usage-error';
 import type { Omission } from '../checks/model';
 import type { Notes, Role, Row, Table, TableOptions } from '../table';
 import { pickChip } from './chips';
-import { readDeclarations, type Constant, type Field, type Struct } from './declarations';
+import { readDeclarations, type Constant, type BitMember, type Struct } from './declarations';
 import { placeMasks } from './masks';
 import { firstPage, type Named, type Reasons } from './registers';
 import { sourceLines } from './tokens';
@@ -46,11 +46,11 @@ function structsByRegister(constants: readonly Constant[], structs: readonly Str
   return owned;
 }
 
-const bitsOf = (fields: readonly Field[]): number =>
+const bitsOf = (fields: readonly BitMember[]): number =>
   Math.max(...fields.map(({ msb }) => 2 ** Math.ceil(Math.log2(msb + 1))), 8);
 
 /** The width of most registers that have fields. */
-function usualBits(layouts: readonly (readonly Field[])[]): number {
+function usualBits(layouts: readonly (readonly BitMember[])[]): number {
   const widths = layouts.filter(({ length }) => length > 0).map(bitsOf);
   return widths.sort((a, b) => a - b)[widths.length >> 1] ?? 8;
 }
@@ -62,7 +62,7 @@ function rowOf(line: number, texts: Partial<Record<Role, string | false | undefi
   return { number: line, ...(Object.fromEntries(cells) as object) };
 }
 
-function rowsOf(registers: readonly Named[], fields: ReadonlyMap<Named, readonly Field[]>, bits: number): Row[] {
+function rowsOf(registers: readonly Named[], fields: ReadonlyMap<Named, readonly BitMember[]>, bits: number): Row[] {
   const cores = registers.map(({ short }) => coreOf(short));
   const shared =
     cores.length > 2 &&
@@ -122,7 +122,7 @@ export function readC(lines: readonly string[], { prefix, chip }: TableOptions, 
   const picked = pickChip(constants, structOf, prefix, notes);
   const reasons: Reasons = new Map();
   const masks = placeMasks(picked, reasons);
-  const fieldsOf = (register: Named): readonly Field[] =>
+  const fieldsOf = (register: Named): readonly BitMember[] =>
     structOf.has(register)
       ? (structOf.get(register)!.fields?.filter(({ name }) => name) ?? [])
       : (masks.get(register) ?? []);
@@ -148,7 +148,7 @@ export function readC(lines: readonly string[], { prefix, chip }: TableOptions, 
 
   const used = new Set<Constant | Struct | undefined>(registers);
   const fields = new Map(
-    registers.map((register): [Named, readonly Field[]] => {
+    registers.map((register): [Named, readonly BitMember[]] => {
       const struct = structOf.get(register);
       if (struct) {
         const isWhole = struct.fields?.at(-1)?.msb === bits - 1;

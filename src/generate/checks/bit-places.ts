@@ -1,6 +1,6 @@
 /** Turns masks, shifts, positions and lengths into ranges of bits. Where a row gives several, they must agree. */
 import { flagOfCell } from '../readers/headings';
-import { cellError, rowError, RowError, type Cell, type Row, type Table, type TableOptions } from '../table';
+import { cellError, rowError, RowError, type TableCell, type Row, type Table, type TableOptions } from '../table';
 import { isBlank, MAX_BIT, parseBits, parseMask, parseWidth, sizeOf, type BitSpan } from './cells';
 
 /** A row, and the bits that it is about; none for a whole register. Its `width`, if any, is not its field's length. */
@@ -8,13 +8,13 @@ export interface PlacedRow extends Row {
   readonly span: BitSpan | undefined;
 }
 
-const given = (cell: Cell | undefined): Cell | undefined => (isBlank(cell) ? undefined : cell);
+const given = (cell: TableCell | undefined): TableCell | undefined => (isBlank(cell) ? undefined : cell);
 
 /** The cell that gives a row's bits. */
-export const bitsCellOf = (row: Row): Cell | undefined =>
+export const bitsCellOf = (row: Row): TableCell | undefined =>
   given(row.bits) ?? given(row.msb) ?? given(row.lsb) ?? given(row.mask);
 
-function mayBeLength({ text, heading }: Cell, { widthUnit }: TableOptions): boolean {
+function mayBeLength({ text, heading }: TableCell, { widthUnit }: TableOptions): boolean {
   const isBytes = /byte/i.test(text) || (widthUnit === 'byte' && !/bit/i.test(text + heading));
   return !isBytes && !/byte|reg/i.test(heading);
 }
@@ -35,7 +35,7 @@ function hasPositions({ rows }: Table, options: TableOptions): boolean {
   );
 }
 
-function spanOfMask(cell: Cell, shift: number | undefined, isDocument?: boolean): BitSpan {
+function spanOfMask(cell: TableCell, shift: number | undefined, isDocument?: boolean): BitSpan {
   const digits = parseMask(cell).toString(2);
   if (!/^1+0*$/.test(digits)) {
     throw cellError(

@@ -1,5 +1,5 @@
 import type { Modifier } from '../../map/declarations';
-import { cellError, type Cell, type TableOptions } from '../table';
+import { cellError, type TableCell, type TableOptions } from '../table';
 
 /** A number's base. */
 export type Radix = NonNullable<TableOptions['resetRadix']>;
@@ -29,7 +29,7 @@ const MARKED: [RegExp, Radix][] = [
 ];
 
 /** A cell in lower case, with plain dashes and digits, and without a spreadsheet's guards: `'7:4` and `="7:4"`. */
-export function plain({ text }: Cell): string {
+export function plain({ text }: TableCell): string {
   return text
     .normalize('NFKC')
     .toLowerCase()
@@ -39,7 +39,7 @@ export function plain({ text }: Cell): string {
 }
 
 /** Whether a cell says that there is nothing to say. */
-export function isBlank(cell: Cell | undefined): boolean {
+export function isBlank(cell: TableCell | undefined): boolean {
   return !cell || /^(-+|\/|n\/?a|none|null|\?+)$/.test(plain(cell));
 }
 
@@ -51,12 +51,12 @@ export function isReservedText(text: string): boolean {
 }
 
 /** Whether a name marks bits or a register as not for use. */
-export function isReserved(cell: Cell | undefined): boolean {
+export function isReserved(cell: TableCell | undefined): boolean {
   return !!cell && (isBlank(cell) || isReservedText(plain(cell)));
 }
 
 /** The base that a heading such as "Address (hex)" states. */
-export function statedRadix({ heading }: Cell): Radix | undefined {
+export function statedRadix({ heading }: TableCell): Radix | undefined {
   return /hex|\(h\)/i.test(heading) ? 'hex' : /dec/i.test(heading) ? 'dec' : /bin/i.test(heading) ? 'bin' : undefined;
 }
 
@@ -75,12 +75,12 @@ export function readings(text: string, radices: readonly Radix[]): bigint[] {
 }
 
 /** Whether a cell is hex without a mark, such as `0F`, which shows that its column's other bare numbers are too. */
-export function isBareHex(cell: Cell): boolean {
+export function isBareHex(cell: TableCell): boolean {
   return /^\d[\da-f]*$/.test(plain(cell)) && /[acef]/.test(plain(cell));
 }
 
 /** An address, or the first and last of a range. */
-export function parseAddresses(cell: Cell, radix: Radix | undefined): number[] {
+export function parseAddresses(cell: TableCell, radix: Radix | undefined): number[] {
   const ends = plain(cell).split(/\s*(?:[-~…&]|\.{2,3}|\b(?:to|and)\b)\s*/);
   const addresses = ends.map((end) => {
     const values = readings(end.replaceAll('_', ''), radix ? [radix] : ['hex', 'dec']);
@@ -96,7 +96,7 @@ export function parseAddresses(cell: Cell, radix: Radix | undefined): number[] {
 }
 
 /** A mask. Bare digits are read in the one base that makes them a run of bits. */
-export function parseMask(cell: Cell): bigint {
+export function parseMask(cell: TableCell): bigint {
   const text = plain(cell).replace(/[\s_]|(?<=[\da-f])ul{0,2}$/g, '');
   const radix = statedRadix(cell);
   const values = readings(text, radix ? [radix] : ['hex', 'dec', 'bin']);
@@ -107,7 +107,7 @@ export function parseMask(cell: Cell): bigint {
 }
 
 /** Every value that a reset cell can mean; none if it says that the value is unknown. */
-export function parseResets(cell: Cell, radix: Radix | undefined): bigint[] {
+export function parseResets(cell: TableCell, radix: Radix | undefined): bigint[] {
   const text = plain(cell).replace(/[\s_]/g, '');
   if (isBlank(cell) || /^((0x|0b)?[xu?]+[hb]?|undefined|unknown|varies)$/.test(text)) return [];
   const binary = /^0b([01]+)$|^([01]+)b$/.exec(text)?.slice(1).find(Boolean);
@@ -123,7 +123,7 @@ export function parseResets(cell: Cell, radix: Radix | undefined): bigint[] {
   return radix === 'hex' ? values.slice(-1) : values;
 }
 
-function bitsOfTime(cell: Cell, text: string, isAllowed: boolean | undefined): number[] | undefined {
+function bitsOfTime(cell: TableCell, text: string, isAllowed: boolean | undefined): number[] | undefined {
   const time = /^(\d{1,2}):(\d\d)(:00)?\s*([ap]m)?$/.exec(text);
   if (!time || !(time[3] || time[4] || /(^|:)0\d/.test(text))) return undefined;
   const hour = time[4] ? (Number(time[1]) % 12) + (time[4] === 'pm' ? 12 : 0) : Number(time[1]);
@@ -135,7 +135,7 @@ function bitsOfTime(cell: Cell, text: string, isAllowed: boolean | undefined): n
 }
 
 /** A bit or a range of bits, in either order. */
-export function parseBits(cell: Cell, options: TableOptions): BitSpan {
+export function parseBits(cell: TableCell, options: TableOptions): BitSpan {
   const text = plain(cell)
     .replace(/^bits?\s*/, '')
     .replace(/^[[<(]\s*(.*?)\s*[\]>)]$/, '$1');
@@ -167,7 +167,7 @@ const ACCESS: [RegExp, Modifier[]][] = [
 ];
 
 /** The modifiers that an access cell stands for. */
-export function parseAccess(cell: Cell): Modifier[] {
+export function parseAccess(cell: TableCell): Modifier[] {
   const key = plain(cell).replace(/[^a-z\d]/g, '');
   const modifiers = ACCESS.find(([pattern]) => pattern.test(key))?.[1];
   if (modifiers) return modifiers;
@@ -179,7 +179,7 @@ export function parseAccess(cell: Cell): Modifier[] {
 }
 
 /** A width in bits. Without a unit in the cell or the heading, `bareUnit` applies. */
-export function parseWidth(cell: Cell, bareUnit: 'bit' | 'byte' | undefined): number {
+export function parseWidth(cell: TableCell, bareUnit: 'bit' | 'byte' | undefined): number {
   const [, amount, stated] = /^(\d{1,3}|0x[\da-f]{1,3})[\s-]*(?:(bit|byte)s?)?$/.exec(plain(cell)) ?? [];
   const unit = stated ?? /bit|byte/.exec(cell.heading.toLowerCase())?.[0] ?? bareUnit;
   const bits = Number(amount) * (unit === 'byte' ? 8 : 1);

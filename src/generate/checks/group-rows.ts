@@ -13,7 +13,7 @@ import {
 } from './cells';
 import type { PlacedRow } from './bit-places';
 import { parsePage } from './pages';
-import { cellError, rowError, type Cell, type Notes, type Row, type Table, type TableOptions } from '../table';
+import { cellError, rowError, type TableCell, type Notes, type Row, type Table, type TableOptions } from '../table';
 
 /** The rows of one register. */
 export interface RowGroup {
@@ -21,19 +21,19 @@ export interface RowGroup {
   readonly page: number | undefined;
   /** From an address range such as `0x0F-0x10`. */
   bytes: number | undefined;
-  name: Cell | undefined;
+  name: TableCell | undefined;
   readonly rows: PlacedRow[];
 }
 
-const withMore = (cell: Cell | undefined, more: Cell): Cell =>
+const withMore = (cell: TableCell | undefined, more: TableCell): TableCell =>
   cell ? { ...cell, text: `${cell.text} ${more.text}` } : more;
 
 /** The cells of a row. */
-export const cellsOf = (row: Row): Cell[] =>
-  Object.values(row).filter((value): value is Cell => typeof value === 'object' && 'text' in value);
+export const cellsOf = (row: Row): TableCell[] =>
+  Object.values(row).filter((value): value is TableCell => typeof value === 'object' && 'text' in value);
 
 /** Whether a row is a section title or a footnote: one cell of prose where a register or a field should be. */
-export function asideOf(row: Row): Cell | undefined {
+export function asideOf(row: Row): TableCell | undefined {
   const cells = cellsOf(row);
   const [cell] = cells;
   if (cells.length !== 1 || !cell || row.description || row.page) return undefined;
@@ -60,7 +60,7 @@ function bytesOfRange(row: Row, [first, last]: number[], options: TableOptions):
 }
 
 /** Whether two cells could say the same, though written differently. */
-function mayAgree(role: 'reset' | 'access' | 'width', a: Cell, b: Cell): boolean {
+function mayAgree(role: 'reset' | 'access' | 'width', a: TableCell, b: TableCell): boolean {
   if (role === 'access') return parseAccess(a).join() === parseAccess(b).join();
   const [ours, theirs] = [a, b].map((cell) =>
     role === 'reset'
@@ -81,7 +81,7 @@ function mergeOwnRows(first: PlacedRow, second: PlacedRow): PlacedRow {
       first.number,
     );
   }
-  const stated = Object.entries(first).filter(([, cell]) => typeof cell !== 'object' || !isBlank(cell as Cell));
+  const stated = Object.entries(first).filter(([, cell]) => typeof cell !== 'object' || !isBlank(cell as TableCell));
   return { ...first, ...second, ...Object.fromEntries(stated) };
 }
 

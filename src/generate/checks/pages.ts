@@ -1,11 +1,11 @@
 import { hex, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
-import { cellError, rowError, type Cell, type Notes, type TableOptions } from '../table';
+import { cellError, rowError, type TableCell, type Notes, type TableOptions } from '../table';
 import { plain, readings, sizeOf } from './cells';
 import type { TableField, TableRegister } from './model';
 
 /** A page's number; `undefined` for every page. */
-export function parsePage(cell: Cell, radix: TableOptions['radix']): number | undefined {
+export function parsePage(cell: TableCell, radix: TableOptions['radix']): number | undefined {
   const text = plain(cell).replace(/^(user )?(page|bank)[ _#]*/, '');
   if (/^(all|any|both|every|common|global|x|\*)( (page|bank)s?)?$/.test(text)) return undefined;
   if (/^[a-f]$/.test(text) && radix !== 'hex')

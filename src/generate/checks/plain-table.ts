@@ -4,12 +4,12 @@
  */
 import { headingKey } from '../readers/headings';
 import { cellsOf } from './group-rows';
-import type { Cell, Table, TableOptions } from '../table';
+import type { TableCell, Table, TableOptions } from '../table';
 
 const USUAL_ADDRESS =
   /^((reg|register|sub|byte|pointer|hex|dec)?(address|addr|adr|offset)(offset|hex|dec)?|hex|pointer|location|(reg|register)(s|name)?|acronym)$/;
 
-const keyOf = ({ heading }: Cell): string => headingKey(heading.slice(0, 100));
+const keyOf = ({ heading }: TableCell): string => headingKey(heading.slice(0, 100));
 
 /** Whether it is one table with a usual heading over its addresses, a row for each field, and no pages or `--column`. */
 export function isPlainTable({ roles, rows }: Table, { columns }: TableOptions): boolean {

@@ -1,10 +1,10 @@
 import { count, hex } from '../../util/format';
 import { isBareHex, parseResets, sizeOf, statedRadix, type BitSpan, type Radix } from './cells';
-import { cellError, type Cell, type Table, type TableOptions } from '../table';
+import { cellError, type TableCell, type Table, type TableOptions } from '../table';
 
 /** A reset cell, and the bits of its row; none on a register's own row. */
 export interface ResetEntry {
-  readonly cell: Cell;
+  readonly cell: TableCell;
   readonly span: BitSpan | undefined;
 }
 
@@ -44,7 +44,7 @@ export function resolveReset(
       throw cellError(cell, 'could be in more than one base. Give --reset-radix hex, dec or bin.', 'reset');
     return fitting[0];
   }
-  function tooWide(cell: Cell, bits: number): never {
+  function tooWide(cell: TableCell, bits: number): never {
     // A flag is offered only where it can help: a width in the table outranks it, and a register has one reset value.
     const isAlike = known.every((entry) => entry.cell.text === cell.text);
     const ofRegister = register.isSized ? 'Check it, and the width.' : 'Check it, or give --register-width.';

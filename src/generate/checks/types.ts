@@ -1,4 +1,4 @@
-import { cellError, type Cell } from '../table';
+import { cellError, type TableCell } from '../table';
 import { isBlank, MAX_BIT, plain } from './cells';
 
 /** What a C type or a format says of a value. */
@@ -17,7 +17,7 @@ const C_WIDTHS: [RegExp, number][] = [
 ];
 
 /** Reads `uint16_t`, `S16`, `unsigned char`, `signed 16-bit`, `u8[6]` and the like. Other words are passed over. */
-export function parseType(cell: Cell | undefined): ValueType | undefined {
+export function parseType(cell: TableCell | undefined): ValueType | undefined {
   if (!cell || isBlank(cell)) return undefined;
   const text = plain(cell).slice(0, 200);
   const [, prefix = '', size] =
@@ -41,7 +41,7 @@ export function parseType(cell: Cell | undefined): ValueType | undefined {
 }
 
 /** Refuses a type such as `uint16_le` whose byte order is not the chip's. */
-export function checkByteOrder(cell: Cell | undefined, order: 'big' | 'little' = 'big'): void {
+export function checkByteOrder(cell: TableCell | undefined, order: 'big' | 'little' = 'big'): void {
   const said = cell && /(?:\d(?:_t)?[ _]?|\b)([bl])e\b(?! [a-z])|\b(big|little)[ _-]?endian/.exec(plain(cell));
   if (!said || (said[1] ?? said[2]!)[0] === order[0] || parseType(cell)?.bits === 8) return;
   const other = order === 'big' ? 'little' : 'big';

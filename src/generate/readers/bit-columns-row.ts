@@ -1,14 +1,14 @@
 /** Reads the cells of one row under bit columns. A field's bits follow from what the cells state, never from a guess. */
 import { count } from '../../util/format';
-import { cellError, type Cell } from '../table';
+import { cellError, type TableCell } from '../table';
 
 /** A cell, perhaps empty, and the bit that its column stands for. */
-export interface BitCell extends Cell {
+export interface BitCell extends TableCell {
   readonly bit: number;
 }
 
 /** Neighbouring cells that make one field, or that are not for use if `name` is undefined. */
-export interface Stretch {
+export interface CellGroup {
   readonly name: string | undefined;
   readonly cells: readonly BitCell[];
 }
@@ -47,7 +47,7 @@ function leading(cells: readonly BitCell[], passes: (cell: BitCell) => boolean):
   return cells.slice(0, end < 0 ? undefined : end);
 }
 
-function rangedField(rest: readonly BitCell[], isFalling: boolean): Stretch {
+function rangedField(rest: readonly BitCell[], isFalling: boolean): CellGroup {
   const first = rest[0]!;
   const [range, from, to] = RANGE.exec(first.text)!;
   const [high, low] = [Math.max(+from!, +to!), Math.min(+from!, +to!)];
@@ -68,7 +68,7 @@ function rangedField(rest: readonly BitCell[], isFalling: boolean): Stretch {
   return { name: `${first.text.replace(range, '')}[${high}:${low}]`, cells };
 }
 
-function numberedField(rest: readonly BitCell[], { stems }: Habits): Stretch | undefined {
+function numberedField(rest: readonly BitCell[], { stems }: Habits): CellGroup | undefined {
   const first = rest[0]!;
   const start = numbered(first.text);
   if (!start) return undefined;
@@ -83,7 +83,7 @@ function numberedField(rest: readonly BitCell[], { stems }: Habits): Stretch | u
   return { name: `${start.stem}[${Math.max(...indices)}:${Math.min(...indices)}]`, cells };
 }
 
-function plainField(rest: readonly BitCell[], columns: number, habits: Habits): Stretch {
+function plainField(rest: readonly BitCell[], columns: number, habits: Habits): CellGroup {
   const first = rest[0]!;
   const repeated = leading(rest, ({ text }) => text === first.text);
   const merged = leading(rest, ({ text }) => !text);
@@ -92,8 +92,8 @@ function plainField(rest: readonly BitCell[], columns: number, habits: Habits): 
 }
 
 /** Cuts a row's cells, in the order of their columns, into fields and the gaps between them. */
-export function stretchesOf(cells: readonly BitCell[], habits: Habits): Stretch[] {
-  const stretches: Stretch[] = [];
+export function stretchesOf(cells: readonly BitCell[], habits: Habits): CellGroup[] {
+  const stretches: CellGroup[] = [];
   for (let rest = cells; rest.length > 0; rest = rest.slice(stretches.at(-1)!.cells.length)) {
     const { text } = rest[0]!;
     if (!isName(text)) stretches.push({ name: undefined, cells: leading(rest, (cell) => !isName(cell.text)) });

@@ -2,7 +2,7 @@
 import { show } from '../../util/format';
 import { cellError, rowError, type Grid, type Notes } from '../table';
 import { hasRange, isFixed, isName, numbered, stretchesOf } from './bit-columns-row';
-import type { BitCell, Habits, Stretch } from './bit-columns-row';
+import type { BitCell, Habits, CellGroup } from './bit-columns-row';
 import { kindOf } from './headings';
 
 type GridRow = Grid['rows'][number];
@@ -145,10 +145,10 @@ export function habitsOf(lines: readonly Line[], notes: Notes): Habits {
 }
 
 /** The cells under a field, in the row of access or reset values. */
-const cellsUnder = ({ cells }: Stretch, row: readonly BitCell[] = []): BitCell[] =>
+const cellsUnder = ({ cells }: CellGroup, row: readonly BitCell[] = []): BitCell[] =>
   row.filter(({ column, text }) => text && cells.some((cell) => cell.column === column));
 
-function accessOf(stretch: Stretch, { access }: Line): string {
+function accessOf(stretch: CellGroup, { access }: Line): string {
   const [first, ...rest] = stretch.name ? cellsUnder(stretch, access) : [];
   const other = rest.find(({ text }) => text !== first!.text);
   if (other) throw cellError(other, `differs from the access of the rest of ${show(stretch.name)}. Check both.`);
@@ -156,7 +156,7 @@ function accessOf(stretch: Stretch, { access }: Line): string {
 }
 
 /** A digit under each bit, or one value under them all. */
-function resetOf(stretch: Stretch, { reset }: Line): string {
+function resetOf(stretch: CellGroup, { reset }: Line): string {
   const cells = cellsUnder(stretch, reset).sort((a, b) => b.bit - a.bit);
   if (cells.length === stretch.cells.length && cells.every(({ text }) => /^[01]$/.test(text)))
     return `0b${cells.map(({ text }) => text).join('')}`;
@@ -195,7 +195,7 @@ export function expandBitColumns(grid: Grid, notes: Notes): Grid {
   const firstProse = proseBits.findIndex((bit) => bit >= 0);
   const described = grid.headings.findIndex((heading) => kindOf(heading) === 'description');
   const proseColumn = described >= 0 ? described : firstProse;
-  const proseOf = ({ cells }: Stretch, own: readonly string[]): string[] => {
+  const proseOf = ({ cells }: CellGroup, own: readonly string[]): string[] => {
     const texts = new Set(cells.map(({ bit }) => own[proseBits.indexOf(bit)]).filter(Boolean));
     return grid.headings.map((_, i) => (i === proseColumn ? [...texts].join(' ') : ''));
   };

@@ -10,7 +10,7 @@ import { bitColumnsOf } from './bit-columns';
 import { givesBits, kindsOf } from './columns';
 import { headerScore, isColumnNumber, isTypable, type ColumnFlags } from './headings';
 import { cellsOf, isAccess, isAddress, isBitRange, isHex, mostly } from './looks';
-import type { Block } from './markdown';
+import type { DocumentBlock } from './markdown';
 import { RegisterList } from './register-list';
 import { checkColumnFlags, hasBits, readGrid } from './rows';
 import { isAboutBus, registerOf, sectionsOf, type Section } from './sections';
@@ -82,7 +82,12 @@ function checkTableFlags(sections: readonly Section[], { tables }: TableOptions)
 }
 
 /** Returns the line of each run of rows that is in no table. */
-function checkStrays(blocks: readonly Block[], { tables }: TableOptions, notes: Notes, problems?: Problems): number[] {
+function checkStrays(
+  blocks: readonly DocumentBlock[],
+  { tables }: TableOptions,
+  notes: Notes,
+  problems?: Problems,
+): number[] {
   const lines: number[] = [];
   let isIgnored = false;
   blocks.forEach((block, i) => {
@@ -108,7 +113,7 @@ function checkStrays(blocks: readonly Block[], { tables }: TableOptions, notes: 
 
 /** Reads a document's registers. If it has none, returns its tables, for the refusal. */
 export function readDocument(
-  blocks: readonly Block[],
+  blocks: readonly DocumentBlock[],
   options: TableOptions,
   notes: Notes,
   problems?: Problems,

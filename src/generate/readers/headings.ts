@@ -1,5 +1,5 @@
 /** What a column's heading says that it holds. */
-import type { Cell, Role, TableOptions } from '../table';
+import type { TableCell, Role, TableOptions } from '../table';
 
 /** A role, or a heading whose role depends on its neighbours (`name`) or that is known not to matter (`ignore`). */
 export type Kind = Role | 'name' | 'ignore';
@@ -86,6 +86,6 @@ export function columnFlag(headings: readonly string[], index: number, role: str
 }
 
 /** The `--column` flag for a cell's column. In a document, a number could mean another column in each table. */
-export function flagOfCell({ column, heading }: Cell, role: string, isDocument?: boolean): string {
+export function flagOfCell({ column, heading }: TableCell, role: string, isDocument?: boolean): string {
   return columnFlag(isDocument ? [...Array<string>(column - 1).fill(''), heading] : [], column - 1, role);
 }

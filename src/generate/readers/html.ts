@@ -3,7 +3,7 @@ import type * as HtmlParser from 'htmlparser2';
 import { rowError, type Grid } from '../table';
 import { bitColumnsOf } from './bit-columns';
 import { kindOf } from './headings';
-import type { Block } from './markdown';
+import type { DocumentBlock } from './markdown';
 import { checkCell, tidy } from './text';
 
 interface HtmlCell {
@@ -65,13 +65,13 @@ function textsOf(slots: readonly Slot[], isBit: (x: number) => boolean, isProse:
 }
 
 /** A table, after any title that fills its first rows. */
-function blocksOf(rows: readonly HtmlRow[], skipped: ReadonlySet<number>, spend: Spend): Block[] {
+function blocksOf(rows: readonly HtmlRow[], skipped: ReadonlySet<number>, spend: Spend): DocumentBlock[] {
   const slots = slotsOf(rows, spend);
   const start = rows.findIndex(({ cells }) => cells.length > 1 || cells[0]?.columns === 1);
   if (start < 0) return [];
   const titles = rows
     .slice(0, start)
-    .map(({ number, cells }): Block => ({ type: 'line', text: cells[0]?.text ?? '', number }));
+    .map(({ number, cells }): DocumentBlock => ({ type: 'line', text: cells[0]?.text ?? '', number }));
   // Of a header of several rows, the lowest is the most exact: "7" under "Bits".
   const last = Math.min(start + Math.max(...rows[start]!.cells.map((cell) => cell.rows)), rows.length) - 1;
   const headings = Array.from(slots[last]!, (slot: Slot | undefined) => (slot?.right === 0 ? slot.cell.text : ''));
@@ -97,10 +97,10 @@ export function parseHtml(
   first: number,
   skipped: ReadonlySet<number>,
   spend: Spend,
-): Block[] {
+): DocumentBlock[] {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded only when a document holds HTML
   const { Parser } = require('htmlparser2') as typeof HtmlParser;
-  const blocks: Block[] = [];
+  const blocks: DocumentBlock[] = [];
   let [line, lineEnd] = [0, lines[0]!.length];
   const here = (): number => {
     while (parser.startIndex > lineEnd && line + 1 < lines.length) lineEnd += lines[++line]!.length + 1;

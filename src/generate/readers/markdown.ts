@@ -8,15 +8,15 @@ import { isHex } from './looks';
 import { checkCell, occurrences, tidy } from './text';
 
 /** A line of prose or a heading. */
-export interface Line {
+export interface ProseLine {
   readonly text: string;
   readonly number: number;
 }
 
 /** A part of a document. A `stray` is a line that looks like a row of a table, and is in none. */
-export type Block =
-  | ({ readonly type: 'heading'; readonly level: number } & Line)
-  | ({ readonly type: 'line' | 'stray' } & Line)
+export type DocumentBlock =
+  | ({ readonly type: 'heading'; readonly level: number } & ProseLine)
+  | ({ readonly type: 'line' | 'stray' } & ProseLine)
   | { readonly type: 'table'; readonly grid: Grid };
 
 const MAX_MIB = 1;
@@ -94,7 +94,7 @@ function splitRow(line: string): string[] {
 }
 
 /** The blocks of a document, in order. Code is left out, and so are the `skipped` rows and lines of prose. */
-export function parseMarkdown(lines: readonly string[], skipped: ReadonlySet<number>): Block[] {
+export function parseMarkdown(lines: readonly string[], skipped: ReadonlySet<number>): DocumentBlock[] {
   if (isTooLarge(lines)) throw tooLarge();
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded only when a document is read
   const Parser = require('markdown-it') as typeof MarkdownIt;
@@ -106,7 +106,7 @@ export function parseMarkdown(lines: readonly string[], skipped: ReadonlySet<num
     number: i + 1,
     cells: splitRow(lines[i]!).map((cell) => (checkCell(cell, i + 1), plainText(inline, cell, env))),
   });
-  const blocks: Block[] = [];
+  const blocks: DocumentBlock[] = [];
   const addRow = (grid: Grid, i: number): void => {
     if (skipped.has(i + 1)) return;
     const row = rowAt(i);

@@ -1,12 +1,12 @@
 /** Reads a table with two columns for each bit: what it means when it is read, and when it is written. */
 import type { Grid, Notes } from '../table';
 import { bitColumnsOf, bitsText, habitsOf } from './bit-columns';
-import { stretchesOf, type BitCell, type Stretch } from './bit-columns-row';
+import { stretchesOf, type BitCell, type CellGroup } from './bit-columns-row';
 
 const columnsOf = ({ headings }: Grid, prefix: RegExp): Map<number, number> | undefined =>
   bitColumnsOf(headings.map((heading) => (prefix.test(heading) ? heading.replace(prefix, '') : '')));
 
-const keyOf = ({ name, cells }: Stretch): string => `${name} ${bitsText(cells)}`;
+const keyOf = ({ name, cells }: CellGroup): string => `${name} ${bitsText(cells)}`;
 
 /** The same table with a row for each field, if it has such columns. A field that both sets name alike is R/W. */
 export function expandReadWriteColumns(grid: Grid, notes: Notes): Grid | undefined {
@@ -27,10 +27,10 @@ export function expandReadWriteColumns(grid: Grid, notes: Notes): Grid | undefin
 
   const rows = grid.rows.flatMap(({ number, cells }, i) => {
     const own = { number, cells: withBits(cells, []) };
-    const [reads, writes] = halves[i]!.map((half) => stretchesOf(half.cells, habits)) as [Stretch[], Stretch[]];
+    const [reads, writes] = halves[i]!.map((half) => stretchesOf(half.cells, habits)) as [CellGroup[], CellGroup[]];
     if (![...reads, ...writes].some(({ name }) => name)) return [own];
-    const isIn = (others: Stretch[], stretch: Stretch): boolean => others.map(keyOf).includes(keyOf(stretch));
-    const rowOf = (stretch: Stretch, access: string): typeof own => ({
+    const isIn = (others: CellGroup[], stretch: CellGroup): boolean => others.map(keyOf).includes(keyOf(stretch));
+    const rowOf = (stretch: CellGroup, access: string): typeof own => ({
       number,
       cells: withBits([], [stretch.name ?? 'Reserved', bitsText(stretch.cells), access]),
     });

@@ -1,18 +1,18 @@
 import { show } from '../../util/format';
 import { parseAccess } from '../checks/cells';
-import { rowError, type Cell, type Row } from '../table';
+import { rowError, type TableCell, type Row } from '../table';
 import { hasBits } from './rows';
 
 /** The rows of one register: the one with its address first. */
 type Entry = Row[];
 
-const nameKey = ({ text }: Cell): string => text.toLowerCase().replace(/^reg_|\bregister\b|[^\p{L}\d]/gu, '');
+const nameKey = ({ text }: TableCell): string => text.toLowerCase().replace(/^reg_|\bregister\b|[^\p{L}\d]/gu, '');
 
 const fieldKey = ({ field, bits }: Row): string =>
   `${field?.text.replace(/[[<]\d+:0[\]>]$/, '')} ${[...new Set(bits?.text.match(/\d+/g))].join()}`;
 
 /** A number's value as text. Unmarked digits stay as they are, since their base is not known here. */
-function numberKey({ text, heading }: Cell): string {
+function numberKey({ text, heading }: TableCell): string {
   const marked = /^0x([\da-f]+)$|^([\da-f]+)h$/i.exec(text)?.slice(1).find(Boolean);
   const isHex = /^[\da-f]+$/i.test(text) && (/hex/i.test(heading) || /^0*\d$|[acdef]/i.test(text));
   const digits = marked ?? (isHex ? text : undefined);
@@ -20,22 +20,22 @@ function numberKey({ text, heading }: Cell): string {
   return /^0b[01]+$/.test(text) ? BigInt(text).toString() : `?${text.toLowerCase()}`;
 }
 
-const pageKeys = new WeakMap<Cell, string>();
+const pageKeys = new WeakMap<TableCell, string>();
 
 /** A page is compared with every other that has the same address, so its number is worked out once. */
-function pageKey(page: Cell): string {
+function pageKey(page: TableCell): string {
   return pageKeys.get(page) ?? pageKeys.set(page, numberKey(page)).get(page)!;
 }
 
 /** What a cell may mean, in a form that can be compared. */
 const MEANINGS = {
-  reset: (cell: Cell) => [numberKey(cell), cell.text],
-  access: (cell: Cell) => [parseAccess(cell).join()],
-  width: ({ text }: Cell) => {
+  reset: (cell: TableCell) => [numberKey(cell), cell.text],
+  access: (cell: TableCell) => [parseAccess(cell).join()],
+  width: ({ text }: TableCell) => {
     const amount = parseInt(text);
     return /byte/i.test(text) ? [amount * 8] : /bit/i.test(text) ? [amount] : [amount, amount * 8];
   },
-} satisfies Record<string, (cell: Cell) => (string | number)[]>;
+} satisfies Record<string, (cell: TableCell) => (string | number)[]>;
 
 /** A document's registers, as its lists give them and its sections add to them. */
 export class RegisterList {
@@ -125,7 +125,7 @@ export class RegisterList {
     return this.entries.flat();
   }
 
-  private conflict(said: Cell, before: Cell, role: string): Error {
+  private conflict(said: TableCell, before: TableCell, role: string): Error {
     return rowError(
       said.row,
       `the ${role} is ${show(said.text)}, but ${show(before.text)} in row ${before.row}. Check both.`,

@@ -2,7 +2,7 @@
 import { list, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
 import type { Problems } from '../problems';
-import { rowError, RowError, type Cell, type Grid, type Notes, type Row, type Table } from '../table';
+import { rowError, RowError, type TableCell, type Grid, type Notes, type Row, type Table } from '../table';
 import { bitColumnsOf, expandBitColumns } from './bit-columns';
 import { givesBits, kindsOf, rolesOf } from './columns';
 import { columnFlag, flaggedRole, isColumnNumber, kindOf, namesHeading, type ColumnFlags } from './headings';
@@ -13,7 +13,7 @@ import { expandReadWriteColumns } from './read-write-columns';
 export const hasBits = (row: Row): boolean => !!(row.bits ?? row.lsb ?? row.mask);
 
 /** The page that a title such as "Bank 1 registers" names. */
-export function pageOf(title: string, row: number): Cell | undefined {
+export function pageOf(title: string, row: number): TableCell | undefined {
   if (/\b(see|data ?sheet|manual|^notes?|continued (on|from)|page \d+ of \d+)\b/i.test(title)) return undefined;
   const text = /(?<![\w-])(?:page|bank)[ #:_]{0,3}(0x[\da-f]+|\d[\da-f]*h?)\b/i.exec(title)?.[1];
   return text ? { text, row, column: 1, heading: 'Page' } : undefined;
@@ -114,7 +114,7 @@ export interface GridOptions {
   /** What separates cells, as a cell would have to write it. */
   readonly separator: string;
   /** The page of the first rows, from a title above the grid. */
-  readonly page?: Cell;
+  readonly page?: TableCell;
   /** Whether the grid lists the fields of one register, and so has no addresses. */
   readonly isOfFields?: boolean;
   /** Takes the bad rows. Without it, the first one is thrown. */

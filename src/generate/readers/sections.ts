@@ -1,16 +1,16 @@
 /** The sections of a document, and what a section's heading and lines say of a register. */
-import type { Cell, Grid, Notes, Role, Row } from '../table';
+import type { TableCell, Grid, Notes, Role, Row } from '../table';
 import { isAccess, isType } from './looks';
-import type { Block, Line } from './markdown';
+import type { DocumentBlock, ProseLine } from './markdown';
 import { pageOf } from './rows';
 
 /** A heading, and what stands under it up to the next one. */
 export interface Section {
-  readonly title: Line;
+  readonly title: ProseLine;
   readonly level: number;
   readonly parent: Section | undefined;
-  readonly page: Cell | undefined;
-  readonly lines: Line[];
+  readonly page: TableCell | undefined;
+  readonly lines: ProseLine[];
   readonly grids: Grid[];
 }
 
@@ -34,17 +34,17 @@ const SIZE_IN_PROSE =
 const NUMBER_WORDS = ['one', 'two', 'three', 'four'];
 
 /** Whether a line right above a table is its title, as a line in bold often is. */
-const isCaption = ({ text, number }: Line): boolean =>
+const isCaption = ({ text, number }: ProseLine): boolean =>
   text.length <= 80 &&
   !FACTS.some(([, pattern]) => text.search(pattern) === 0) &&
   (/^(page|bank) ?\d/i.test(text) ? !!pageOf(text, number) : /\(0x[\da-f]+\)|^(reg\w* )?0x[\da-f]+\b/i.test(text)) &&
   !text.endsWith('.');
 
 /** Gathers blocks under their headings. The first section is what stands above any heading. */
-export function sectionsOf(blocks: readonly Block[]): Section[] {
+export function sectionsOf(blocks: readonly DocumentBlock[]): Section[] {
   const title = { text: '', number: 1 };
   const sections: Section[] = [{ title, level: 0, parent: undefined, page: undefined, lines: [], grids: [] }];
-  const open = ({ text, number }: Line, level: number): void => {
+  const open = ({ text, number }: ProseLine, level: number): void => {
     const title = { text: text.replace(/\b(reg)(?=0x)/i, '$1 ').replaceAll('：', ':'), number };
     let parent = sections.at(-1)!;
     while (parent.level >= level) parent = parent.parent!;
@@ -98,7 +98,7 @@ function valueOf(role: Role, given: string): string | undefined {
  * noted, since it is then about several things, such as fields.
  */
 export function registerOf({ title, lines, grids, page }: Section, notes: Notes): Row {
-  const found = new Map<Role, Cell[]>();
+  const found = new Map<Role, TableCell[]>();
   const add = (role: Role, text: string, row: number): void => {
     if (!found.has(role)) found.set(role, []);
     found.get(role)!.push({ text, row, column: 1, heading: role });
@@ -135,7 +135,7 @@ export function registerOf({ title, lines, grids, page }: Section, notes: Notes)
     if (only) add('access', only, number);
   }
   const row: Row = { number: title.number };
-  const key = ({ text }: Cell): string => text.toLowerCase().replace(/[ -]|s$/g, '');
+  const key = ({ text }: TableCell): string => text.toLowerCase().replace(/[ -]|s$/g, '');
   for (const [role, [first, ...others]] of found) {
     if (others.every((other) => key(other) === key(first!))) row[role] = first;
     else notes.push(`The section at line ${title.number} gives more than one ${role}, so none is used.`);

@@ -1,6 +1,6 @@
 import { Mcp23017 } from '../../drivers';
 import { MockPin } from '../../testing';
-import { behaviour, type Transfer } from '../behaviour';
+import { behaviour, type IncomingTransfer } from '../behaviour';
 import { LEVEL, type Level } from '../world';
 import { byteAt, scatter, walk } from './registers';
 
@@ -45,7 +45,7 @@ export const mcp23017 = behaviour(Mcp23017, (chip) => {
     return (address & 0x0f) === 0x0a ? (address & 0x10) ^ 0x10 : address + 1;
   }
 
-  function placeOf(address: number, op: Transfer['op']): number {
+  function placeOf(address: number, op: IncomingTransfer['op']): number {
     const place = has(IOCON, BANK) && address < 0x20 ? 2 * (address & 0x0f) + (address >> 4) : address;
     if (place === IOCON + 1) return IOCON;
     return op === 'write' && (place & ~1) === GPIO ? OLAT + (place & 1) : Math.min(place, NOWHERE);

@@ -1,4 +1,4 @@
-import { nearest, type Transfer } from '../behaviour';
+import { nearest, type IncomingTransfer } from '../behaviour';
 import { between } from '../world';
 
 /** The air of a room. */
@@ -13,7 +13,7 @@ export const ROOM = {
 export const AIR_LIMITS = { humidity: between(0, 100) };
 
 /** A command of 16 bits, whether it was sent as a register or as two bytes. */
-export function commandOf({ register, data }: Transfer): number {
+export function commandOf({ register, data }: IncomingTransfer): number {
   return register > 0xff ? register : (register << 8) | (data[0] ?? 0);
 }
 

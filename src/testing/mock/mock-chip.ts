@@ -25,7 +25,7 @@ import { SimulatedMemory } from './mock-memory';
 import { SimulatedRegisters, type LandedWrite } from './simulated-registers';
 
 /** A register, or the name of a field in it. */
-export type Place<D> = RegisterRef | FieldName<D>;
+export type RegisterOrField<D> = RegisterRef | FieldName<D>;
 
 /** The chip's side of a command's function. */
 type Handler<F> = F extends (...args: infer A) => Promise<infer R> ? (...args: A) => R | Uint8Array : never;
@@ -38,17 +38,17 @@ export interface MockChip<D extends Device = Device> {
   /** This chip's part of the bus's log. */
   readonly transactions: readonly Transaction[];
   /** Stores bytes, in wire order. A plain address means the selected page. */
-  set(register: Place<D>, bytes: Uint8Array | readonly number[]): void;
+  set(register: RegisterOrField<D>, bytes: Uint8Array | readonly number[]): void;
   /** Returns stored bytes. `length` defaults to the register's width. */
-  get(register: Place<D>, length?: number): Uint8Array;
+  get(register: RegisterOrField<D>, length?: number): Uint8Array;
   /** Calls a hook before each read that covers a register, or a split's first-read part. Returns its remover. */
-  onRead(register: Place<D>, hook: () => unknown): () => void;
+  onRead(register: RegisterOrField<D>, hook: () => unknown): () => void;
   /**
    * Calls a hook after each write that covers a register, with the bytes from there on. Returns its remover. The hook
    * runs before triggers end and before a `@ResetsChip` write resets the chip; what it sets outlasts both.
    * The name of a `@Command` hooks that command, with its arguments' bytes, and that of a `@Memory` each of its writes.
    */
-  onWrite(register: Place<D>, hook: (data: Uint8Array) => unknown): () => void;
+  onWrite(register: RegisterOrField<D>, hook: (data: Uint8Array) => unknown): () => void;
   /**
    * Answers a `@Command`, in place of any earlier handler. The handler gets its arguments, and returns its reply; either
    * is bytes if its codec cannot convert it. Without a handler, a reply is zeros. Returns its remover.
@@ -59,7 +59,7 @@ export interface MockChip<D extends Device = Device> {
   /** Gives a register the next of these bytes at each read. The last ones stay. */
   queue(register: RegisterRef, values: readonly (Uint8Array | readonly number[])[]): void;
   /** The FIFO at a register. The register becomes one if the class does not say so. */
-  fifo(register: Place<D>): MockFifo;
+  fifo(register: RegisterOrField<D>): MockFifo;
   /** Acts as a power cycle: reset values and empty FIFOs. Hooks and queued values stay. */
   reset(): void;
 }

@@ -6,7 +6,7 @@ import {
   encodeReply,
   operationsOf,
   replyStartOf,
-  type Access,
+  type TransferRequest,
   type Operation,
   type WireKind,
 } from '../../bus/protocol/frames';
@@ -25,7 +25,7 @@ export class MockTransfer {
   /** Without a framing, as in a test's own `bus.read`, the pointer is as wide as the register needs. */
   constructor(
     private readonly wire: WireKind,
-    private readonly access: Access,
+    private readonly access: TransferRequest,
     framing: Framing | undefined,
     private readonly isUart: boolean,
   ) {

@@ -7,7 +7,7 @@ import { closedError, toBusError } from '../../faults';
 import type { Operation } from '../../protocol/frames';
 import { identityOf } from '../framed-bus';
 import { checkMessageLength } from '../limits';
-import { chooseRead, chooseWrite, chooseWriteRead, type Call } from './calls';
+import { chooseRead, chooseWrite, chooseWriteRead, type I2cCall } from './calls';
 import { borrow, type Capabilities, type Handle } from './handle';
 import { Lane, type Port } from './lane';
 import { withoutBrokenCalls } from './quirks';
@@ -109,7 +109,7 @@ export class Adapter implements Carrier {
   }
 
   /** Without a call of i2c-bus for it, an operation goes through its port's `I2C_RDWR`. */
-  #choose({ out, inLength }: Operation): Call | undefined {
+  #choose({ out, inLength }: Operation): I2cCall | undefined {
     if (inLength === 0) return chooseWrite(this.can, out.length);
     return out.length === 0 ? chooseRead(this.can, inLength) : chooseWriteRead(this.can, out.length, inLength);
   }

@@ -4,7 +4,7 @@ import type { ReadDone } from '../../bus';
 import type { Capabilities, Done, Handle } from './handle';
 
 /** One I2C transaction, start to stop, in both of i2c-bus's styles. `sent` is written, then `length` bytes are read. */
-export interface Call {
+export interface I2cCall {
   sync(handle: Handle, address: number, sent: Uint8Array, length: number): Uint8Array | void;
   async(handle: Handle, address: number, sent: Uint8Array, length: number): Promise<Uint8Array | void>;
 }
@@ -66,12 +66,12 @@ export function readThen(handle: Handle, address: number, command: number, lengt
   }
 }
 
-const receiveByte: Call = {
+const receiveByte: I2cCall = {
   sync: (handle, address) => oneByte(handle.receiveByteSync(address)),
   async: async (handle, address) => oneByte(await later((done) => handle.receiveByte(address, done))),
 };
 
-const readPlain: Call = {
+const readPlain: I2cCall = {
   sync(handle, address, _, length) {
     const buffer = Buffer.allocUnsafe(length);
     return received(buffer, handle.i2cReadSync(address, length, buffer), length);
@@ -82,17 +82,17 @@ const readPlain: Call = {
   },
 };
 
-const readByte: Call = {
+const readByte: I2cCall = {
   sync: (handle, address, sent) => oneByte(handle.readByteSync(address, sent[0]!)),
   async: async (handle, address, sent) => oneByte(await later((done) => handle.readByte(address, sent[0]!, done))),
 };
 
-const readWord: Call = {
+const readWord: I2cCall = {
   sync: (handle, address, sent) => wordBytes(handle.readWordSync(address, sent[0]!)),
   async: async (handle, address, sent) => wordBytes(await later((done) => handle.readWord(address, sent[0]!, done))),
 };
 
-const readBlock: Call = {
+const readBlock: I2cCall = {
   sync: (handle, address, sent, length) =>
     received(lend(length), handle.readI2cBlockSync(address, sent[0]!, length, lend(length)), length),
   async async(handle, address, sent, length) {
@@ -105,31 +105,31 @@ const readBlock: Call = {
   },
 };
 
-const writePlain: Call = {
+const writePlain: I2cCall = {
   sync: (handle, address, sent) =>
     checkMoved(handle.i2cWriteSync(address, sent.length, Buffer.from(sent)), sent.length),
   async: async (handle, address, sent) =>
     checkMoved(await later((done) => handle.i2cWrite(address, sent.length, Buffer.from(sent), done)), sent.length),
 };
 
-const sendByte: Call = {
+const sendByte: I2cCall = {
   sync: (handle, address, sent) => void handle.sendByteSync(address, sent[0]!),
   async: async (handle, address, sent) => void (await later((done) => handle.sendByte(address, sent[0]!, done))),
 };
 
-const writeByte: Call = {
+const writeByte: I2cCall = {
   sync: (handle, address, sent) => void handle.writeByteSync(address, sent[0]!, sent[1]!),
   async: async (handle, address, sent) =>
     void (await later((done) => handle.writeByte(address, sent[0]!, sent[1]!, done))),
 };
 
-const writeWord: Call = {
+const writeWord: I2cCall = {
   sync: (handle, address, sent) => void handle.writeWordSync(address, sent[0]!, sent[1]! | (sent[2]! << 8)),
   async: async (handle, address, sent) =>
     void (await later((done) => handle.writeWord(address, sent[0]!, sent[1]! | (sent[2]! << 8), done))),
 };
 
-const writeBlock: Call = {
+const writeBlock: I2cCall = {
   sync: (handle, address, [command, ...data]) =>
     void handle.writeI2cBlockSync(address, command!, data.length, Buffer.from(data)),
   async: async (handle, address, [command, ...data]) =>
@@ -142,7 +142,7 @@ function unsupported(transfer: string): never {
 }
 
 /** Chooses the call for `S addr W bytes P`. */
-export function chooseWrite(can: Capabilities, length: number): Call {
+export function chooseWrite(can: Capabilities, length: number): I2cCall {
   if (can.i2c) return writePlain;
   if (length === 1 && can.smbusSendByte) return sendByte;
   if (length === 2 && can.smbusWriteByte) return writeByte;
@@ -152,14 +152,14 @@ export function chooseWrite(can: Capabilities, length: number): Call {
 }
 
 /** Chooses the call for `S addr R bytes P`. */
-export function chooseRead(can: Capabilities, length: number): Call {
+export function chooseRead(can: Capabilities, length: number): I2cCall {
   if (can.i2c) return readPlain;
   if (length === 1 && can.smbusReceiveByte) return receiveByte;
   return unsupported(`read ${count(length, 'byte')} without a repeated start`);
 }
 
 /** Chooses the call for `S addr W pointer Sr addr R bytes P`. `undefined` means that it takes `I2C_RDWR`. */
-export function chooseWriteRead(can: Capabilities, pointerWidth: number, length: number): Call | undefined {
+export function chooseWriteRead(can: Capabilities, pointerWidth: number, length: number): I2cCall | undefined {
   if (pointerWidth === 1) {
     if (length === 1 && can.smbusReadByte) return readByte;
     if (length <= SMBUS_BLOCK && can.smbusReadI2cBlock) return readBlock;

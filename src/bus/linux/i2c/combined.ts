@@ -1,6 +1,6 @@
 import { BusError } from '../../../errors';
 import { linuxFiles, loadNative } from '../native';
-import type { Call } from './calls';
+import type { I2cCall } from './calls';
 import type { Handle } from './handle';
 
 // From <linux/i2c-dev.h> and <linux/i2c.h>; the same on every architecture.
@@ -92,7 +92,7 @@ function finish(messagesMoved: number, request: PackedRequest): Uint8Array {
 }
 
 /** A write and a read joined by a repeated start, of any length, through the `I2C_RDWR` ioctl that i2c-bus lacks. */
-export class CombinedCall implements Call {
+export class CombinedCall implements I2cCall {
   private fd: number | undefined;
 
   sync(handle: Handle, address: number, sent: Uint8Array, length: number): Uint8Array {

@@ -9,7 +9,7 @@ import type { Operation } from '../../protocol/frames';
 import { checkMessageLength } from '../limits';
 
 /** One transfer of a message, as spi-device takes it. */
-export interface Transfer {
+export interface SpidevTransfer {
   readonly byteLength: number;
   /** Without it, zeros are sent. */
   readonly sendBuffer: Buffer | undefined;
@@ -24,7 +24,7 @@ export interface Transfer {
 
 /** The messages of some selections, and where all their replies arrive, one after the other. */
 export interface Packed {
-  readonly messages: readonly Transfer[][];
+  readonly messages: readonly SpidevTransfer[][];
   readonly received: Uint8Array;
 }
 
@@ -107,7 +107,7 @@ export function pack(operations: readonly Operation[], room: Room, speedHz: numb
   // One piece of memory, since each costs more than the rest: what is received, and then what is sent.
   const memory = new ArrayBuffer(2 * length);
   const sent = new Uint8Array(memory, length);
-  const messages: Transfer[][] = [];
+  const messages: SpidevTransfer[][] = [];
   let [at, used] = [0, 0];
   for (const operation of operations) {
     const parts = partsOf(operation, room);

@@ -5,13 +5,13 @@ import type { Carrier } from '../../carrier';
 import { closedError, inFlightError, toBusError } from '../../faults';
 import type { Operation } from '../../protocol/frames';
 import { linuxFiles, loadNative } from '../native';
-import { checkSelection, pack, roomOf, type Packed, type Transfer, type Room } from './messages';
+import { checkSelection, pack, roomOf, type Packed, type SpidevTransfer, type Room } from './messages';
 import { ModeKeeper, type ModeHandle } from './mode';
 
 /** The parts of a spi-device 3 handle that chipreg uses. */
-interface Handle extends ModeHandle {
-  transferSync(message: Transfer[]): unknown;
-  transfer(message: Transfer[], done: (error: Error | null) => void): unknown;
+interface SpiHandle extends ModeHandle {
+  transferSync(message: SpidevTransfer[]): unknown;
+  transfer(message: SpidevTransfer[], done: (error: Error | null) => void): unknown;
   closeSync(): unknown;
 }
 
@@ -29,7 +29,7 @@ export class Spidev implements Carrier {
   readonly joins = true;
   readonly path: string;
   readonly room: Room;
-  readonly #handle: Handle;
+  readonly #handle: SpiHandle;
   readonly #keeper: ModeKeeper;
   readonly #speedHz: number;
   readonly #messages: SerialQueue<number>;
@@ -38,11 +38,11 @@ export class Spidev implements Carrier {
   #closed = false;
 
   constructor(busNumber: number, chipSelect: number, mode: number, speedHz: number) {
-    const spi = loadNative('spi-device', 'SpiBus') as { openSync(busNumber: number, chipSelect: number): Handle };
+    const spi = loadNative('spi-device', 'SpiBus') as { openSync(busNumber: number, chipSelect: number): SpiHandle };
     this.room = roomOf(kernelLimit(), process.arch);
     this.path = `/dev/spidev${busNumber}.${chipSelect}`;
     this.#speedHz = speedHz;
-    let handle: Handle | undefined;
+    let handle: SpiHandle | undefined;
     try {
       // Options go in a second step: spi-device leaks its descriptor when the kernel refuses one given to openSync.
       this.#handle = handle = spi.openSync(busNumber, chipSelect);
