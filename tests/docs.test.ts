@@ -1,5 +1,5 @@
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { ROOT, tool, useWorkspace } from './support/workspace';
 
 const workspace = useWorkspace();
@@ -9,13 +9,15 @@ const pages = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
+// `PAGES=guide,README` runs the samples and commands of those pages alone.
+const chosen = pages.filter((page) => process.env.PAGES?.split(',').includes(basename(page, '.md')) ?? true);
 const textOf = (page: string) => readFileSync(join(ROOT, page), 'utf8');
 const blocksOf = (page: string, language: string) =>
   Array.from(textOf(page).matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\`$`, 'gms')), (match) => match[1]);
 const folderOf = (page: string) => page.replace(/\W/g, '-');
 
 // A sample that starts with a file name in a comment gets that name, so that others on its page can import it.
-const samples = pages.flatMap((page) =>
+const samples = chosen.flatMap((page) =>
   blocksOf(page, 'ts').map((source, i) =>
     workspace.write(`${folderOf(page)}/${/^\/\/ (\S+\.ts)\n/.exec(source)?.[1] ?? `sample${i}.ts`}`, source),
   ),
@@ -40,9 +42,8 @@ test('every TypeScript sample compiles under --strict, and runs', () => {
   expect(report.numPassedTests).toBeGreaterThanOrEqual(samples.length);
 });
 
-test.each(pages.filter((page) => textOf(page).includes('\nnpx chipreg')))(
-  'the commands of %s that need no hardware run',
-  (page) => {
+for (const page of chosen.filter((page) => textOf(page).includes('\nnpx chipreg')))
+  test(`the commands of ${page} that need no hardware run`, () => {
     const cwd = join(workspace.path, folderOf(page));
     cpSync(join(ROOT, 'docs/examples'), join(cwd, 'docs/examples'), {
       recursive: true,
@@ -60,8 +61,7 @@ test.each(pages.filter((page) => textOf(page).includes('\nnpx chipreg')))(
         stderr: '',
       });
     }
-  },
-);
+  });
 
 test('every link leads to a file', () => {
   const links = pages.flatMap((page) =>
