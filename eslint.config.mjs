@@ -34,7 +34,7 @@ const layerRules = Object.entries(layers).map(([folder, allowed]) => {
 const exported = ['TSInterfaceDeclaration', 'TSTypeAliasDeclaration', 'VariableDeclaration', 'ClassDeclaration'];
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage'] },
+  { ignores: ['dist', 'coverage', 'docs/api'] },
   js.configs.recommended,
   ts.configs.recommended,
   {

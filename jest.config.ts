@@ -12,6 +12,7 @@ const QEMU = 'tests/qemu/';
 
 const shared: Config = {
   roots: ['<rootDir>/src', '<rootDir>/tests', '<rootDir>/docs'],
+  modulePathIgnorePatterns: ['<rootDir>/docs/api/'],
   transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tests/tsconfig.json' }] },
   // Tests import the package by name, as users do, and run against the source.
   moduleNameMapper: {
