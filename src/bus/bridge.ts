@@ -84,9 +84,16 @@ async function transfer(handle: BridgeHandle, address: number, { out, inLength }
 
 /**
  * The async bus on anything with i2c-bus's promise methods, which USB and serial bridges imitate. The handle gets one
- * call at a time, and stays yours to close. A read that needs a repeated start which the bridge lacks is `unsupported`.
+ * call at a time, and stays yours to close.
  *
- * @param options - `maxTransfer` is the most bytes that the bridge takes in one message, such as 60.
+ * - A read that needs a repeated start which the bridge lacks is `unsupported`; a stop never takes its place.
+ *   `I2CBusSoft16` may send that stop, so its `supportsMultiByteDataAddress` is ignored.
+ * - Too few bytes are a `short-transfer`.
+ * - An error is `no-ack` if it has such an errno, or says "NACK", "not acked" or "no acknowledge".
+ * - A handle of i2c-bus itself is treated as by {@link I2cBus}, with a file descriptor opened for each transaction.
+ *
+ * @param options - `maxTransfer` is the most bytes that the bridge takes in one message. For
+ * `@johntalton/i2c-bus-mcp2221` that is 60.
  */
 export function overBridge(handle: BridgeHandle, options: { readonly maxTransfer?: number } = {}): AsyncBus {
   checkOptions('overBridge', options, { maxTransfer: expects.integer(1, 2 ** 20) });

@@ -21,10 +21,15 @@ function checked<T>(request: BusRequest, result: T): T {
 }
 
 /**
- * Repeats a transfer when it fails in a way that may pass. Its page and its switch's channel are selected again first.
+ * Repeats a transfer after a fault that may pass: `no-ack`, `busy`, `timeout`, `short-transfer` or `io`.
  *
- * A failed transfer may have reached the chip. Repeating is unsafe for FIFOs, clear-on-read registers, commands and
- * triggers, and flag acknowledgements: bytes or events can be lost or doubled.
+ * **A failed transfer may have reached the chip.** Repeating is unsafe for FIFOs, clear-on-read registers, commands and
+ * triggers, and flag acknowledgements: bytes or events can be lost or doubled. A FIFO or a clear-on-read register is not
+ * read again after a bad checksum, which proves that its bytes are gone.
+ *
+ * The repeat does all that the first attempt needed, wherever this wrapper stands. It selects the page and the switch's
+ * channel again, gives the chip its time after a write, and reads a counted block from its count. Such a repeat starts
+ * from the top, so wrappers outside this one see the failed attempt too. Polling within `busyMs` uses up no attempt.
  */
 export function withRetry<B extends AnyBus>(bus: B, options: RetryOptions = {}): Wrapped<B> {
   checkOptions('withRetry', options, { attempts: expects.integer(1, 1000), delayMs: expects.upTo(MAX_PAUSE_MS) });

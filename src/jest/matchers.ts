@@ -105,7 +105,10 @@ function someAt(
   return result(pass, expectation, traffic);
 }
 
-/** The matchers, for `expect.extend` where `expect` is no global. Importing `chipreg/jest` adds them otherwise. */
+/**
+ * The matchers that {@link ChipMatchers} describes. Importing `chipreg/jest` adds them to Jest's global `expect`. With
+ * `injectGlobals: false`, pass them to `expect.extend` yourself.
+ */
 export const matchers = {
   /** Some successful write started at the register, or was of the named command or memory, with exactly these bytes if they are given. */
   toHaveWritten(subject: unknown, register: RegisterRef | string, bytes?: Uint8Array | readonly number[]): Result {

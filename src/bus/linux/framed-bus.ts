@@ -50,7 +50,21 @@ export function withFastReads(view: Bus & AsyncBus, reads: object): Bus & AsyncB
 
 /** A transport whose transfers depend on a chip's framing. Used directly, it applies the default framing. */
 export abstract class FramedBus implements Bus {
-  /** The kernel runs one transfer at a time, so a synchronous one may start beside an asynchronous one. */
+  /**
+   * The kernel runs one transfer at a time, so a synchronous one may start beside an asynchronous one.
+   *
+   * A property or a synchronous method goes through while async calls to its chip are running or queued, if all of this is
+   * true of it and of each of them. Otherwise it throws a `BusError` of kind `'busy'`.
+   *
+   * - They share no register that either writes, or whose read has an effect. Guards and `scale.by` fields count as read.
+   * - None involves a page or its selection, a switch, a reset, a FIFO, a `low-first` split, a command, a delay, `busyMs`,
+   *   a counted block, an SPI transfer of several frames, or a read with `repeatedStart: false`.
+   * - The bus has `concurrent: true`. `I2cBus`, `SpiBus` and `MockBus` do. `withRetry` and `withTrace` keep it, and
+   *   `wrapBus` drops it.
+   *
+   * An async call that waits for a shared bus counts as running. On a bus with synchronous methods, `waitFor` causes `busy`
+   * only during a read delay, the pause after a page's selection, or a write cycle (`busyMs`).
+   */
   readonly concurrent = true;
   /** Headers, checksums and delays are applied. */
   readonly protocol = true;

@@ -17,12 +17,23 @@ export interface SpiOptions extends SharingOptions {
 }
 
 /**
- * One chip select of a Linux SPI bus, on the spi-device package. Each transfer is one selection of the chip, of at
- * most spidev's `bufsiz` (4096 bytes unless changed). The `address` of a transfer matters only to a header that
- * carries it.
+ * One chip select of a Linux SPI bus, on the spi-device package. Words have 8 bits. A transfer has at most spidev's
+ * `bufsiz`, usually 4096 bytes. Its `address` matters only to a header that carries it.
  *
- * - write: `pointer|writeFlag data`
- * - read: `pointer|readFlag`, the dummy bytes, then zeros while the data comes in
+ * | Transfer | Bytes sent |
+ * | --- | --- |
+ * | Write | The register's address with `writeFlag`, then the data |
+ * | Read | The register's address with `readFlag`, `dummyBytes` zeros, then a zero for each byte read |
+ *
+ * The bits of both direction flags are cleared first, so by default a write to 0xf4 sends `74`.
+ *
+ * - **Messages.** The selections of one access go to the kernel as one message where nothing must come between them, and
+ *   Linux releases the chip for 10 µs between two. A chip that needs longer needs `delayMs`. Under a wrapper, each
+ *   transfer is a message of its own.
+ * - **Pauses.** `spi.readDelayUs` is timed by the kernel, and is at most 65,535 µs.
+ * - **The mode** belongs to the device file, and anyone who opens that can change it. So each transfer first restores its
+ *   own mode, bit order and word size. A program that takes no lock can still change them between that and the transfer.
+ *   Opening a `SpiBus` sets the mode for other programs too, and closing does not set it back.
  */
 export class SpiBus extends FramedBus {
   /** The chip select names the chip, so devices need no address. */

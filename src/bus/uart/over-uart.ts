@@ -16,8 +16,23 @@ export interface UartOptions {
 const lines = new WeakMap<UartPort, SerialLine>();
 
 /**
- * The async bus on a serial port, for classes that have a `packet`. The port has one request in flight, and stays yours
- * to open and close. Addresses are optional, from 0 to 255.
+ * The async bus on a serial port, for classes that have a `packet`. A command's own bytes go as they are. The port stays
+ * yours to open and close. An address is from 0 to 255, and 0 if there is none. `busyMs` is waited out, since nothing
+ * acknowledges.
+ *
+ * A missing or short reply is a `timeout`, a wrong echo is `io`, and a port that closes gives `closed`.
+ *
+ * ## Noise and late replies
+ *
+ * The port has one request in flight. Before each, input is dropped until the line has been quiet for 5 ms, and after a
+ * fault for another `timeoutMs`.
+ *
+ * After a request that went unanswered, or whose answer the packet refused, the next reply is held back: for `timeoutMs`,
+ * and as long again as has passed since that request, up to about ten timeouts. If a second reply follows, the request
+ * fails with `io`. So a late reply can pass for the next one only if the chip leaves that request unanswered for as long.
+ *
+ * Have the packet's `reply` check what the protocol repeats of the request, and refuse noise, since bytes beyond
+ * `receive` are dropped. They are an `io` fault only if nothing checks the reply, and they come within 5 ms.
  */
 export function overUart(port: UartPort, options: UartOptions = {}): AsyncBus {
   checkOptions('overUart', options, { echo: expects.boolean, timeoutMs: expects.integer(1, 3_600_000) });

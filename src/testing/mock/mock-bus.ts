@@ -27,7 +27,10 @@ import { framingOf, SimulatedBus, withFraming } from '../simulated-bus';
 
 /** Options of a {@link MockBus}. */
 export interface MockBusOptions {
-  /** Default `'i2c'`. An SPI bus is one chip select, so its devices need no address. */
+  /**
+   * Default `'i2c'`. An SPI bus is one chip select, so its devices need no address, and a lone chip answers them all.
+   * Several chips on it must differ in the `d` bits of their header.
+   */
   readonly wire?: 'i2c' | 'spi';
   /** A serial line, in place of `wire`. Its classes need a `packet`, and a device without an address is at 0. */
   readonly uart?: boolean;
@@ -60,11 +63,28 @@ export function chipAt(bus: MockBus, address: number, framing?: Framing): Simula
   return framing ? undefined : chips.get(address);
 }
 
-/** A bus of simulated chips, with a log of its traffic. An address without a chip gives `no-ack`, or on a UART `timeout`. */
+/**
+ * A bus of mock chips, with a log of its traffic. An address without a chip gives `no-ack`, or on a UART `timeout`.
+ *
+ * It skips the delays that a class declares, and starts no timers. It refuses what a real bus could not frame, such as
+ * a length that ends inside a checksum's group.
+ *
+ * @example
+ * ```ts
+ * const bus = new MockBus();
+ * bus.attach(0x48, Lm75).fields.temperature = 21.5;
+ * new Lm75(bus).temperature; // 21.5
+ * ```
+ */
 export class MockBus extends SimulatedBus {
   /** Every transaction so far, in order. A failed one has a `fault`. */
   readonly transactions: Transaction[] = [];
-  /** The same traffic as lines of wire text, such as `S 68 W 0e Sr 68 R 1f P`: with headers and checksums. */
+  /**
+   * The same traffic as lines of wire text, such as `S 68 W 0e Sr 68 R 1f P`: with headers and checksums.
+   *
+   * On I2C, a `no-ack` shows as a `NACK` at the address. Any other fault makes its line a comment, such as
+   * `# timeout: S 48 W 01 01 P`. On SPI, a write has no received half, and a read receives zeros outside its data.
+   */
   readonly frames: string[] = [];
   /** Set it to `false` to keep a long run from growing the log. */
   logging = true;

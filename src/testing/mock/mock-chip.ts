@@ -30,10 +30,45 @@ export type RegisterOrField<D> = RegisterRef | FieldName<D>;
 /** The chip's side of a command's function. */
 type Handler<F> = F extends (...args: infer A) => Promise<infer R> ? (...args: A) => R | Uint8Array : never;
 
-/** One simulated chip on a `MockBus`. Nothing here is a bus transaction or has a read's or write's side effects. */
+/**
+ * One chip on a {@link MockBus}, seen from the test's side. Nothing here is traffic, or has the side effects of a read or
+ * a write. Where a method takes a register, give an address, a `register()` handle or the name of a field.
+ *
+ * ## What the driver's write does
+ *
+ * 1. The bytes land. A `@WritableWhen` field keeps its old bits if its guard was not met just before its register was
+ *    written. `@ValidWhen` drops nothing.
+ * 2. Write hooks run. They see `@SelfClearing` fields still set, and the chip not yet reset.
+ * 3. `@SelfClearing` fields clear, and a `@ResetsChip` write resets the chip as `reset()` does. Whatever a hook set or
+ *    pushed stays; `set` counts as setting every bit of its bytes.
+ *
+ * So to play a chip that stays busy, set its trigger again in a hook:
+ *
+ * ```ts
+ * chip.onWrite('start', () => (chip.fields.start = true));
+ * ```
+ *
+ * ## What other declarations do
+ *
+ * | Declared | The mock chip |
+ * | --- | --- |
+ * | `@WriteOnly` | Reads the bits as 0 |
+ * | `@ResetsChip` on a bit | Reads it back as `false` |
+ * | `@ReadHasEffect` | Changes nothing. Give the read its effect with `onRead` |
+ * | `@Command` | Stores nothing. It resets if the command is `@ResetsChip`, also on a raw write of the same bytes |
+ * | `writeAddress` | Takes writes there, and drops those to the read address. `set`, `get` and hooks use the read address |
+ * | A page in the header | Uses each transfer's page. Without `pageSelect`, a plain address in `set` and `get` means page 0 |
+ * | `writePage` | Goes on at the start of the page when a write passes its end |
+ * | `busyMs` | Is never busy. Play a write cycle with `bus.failNext('no-ack', { after: 1, times: 3 })` |
+ * | `counted` | Runs read hooks, and takes a queued value, once for the block's two reads |
+ * | A `@Fifo` overlaid on data registers | Answers from the FIFO in whole records, and keeps the last in the registers. While the FIFO is empty, the registers answer |
+ */
 export interface MockChip<D extends Device = Device> {
   readonly address: number;
-  /** The chip's fields, read-only and write-only ones included. Needs a chip that was attached with a class. */
+  /**
+   * The chip's fields, read-only and write-only ones included. It needs a chip that was attached with a class.
+   * Setting one ignores guards, `min` and `max`. A `scale.by` field takes the scale that the chip has at that moment.
+   */
   readonly fields: MockFields<D>;
   /** This chip's part of the bus's log. */
   readonly transactions: readonly Transaction[];

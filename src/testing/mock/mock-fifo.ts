@@ -2,7 +2,7 @@ import { BusError } from '../../index';
 import { copyBytes } from '../../util/checks';
 import { count } from '../../util/format';
 
-/** The chip's side of a FIFO. */
+/** The chip's side of a FIFO. A driver that reads more than it holds gets a `short-transfer` fault. */
 export interface MockFifo {
   /** The number of bytes waiting to be read. */
   readonly length: number;

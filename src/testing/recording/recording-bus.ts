@@ -34,8 +34,10 @@ function notingAbsorbed(bus: AnyBus, faults: Map<string, BusErrorKind[]>): AnyBu
 }
 
 /**
- * Wraps any bus and notes its traffic, faults included, for a `ScriptedBus` to replay.
- * Of the transfer methods it has those that the wrapped bus has.
+ * Wraps any bus and notes its traffic, faults included, for a {@link ScriptedBus} to replay. Of the transfer methods it
+ * has those that the wrapped bus has. {@link Recording} describes what it saves.
+ *
+ * If a `withRetry` is around the recorder, put one around the replay too. One that is inside the recorder needs none.
  */
 export class RecordingBus implements Bus, AsyncBus {
   /** The traffic so far. */

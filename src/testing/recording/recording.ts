@@ -21,27 +21,76 @@ export interface ScriptStep {
   readonly fault?: BusErrorKind;
 }
 
-/** Bus traffic as it is saved. Every later release reads every earlier version. */
+/**
+ * Bus traffic as {@link RecordingBus} saves it. Every later release opens every earlier version.
+ *
+ * ```json
+ * {"format":"chipreg-recording","version":1,"steps":[
+ * {"op":"write","address":98,"register":0,"data":"04","fault":"no-ack"},
+ * {"op":"read","address":98,"register":15,"data":"01 2c"}
+ * ]}
+ * ```
+ *
+ * Each step is a {@link ScriptStep}, with its bytes in hex. A file may have up to 64 MiB, and a byte-order mark, UTF-16
+ * or CRLF. A damaged one, or one that needs a newer release, is a `ValueError`.
+ *
+ * ## Versions
+ *
+ * A recording is version 1, unless it needs a **feature**. Then it has, say, `"version":2,"features":["page"]`.
+ *
+ * | Feature | Needed for |
+ * | --- | --- |
+ * | `page`, `args`, `memory` | Steps with the member of that name |
+ * | `wideRegister` | Registers above 0xffff |
+ * | `wideAddress` | Addresses above 127 |
+ * | `uart` | A serial line |
+ *
+ * ## Recordings of earlier releases
+ *
+ * A recording of version 2, or with `notes`, is matched exactly. Earlier releases wrote no notes, so `RecordingBus`
+ * writes them, even empty, where its recording could be taken for an earlier release's.
+ *
+ * Any other recording may have the reads of one call in another release's order, and may select a page that is selected
+ * already. The replay follows it, and every reply is a recorded one, with one exception. Two shipped drivers make reads
+ * that their first release did not:
+ *
+ * - `Mpu6050` reads its id before the first sample, and its ranges after `wake()`.
+ * - `Pcf8523.setTime` reads the battery switch-over setting.
+ *
+ * If such a recording lacks these, the replay assumes their replies, and warns you to record again. It does so only for
+ * those two classes, and for a subclass that overrides none of `sample`, `sampleAsync`, `readFifo`, `wake` and
+ * `setTime`. It assumes no ranges behind a switch. It cannot tell the driver's read of the id from your own read of
+ * `chipId` at that place.
+ *
+ * Any other difference is a mismatch; the manual's page on upgrading lists the recordings to make again.
+ */
 export interface Recording {
   readonly format: 'chipreg-recording';
+  /** 1, or 2 if the recording has `features`. */
   readonly version: number;
   /** From version 2: what the recording needs of its reader beyond version 1. */
   readonly features?: readonly string[];
   /** Present if the bus was SPI. */
   readonly addressless?: true;
-  /** What decided the outcome, and no step shows. A recording that has notes, even none, needs no migration. */
+  /**
+   * What decided the outcome, where the steps alone would not. Notes count steps from 1, so renumber them if you add or
+   * remove a step.
+   */
   readonly notes?: {
     /** How often a `withRetry` inside the recorder tried a transfer. */
     readonly attempts?: number;
-    /** Whether the bus was shared, so that each access selected its page and channel anew. */
+    /** Whether the bus was shared, so that each access selected its page and channel anew. Its replay is then shared too. */
     readonly shared?: boolean;
     /** The bus's own limit, where that may have cut a transfer. */
     readonly maxTransfer?: number;
-    /** The faults that it hid, each with its step, from 1. They end what a device believes, as others do. */
+    /**
+     * The faults that this `withRetry` hid, as `[step, kind]`. A replay meets them again, so that its device forgets the
+     * same cache and page.
+     */
     readonly absorbed?: readonly (readonly [step: number, fault: BusErrorKind])[];
-    /** The steps, from 1, whose `io` fault was a `ChecksumError`. */
+    /** The steps whose `io` fault was a `ChecksumError`. */
     readonly badChecksums?: readonly number[];
-    /** The steps, from 1, whose `no-ack` came after a write, and was not taken for its write cycle. */
+    /** The steps whose `no-ack` came after a write, and was not taken for its write cycle (`busyMs`). */
     readonly unanswered?: readonly number[];
   };
   readonly steps: readonly ScriptStep[];

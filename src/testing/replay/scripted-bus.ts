@@ -16,7 +16,11 @@ import { wireScript } from './wire-script';
 /** Time stands still, so that a replay never depends on speed. */
 const FROZEN = skippingClock(() => 0);
 
-/** Replays an exact list of transactions. Anything else is a `BusError` that names the step or the line. */
+/**
+ * Plays the chip's side of a script: a {@link Recording}, a list of steps, or wire text. The driver must send exactly
+ * that, in that order. Anything else is a `BusError` that names the step or the line, what it expected and what came.
+ * A replay skips delays.
+ */
 export class ScriptedBus extends SimulatedBus {
   /** `true` for a script of SPI. */
   readonly addressless: boolean;
@@ -30,7 +34,20 @@ export class ScriptedBus extends SimulatedBus {
   }
 
   /**
-   * Replays wire text, such as `S 68 W 0e Sr 68 R 1f P`, under the protocol layer that real buses use.
+   * Replays wire text, such as `S 68 W 0e Sr 68 R 1f P`, framed as on a real bus.
+   *
+   * A line is one frame, and all lines are of one kind. Case and spacing are free, and `#` starts a comment. A bad line is
+   * a `ValueError` that names it. On SPI or a UART, devices need no address.
+   *
+   * | Word | Meaning |
+   * | --- | --- |
+   * | `S`, `Sr`, `P` | Start, repeated start and stop. Each start is followed by a 7-bit address, and `W` or `R`. A stop does not match a repeated start |
+   * | `0e` | A byte: two hex digits, with or without `0x` |
+   * | `xx` | Any byte. In a reply it reads as 0 |
+   * | `NACK` | The chip did not acknowledge the address or the written byte before it, so the line ends with a `no-ack` fault. After the last byte of a read it is normal, and ignored |
+   * | `SPI sent < received` | One selection, with as many bytes received as sent. The received half may be left out, and is then all `xx` |
+   * | `UART request < reply` | A request and its reply, without any echo. A reply that is left out is a `timeout` |
+   *
    * @param text - Up to 4 MiB: a string, a list of lines, or the bytes of a file.
    */
   static fromWire(text: string | readonly string[] | Uint8Array): ScriptedBus {

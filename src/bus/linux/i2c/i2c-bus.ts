@@ -23,10 +23,35 @@ export interface I2cOptions extends SharingOptions {
 export type I2cHandle = { i2cFuncsSync(): unknown } | { bus(): { i2cFuncsSync(): unknown } };
 
 /**
- * A Linux I2C bus, on the i2c-bus package. A message has at most 8192 bytes.
+ * A Linux I2C bus, on the i2c-bus package. Addresses have 7 bits.
  *
- * - write: `S addr W pointer data P`
- * - read: `S addr W pointer Sr addr R data P`; with `repeatedStart: false`, `S addr W pointer P`, `S addr R data P`
+ * The **pointer** is the register's address, with `burstFlag` in its first byte on transfers of several bytes.
+ *
+ * | Transfer | Wire |
+ * | --- | --- |
+ * | Write | `S addr W pointer data P` |
+ * | Read | `S addr W pointer Sr addr R data P` |
+ * | Read with `repeatedStart: false` | `S addr W pointer P`, `S addr R data P` |
+ * | Read with `addressWidth: 0` | `S addr R data P` |
+ *
+ * ## Limits
+ *
+ * - **Size.** The kernel takes 8192 bytes in a message, a write's pointer included.
+ * - **koffi.** A repeated start with a 2-byte pointer or more than 32 bytes needs the `I2C_RDWR` ioctl, which i2c-bus
+ *   lacks. It goes through the optional koffi package. Without koffi it is `unsupported`; a stop never takes its place.
+ *   koffi's 32-bit ARM binary needs ARMv7 and glibc 2.34.
+ * - **SMBus-only adapters** read up to 32 bytes after a 1-byte pointer and a repeated start, read single bytes otherwise,
+ *   and write up to 33 bytes with the pointer, as far as the adapter has those calls. A 1-byte header counts as a
+ *   pointer, and a checksum as data. The rest is `unsupported`, before any traffic.
+ * - **MCP2221.** Linux's `hid-mcp2221` sends no read for an I2C block read, and puts a data byte in a Quick write. chipreg
+ *   knows the adapter by its name in `/sys` and uses neither call, so reads of more than 2 bytes need koffi there.
+ * - **CP2112.** Its driver reports a missing acknowledge as `ETIMEDOUT`. So the kind is `timeout`, which `busyMs` does not
+ *   retry.
+ * - **Addresses that a kernel driver owns** are refused with kind `'busy'`, unless `forceAccess` is set. A driver that
+ *   binds after chipreg has used the address may go unnoticed. i2c-bus by itself sends a second attempt to the general
+ *   call, 0x00, where the byte 06 resets chips. That cannot happen through this class, which uses file descriptors of its
+ *   own, and drops them after each failure.
+ * - **Worker threads** share no queues, and i2c-bus loads in only one thread of a process. Keep a bus in one thread.
  */
 export class I2cBus extends FramedBus {
   /** Shared by every `I2cBus` on the same bus number. */
@@ -91,7 +116,7 @@ export class I2cBus extends FramedBus {
   /**
    * Tells whether a chip is at an address, the way i2cdetect does: a one-byte read at 0x30 to 0x37 and 0x50 to 0x5f,
    * where a write can harm an EEPROM, and an empty write elsewhere. An adapter without the empty write reads everywhere.
-   * `'owned'`: a kernel driver has it; nothing is sent.
+   * `'owned'`: a kernel driver has it; nothing is sent. Any probe can still confuse an unusual chip.
    */
   probe(address: number): 'present' | 'absent' | 'owned' {
     const [locks, send] = [locksOf(this), () => probe(this.#adapter, address)];

@@ -11,7 +11,25 @@ import { loadLockCalls, type LockCalls } from './syscalls';
 
 /** The options for a bus that other processes use. */
 export interface SharingOptions {
-  /** Holds the kernel's lock on the device file for each access, and trusts nothing between two. It needs koffi. */
+  /**
+   * Takes turns with other programs, through wrappers and switches too. It needs koffi; without that, `open` fails with
+   * kind `'unsupported'`.
+   *
+   * An **access** is one use of a property, one call such as `writeFields`, or one raw transfer or probe. Each holds
+   * `flock` on the device file, from selecting its channel and page to its last write. So `flock(1)` and Python's
+   * `fcntl.flock` cooperate. A process that is killed frees its locks.
+   *
+   * - **What is remembered.** The page, a switch's channel, the cache and `recall` last for one access, so a program that
+   *   took no lock does no harm once it has ended. Write-only bits are still sent as this instance last wrote them, and
+   *   remembered flags stay.
+   * - **Jobs.** An `exclusive` job holds an open file description (OFD) lock on the byte at its chip's address, and not
+   *   the bus. Chips with one address on different channels share that byte.
+   * - **Waiting.** A property blocks while it waits for the lock, and an async call does not.
+   * - **Fairness.** A process that has used a lock for 25 ms on end finishes what is under way, and leaves it free for 2 ms.
+   * - **Pauses.** The bus is free during a write's delay and its write cycle (`busyMs`), as between an EEPROM's pages. It
+   *   is kept where a later transfer rests on what came before: after a page's selection, between a read and the last
+   *   write, in a write with guards, during a read's delay, and between retries.
+   */
   readonly shared?: boolean;
   /** How long to wait for another process, before a `BusError` of kind `'busy'`. Default 10,000. */
   readonly lockTimeoutMs?: number;
