@@ -15,6 +15,8 @@ test('the manual shows what is printed', () => {
   const capture = readFileSync(join(ROOT, 'docs/examples/ds3231-capture.txt'), 'utf8');
   expect(decode('Ds3231 -', capture).stdout).toBe(/```text\n(.*?)```/s.exec(page)![1]);
   expect(decode('Ds3231 - --json', capture).stdout).toContain(/```json\n(.*?)```/s.exec(page)![1]);
+  const marked = /## Marks.*?```text\n(.*?)```/s.exec(page)![1];
+  expect(decode('Ds3231 -', 'S 68 W 11 19 00 P').stdout).toContain(marked);
 });
 
 test('the only address that answers stands in for the default, and of several the user picks', () => {

@@ -4,6 +4,7 @@ import { splitAtThen } from '../flags/arguments';
 import { takesConnection, withDevice, type ConnectionOptions } from '../connection/connect';
 import { handleInterrupt, uninterrupted } from '../terminal/interrupt';
 import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
+import { CALL_HELP } from '../help/live';
 import { addExamples, print, printJson, reportNotes } from '../terminal/output';
 import { formatReading, ShownValues } from '../text/shown-values';
 import { parseStep, runStep } from '../requests/steps';
@@ -45,4 +46,5 @@ export function addCall(program: Command): void {
     'call Scd4x start then measure --simulate',
     'call Eeprom24c02 write 16 hex:c0ffee then read 16 3 --mock',
   ]);
+  command.addHelpText('after', CALL_HELP);
 }

@@ -15,6 +15,7 @@ import { UsageError } from '../../util/usage-error';
 import { hexOption, integerOption } from '../flags/arguments';
 import { formatOthers, jsonPrinter, textPrinter, wirePrinter, type Printer } from '../text/decoded-accesses';
 import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
+import { DECODE_HELP } from '../help/decode';
 import { addExamples, report } from '../terminal/output';
 
 interface Options extends DriverOptions, Start, Omit<CaptureOptions, 'addressBits' | 'note'> {
@@ -184,4 +185,5 @@ export function addDecode(program: Command): void {
     'decode ./lidar.ts - --address 0x62',
     'decode Sht3x trace.txt --wire',
   ]);
+  command.addHelpText('after', DECODE_HELP);
 }

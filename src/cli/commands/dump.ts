@@ -19,6 +19,7 @@ import { formatDump } from '../dump/format';
 import { parseI2cdump } from '../../captures/i2cdump';
 import { readInput } from '../terminal/input';
 import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
+import { DUMP_HELP } from '../help/live';
 import { addExamples, print, printJson } from '../terminal/output';
 import { UsageError } from '../../util/usage-error';
 
@@ -80,4 +81,5 @@ export function addDump(program: Command): void {
     .option('--json', 'print JSON')
     .action(dump);
   addExamples(command, ['dump Ds3231 --bus 1', 'dump ./lidar.ts --mock', 'dump Ina219 --from words.txt']);
+  command.addHelpText('after', DUMP_HELP);
 }

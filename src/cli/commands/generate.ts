@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
 import { addChipFlags, chipOptionsOf, type ChipFlags } from '../flags/chip-flags';
 import { readInput } from '../terminal/input';
+import { GENERATE_HELP } from '../help/generate';
 import { addExamples, print, printJson, report } from '../terminal/output';
 import { accessOption, columnOption, prefixOption, rowsOption, tableOption } from '../flags/table-flags';
 import { generateDriver, MAX_TABLE_MIB } from '../../generate/generate-driver';
@@ -80,4 +81,5 @@ export function addGenerate(program: Command): void {
     'generate registers.csv --name Sensor --address 0x40 --register-width 2 > sensor.ts',
     'generate lidar.csv --name Lidar --address 0x62 --addressing byte --no-repeated-start --burst-flag 0x80',
   ]);
+  command.addHelpText('after', GENERATE_HELP);
 }

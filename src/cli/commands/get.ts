@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { describeDevice } from '../../index';
 import { takesConnection, withDevice, type ConnectionOptions } from '../connection/connect';
 import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
+import { GET_HELP } from '../help/live';
 import { addExamples, print, printJson, reportNotes } from '../terminal/output';
 import { formatReading, ShownValues } from '../text/shown-values';
 import { NamesToRead } from '../requests/targets';
@@ -34,4 +35,5 @@ export function addGet(program: Command): void {
     'get Lm75 TOS 0x01 --mock',
     'get Ds3231 time lostPower --mock --json',
   ]);
+  command.addHelpText('after', GET_HELP);
 }

@@ -5,6 +5,7 @@ import { descriptionsOf } from '../map/descriptions';
 import { renderHtml } from '../map/html';
 import { renderMarkdown } from '../map/markdown';
 import { outline } from '../map/outline';
+import { MAP_HELP } from '../help/map';
 import { addExamples, print, printJson } from '../terminal/output';
 
 async function map(reference: string, options: DriverOptions & { html?: boolean; json?: boolean }): Promise<void> {
@@ -24,4 +25,5 @@ export function addMap(program: Command): void {
     .option('--json', 'print what describeDevice returns')
     .action(map);
   addExamples(command, ['map Ads1115 > ads1115.md', 'map ./lidar.ts --html > lidar.html']);
+  command.addHelpText('after', MAP_HELP);
 }

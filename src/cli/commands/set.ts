@@ -9,6 +9,7 @@ import { checkWrites, parseWrites } from '../requests/assignments';
 import { takesConnection, withDevice, type AnyDevice, type ConnectionOptions } from '../connection/connect';
 import { WriteLog } from '../connection/dry-run';
 import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
+import { SET_HELP } from '../help/live';
 import { addExamples, print, printJson, reportNotes } from '../terminal/output';
 
 type Options = ConnectionOptions & DriverOptions & { dryRun?: boolean; json?: boolean };
@@ -105,4 +106,5 @@ export function addSet(program: Command): void {
     'set Ds3231 time=now lostPower=false --bus 1',
     `set Ds3231 'alarm1={"every":"day","hour":7,"minute":30}' --mock`,
   ]);
+  command.addHelpText('after', SET_HELP);
 }

@@ -10,6 +10,7 @@ import { handleInterrupt, uninterrupted } from '../terminal/interrupt';
 import { keepGoing } from '../watch/keep-going';
 import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
 import { membersOf } from '../requests/members';
+import { WATCH_HELP } from '../help/live';
 import { addExamples, formatValue, paint, print, printJson, reportNotes } from '../terminal/output';
 import { LivePlot } from '../watch/plot';
 import { formatReading, ShownValues } from '../text/shown-values';
@@ -145,4 +146,5 @@ export function addWatch(program: Command): void {
     'watch Ads1115 measure 0 measure 1 --mock --count 3 --csv',
     'watch Ina219 busVoltage --mock --count 3 --json',
   ]);
+  command.addHelpText('after', WATCH_HELP);
 }
