@@ -1,13 +1,19 @@
-// Builds dist: tsc's declarations, and its code joined into a few CommonJS files, since each file costs time to load.
-import { execFileSync } from 'node:child_process';
+// Builds dist: TypeScript's declarations, and its code joined into a few CommonJS files, since each file costs time to
+// load. Types are not checked here, but by `npm run typecheck`. The flag --source-maps is for `npm run coverage`.
 import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { createRequire } from 'node:module';
+import { join, relative, resolve, sep } from 'node:path';
 import process from 'node:process';
 // The WebAssembly build, since an install without optional packages lacks the native one.
 import { rollup } from '@rollup/wasm-node';
 
+// Not `import`, for which Node would first scan all 9 MB for the names of its exports.
+const ts = createRequire(import.meta.url)('typescript');
+
 const ENTRIES = ['index', 'testing/index', 'jest/index', 'vitest/index', 'drivers/index', 'simulate/index', 'cli/main'];
-const CORE = /[\\/]dist[\\/](errors\.js$|index\.js$|(util|codecs|bus|map|device|decorators)[\\/])/;
+// The package's only ES module, which stays outside the bundle.
+const ES_MODULE = 'src/vitest/register.mts';
+const CORE = /^(errors\.ts$|(util|codecs|bus|map|device|decorators)\/)/;
 // These packages would be most of an install, and each one's own one-file build is a twentieth of that.
 const COPIED = {
   'markdown-it': {
@@ -18,40 +24,66 @@ const COPIED = {
 };
 const copyOf = (id) => `cli/${COPIED[id].packages[0]}`;
 
+const sourcemap = process.argv.includes('--source-maps');
+
+const { options, fileNames } = ts.parseJsonConfigFileContent(
+  ts.readConfigFile('tsconfig.json', ts.sys.readFile).config,
+  ts.sys,
+  resolve('.'),
+);
+const host = ts.createCompilerHost(options);
+const typed = ts.createProgram(fileNames, { ...options, noCheck: true }, host);
+// The declarations keep the comments; in the code they would only be more to read. So the code needs options of its own,
+// but it shares the parsed files.
+const plain = ts.createProgram(
+  fileNames,
+  {
+    ...options,
+    noCheck: true,
+    declaration: false,
+    removeComments: true,
+    sourceMap: sourcemap,
+    module: ts.ModuleKind.Preserve,
+    moduleResolution: ts.ModuleResolutionKind.Bundler,
+  },
+  { ...host, getSourceFile: (name, ...rest) => typed.getSourceFile(name) ?? host.getSourceFile(name, ...rest) },
+);
+stopOn(typed.getSyntacticDiagnostics());
 rmSync('dist', { recursive: true, force: true });
-const tsc = (flags) =>
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags.split(' ')], { stdio: 'inherit' });
-tsc('--emitDeclarationOnly');
-// The declarations keep the comments; in the code they would only be more to read.
-tsc('--noCheck --removeComments --declaration false --module preserve --moduleResolution bundler');
 
 const bundle = await rollup({
-  input: Object.fromEntries(ENTRIES.map((name) => [name, `dist/${name}.js`])),
-  external: (id) => !id.startsWith('.') && !id.startsWith('dist/') && !id.startsWith(resolve('dist')),
-  // tsc's helpers look for themselves on `this`.
+  input: Object.fromEntries(ENTRIES.map((name) => [name, resolve(`src/${name}.ts`)])),
+  external: (id) => !id.startsWith('.') && !id.startsWith(resolve('src')),
+  // TypeScript's helpers look for themselves on `this`.
   context: 'globalThis',
   plugins: [
-    { name: 'folders', resolveId: resolveFolder },
+    { name: 'typescript', resolveId: (path, importer) => importer && sourceAt(path, importer), load: codeOf },
     {
       name: 'copies',
-      renderChunk: (code) =>
-        code.replace(/require\('([^']+)'\)/g, (call, id) => (id in COPIED ? `require('../${copyOf(id)}.js')` : call)),
+      // Only columns move, so the source map still finds each line.
+      renderChunk: (code) => ({
+        code: code.replace(/require\('([^']+)'\)/g, (call, id) =>
+          id in COPIED ? `require('../${copyOf(id)}.js')` : call,
+        ),
+        map: null,
+      }),
     },
   ],
 });
-for (const file of readdirSync('dist', { recursive: true })) if (file.endsWith('.js')) rmSync(join('dist', file));
 await bundle.write({
   dir: 'dist',
   format: 'cjs',
   esModule: true,
+  sourcemap,
   // Not 'es2015': Node finds no named export behind an arrow function.
   generatedCode: { constBindings: true, objectShorthand: true },
   hoistTransitiveImports: false,
   // One copy of the core serves every entry, and so both require and import.
-  manualChunks: (id) => (CORE.test(id) && !id.endsWith(join('dist', 'index.js')) ? 'device/core' : undefined),
+  manualChunks: (id) => (CORE.test(relative('src', id).replaceAll(sep, '/')) ? 'device/core' : undefined),
   chunkFileNames: ({ name }) => (name === 'device/core' ? '[name].js' : 'shared/[name].js'),
 });
 chmodSync('dist/cli/main.js', 0o755);
+host.writeFile('dist/vitest/register.mjs', codeOf(resolve(ES_MODULE)).code, false);
 
 for (const [id, { file, packages }] of Object.entries(COPIED)) {
   const licences = packages.map((name) => {
@@ -64,20 +96,36 @@ for (const [id, { file, packages }] of Object.entries(COPIED)) {
 }
 
 // Only the declarations that an entry leads to are of use, and each file takes a block on a board's card.
-const declarations = new Set(ENTRIES.filter((name) => name !== 'cli/main').map((name) => resolve(`dist/${name}.d.ts`)));
-for (const file of declarations) {
-  for (const [, path] of readFileSync(file, 'utf8').matchAll(
-    /(?:from |import\(?|path=) ?['"](\.[^'"]*?)(?:\.js|\.d\.ts)?['"]/g,
-  )) {
-    declarations.add([`${path}.d.ts`, `${path}/index.d.ts`].map((name) => resolve(file, '..', name)).find(existsSync));
-  }
-}
-for (const file of readdirSync('dist', { recursive: true })) {
-  if (file.endsWith('.d.ts') && !declarations.has(resolve('dist', file))) rmSync(join('dist', file));
+const declared = new Set(
+  [...ENTRIES.filter((name) => name !== 'cli/main').map((name) => `src/${name}.ts`), ES_MODULE].map((name) =>
+    resolve(name),
+  ),
+);
+for (const file of declared) {
+  const write = (name, text) => {
+    host.writeFile(name, text, false);
+    for (const [, path] of text.matchAll(/(?:from |import\(?) ?['"](\.[^'"]*?)(?:\.js)?['"]/g)) {
+      declared.add(sourceAt(path, file));
+    }
+  };
+  stopOn(typed.emit(typed.getSourceFile(file), write, undefined, true).diagnostics);
 }
 
-/** An import may name a folder, and mean its index. */
-function resolveFolder(source, importer) {
-  const entry = importer && source.startsWith('.') && resolve(importer, '..', source, 'index.js');
-  return ENTRIES.some((name) => entry === resolve(`dist/${name}.js`)) ? entry : null;
+/** The file that a relative import means. It may name a folder, and mean its index. */
+function sourceAt(path, importer) {
+  return [`${path}.ts`, `${path}/index.ts`].map((name) => resolve(importer, '..', name)).find(existsSync);
+}
+
+/** A source file's JavaScript, and its source map if one is wanted. */
+function codeOf(file) {
+  const output = {};
+  plain.emit(plain.getSourceFile(file), (name, text) => (output[name.endsWith('.map') ? 'map' : 'code'] = text));
+  // Rollup takes a map's path from the source's own folder.
+  return { ...output, map: output.map && { ...JSON.parse(output.map), sources: [file] } };
+}
+
+function stopOn(diagnostics) {
+  if (diagnostics.length === 0) return;
+  process.stderr.write(ts.formatDiagnostics(diagnostics, host));
+  process.exit(1);
 }
