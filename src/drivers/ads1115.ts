@@ -20,7 +20,23 @@ const VOLTS_PER_STEP_AT_GAIN_1 = 4.096 / 32768;
 /** The data rate may be 10 % low. */
 const SLOWEST_CLOCK = 1 / 0.9;
 
-/** ADS1115 16-bit analogue-to-digital converter. */
+/**
+ * ADS1115 16-bit analogue-to-digital converter. An ADS1015 clips 15 steps earlier, which `measure` does not notice.
+ *
+ * **Under `supervise`:** it needs no `setUp`. `measure` assigns the gain that it finds, which replaces one whose
+ * assignment failed.
+ *
+ * **The chip cannot reveal** a restart while no kept setting differs from its reset value: in the middle of a
+ * measurement, that gives 0. Nor does it reveal another program's conversion during yours, unless both programs use
+ * `exclusive` on a shared bus.
+ *
+ * **Simulated:** `world.voltage` has the four inputs, in V. `pin` is ALERT/RDY.
+ *
+ * @example
+ * const adc = new Ads1115(bus);
+ * adc.gain = 1;
+ * const volts = await adc.measure(0);
+ */
 @Chip({ address: 0x48, registerWidth: 2 })
 export class Ads1115 extends Device {
   /** The last conversion, in steps. */
@@ -52,7 +68,10 @@ export class Ads1115 extends Device {
   /** In steps. */
   @Bits(register(0x03, { name: 'HI_THRESH', reset: 0x7fff }), 0, 15, { signed: true }) highThreshold!: number;
 
-  /** Converts a channel once, in V. Concurrent calls take turns. An input at or beyond the range's end is a `ValueError`. */
+  /**
+   * Converts a channel once, in V, and sleeps meanwhile. Concurrent calls take turns. An input at or beyond the range's
+   * end is a `ValueError`.
+   */
   async measure(channel: Ads1115Channel, wait: WaitOptions = {}): Promise<number> {
     if (!CHANNELS.includes(channel)) {
       throw refusal(

@@ -70,8 +70,23 @@ function toSample(raw: Vector3, { range, fullResolution, leftJustified }: Settin
 const isBlank = ({ x, y, z }: Vector3): boolean => (x === 0 || x === -1) && y === x && z === x;
 
 /**
- * ADXL345 accelerometer, on I2C or on SPI in mode 3. It starts in standby: await `wake()` first. An ADXL375 has the same
- * id and a step 12.5 times as large, so it cannot use this class.
+ * ADXL345 accelerometer, on I2C or on SPI in mode 3. It starts in standby: await `wake()` first.
+ *
+ * An ADXL375 has the same id and a step 12.5 times as large, so it cannot use this class. Any other id, as from a dead
+ * line, is a `ValueError`. So give `MockBus.attach` the class; that mock is measuring already.
+ *
+ * **Under `supervise`:** `setUp` has `wake({ reset: true })`, the settings and `startFifo()`, in that order. The
+ * watermark is not kept, and comes back only through `setUp`. In a stream of the FIFO's samples, a reading with `error`
+ * or `restored` is a gap too.
+ *
+ * **Simulated:** `world.acceleration` is in m/s², `pin` is INT1, and `sample(count)` fills the FIFO. It starts in
+ * standby. Taps, activity, free fall and the self-test are left out.
+ *
+ * @example
+ * const sensor = new Adxl345(bus);
+ * await sensor.wake({ reset: true });
+ * sensor.range = 8;
+ * const { acceleration } = await sensor.sampleAsync();
  */
 // A longer read would run on into FIFO_CTL, and not into the FIFO's next record.
 @Chip({ address: 0x53, addressing: 'byte', byteOrder: 'little', maxTransfer: 6, spi: { burstFlag: 0x40 } })
@@ -154,8 +169,11 @@ export class Adxl345 extends Device {
   }
 
   /**
-   * Empties the FIFO and has it collect samples. Set the range first: a sample has that of when it is taken out. With
-   * `watermark`, from 1 to 31, INT1 is high while the FIFO holds that many, and every other interrupt goes to INT2.
+   * Empties the FIFO and has it collect samples. It has room for 32, which is 10 ms at 3,200 Hz. Set the range first: a
+   * sample is scaled by the one that holds when it is read.
+   *
+   * With `watermark`, from 1 to 31, INT1 is high while the FIFO holds that many, and every other interrupt goes to
+   * INT2.
    */
   startFifo(options?: { watermark?: number }): Promise<void> {
     return this.exclusive(async () => {
@@ -193,7 +211,11 @@ export class Adxl345 extends Device {
 
   /**
    * Takes the samples that the FIFO holds, oldest first. After an overflow or a failed read it gives what the chip has
-   * kept, marks the first with `afterGap`, and goes on. It needs `stream` mode, and clears the flags of taps and activity.
+   * kept, marks the first with `afterGap`, and goes on. It needs `stream` mode, and clears the flags of taps and
+   * activity.
+   *
+   * The datasheet also has the overrun bit set "when the FIFO is filled", so at 32 samples a chip may mark a gap that
+   * lost nothing.
    */
   readFifoWithGaps(): Promise<Adxl345FifoSample[]> {
     return this.exclusive(async () => {

@@ -25,6 +25,12 @@ function decode(bytes: Uint8Array): Climate & { readonly status: number } {
 /**
  * AHT20 humidity and temperature sensor. Measure at most every 2 s, or it warms itself.
  *
+ * **Under `supervise`:** `setUp` is `init()`.
+ *
+ * **The chip cannot reveal** a restart in the middle of a measurement, unless the result is then zeros.
+ *
+ * **Simulated:** `world` has `temperature` and `humidity`.
+ *
  * @example
  * const sensor = new Aht20(bus);
  * await sensor.init();

@@ -15,7 +15,22 @@ const MODES = {
   4: { start: 'startCoarse', countsPerLux: 1.2, longestMs: 24, fullScale: 0xfffc },
 } as const;
 
-/** BH1750 ambient light sensor. Its settings cannot be read back, so the driver holds them, and `measure` sends them. */
+/**
+ * BH1750 ambient light sensor. Its settings cannot be read back, so the driver holds them, and `measure` sends them.
+ * The measurement time goes with every measurement if it is not the default, or if the bus is shared.
+ *
+ * **Under `supervise`:** it needs no `setUp`.
+ *
+ * **The chip cannot reveal** a restart in the middle of a measurement, or a dead line of zeros: both give 0 lx. Nor
+ * does it reveal another program's measurement during yours, unless both programs use `exclusive` on a shared bus.
+ *
+ * **Simulated:** `world.lux` is the light.
+ *
+ * @example
+ * const sensor = new Bh1750(bus);
+ * sensor.resolution = 0.5;
+ * const lux = await sensor.measure();
+ */
 @Chip({ address: 0x23 })
 export class Bh1750 extends Device {
   /** The last result, in steps that depend on the settings. Reading it measures nothing. */

@@ -56,6 +56,17 @@ const trim = (address: number, example: number | bigint) =>
 /**
  * BME280 humidity, pressure and temperature sensor, or a BMP280, which lacks humidity. On I2C (0x76, or 0x77 with SDO
  * high) or SPI. The chip does not advance its address on writes, so write one register at a time.
+ *
+ * **Under `supervise`:** `setUp` is `configure()`, with `mode`, which is not kept. Give it `filter` and `standby` too:
+ * in normal mode, yours or another program's, the chip may ignore them when they are written back, which fails the
+ * restore.
+ *
+ * **Simulated:** `world` has `temperature`, `pressure` and `humidity`. Oversampling and the filter change no reading.
+ *
+ * @example
+ * const sensor = new Bme280(bus);
+ * await sensor.configure({ mode: 'normal', pressureOversampling: 16, filter: 4 });
+ * const { temperature, pressure, humidity } = await sensor.measure();
  */
 @Chip({ address: 0x76, addressing: 'byte' })
 export class Bme280 extends Device {
@@ -115,7 +126,10 @@ export class Bme280 extends Device {
   /** Factory calibration of humidity. */
   @ReadOnly @Bits(trim(0xe7, 30), 0, 7, { signed: true }) readonly h6!: number;
 
-  /** Changes settings in any mode: the chip sleeps while they are written, and then takes up its mode again. */
+  /**
+   * Changes settings in any mode: the chip sleeps while they are written. Without `mode`, a chip that was in normal
+   * mode goes back to it.
+   */
   async configure(settings: Bme280Settings): Promise<void> {
     const { fields } = describeDevice(Bme280);
     const given = Object.entries(settings).filter(([, value]) => value !== undefined);

@@ -18,7 +18,21 @@ const CONVENTIONS = struct({
 const shifted = (alarm: Alarm, days: number): Alarm =>
   alarm.every === 'week' ? { ...alarm, weekday: (alarm.weekday + days + 14) % 7 } : alarm;
 
-/** DS3231 real-time clock. Times are UTC. */
+/**
+ * DS3231 real-time clock. Times are UTC.
+ *
+ * **Under `supervise`:** `setAlarm()` belongs in `setUp`. A lost time is never restored: `getTime()` rejects until
+ * `setTime()`.
+ *
+ * **Simulated:** `world.time` moves only when you set it, and fires the alarms on its way. `world.battery` says whether
+ * the registers outlast `reset()`. `world` also has `temperature`, and `pin` is INT. The square wave is left out.
+ *
+ * @example
+ * const clock = new Ds3231(bus);
+ * await clock.setTime(new Date('2030-01-02T03:04:05Z'));
+ * await clock.setAlarm(1, { every: 'day', hour: 6, minute: 30 });
+ * const now = await clock.getTime();
+ */
 @Chip({ address: 0x68, addressing: 'byte' })
 export class Ds3231 extends Device {
   /** From 2000 to 2099. It means nothing while `lostPower` is set: `getTime` checks that, and `setTime` clears it. */

@@ -39,7 +39,20 @@ abstract class Eeprom extends Device {
   }
 }
 
-/** 24C02 EEPROM: 256 bytes, in pages of 8. */
+/**
+ * 24C02 EEPROM: 256 bytes, in pages of 8.
+ *
+ * **Under `supervise`:** it needs no `setUp`, and no restore writes to it.
+ *
+ * **The chip cannot reveal** a dead line, whose zeros or ones pass for data, or that the class does not fit it.
+ *
+ * **Simulated:** `world.writeProtected` has it drop writes. A write cycle takes no time.
+ *
+ * @example
+ * const eeprom = new Eeprom24c02(bus);
+ * await eeprom.write(0x10, [1, 2, 3], { verify: true });
+ * const bytes = await eeprom.read(0x10, 3);
+ */
 @Chip({ writePage: 8 })
 export class Eeprom24c02 extends Eeprom {
   /** In bytes. */
@@ -49,7 +62,14 @@ export class Eeprom24c02 extends Eeprom {
 }
 
 /**
- * 24C16 EEPROM: 2 KiB, in pages of 16 bytes. It takes all eight addresses from 0x50 to 0x57, one for each 256 bytes.
+ * 24C16 EEPROM: 2 KiB, in pages of 16 bytes. It takes all eight addresses from 0x50 to 0x57, one for each 256 bytes, so
+ * no other EEPROM can share its bus.
+ *
+ * **Under `supervise`:** it needs no `setUp`, and no restore writes to it.
+ *
+ * **The chip cannot reveal** a dead line, whose zeros or ones pass for data, or that the class does not fit it.
+ *
+ * **Simulated:** `world.writeProtected` has it drop writes. A write cycle takes no time.
  *
  * @example
  * const eeprom = new Eeprom24c16(bus);
@@ -84,7 +104,21 @@ export class Eeprom24c16 extends Device {
   }
 }
 
-/** 24C32 EEPROM: 4 KiB, in pages of 32 bytes. On a DS3231 board it is usually at 0x57. */
+/**
+ * 24C32 EEPROM: 4 KiB, in pages of 32 bytes. On a DS3231 board it is usually at 0x57. On a 24C02 this class corrupts
+ * other records, and `verify` can pass all the same.
+ *
+ * **Under `supervise`:** it needs no `setUp`, and no restore writes to it.
+ *
+ * **The chip cannot reveal** a dead line, whose zeros or ones pass for data, or that the class does not fit it.
+ *
+ * **Simulated:** `world.writeProtected` has it drop writes. A write cycle takes no time.
+ *
+ * @example
+ * const eeprom = new Eeprom24c32(bus, 0x57);
+ * await eeprom.write(0x100, [1, 2, 3], { verify: true });
+ * const bytes = await eeprom.read(0x100, 3);
+ */
 @Chip({ addressWidth: 2, writePage: 32 })
 export class Eeprom24c32 extends Eeprom {
   /** In bytes. */
@@ -93,7 +127,21 @@ export class Eeprom24c32 extends Eeprom {
   @NotKept @Block(memory(4096), 4096) contents!: Uint8Array;
 }
 
-/** 24C256 EEPROM: 32 KiB, in pages of 64 bytes. */
+/**
+ * 24C256 EEPROM: 32 KiB, in pages of 64 bytes. An MCP2221 bridge moves at most 60 bytes, which is less than a page.
+ * There, use a subclass with `@Chip({ writePage: 32, maxTransfer: 32 })`.
+ *
+ * **Under `supervise`:** it needs no `setUp`, and no restore writes to it.
+ *
+ * **The chip cannot reveal** a dead line, whose zeros or ones pass for data, or that the class does not fit it.
+ *
+ * **Simulated:** `world.writeProtected` has it drop writes. A write cycle takes no time.
+ *
+ * @example
+ * const eeprom = new Eeprom24c256(bus);
+ * await eeprom.write(0x100, [1, 2, 3], { verify: true });
+ * const bytes = await eeprom.read(0x100, 3);
+ */
 @Chip({ addressWidth: 2, writePage: 64 })
 export class Eeprom24c256 extends Eeprom {
   /** In bytes. */

@@ -43,7 +43,27 @@ type ShuntRange = Ina219['shuntRange'];
 const mayBeClipped = (volts: number, margin = 0): boolean =>
   SHUNT_RANGES.some((range) => Math.abs(Math.abs(volts) - range) <= margin) || Math.abs(volts) > 0.32;
 
-/** INA219 current and power monitor. Call `calibrate` before `current`, `power` or `measure`. */
+/**
+ * INA219 current and power monitor. Call `calibrate` before `current`, `power` or `measure`.
+ *
+ * Those are refused before `calibrate`, after a reset of the chip, on an overflow, in mode `'bus'`, and when a voltage
+ * that they depend on is at the end of its range. Until a new calibration has taken effect, current and power are
+ * worked out from the shunt voltage. So on a plain mock whose shunt voltage and current disagree, set
+ * `conversionReady`, and a `rawCurrent` other than 0.
+ *
+ * **Under `supervise`:** `calibrate()` and `mode` belong in `setUp`. Until the first conversion after a restore, the
+ * properties give zeros or old values, so use `measure()`.
+ *
+ * **The chip cannot reveal** that another program has left it in a one-shot mode, or in `'shunt'`, unless `mode` is
+ * kept. It then gives old values, even on a shared bus.
+ *
+ * **Simulated:** `world` has `current`, `busVoltage` and `shuntOhms`, which is 0.1 at first.
+ *
+ * @example
+ * const monitor = new Ina219(bus);
+ * await monitor.calibrate({ shuntOhms: 0.1, maxCurrent: 2 });
+ * const { busVoltage, current, power } = await monitor.measure();
+ */
 @Chip({ address: 0x40, registerWidth: 2 })
 export class Ina219 extends Device {
   /** Set it to reset the chip, calibration included. */
@@ -86,7 +106,10 @@ export class Ina219 extends Device {
   #earlierRange: ShuntRange | undefined;
   readonly #staleness = new Staleness();
 
-  /** In A. */
+  /**
+   * In A. It does not wait for a conversion, as `measure` does. So it cannot see a power-down, or that this instance's
+   * first calibration has just replaced another.
+   */
   get current(): number {
     const { rawCurrent, ...sample } = readGuarded(this as Ina219, ['rawCurrent', ...SAMPLE], GUARDS);
     const step = this.#amperesPerStep(sample);
@@ -131,8 +154,9 @@ export class Ina219 extends Device {
   }
 
   /**
-   * Waits for one conversion, and gives all four readings, off the event loop. A voltage at the end of its range is a
-   * `ValueError`.
+   * Waits for one conversion, so that nothing is from before a change of mode or a restore, and gives all four
+   * readings. The wait is 1.2 ms by default, and 150 ms with both converters at `'x128'`. A voltage at the end of its
+   * range is a `ValueError`.
    */
   async measure(): Promise<Ina219Measurement> {
     await this.#awaitConversion();

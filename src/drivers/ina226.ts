@@ -35,7 +35,15 @@ export interface Ina226Measurement {
 
 /**
  * INA226 current and power monitor. The driver works both out from the voltages. The chip's own arithmetic is no finer,
- * can overflow, and needs a calibration that a restart loses.
+ * can overflow, and needs a calibration that a restart loses. Power is thus the product of two averages, and has the
+ * current's sign. The alert is not declared.
+ *
+ * **Under `supervise`:** `setUp` is `init()`. `measure()` sends the averages and times that `init()` was given, over
+ * any that you assign.
+ *
+ * **The chip cannot reveal** a peak beyond the range, if the average is within it.
+ *
+ * **Simulated:** `world` has `current`, `busVoltage` and `shuntOhms`, which is 0.1 at first.
  *
  * @example
  * const monitor = new Ina226(bus);

@@ -10,7 +10,21 @@ const POWER = register(0x65, { name: 'POWER_CONTROL', reset: 0x80, remember: tru
 const MEASURE = 0x03;
 const MEASURE_WITH_BIAS_CORRECTION = 0x04;
 
-/** Garmin LIDAR-Lite v3 range finder. It takes no repeated start, and advances its pointer only when asked. */
+/**
+ * Garmin LIDAR-Lite v3 range finder. It takes no repeated start, and advances its pointer only when asked.
+ *
+ * **Under `supervise`:** a `command` that starts endless measurement belongs in `setUp`. `sleep` is not kept, and a
+ * check wakes the chip.
+ *
+ * **The chip cannot reveal** a restart while no kept setting differs from its reset value. In the middle of a
+ * measurement, that gives 0.
+ *
+ * **Simulated:** `world.distance` is in cm. From beyond 4000, no echo comes back.
+ *
+ * @example
+ * const lidar = new LidarLiteV3(bus);
+ * const centimetres = await lidar.measure();
+ */
 @Chip({ address: 0x62, addressing: 'byte', i2c: { repeatedStart: false, burstFlag: 0x80 } })
 export class LidarLiteV3 extends Device {
   /** 0x00 resets the chip, 0x03 measures, 0x04 measures with receiver bias correction. */
@@ -76,7 +90,10 @@ export class LidarLiteV3 extends Device {
   /** Power to the receiver circuit. */
   @Bit(POWER, 0, { invert: true }) receiverOn!: boolean;
 
-  /** Measures the distance in cm. Rejects with a `ValueError` if the chip saw no echo or reports a failure. */
+  /**
+   * Measures the distance in cm. Rejects with a `ValueError` if the chip saw no echo or reports a failure.
+   * `biasCorrection: false` skips the correction of the receiver's bias, which is faster.
+   */
   measure({ biasCorrection = true, ...wait }: WaitOptions & { biasCorrection?: boolean } = {}): Promise<number> {
     return this.exclusive(async () => {
       const { receiverOn } = await readGuardedAsync(this as LidarLiteV3, [], ['receiverOn']);

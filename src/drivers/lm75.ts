@@ -5,7 +5,21 @@ const CONFIG = register(0x01, { name: 'CONF', reset: 0x00 });
 const LONGEST_CONVERSION_MS = 300;
 const CELSIUS = { signed: true, scale: 0.5, unit: '°C' } as const;
 
-/** LM75 temperature sensor and thermostat. Its finer relatives work too, in steps of 0.5 °C. */
+/**
+ * LM75 temperature sensor and thermostat. Its finer relatives work too, in steps of 0.5 °C.
+ *
+ * **Under `supervise`:** `setUp` is `pause(chip, 300)`, since the first conversion takes that long. A check is a read,
+ * so it ends an interrupt.
+ *
+ * **The chip cannot reveal** a restart or a dead line of zeros, unless a kept setting shows it. A dead line reads 0 °C,
+ * as does a restarted chip until its first conversion.
+ *
+ * **Simulated:** `world.temperature` is in °C, and `pin` is the OS output.
+ *
+ * @example
+ * const sensor = new Lm75(bus);
+ * const celsius = await sensor.measure();
+ */
 @Chip({ address: 0x48 })
 export class Lm75 extends Device {
   /** In °C. It stands still while `shutdown` is set, which `measure` checks. */
@@ -27,7 +41,10 @@ export class Lm75 extends Device {
 
   #wasRunning = false;
 
-  /** The temperature in °C. Rejects with an `AccessError` while the chip is shut down; after that, it waits for a conversion. */
+  /**
+   * The temperature in °C. It rejects with an `AccessError` while the chip is shut down. The first call after that, and
+   * an instance's first, waits 300 ms for a conversion.
+   */
   async measure(): Promise<number> {
     const { shutdown } = await this.readFieldsAsync('shutdown');
     // Nothing on the chip tells of a conversion's end, so an instance waits one out when it first finds the chip running.

@@ -34,6 +34,25 @@ async function enableAddressing(chip: Device): Promise<void> {
 /**
  * MCP23017 port expander, and on SPI the MCP23S17, whose address is that of its A2 to A0 pins. Pins 0 to 7 are port A,
  * and 8 to 15 port B. Await `init()` first. Microchip allows pins 7 and 15 of the I2C chip as outputs only.
+ *
+ * **Under `supervise`:** `setUp` has `init()`, and for each output a safe `output` and then `isInput`. Otherwise the
+ * direction may come back before the latch, and the pin is low for a moment. On an MCP23S17, also assign
+ * `hardwareAddressing = true`, which `init()` alone does not keep. Until its next run, a restarted MCP23S17 obeys what
+ * is sent to address 0.
+ *
+ * **The chip cannot reveal** a dead line, whose zeros or ones pass for the pins' levels, unless a kept setting shows
+ * it.
+ *
+ * **Simulated:** `world.level[n]` is what drives a pin from outside, or `null`, and `world.output[n]` is what the chip
+ * drives. `pin` is INTA, and `world.interruptB` is INTB. `hardwareAddressing` has no effect.
+ *
+ * @example
+ * const port = new Mcp23017(bus);
+ * await port.init();
+ * port.output[0] = true;
+ * port.isInput[0] = false;
+ * port.pullUp[8] = true;
+ * const isPressed = !port.level[8];
  */
 @Chip({
   address: 0x20,
@@ -74,9 +93,11 @@ export class Mcp23017 extends Device {
   @EachPin @Bit(pair(0x14, 'OLAT'), 0) output!: FieldArray<boolean>;
 
   /**
-   * Makes the chip answer as this class expects, and changes no pin. It undoes IOCON.BANK, which another program may have
-   * set. On SPI it has the chip heed its address pins, and rejects if none then answers at this address.
-   * Call it for every chip on a select before using any.
+   * Makes the chip answer as this class expects, and changes no pin. On SPI it has the chip heed its address pins, and
+   * rejects if none then answers at this address. Call it for every chip on a select before using any.
+   *
+   * It undoes IOCON.BANK, which another program may have set. It mistakes a chip for banked if port B's
+   * `interruptEnabled` equals its `output`, with pin 15 set. An earlier program's interrupt stays pending.
    */
   init(): Promise<void> {
     return this.exclusive(async () => {

@@ -12,7 +12,19 @@ const RESULT: Codec<number> = {
   encode: (steps) => steps,
 };
 
-/** MCP3008 10-bit converter with eight inputs, on SPI in mode 0 or 3. Each read of an input converts it afresh. */
+/**
+ * MCP3008 10-bit converter with eight inputs, on SPI in mode 0 or 3. Each read of an input converts it afresh.
+ *
+ * **Under `supervise`:** it needs no `setUp`.
+ *
+ * **The chip cannot reveal** an input beyond its range, or a dead line of zeros, which reads 0 V.
+ *
+ * **Simulated:** `world` has the `voltage` of each input, and `referenceVolts`.
+ *
+ * @example
+ * const adc = new Mcp3008(bus);
+ * const volts = await adc.measure(0, 3.3);
+ */
 @Chip({ registerWidth: 2, spi: { header: '00000001 aaaa' } })
 export class Mcp3008 extends Device {
   /** Each input in 1024ths of the reference voltage. 0 and 1023 also stand for anything beyond them. */

@@ -35,7 +35,18 @@ function celsius(lowest: number, highest: number) {
   return { codec, scale: 0.02, offset: -273.15, unit: '°C' } as const;
 }
 
-/** MLX90614 infrared thermometer. It measures all the time, and needs a bus of at most 100 kHz. */
+/**
+ * MLX90614 infrared thermometer. It measures all the time, and needs a bus of at most 100 kHz.
+ *
+ * **Under `supervise`:** it needs no `setUp`. The emissivity is not kept, so another program's change of it goes
+ * unnoticed.
+ *
+ * **Simulated:** `world` has `objectTemperature` and `ambientTemperature`. The emissivity changes no reading.
+ *
+ * @example
+ * const sensor = new Mlx90614(bus);
+ * const { objectTemperature, ambientTemperature } = await sensor.measure();
+ */
 @Chip({ address: 0x5a, registerWidth: 2, byteOrder: 'little', checksum: smbusPec })
 export class Mlx90614 extends Device {
   /** Of what the sensor looks at, between -70 and 382 °C. The error flag or an end of the range is a `ValueError`. */
@@ -65,8 +76,9 @@ export class Mlx90614 extends Device {
    * Stores an emissivity from 0.1 to 1 in the EEPROM, unless it is there already, and reads it back. Cycle the chip's
    * power afterwards. If it rejects, the word may be left erased: call it again.
    *
-   * Give `gradientCompensated` for an MLX90614xCx, such as a BCC or DCI, and in every call on it. That also rescales a
-   * factory calibration, which only this instance can put back if the call rejects.
+   * Give `gradientCompensated` in every call on an MLX90614xCx, such as a BCC or DCI, which compensates for thermal
+   * gradients. That also rescales the factory's calibration in word 0x2f. If such a call rejects, repeat it on the same
+   * instance, since nothing else knows the old word. To be safe, note `readRegister(0x2f)` beforehand.
    */
   async setEmissivity(emissivity: number, options?: { gradientCompensated?: boolean }): Promise<void> {
     if (typeof emissivity !== 'number' || !(emissivity >= 0.1 && emissivity <= 1)) {

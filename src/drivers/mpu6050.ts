@@ -104,7 +104,29 @@ const isAll = (frame: Frame, steps: number): boolean => Object.values(frame).eve
 /** A brown-out leaves the data so, and a dead line reads so. */
 const isBlank = (frame: Frame): boolean => isAll(frame, 0) || isAll(frame, -1);
 
-/** MPU-6050 accelerometer and gyroscope. It starts asleep: await `wake()` first. */
+/**
+ * MPU-6050 accelerometer and gyroscope. It starts asleep: await `wake()` first. The ranges are cached, and `wake()`
+ * reads them again.
+ *
+ * The driver knows the temperature scales of the MPU-6500, 6515, 9250 and 9255, and the ICM-20602, 20608 and 20689,
+ * which some boards carry in its place. On another look-alike, the temperature is `NaN`.
+ *
+ * If another program puts the chip to sleep, it gives its last sample, unless the bus is shared or the chip supervised.
+ *
+ * **Under `supervise`:** `setUp` has `wake({ reset: true })`, the ranges and `startFifo()`, in that order. A range that
+ * is written back later misscales the samples taken before it. Without `reset`, a board that is swapped for a
+ * look-alike keeps the old temperature scale. In a stream of the FIFO's samples, a reading with `error` or `restored`
+ * is a gap too.
+ *
+ * **Simulated:** `world` has `acceleration`, `angularVelocity` and `temperature`. `pin` is INT, and `sample(count)`
+ * fills the FIFO. The auxiliary bus, the motion processor and the self-test are left out.
+ *
+ * @example
+ * const imu = new Mpu6050(bus);
+ * await imu.wake({ reset: true });
+ * imu.accelerometerRange = 8;
+ * const { acceleration, angularVelocity } = await imu.sampleAsync();
+ */
 @Chip({ address: 0x68, addressing: 'byte', maxTransfer: 32 })
 export class Mpu6050 extends Device {
   /** The sample rate is 1 kHz divided by one more than this; 8 kHz while `bandwidth` is 260. */
@@ -197,8 +219,11 @@ export class Mpu6050 extends Device {
   }
 
   /**
-   * Empties the FIFO and has it collect samples of `sources`, by default all. Set the ranges first: a sample has those of
-   * when it is taken out. With `interrupt`, the INT pin is high from each new sample until the FIFO is next read.
+   * Empties the FIFO and has it collect samples of `sources`, by default `'all'`. `'motion'` is both sensors without
+   * the temperature, and an ICM-20602 needs `'all'`. Set the ranges first: a sample is scaled by those that hold when
+   * it is read.
+   *
+   * With `interrupt`, the INT pin is high from each new sample until the FIFO is next read. The chip has no watermark.
    */
   startFifo(options: { sources?: Exclude<Mpu6050['fifoSources'], 'none'>; interrupt?: boolean } = {}): Promise<void> {
     return this.exclusive(async () => {
@@ -247,8 +272,12 @@ export class Mpu6050 extends Device {
   }
 
   /**
-   * Takes the samples that the FIFO holds, oldest first, of whichever sources are on. It has room for 170 of one sensor.
-   * After an overflow or a failed read it gives what the chip has kept, marks the first with `afterGap`, and goes on.
+   * Takes the samples that the FIFO holds, oldest first, of whichever sources are on. It has room for 170 of one
+   * sensor, 85 of both, or 73 of all.
+   *
+   * After an overflow or a failed read it gives what the chip has kept, marks the first with `afterGap`, and goes on. A
+   * full FIFO overwrites its oldest bytes while they are read, so each 64 bytes that an overflow overtakes are dropped
+   * too.
    */
   readFifoWithGaps(): Promise<Mpu6050FifoSample[]> {
     return this.exclusive(async () => {

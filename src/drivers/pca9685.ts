@@ -32,7 +32,32 @@ const CHANNEL: SizedCodec<Pca9685Channel> = {
   },
 };
 
-/** PCA9685 16-channel PWM controller. It starts asleep: await `setFrequency()` first, and after any loss of power. */
+/**
+ * PCA9685 16-channel PWM controller. It starts asleep: await `setFrequency()` first, and after any loss of power.
+ *
+ * The mock of `MockBus.attach` starts asleep too, so `setPulseWidth` and `setDutyCycle` need `setFrequency()` there as
+ * well. Only its `channels` work at once, which those of the real and the simulated chip do not.
+ *
+ * **Under `supervise`:** `setUp` is `setFrequency()`. Another frequency that is written back after it may stop the
+ * outputs, unnoticed, until you set `restart`. When a call fails, what the restore gives an output depends on the call:
+ *
+ * - After a `setDutyCycle()` that a restarted chip has refused, it gives the new duty cycle.
+ * - After a `setPulseWidth()` that a restarted chip has refused, it leaves the output off.
+ * - After a `BusError` from either, the old value may come back, so call it again.
+ * - An assignment to `channels` always counts.
+ *
+ * **The chip cannot reveal** a restart to a property: a channel that is assigned before the next run is garbled until
+ * that run. A dead line shows only in a kept setting.
+ *
+ * **Simulated:** you can set `world.clockHz`, and read `world.frequency`, `world.dutyCycle[n]` and
+ * `world.pulseWidth[n]`. It does not answer at 0x70.
+ *
+ * @example
+ * const pwm = new Pca9685(bus);
+ * await pwm.setFrequency(50);
+ * await pwm.setPulseWidth(0, 0.0015);
+ * await pwm.setDutyCycle(1, 0.25);
+ */
 @Chip({ address: 0x40, addressing: 'byte', byteOrder: 'little', burstWrites: true })
 export class Pca9685 extends Device {
   /** Sleep has stopped the outputs. Set it, once awake, to resume them. */

@@ -13,7 +13,21 @@ const ALARM = bcdAlarm({ hasSeconds: false, weekdayShared: false, weekdayStart: 
 const SWITCHOVER = ['standard', 'direct', 'off', 'off', 'standardUnmonitored', 'directUnmonitored', null, 'offUnmonitored'] as const;
 const CLOCK_OUT = [32768, 16384, 8192, 4096, 1024, 32, 1, 0] as const;
 
-/** PCF8523 real-time clock. Times are UTC. It starts with `batterySwitchover` off, until `setTime`. */
+/**
+ * PCF8523 real-time clock. Times are UTC. It starts with `batterySwitchover` off, until `setTime`. In 12-hour mode,
+ * which `setTime` ends, `time` and `alarm` are an `AccessError`.
+ *
+ * **Under `supervise`:** it needs no `setUp`. A lost time is never restored: `getTime()` rejects until `setTime()`.
+ *
+ * **Simulated:** `world.time` moves only when you set it, and fires the alarms on its way. `world.battery` says whether
+ * the registers outlast `reset()`. `pin` is INT1. The timers are left out.
+ *
+ * @example
+ * const clock = new Pcf8523(bus);
+ * await clock.setTime(new Date('2030-01-02T03:04:05Z'));
+ * clock.alarm = { every: 'day', hour: 6, minute: 30 };
+ * const now = await clock.getTime();
+ */
 @Chip({ address: 0x68, addressing: 'byte' })
 export class Pcf8523 extends Device {
   /** The crystal's load capacitance in pF. */

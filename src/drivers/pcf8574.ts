@@ -11,8 +11,17 @@ export interface Pcf8574Settings {
 }
 
 /**
- * PCF8574 eight-pin expander; a PCF8574A starts at address 0x38. Its outputs cannot be read back, so no supervisor could
- * see them lost. The driver holds them, and each method sends all eight. Use one instance, in one program.
+ * PCF8574 eight-pin expander; a PCF8574A starts at address 0x38. Its outputs cannot be read back, so no supervisor
+ * could see them lost. The driver holds them, and each method sends all eight. Use one instance, in one program.
+ *
+ * **Under `supervise`:** `setUp` is `init()`.
+ *
+ * **The chip cannot reveal** a restart: its outputs are then high until the next `measure()` or `setOutput()`. A dead
+ * line of zeros passes for a reading, as does one of ones while no pin is driven low. Another program's write during
+ * your call goes unnoticed, unless both programs use `exclusive` on a shared bus.
+ *
+ * **Simulated:** `world.level[n] = false` pulls a pin low from outside, and `world.output[n]` is its latch. `pin` is
+ * INT.
  *
  * @example
  * const port = new Pcf8574(bus);

@@ -42,9 +42,23 @@ const measuredPpm: Codec<number> = {
 const anyBit: Codec<boolean> = { decode: (raw) => raw !== 0, encode: Number };
 
 /**
- * SCD40 and SCD41 carbon dioxide sensors. Between `start` and `stop` the chip refuses its settings and its serial number
- * with a `no-ack`; only `ambientPressure` and the methods work at any time. Under `supervise`, the others belong in
- * `setUp`, between `stop` and `start`.
+ * SCD40 and SCD41 carbon dioxide sensors. Between `start` and `stop` the chip refuses its settings and its serial
+ * number with a `no-ack`; only `ambientPressure` works at any time. `persistSettings` needs an idle chip too. The other
+ * methods that command the chip work from any mode, and wake it if it is powered down.
+ *
+ * **Under `supervise`:** `setUp` has `stop()`, the settings and `start()`, since only `ambientPressure` is kept. A
+ * restart shows as two timeouts, so do not call `start()` or `setAltitude()` in a job, which would hide it.
+ *
+ * **The chip cannot reveal** another program's change of its settings, or that an `ambientPressure` went to a dead
+ * line. If another program stops it, it gives one old sample.
+ *
+ * **Simulated:** `world` has `co2`, `temperature` and `humidity`. It is an SCD41. Altitude, pressure and
+ * self-calibration change no reading.
+ *
+ * @example
+ * const sensor = new Scd4x(bus);
+ * await sensor.start();
+ * const { co2, temperature, humidity } = await sensor.measure();
  */
 @Chip({ address: 0x62, addressWidth: 2, registerWidth: 2, checksum: WORD_CRC, delayMs: 1 })
 export class Scd4x extends Device {
@@ -105,7 +119,10 @@ export class Scd4x extends Device {
     });
   }
 
-  /** Sets `altitude`. A chip that is measuring is stopped for it, and started again. */
+  /**
+   * Sets `altitude`. A chip that is measuring is stopped for it, and started again: in low power only if this instance
+   * chose that.
+   */
   async setAltitude(metres: number): Promise<void> {
     if (!Number.isInteger(metres) || metres < 0 || metres > MAX_METRES) {
       throw refusal(this, 'altitude', `Give a whole number of metres from 0 to ${MAX_METRES}.`, metres);
@@ -168,8 +185,8 @@ export class Scd4x extends Device {
   }
 
   /**
-   * Waits for a sample that nobody has read, which takes up to 5 s, or 30 s in low power. Concurrent calls get a sample each. It rejects with
-   * an `AccessError` after `stop`, and with a `ValueError` for 0 ppm or the end of the range.
+   * Waits for a sample that nobody has read, which takes up to 5 s, or 30 s in low power. Concurrent calls get a sample
+   * each. It rejects with an `AccessError` after `stop`, and with a `ValueError` for 0 ppm or the end of the range.
    */
   measure(wait: WaitOptions = {}): Promise<Scd4xMeasurement> {
     return this.exclusive(async () => {

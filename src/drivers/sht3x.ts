@@ -10,7 +10,19 @@ const GAP = { delayMs: 1 };
 /** What Sensirion's library gives these commands. */
 const LONG_GAP = { delayMs: 10 };
 
-/** SHT30, SHT31 and SHT35 humidity and temperature sensors. */
+/**
+ * SHT30, SHT31 and SHT35 humidity and temperature sensors. Another program may have left the chip in periodic mode, in
+ * which `measure` is a `no-ack`. `stop` and `reset` end that.
+ *
+ * **Under `supervise`:** `stop()` and any `setHeater()` belong in `setUp`. The heater is not kept: a restart switches
+ * it off and shows only in `wasReset`, and another program's change goes unnoticed.
+ *
+ * **Simulated:** `world` has `temperature` and `humidity`. The heater warms nothing.
+ *
+ * @example
+ * const sensor = new Sht3x(bus);
+ * const { temperature, humidity } = await sensor.measure();
+ */
 @Chip({ address: 0x44, addressWidth: 2, checksum: WORD_CRC, delayMs: { read: GAP.delayMs } })
 export class Sht3x extends Device {
   /** In °C. Each read measures, for 16 ms. An end of the scale is a `ValueError`. */

@@ -20,7 +20,17 @@ const croppedPercent: Codec<number> = {
   encode: (percent) => Math.round(((percent + 6) * FULL_SCALE) / 125),
 };
 
-/** SHT40, SHT41 and SHT45 humidity and temperature sensors. */
+/**
+ * SHT40, SHT41 and SHT45 humidity and temperature sensors.
+ *
+ * **Under `supervise`:** it needs no `setUp`.
+ *
+ * **Simulated:** `world` has `temperature` and `humidity`. The heater warms nothing.
+ *
+ * @example
+ * const sensor = new Sht4x(bus);
+ * const { temperature, humidity } = await sensor.measure();
+ */
 @Chip({ address: 0x44, checksum: WORD_CRC })
 export class Sht4x extends Device {
   /** In °C. Each read measures, for 10 ms. An end of the scale is a `ValueError`. */

@@ -41,8 +41,31 @@ const textOf = (id: number): string => `0x${id.toString(16).padStart(6, '0')}`;
 /**
  * Serial NOR flash of 64 KiB to 16 MiB, such as a W25Q64. Programming only clears bits, and erasing sets them again.
  *
+ * It knows Winbond's W25X and W25Q, Macronix's MX25L and MX25R, GigaDevice's GD25Q and GD25LQ, Eon's EN25Q and EN25QH,
+ * and Micron's N25Q and MT25Q. Declare any other chip with `@Memory`. **The first MX25L1605, MX25L3205 and MX25L6405
+ * erase 64 KiB for a sector**, and have the ids of later chips that erase 4. On those, erase only multiples of 64 KiB.
+ *
+ * Each call copes with what another program may have left:
+ *
+ * - It reads the id before its work and after it, and rejects if the chip is gone, or is not the one that `init()`
+ *   found.
+ * - It wakes a chip that is powered down.
+ * - It waits up to 300 s for a chip that is busy, which the erase of a whole chip can need. Then it is a
+ *   `TimeoutError`.
+ * - It ends the 4-byte mode of a Micron chip, in which an offset has four bytes.
+ * - It never lifts a write protection.
+ * - A chip that was left in a quad mode gives no id. Cycle its power.
+ *
+ * **Under `supervise`:** `setUp` is `init()`. Nothing is kept, and a restart loses nothing.
+ *
+ * **The chip cannot reveal** that another program enters a Micron's 4-byte mode during your call, unless both programs
+ * use `exclusive` on a shared bus.
+ *
+ * **Simulated:** `world.jedecId` sets its size, which is 8 MiB at first, and `world.writeProtected` has it drop writes.
+ * It is never busy, and has no 4-byte mode.
+ *
  * @example
- * const flash = new SpiFlash(SpiBus.open(0, 0));
+ * const flash = new SpiFlash(bus);
  * await flash.init();
  * await flash.erase(0, flash.sectorSize);
  * await flash.program(0, [1, 2, 3]);
@@ -118,7 +141,9 @@ export class SpiFlash extends Device {
 
   /**
    * Programs erased bytes, a page at a time, and reads them back: a `ValueError` names the first that differs.
-   * `verify: false` skips that, unless the status says that some blocks are protected.
+   *
+   * `verify: false` skips that, unless the first status register says that some blocks are protected. Other
+   * protections, such as Winbond's CMP bit or a block's own lock, then drop a write unnoticed.
    */
   async program(offset: number, bytes: Uint8Array | readonly number[], options?: { verify?: boolean }): Promise<void> {
     const sent = this.#copy(bytes);

@@ -1,6 +1,20 @@
 import { Bits, Chip, Device, NotKept, register, switchedBus, ValueError, type AsyncBus, type Bus } from '../index';
 
-/** TCA9548A (or PCA9548A) eight-channel I2C switch. Reach its chips by `channel`. */
+/**
+ * TCA9548A (or PCA9548A) eight-channel I2C switch. Reach its chips by `channel`. Instances share the selected channel,
+ * and the chips behind several switches may have one address.
+ *
+ * **Under `supervise`:** `channels` is not kept, so a restart does not show. If you assign it, and do not use
+ * `channel(n)`, do so in `setUp`.
+ *
+ * **The chip cannot reveal** a dead line, or another program's change of the channel on a bus that is not shared.
+ *
+ * **Simulated:** you can read `world.channels`. It routes nothing: the other chips of a mock bus answer on any channel.
+ *
+ * @example
+ * const mux = new Tca9548a(bus);
+ * const { temperature } = await new Sht4x(mux.channel(0)).measure();
+ */
 @Chip({ address: 0x70, addressWidth: 0 })
 export class Tca9548a extends Device {
   /** Bit `n` connects channel `n`. */

@@ -18,7 +18,12 @@ export interface Tmp117Settings {
 }
 
 /**
- * TMP117 temperature sensor.
+ * TMP117 temperature sensor. It is shut down between measurements, so it compares its limits only during one.
+ *
+ * **Under `supervise`:** `setUp` is `init()`. `measure()` sends the averages that `init()` was given, over any that you
+ * assign.
+ *
+ * **Simulated:** `world.temperature` is in °C, and `pin` is ALERT.
  *
  * @example
  * const sensor = new Tmp117(bus);
@@ -58,7 +63,10 @@ export class Tmp117 extends Device {
 
   #averages: (typeof AVERAGES)[number] = 8;
 
-  /** Checks the id, resets the chip, and shuts it down until `measure`. */
+  /**
+   * Checks the id, locks the EEPROM, resets the chip, and shuts it down until `measure`. An `offset` that is stored in
+   * the EEPROM stays.
+   */
   async init({ averages = 8, ...unknown }: Tmp117Settings = {}): Promise<void> {
     const [stray] = Object.keys(unknown);
     if (stray) throw this.#refusal(`There is no setting ${stray}. Give averages.`, stray);
@@ -73,7 +81,10 @@ export class Tmp117 extends Device {
     });
   }
 
-  /** Converts once, in °C, and leaves the chip shut down. Concurrent calls take turns. */
+  /**
+   * Converts once, in °C, and leaves the chip shut down. Concurrent calls take turns. Another program's read can take
+   * the ready flag, which is a `TimeoutError`.
+   */
   measure(): Promise<number> {
     return this.exclusive(async () => {
       // A running conversion could end just before ours starts, and pass for it. Shutting down aborts it.

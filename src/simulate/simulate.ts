@@ -24,7 +24,8 @@ export function behaviourOf(driver: DeviceClass): Behaviour<Device, Members> | u
 
 /**
  * Attaches the chip of a shipped driver, or of a subclass of one, with its behaviour: conversions, modes, flags and
- * refusals, none of which takes time. `reset()` is a power cycle, and leaves `world` as it is.
+ * refusals, none of which takes time. `reset()` is a power cycle, and leaves `world` as it is. Each driver's own
+ * comment says what its `world` has, and what its chip leaves out.
  *
  * @example
  * const chip = simulate(bus, Lm75);

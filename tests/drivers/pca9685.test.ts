@@ -1,6 +1,8 @@
 // The bytes expected after a brown-out are from the datasheet's register table.
 import { AccessError, overI2c, SettingsLostError, supervise, ValueError } from 'chipreg';
 import { Pca9685 } from 'chipreg/drivers';
+import { simulate } from 'chipreg/simulate';
+import { MockBus } from 'chipreg/testing';
 import { hexOf } from '../support/bytes';
 import { setUp, supervised, withFakeTimers } from './helpers';
 
@@ -174,4 +176,21 @@ describe('Pca9685 that runs at the frequency already', () => {
       expect(chip.fields.prescale).toBe(121);
     }
   });
+});
+
+test.each([
+  ['mock', (bus) => bus.attach(0x40, Pca9685), true],
+  ['simulated chip', (bus) => simulate(bus, Pca9685), false],
+])('a Pca9685 needs setFrequency() on its %s', async (_, attach, haveChannelsAtOnce) => {
+  const bus = new MockBus();
+  attach(bus);
+  const pwm = new Pca9685(bus);
+  const readChannel = () => pwm.channels[0];
+  if (haveChannelsAtOnce) expect(readChannel()).toEqual({ on: 0, off: 4096 });
+  else expect(readChannel).toThrow(AccessError);
+  await expect(pwm.setDutyCycle(0, 0.25)).rejects.toThrow('Await setFrequency() first');
+  await expect(pwm.setPulseWidth(0, 0.001)).rejects.toThrow('Await setFrequency() first');
+  await pwm.setFrequency(50);
+  await pwm.setDutyCycle(0, 0.25);
+  expect(readChannel()).toEqual({ on: 0, off: 1024 });
 });

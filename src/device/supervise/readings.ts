@@ -9,7 +9,10 @@ import { mayMend, type Keeper } from './keeper';
 export interface ReadingsOptions {
   /** Runs start at multiples of this, from 1 ms up. With `pin` it defaults to 1000, since a restart disables an interrupt. */
   readonly everyMs?: number;
-  /** A run also starts whenever this pin is active. */
+  /**
+   * A run also starts whenever this pin is active. A line that stays active is served again. After 32 runs in a row it
+   * counts as stuck, and runs come up to 10 ms apart.
+   */
   readonly pin?: Pin;
   /** Ends the loop quietly. A run that is under way ends first, and gives no item. */
   readonly signal?: AbortSignal;

@@ -28,7 +28,14 @@ const NAME_OR_NUMBER: Expectation = {
 };
 const QUEUED_EVENTS = 16;
 
-/** An input line of a Linux GPIO chip, on the koffi package. A pending wait keeps the process alive; an idle pin does not. */
+/**
+ * An input line of a Linux GPIO chip. It needs Linux 5.10 or later, and the koffi package. A pending wait keeps the
+ * process alive, and uses no CPU; an idle pin does not keep it alive.
+ *
+ * @example
+ * using pin = GpioPin.open('GPIO17', { activeLow: true });
+ * await pin.whenActive();
+ */
 export class GpioPin implements Pin {
   readonly #fd: number;
   readonly #title: string;
@@ -63,7 +70,10 @@ export class GpioPin implements Pin {
     }
   }
 
-  /** Resolves when the line is active: at once if it is, or if it has become so since the last wait ended. */
+  /**
+   * Resolves when the line is active: at once if it is, or if it has become so since the last wait ended. An aborted
+   * wait loses no pulse.
+   */
   whenActive(signal?: AbortSignal): Promise<void> {
     return this.#waits.add(signal, () => {
       if (this.#closed) throw this.#closedError();
