@@ -1,4 +1,4 @@
-/** What follows a call through its awaits. Only Node has that; a browser gets the part that works without it. */
+/** Values that follow a call through its awaits. Node has `AsyncLocalStorage` for that; a browser gets a weaker stand-in. */
 import { builtin } from './host';
 
 /** A value that the code inside `run` can see. */

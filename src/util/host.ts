@@ -23,7 +23,7 @@ type Require = (name: string) => unknown;
 /** Node's `process`, or Bun's or Deno's. A browser has none. */
 const hostProcess = (globalThis as { process?: Partial<NodeJS.Process> }).process;
 
-// Under another name, since bundlers rewrite `module.require` into a stub that throws.
+// `module` gets another name, since bundlers rewrite `module.require` into a stub that throws.
 const ownModule = typeof module === 'object' ? module : undefined;
 
 /** This file's own `require`, through which a test runner's mocks apply. A bundle has none. */

@@ -1,4 +1,4 @@
-/** What Node's `util` does for values, as far as a browser needs it. */
+/** Tests, compares and shows values: with Node's `util` where there is one, and with small stand-ins in a browser. */
 import { builtin } from './host';
 
 const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);

@@ -28,7 +28,7 @@ export function readLimited(source: string | number, limitMiB: number): Buffer {
   }
 }
 
-/** An inherited pipe or terminal may be non-blocking. */
+/** Reads, and waits while there is nothing yet: an inherited pipe or terminal may be non-blocking. */
 function readWaiting(fd: number, chunk: Buffer): number {
   for (;;) {
     try {

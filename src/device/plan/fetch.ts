@@ -1,11 +1,22 @@
+/**
+ * Decides which registers an access needs, and which of them the cache may serve.
+ *
+ * Take a register at 0x01 with `cache: true` and a bit `enabled`. The register at 0x02 has `level` in bits 0 to 6, and
+ * in bit 7 a clear-on-read `alarm` that is `@ValidWhen('enabled', true)`. To read `level` clears `alarm`, which must be
+ * remembered if its guard holds. So the fetch for `level` has 0x02 in `live`, 0x01 in `cached`, and `alarm` in
+ * `guardedFlags`. It reads 0x01 and 0x02 the first time, and from then on 0x02 alone.
+ */
 import type { Piece } from '../../codecs/pieces';
 import type { Cell, Condition, Field, Layout, Register } from '../../map/layout';
-import { isLowFirst, planReadTransfers, type ReadTransfer, type Wholes } from './read-transfers';
+import { isLowFirst, planReadTransfers, type ReadTransfer, type KeepTogether } from './read-transfers';
 
 /** A register that an access needs. */
-export interface Need {
+export interface NeededRegister {
   readonly register: Register;
-  /** What must have held when its bytes were cached, for the cache to serve it. `undefined` if it must be read. */
+  /**
+   * The cache may serve the register only with bytes that it learnt while these conditions held, since in another mode
+   * the same bits mean something else. `undefined` if the register must be read from the chip.
+   */
   readonly cachedUnder: readonly Condition[] | undefined;
 }
 
@@ -16,8 +27,8 @@ export interface Fetch {
   /** Registers that are always read. */
   readonly live: readonly Register[];
   /** Registers that are read only while the cache lacks them. */
-  readonly cached: readonly Need[];
-  readonly wholes: Wholes;
+  readonly cached: readonly NeededRegister[];
+  readonly together: KeepTogether;
   /** What to read once the cache has all of `cached`. */
   readonly transfers: readonly ReadTransfer[];
   /** Whether the transfers may be sorted so that those on the selected page go first. */
@@ -26,7 +37,7 @@ export interface Fetch {
   readonly guardedFlags: readonly Field[];
 }
 
-/** The conditions under which some bits mean anything. */
+/** The `@ValidWhen` conditions of the fields that have any of these bits. */
 export function conditionsOn(cell: Cell, bits: number): Condition[] {
   return cell.guarded.flatMap((entry) => (entry.bits & bits ? entry.field.validWhen : []));
 }
@@ -44,7 +55,7 @@ export function guardedFlagsIn(cells: readonly Cell[]): Field[] {
 }
 
 /** What reading some fields needs. Bits that the chip changes by itself never come from the cache. */
-export function needsOf(layout: Layout, fields: readonly Field[], useCache: boolean): Need[] {
+function needsOf(layout: Layout, fields: readonly Field[], useCache: boolean): NeededRegister[] {
   const cellOf = ({ index }: Piece): Cell => layout.cells[index]!;
   const isSteady = (piece: Piece): boolean => ((piece.mask << piece.shift) & cellOf(piece).volatile) === 0;
   return fields.flatMap((field) =>
@@ -59,9 +70,16 @@ export function needsOf(layout: Layout, fields: readonly Field[], useCache: bool
 }
 
 /** Plans to fetch some registers, and the guards of any clear-on-read flags in them. */
-export function planFetch(layout: Layout, label: string, needs: readonly Need[], wholes: Wholes): Fetch {
+export function planFetch(
+  layout: Layout,
+  label: string,
+  needs: readonly NeededRegister[],
+  together: KeepTogether,
+): Fetch {
+  // A register that is needed twice gets the conditions of both needs, and is read from the chip if either says so.
   const merged = new Map<Register, Set<Condition> | undefined>();
   const guardedFlags = new Set<Field>();
+  // The queue grows during the loop, since a guard's register may have guarded flags of its own.
   const queue = [...needs];
   for (const { register, cachedUnder } of queue) {
     if (!merged.has(register)) {
@@ -82,9 +100,9 @@ export function planFetch(layout: Layout, label: string, needs: readonly Need[],
     label,
     live,
     cached,
-    wholes,
-    transfers: planReadTransfers(layout, live, wholes),
-    mayStartOnAnyPage: pages.size > 1 && !wholes.values.some(isLowFirst),
+    together,
+    transfers: planReadTransfers(layout, live, together),
+    mayStartOnAnyPage: pages.size > 1 && !together.values.some(isLowFirst),
     guardedFlags: [...guardedFlags],
   };
 }

@@ -1,9 +1,12 @@
-/** Tells whether a synchronous access may go through while an asynchronous one is under way. */
+/**
+ * Tells whether a synchronous access may go through while an asynchronous one is under way. It may if both have a
+ * footprint, and neither changes an address that the other uses.
+ */
 import { headerOf } from '../../bus/protocol/frames';
 import type { Layout } from '../../map/layout';
 import { toTransfer, type Span, type Transfer } from './transfers';
 
-interface Range {
+interface AddressRange {
   readonly from: number;
   to: number;
   /** Whether it is written, or read with an effect. */
@@ -12,15 +15,15 @@ interface Range {
 
 /** The addresses of a plain access: one that involves no page, pause, reset, FIFO or order that another could upset. */
 export interface Footprint {
-  readonly ranges: readonly Range[];
-  /** Whether, on I2C, a stop lies between a pointer and its data. */
+  readonly ranges: readonly AddressRange[];
+  /** Whether, on I2C, a stop lies between a pointer and its data. Another transfer could move the pointer there. */
   readonly hasStop: boolean;
 }
 
 /** How an access takes its turn among others. */
 export interface Turn {
   readonly footprint: Footprint | undefined;
-  /** Whether it may have to wait for the chip, apart from a write cycle that began before it. */
+  /** Whether the access may have to wait for the chip, apart from a write cycle that began before it. */
   readonly pauses: boolean;
 }
 
@@ -39,7 +42,7 @@ function pausesOf({ chip, pageSelect }: Layout, reads: Spans, writes: Spans): bo
 /** The footprint of an access, or `undefined` if its transfers make it more than plain. */
 function footprintOf(layout: Layout, reads: Spans, writes: Spans): Footprint | undefined {
   const selector = new Set(layout.pageSelect?.pieces.map(({ index }) => index));
-  const all: Range[] = [];
+  const all: AddressRange[] = [];
   for (const [spans, isWrite] of [
     [reads, false],
     [writes, true],
@@ -53,7 +56,7 @@ function footprintOf(layout: Layout, reads: Spans, writes: Spans): Footprint | u
       all.push({ from: address, to: address + extent, changes: isWrite || cells.some(({ hazard }) => hazard) });
     }
   }
-  const ranges: Range[] = [];
+  const ranges: AddressRange[] = [];
   for (const range of all.sort((a, b) => a.from - b.from)) {
     const last = ranges.at(-1);
     if (last?.changes === range.changes && range.from <= last.to) last.to = Math.max(last.to, range.to);

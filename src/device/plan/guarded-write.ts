@@ -1,4 +1,16 @@
-/** Plans a write that depends on other fields, once their values are known. Every refusal comes before any write. */
+/**
+ * Plans a write that depends on other fields, its inputs, once their values are known. Every refusal comes before any
+ * write. An input that the call replaces is read only if the order of the writes depends on what it held.
+ *
+ * Take `sleep` in bit 4 of 0x00, and `prescale` at 0xfe, which is `@WritableWhen('sleep', true)`:
+ *
+ * - `{ prescale: 0x79 }` reads 0x00. If that gives 10, the guard's change is `'none'`. If 00, the call is refused.
+ * - `{ prescale: 0x79, sleep: true }` is right whatever `sleep` was, so the change is `'made'` without a look at it.
+ * - `{ prescale: 0x79, sleep: false }` is right only if the chip is asleep now. {@link planGuardedSteps} gives
+ *   `undefined`, and the runner reads 0x00 and asks again. With 10 the change is `'ended'`; with 00 the call is refused.
+ *
+ * write-order.ts then puts the writes in order, by those changes.
+ */
 import { AccessError } from '../../errors';
 import { afterWrite, resetsWith } from '../../map/effects';
 import { contextOf, type Owner } from '../../map/field-values';
@@ -9,7 +21,7 @@ import type { WriteInputs, WritePlan } from './write-plan';
 import { planSteps, type WriteStep } from './write-steps';
 
 /** The chip before and after a call, as far as the call's inputs go, and the bits that the call assigns. */
-export interface Images {
+interface Images {
   readonly before: Uint8Array;
   readonly after: Uint8Array;
   readonly staged: Uint8Array;
@@ -26,7 +38,7 @@ export function foreseeInputs(layout: Layout, { inputs, assigned }: GuardedPlan,
   }
 }
 
-/** What the call does to a guard, or `undefined` if that depends on a value that has not been read. */
+/** What the call does to a guard, or `undefined` if that depends on a value not yet read. Throws if the guard forbids it. */
 function judge(
   guard: Guard,
   plan: GuardedPlan,
@@ -92,6 +104,7 @@ export function planGuardedSteps(
     const { field } = guard.condition;
     const change = judge(guard, plan, images, knowsReplaced || !inputs.replaced.has(field), owner);
     if (!change) return undefined;
+    // A reset in the same call may end a guard that holds now, so one that the call assigns anew goes first all the same.
     changes.set(guard, resets && change === 'none' && inputs.replaced.has(field) ? 'made' : change);
   }
   const thawed = inputs.thaws.map(({ condition }) => !holds(condition, images.after));

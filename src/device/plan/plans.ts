@@ -14,7 +14,7 @@ import { planSteps, type WriteStep } from './write-steps';
 export class NamedPlans {
   private cachedRead: ReadPlan | undefined;
   private uncachedRead: ReadPlan | undefined;
-  private writing: WritePlan | undefined;
+  private writePlan: WritePlan | undefined;
 
   constructor(
     private readonly layout: Layout,
@@ -32,7 +32,7 @@ export class NamedPlans {
   }
 
   write(owner: Owner): WritePlan {
-    return (this.writing ??= planWrite(this.layout, this.targets, owner));
+    return (this.writePlan ??= planWrite(this.layout, this.targets, owner));
   }
 }
 
@@ -61,7 +61,7 @@ export class Plans {
   /** The write that changes the page. */
   readonly pageStep: WriteStep | undefined;
   private readonly byNames = new Map<string, NamedPlans>();
-  /** The list that last started with each name. A loop asks for the same ones, and this spares it building a key. */
+  /** The plans last found, by their first name. A loop asks for the same names, and so needs no key to be built. */
   private readonly recent = new Map<string | undefined, NamedPlans>();
   private readonly byBus = new Map<string, Plans>();
   private size = 0;

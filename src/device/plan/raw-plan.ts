@@ -1,3 +1,7 @@
+/**
+ * Plans `readRegister`, `writeRegister` and a FIFO's calls. These name an address and not a field, so the work is to find
+ * what is declared there: its protocol, and the cells whose cache, shadows and flags must follow the bytes.
+ */
 import { headerOf, type WireKind } from '../../bus/protocol/frames';
 import { AccessError, ValueError } from '../../errors';
 import { addressesTaken, bytesPerAddress, placesReached } from '../../map/addressing';
@@ -14,10 +18,10 @@ import { isIntegerIn } from '../../util/checks';
 import { count, hex, messageOf, show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
 import { warn } from '../../util/host';
-import { cutBetweenValues, cutForWriting, sizesOf, stretchToRead } from './cuts';
+import { cutBetweenValues, cutForWriting, sizesOf, rangeToRead } from './cuts';
 import { guardedFlagsIn, planFieldFetch, registersOf, type Fetch } from './fetch';
 import { turnOf, type Turn } from './footprint';
-import { mayReset, spanOf, stretchOf, toTransfer, type Route, type Stretch, type Transfer } from './transfers';
+import { mayReset, spanOf, rangeOf, toTransfer, type Route, type ByteRange, type Transfer } from './transfers';
 
 /** Moves raw bytes. */
 export interface RawPlan extends Turn {
@@ -49,10 +53,12 @@ interface Destination extends Route {
 export class RawPlanner {
   /** The registers that start at each place: a FIFO first, then that of bits, then blocks. */
   private readonly starting: Map<number, Register[]>;
+  /** The registers with a `writeAddress`, by that place. */
   private readonly writtenAt: Map<number, Register[]>;
+  /** The registers that {@link RawPlanner.warnOfTwoSpaces} has warned of. */
   private readonly doubted = new Set<Register>();
   private readonly pagedAddresses = new Set<number>();
-  private readonly valuesOnPage = new Map<string, Stretch[]>();
+  private readonly valuesOnPage = new Map<string, ByteRange[]>();
 
   constructor(private readonly layout: Layout) {
     const registers = ['fifo', 'bits', 'block'].flatMap((kind) =>
@@ -145,7 +151,10 @@ export class RawPlanner {
     );
   }
 
-  /** Of some registers, those in the address space meant: by the handle's header, else by length, else the chip's own. */
+  /**
+   * Registers with different headers may have one address. This keeps those of one address space: the one that the
+   * handle's header names, else one with a register of the right length, else the chip's own.
+   */
   private inOneSpace(all: readonly Register[], handle: RegisterHandle, request: RawRequest): readonly Register[] {
     const length = request.op === 'write' ? request.data.length : (request.length ?? handle.width);
     const preferences = [
@@ -157,7 +166,10 @@ export class RawPlanner {
     return all.filter(({ space }) => space === best!.space);
   }
 
-  /** Whether a write reaches an address that is declared under other headers alone. The chip may take them for one. */
+  /**
+   * Whether a write reaches an address that is declared only under other headers. The chip may treat the headers alike,
+   * so whatever is cached at that address has to be dropped.
+   */
   private passesOthers(transfer: Transfer): boolean {
     const { page, protocol, address, extent, isPort } = transfer;
     const isOthers = (at: number): boolean =>
@@ -197,7 +209,10 @@ export class RawPlanner {
     return `It has ${count(here[0]!.width, 'byte')}, not ${length}. To span registers, declare addressing 'byte', if the datasheet gives each byte an address.`;
   }
 
-  /** Neighbours in the map that are not neighbours on the wire: the bytes would be taken for a register they never reach. */
+  /**
+   * Why a transfer cannot go on into the next register, if it cannot. Two registers may be neighbours in the map and not
+   * on the wire, and the bytes would then be taken for those of a register that they never reach.
+   */
   private crossingProblem(
     { page, address, length, isPort, protocol, writeShift }: Destination,
     { op, wire }: RawRequest,
@@ -238,11 +253,11 @@ export class RawPlanner {
     const whole = { start: address * unit, end: address * unit + length };
     if (protocol.standsAlone && length > sizes.limit) return [toTransfer(layout, spanOf(layout, to, whole))];
     const values = length > sizes.limit ? this.valuesOn(to) : [];
-    const pieces = op === 'write' ? cutForWriting(layout, to, whole, values) : cutBetweenValues(whole, sizes, values);
-    return pieces.map((piece) => toTransfer(layout, spanOf(layout, to, piece)));
+    const chunks = op === 'write' ? cutForWriting(layout, to, whole, values) : cutBetweenValues(whole, sizes, values);
+    return chunks.map((chunk) => toTransfer(layout, spanOf(layout, to, chunk)));
   }
 
-  /** Bytes beyond an undeclared register may go into the registers after it. */
+  /** The transfer where an address names a whole register. Bytes beyond its width may go into the registers after it. */
   private wholeRegister(to: Destination): Transfer {
     const { layout } = this;
     const { page, address, length, width } = to;
@@ -256,16 +271,17 @@ export class RawPlanner {
     return toTransfer(layout, { ...to, cells }, { extent, overruns: extent > 1 });
   }
 
-  private valuesOn({ page, protocol: { space } }: Route): Stretch[] {
+  /** The registers and fields on a route, as ranges that a cut is to keep whole. */
+  private valuesOn({ page, protocol: { space } }: Route): ByteRange[] {
     const { layout } = this;
     let values = this.valuesOnPage.get(`${page} ${space}`);
     if (values) return values;
     const isHere = (register: Register): boolean => (register.page ?? page) === page && register.space === space;
     values = [
-      ...layout.registers.filter(isHere).map(({ cells }) => stretchOf(layout, cells)),
+      ...layout.registers.filter(isHere).map(({ cells }) => rangeOf(layout, cells)),
       ...layout.fields
         .filter(({ parts }) => parts.every(({ register }) => isHere(register)))
-        .map((field) => stretchToRead(layout, field, layout.limitOf(field.parts[0]!.register.protocol, 'read'))),
+        .map((field) => rangeToRead(layout, field, layout.limitOf(field.parts[0]!.register.protocol, 'read'))),
     ];
     this.valuesOnPage.set(`${page} ${space}`, values);
     return values;

@@ -61,6 +61,6 @@ export function planRead(layout: Layout, targets: readonly Target[], useCache: b
     guards,
     flags: fields.filter(isRemembered),
     direct: isSimple ? planDirect(fetch, fields) : undefined,
-    ...turnOf(layout, registersOf(fetch), [], !fetch.wholes.values.some(isLowFirst)),
+    ...turnOf(layout, registersOf(fetch), [], !fetch.together.values.some(isLowFirst)),
   };
 }

@@ -1,7 +1,9 @@
 /**
- * Joins neighbours into runs, on a chip with `burstWrites`. A run goes where its first-named register would. It never
- * joins a guard to its dependant, passes a write that must come before it, or crosses a change of protocol or a register
- * that can reset the chip.
+ * Joins the writes of adjacent registers into groups, on a chip with `burstWrites`. A group goes out as one burst, at
+ * the turn of its first-named register. So a call that names 0x12, 0x20 and 0x11 writes 0x11 and 0x12, and then 0x20.
+ *
+ * A group never joins a guard to its dependant, passes a write that must come before it, or crosses a change of protocol
+ * or a register that can reset the chip.
  */
 import { placeOf, type Layout } from '../../map/layout';
 import { addressesTaken } from '../../map/addressing';
@@ -9,13 +11,16 @@ import { groupBy } from '../../util/group-by';
 import { mayReset } from './transfers';
 import type { RegisterWrite } from './write-order';
 
+/** The writes of adjacent registers, in address order. Without `burstWrites`, a group has one write. */
+export type WriteGroup = readonly RegisterWrite[];
+
 /** Whether a write assigns bits that can reset the chip. */
 export function assignsReset({ register, assigned }: RegisterWrite): boolean {
   return register.cells.some((cell) => mayReset(cell, assigned.get(cell.index) ?? 0));
 }
 
-/** The runs of some ordered writes, each in address order. */
-export function joinIntoRuns(layout: Layout, writes: readonly RegisterWrite[]): RegisterWrite[][] {
+/** Joins some ordered writes into groups, in the order in which those are to go out. */
+export function groupWrites(layout: Layout, writes: readonly RegisterWrite[]): WriteGroup[] {
   if (!layout.chip.burstWrites) return writes.map((write) => [write]);
   const startOf = ({ register }: RegisterWrite): number => placeOf(register.page, register.address);
   const endOf = (write: RegisterWrite): number => startOf(write) + addressesTaken(layout.chip, write.register.width);
@@ -26,11 +31,12 @@ export function joinIntoRuns(layout: Layout, writes: readonly RegisterWrite[]): 
   let resets = 0;
   const resetsBefore = new Map(writes.map((write) => [write, (resets += Number(assignsReset(write)))]));
 
-  const runs: RegisterWrite[][] = [];
+  const groups: WriteGroup[] = [];
   const placed = new Set<RegisterWrite>();
   for (const first of writes) {
     if (placed.has(first)) continue;
     const members = new Set([first]);
+    // A burst goes up through the addresses, so a write can follow a member of its own group only from above.
     const grow = (neighboursOf: (end: RegisterWrite) => RegisterWrite[] | undefined, isUpward: boolean): void => {
       const mayJoin = (write: RegisterWrite): boolean =>
         !placed.has(write) &&
@@ -46,7 +52,7 @@ export function joinIntoRuns(layout: Layout, writes: readonly RegisterWrite[]): 
       grow((write) => starting.get(endOf(write)), true);
     }
     for (const member of members) placed.add(member);
-    runs.push([...members].sort((a, b) => startOf(a) - startOf(b)));
+    groups.push([...members].sort((a, b) => startOf(a) - startOf(b)));
   }
-  return runs;
+  return groups;
 }

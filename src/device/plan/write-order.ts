@@ -1,6 +1,16 @@
 /**
  * Which registers a call writes, and in what order. That is the order first named, except that a guard that the call
  * makes true goes before its dependants, one that it ends after them, and a `low-first` value from its lowest part up.
+ *
+ * Take `sleep` in bit 4 of 0x00, and `prescale` at 0xfe, which is `@WritableWhen('sleep', true)`:
+ *
+ * | Call                               | The guard is | Writes                |
+ * | ---------------------------------- | ------------ | --------------------- |
+ * | `{ prescale: 0x79, sleep: true }`  | `'made'`     | 0x00: 10, 0xfe: 79    |
+ * | `{ sleep: false, prescale: 0x79 }` | `'ended'`    | 0xfe: 79, 0x00: 00    |
+ *
+ * A guard in its dependant's own register is a lock, and gets a write of its own. With `unlocked` in bit 7 of 0x01 and
+ * `gain` in bits 0 to 2, `{ gain: 5, unlocked: true }` on a locked chip writes 80, and then 85.
  */
 import { coveredBits } from '../../codecs/pieces';
 import type { Guard } from '../../map/guards';
@@ -54,7 +64,7 @@ export function needingFreeze(fields: readonly Field[]): Field[] {
   return frozen.filter(({ parts }) => parts.some(({ register }) => preservedBits(register, assigned).some(Boolean)));
 }
 
-/** The widest register that starts where this one does: a running value is written back whole, or not at all. */
+/** The widest register that starts where this one does. A stopped clock is written back whole, so that its parts agree. */
 function wholeOf({ registers }: Layout, register: Register): Register {
   const isWider = (other: Register, widest: Register): boolean =>
     other.cells[0] === register.cells[0] && other.width > widest.width;
@@ -89,6 +99,7 @@ function gatherWrites(layout: Layout, fields: readonly Field[], locks: readonly 
   return writes;
 }
 
+/** Fills in `after` and `apart`, between each write to a guard's bytes and each write of its dependant. */
 function constrain(layout: Layout, writes: readonly RegisterWrite[], changes: ReadonlyMap<Guard, GuardChange>): void {
   const pairs = writes.flatMap((write) => [...write.register.cells, ...write.fields].map((key) => ({ key, write })));
   const index = groupBy(pairs, ({ key }) => key);
@@ -107,8 +118,12 @@ function constrain(layout: Layout, writes: readonly RegisterWrite[], changes: Re
   }
 }
 
-/** Moves as little as it can: what must go earlier goes just before the write that needs it, an ended guard just after. */
+/**
+ * Puts each write behind all of its `after`, and moves as few as it can. It gives `undefined` if they wait for each
+ * other in a circle.
+ */
 function sort(named: readonly RegisterWrite[]): RegisterWrite[] | undefined {
+  // First, a guard that is made true, or a lower part, moves forward to just before the write that needs it.
   const wished = new Set<RegisterWrite>();
   const seen = new Set<RegisterWrite>();
   const wish = (write: RegisterWrite): void => {
@@ -119,6 +134,7 @@ function sort(named: readonly RegisterWrite[]): RegisterWrite[] | undefined {
   };
   named.forEach(wish);
 
+  // Then a write that is still too early, as that of an ended guard is, moves back to just after the last that it awaits.
   const sorted = new Set<RegisterWrite>();
   const waitingFor = new Map<RegisterWrite, RegisterWrite[]>();
   const place = (write: RegisterWrite): void => {

@@ -1,3 +1,4 @@
+/** Plans a write of some fields, as far as their names tell. With inputs, guarded-write.ts finishes it at each call. */
 import { AccessError } from '../../errors';
 import { contextOf, type Owner } from '../../map/field-values';
 import { guardsOf, inputsOf, type Guard } from '../../map/guards';
@@ -17,9 +18,9 @@ export interface WriteInputs {
   readonly guards: readonly Guard[];
   /** The freezes whose field the call assigns too. Like a guard, one that the call ends goes after its dependant. */
   readonly thaws: readonly Guard[];
-  /** Those whose value after the call does not depend on the one before. */
+  /** The inputs whose value after the call does not depend on the one before, since the call assigns all their bits. */
   readonly replaced: ReadonlySet<Field>;
-  /** Reads the others. */
+  /** Reads the inputs that are not replaced. */
   readonly fetch: Fetch | undefined;
   /** Reads the replaced ones, for a call whose order depends on what they were. */
   readonly fetchReplaced: Fetch | undefined;
@@ -33,7 +34,7 @@ export interface DirectWrite {
   readonly mustRead: boolean;
 }
 
-/** Holds a field at a value during a write. */
+/** Holds a field at a value during a write, for `@FrozenBy`. */
 export interface Freeze {
   readonly condition: Condition;
   readonly read: ReadPlan;

@@ -79,7 +79,7 @@ export class AsyncRunner extends Runner {
     if (step.fetch) await this.fetch(step.fetch);
     const renew = async (): Promise<void> => {
       for (const again of this.toFetchAgain(step, since)) await this.fetch(again);
-      this.checkPremises(step);
+      this.checkPreconditions(step);
     };
     for (const transfer of step.transfers) {
       const send = (): Promise<void> => this.sendHere(transfer, this.compose(transfer, staged), step);
@@ -131,6 +131,6 @@ export class AsyncRunner extends Runner {
       await renew?.();
       if (this.beliefs.needsPage(page)) await this.step(...this.selection(page!, label));
     };
-    return sendThroughAsync({ ...this.link.placeOf(transfer, op), prepare, send });
+    return sendThroughAsync({ ...this.link.keyOf(transfer, op), prepare, send });
   }
 }

@@ -4,7 +4,12 @@
  */
 import type { PreparedReads } from '../../bus/prepared-reads';
 import type { Transfer } from '../plan/transfers';
-import type { Link } from './link';
+
+/** What a link tells of its bus, for joining reads. */
+interface BatchSupport {
+  readonly hasBatches: boolean;
+  mayBatch(transfer: Transfer): boolean;
+}
 
 /** Two or more reads in a row, with one protocol and one page. */
 export class Batch {
@@ -18,7 +23,7 @@ export class Batch {
 export class Batches {
   private readonly known = new WeakMap<object, readonly (Transfer | Batch)[]>();
 
-  constructor(private readonly link: Link) {}
+  constructor(private readonly link: BatchSupport) {}
 
   /** The same reads in the same order, in batches where they can be. */
   join(transfers: Iterable<Transfer>): Iterable<Transfer | Batch> {
@@ -29,13 +34,13 @@ export class Batches {
   }
 
   private cut(transfers: Iterable<Transfer>): (Transfer | Batch)[] {
-    const runs: Transfer[][] = [];
+    const groups: Transfer[][] = [];
     for (const transfer of transfers) {
-      const last = runs.at(-1)?.at(-1);
-      if (last && this.mayFollow(last, transfer)) runs.at(-1)!.push(transfer);
-      else runs.push([transfer]);
+      const last = groups.at(-1)?.at(-1);
+      if (last && this.mayFollow(last, transfer)) groups.at(-1)!.push(transfer);
+      else groups.push([transfer]);
     }
-    return runs.map((run) => (run.length > 1 ? new Batch(run) : run[0]!));
+    return groups.map((group) => (group.length > 1 ? new Batch(group) : group[0]!));
   }
 
   private mayFollow(last: Transfer, next: Transfer): boolean {

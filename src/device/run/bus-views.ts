@@ -15,7 +15,7 @@ function optionNeedingLayer(wire: WireKind, { i2c, spi, checksum, readDelayMs }:
   return option ? `spi.${option}` : spi.replyAt === undefined ? undefined : 'spi.replyAt';
 }
 
-/** The first option of a framing that a bus with `protocol` alone would ignore. */
+/** The first option of a framing that a bus would ignore if it had `protocol`, but not `extendedProtocol`. */
 function extendedOption(wire: WireKind, { packet, args, spi }: Framing): string | undefined {
   return packet
     ? 'packet'
@@ -26,7 +26,7 @@ function extendedOption(wire: WireKind, { packet, args, spi }: Framing): string 
         : undefined;
 }
 
-/** A bus as seen through each protocol of one device. */
+/** One device's views of its bus. A view is what `forChip` gives: the bus, with one protocol's framing applied. */
 export class BusViews {
   readonly wire: WireKind;
   private readonly views = new Map<Protocol, Map<number | undefined, FastBus>>();

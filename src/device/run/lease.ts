@@ -21,6 +21,7 @@ function writesOf(plan: AnyPlan): readonly Transfer[] {
 
 /** Takes the bus for an access, frees it for the access's pauses, and takes it again for the next transfer. */
 export class Lease {
+  /** Whether the access has read anything. A later write may rest on that, so pauses then keep the bus. */
   private hasRead = false;
   private isHeld = false;
   private writes: readonly Transfer[] | undefined;
@@ -38,7 +39,7 @@ export class Lease {
     this.begin();
   }
 
-  /** Gives no promise if it has the bus at once. */
+  /** Returns no promise if the bus can be had at once, so that the caller goes on in the same tick. */
   takeAsync(): Promise<void> | undefined {
     if (this.isHeld) return undefined;
     return this.lock.takeAsync(this.isPart)?.then(() => this.begin()) ?? void this.begin();
@@ -61,7 +62,7 @@ export class Lease {
     this.hasRead = true;
   }
 
-  /** Frees the bus, if it may, for the pause after a write. A page's selection is none of the plan's writes. */
+  /** Frees the bus, if it may, for the pause after a write. A page's selection is not among `writes`, so it keeps the bus. */
   pauseAfter(write: Transfer): void {
     const writes = (this.writes ??= writesOf(this.plan));
     if (
@@ -72,7 +73,7 @@ export class Lease {
       this.release();
   }
 
-  /** Frees the bus, if it may, while a transfer waits for a write cycle to end. Its page is selected by then. */
+  /** Frees the bus, if it may, while a transfer waits for a write cycle. One with a page has selected it, and keeps the bus. */
   pauseBefore({ page }: Transfer): void {
     if (!this.hasRead && page === undefined) this.release();
   }

@@ -58,7 +58,10 @@ export function registerOf({ address, writeShift }: Transfer, op: 'read' | 'writ
   return op === 'write' ? address + writeShift : address;
 }
 
-/** A device's calls on its bus: framed, paced, checked, and with faults that the chip hears of and that say where. */
+/**
+ * Makes one device's calls on its bus. It picks the view for each transfer's protocol, gives the chip its pauses, and
+ * checks the reply. A fault is told to the physical chip, and thrown with the device, field and register in it.
+ */
 export class Link implements Owner {
   readonly canSync: boolean;
   readonly canAsync: boolean;
@@ -68,6 +71,7 @@ export class Link implements Owner {
   readonly device: string;
   readonly views: BusViews;
   readonly pacing: Pacing;
+  /** Only a replay has one. It puts the reads of a fetch in the order in which they were recorded. */
   readonly readOrder: (<T extends Transfer>(planned: readonly T[]) => Iterable<T>) | undefined;
   /** The protocol whose transfers go straight to `view`, unless a write cycle is under way. */
   private readonly usual: Protocol | undefined;
@@ -125,12 +129,13 @@ export class Link implements Owner {
     return page === undefined || this.views.carriesPage(protocol, op) ? undefined : page;
   }
 
-  placeOf(transfer: Transfer, op: 'read' | 'write'): TransferKey {
+  /** What tells this transfer from others, for the layers of a retry. */
+  keyOf(transfer: Transfer, op: 'read' | 'write'): TransferKey {
     const sendsTo = transfer.chipAddress === undefined ? undefined : endpointOf(this.bus, transfer.chipAddress);
     return { op, register: registerOf(transfer, op), endpoint: this.chip.endpoint, sendsTo };
   }
 
-  /** A write as the chip takes it. It sees only the wire, where any write may spell a command that resets it. */
+  /** A write as the chip takes it. The chip sees only bytes, so a write that spells its reset command counts as a reset. */
   asTaken<T extends Transfer>(transfer: T, data: Uint8Array): T {
     if (!this.hasResetCommand || transfer.resetsChip) return transfer;
     const { page, protocol } = transfer;
@@ -143,7 +148,7 @@ export class Link implements Owner {
     return command?.resetsChip ? { ...transfer, resetsChip: true, movesState: true } : transfer;
   }
 
-  /** The bytes are good only until the next read. */
+  /** Reads a transfer. The bus may reuse the buffer, so the bytes are good only until the next read. */
   read(transfer: Transfer, label: string): Uint8Array {
     const { length } = transfer.cells;
     try {
@@ -175,13 +180,13 @@ export class Link implements Owner {
       if (this.writesAtOnce && this.isUsual(transfer)) return this.writeTo(this.view, transfer, data);
       const view = this.views.of(transfer.protocol, transfer.page, 'write');
       const send = (): void => this.writeTo(view, transfer, bytesToSend(transfer, data));
-      sendThrough(this.writing(transfer, () => this.pacing.write(transfer, send)));
+      sendThrough(this.writeLayer(transfer, () => this.pacing.write(transfer, send)));
     } catch (error) {
       throw this.fail(error, label, register, 'Write failed. ');
     }
   }
 
-  /** On a bus without async methods it uses the others, and still sleeps through each pause. */
+  /** Reads a transfer. On a bus without async methods it calls the synchronous ones, and still sleeps through each pause. */
   async readAsync(transfer: Transfer, label: string): Promise<Uint8Array> {
     const { address, page, protocol, cells, args, chipAddress = this.address } = transfer;
     const read = async (through: Protocol, length: number): Promise<Uint8Array> => {
@@ -200,7 +205,7 @@ export class Link implements Owner {
       if (this.pacing.asyncLease) await this.pacing.asyncLease.takeAsync();
       return await (this.isUsual(transfer)
         ? read(protocol, cells.length)
-        : sendThroughAsync(this.reading(transfer, readAll)));
+        : sendThroughAsync(this.readLayer(transfer, readAll)));
     } catch (error) {
       throw this.fail(error, label, address, 'Read failed. ');
     }
@@ -218,7 +223,7 @@ export class Link implements Owner {
         this.canAsync
           ? view.writeAsync(transfer.chipAddress ?? this.address, register, bytesToSend(transfer, data))
           : this.writeTo(view, transfer, bytesToSend(transfer, data));
-      await sendThroughAsync(this.writing(transfer, () => this.pacing.writeAsync(transfer, send)));
+      await sendThroughAsync(this.writeLayer(transfer, () => this.pacing.writeAsync(transfer, send)));
     } catch (error) {
       throw this.fail(error, label, register, 'Write failed. ');
     }
@@ -230,7 +235,7 @@ export class Link implements Owner {
     return PREPARE_READS in this.views.of(protocol, page, 'read');
   }
 
-  /** The replies are good only until the batch is read again. A fault names its first register. */
+  /** Reads a batch. The replies are good only until it is read again. A fault names the batch's first register. */
   readBatch(batch: Batch, label: string): readonly Uint8Array[] {
     const first = batch.transfers[0]!;
     try {
@@ -281,12 +286,12 @@ export class Link implements Owner {
       : new BusError(kind, lead + message, context);
   }
 
-  /** A read is repeated from here if it has two parts, or may meet a write cycle. */
-  private reading<T>(transfer: Transfer, send: () => T): Layer<T, never> {
+  /** A read's layer of retries. It asks to repeat a counted block from its count, and a read that may meet a write cycle. */
+  private readLayer<T>(transfer: Transfer, send: () => T): Layer<T, never> {
     const { protocol, isPort, cells } = transfer;
     const startsOver = protocol.isCounted || this.chip.busyUntil !== undefined;
     return {
-      ...this.placeOf(transfer, 'read'),
+      ...this.keyOf(transfer, 'read'),
       asksFor: (error) => startsOver && (mayPass(error) || error instanceof CountError),
       // A bad checksum or count, unlike other faults, proves that the read took place. A repeat would get other bytes.
       isFinal: (error) =>
@@ -296,14 +301,14 @@ export class Link implements Owner {
     };
   }
 
-  /** A write is repeated from here if the chip may need time first. */
-  private writing<T>(transfer: Transfer, send: () => T): Layer<T, never> {
+  /** A write's layer of retries. It asks to do the repeating if the chip may need time before the next attempt. */
+  private writeLayer<T>(transfer: Transfer, send: () => T): Layer<T, never> {
     // Pacing forgets a write cycle when it gives up on it, and the fault that it then throws is still this layer's.
     let hasMetCycle = this.chip.busyUntil !== undefined;
     const asksFor = (error: unknown): boolean =>
       mayPass(error) &&
       ((hasMetCycle ||= this.chip.busyUntil !== undefined) || this.pacing.pausesAfter(transfer, error));
-    return { ...this.placeOf(transfer, 'write'), asksFor, send };
+    return { ...this.keyOf(transfer, 'write'), asksFor, send };
   }
 
   private prepare(batch: Batch): PreparedReads {
@@ -331,7 +336,7 @@ export class Link implements Owner {
       if (!protocol.ofCount) return read(protocol, cells.length);
       return fillCounted(transfer, read(protocol, lengthOfCounted(transfer, read(protocol.ofCount, 1))));
     };
-    return sendThrough(this.reading(transfer, readAll));
+    return sendThrough(this.readLayer(transfer, readAll));
   }
 
   private writeTo(view: FastBus, transfer: Transfer, data: Uint8Array): void {

@@ -10,7 +10,7 @@ export type Write =
 
 /** How a write ended. Both images have a byte for each cell. */
 export interface WriteOutcome {
-  /** What it fetched. */
+  /** The bytes that the write fetched or sent. */
   readonly image: Uint8Array;
   /** The bits that it assigned, if it got that far. */
   readonly staged: Uint8Array;
@@ -19,8 +19,9 @@ export interface WriteOutcome {
 }
 
 /**
- * Follows what a program does through one instance. Each method is called when the program asks, so that it can tell who
- * asks. What it returns is called when the access ends, before any other has its turn.
+ * Follows what a program does through one instance, for a supervisor. Each method is called at the program's own call,
+ * whose async context tells which job it is in. The function that it returns is called when the access ends, before any
+ * other has its turn.
  */
 export interface Observer {
   reading(plan: ReadPlan | RawPlan): (image: Uint8Array) => void;

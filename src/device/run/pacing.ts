@@ -84,7 +84,7 @@ export class Pacing {
     }
   }
 
-  /** Whether the chip may need time after a write. One that resets may be gone before it acknowledges. */
+  /** Whether the chip may need time after a write, failed or not. A chip that the write resets may not acknowledge it. */
   pausesAfter({ protocol, resetsChip, cells }: Transfer, failure: unknown): boolean {
     if (protocol.busyMs === 0 && protocol.writeDelayMs === 0) return false;
     const kind = failure === undefined ? undefined : toBusError(failure).kind;
@@ -122,12 +122,15 @@ export class Pacing {
     if (!this.pausesAfter(transfer, failure)) return 0;
     const { busyMs } = transfer.protocol;
     if (busyMs > 0) this.chip.busyUntil = this.clock.now() + busyMs;
-    // A write that failed may be repeated, on the page that it has.
+    // A write that failed keeps a shared bus, since it may be repeated on the page that is selected now.
     if (failure === undefined) lease?.pauseAfter(transfer);
     return transfer.protocol.writeDelayMs;
   }
 
-  /** Time alone never clears `busyUntil`: it decides who repeats a transfer, and a replay has no time. */
+  /**
+   * How long the write cycle may still last. Only a transfer clears `busyUntil`, and never time alone: it decides which
+   * layer repeats a transfer, and that must be the same in a replay, where no time passes.
+   */
   private busyFor(): number {
     return this.chip.busyUntil === undefined ? 0 : this.chip.busyUntil - this.clock.now();
   }
@@ -137,6 +140,7 @@ export class Pacing {
     return result;
   }
 
+  /** Swallows a `no-ack` that comes within the write cycle, and marks it as a poll for a recording. Throws all else. */
   private rethrowUnlessBusy(error: unknown, left: number): void {
     if (toBusError(error).kind !== 'no-ack') throw error;
     if (left > 0 && !silences.late.has(originOf(error))) return void silences.polled.add(originOf(error));

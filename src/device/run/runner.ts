@@ -33,7 +33,9 @@ export abstract class Runner {
   readonly staged: Uint8Array;
   /** When the last guarded write began. */
   protected guardsReadAt = 0;
+  /** The bits of fields that were taken early; see {@link ReadTransfer.settles}. */
   private readonly settled = new Map<Field, Raw>();
+  /** What the inputs of the last guarded write hold once it has ended. */
   private foreseen: Uint8Array | undefined;
   private stagedPage: Uint8Array | undefined;
 
@@ -58,13 +60,13 @@ export abstract class Runner {
 
   abstract writeRaw(plan: RawPlan, bytes: Uint8Array): void | Promise<void>;
 
-  /** The value of each target of a read that began at `since`. One that a guard refuses leaves nothing in the cache. */
+  /** The value of each target of a read that began at `since`. A read that a guard refuses leaves nothing in the cache. */
   takeValues(plan: ReadPlan, since: number): unknown[] {
     if (plan.guards.length > 0) this.checkGuards(plan, since);
     const values = plan.targets.map(({ fields, isList }) =>
       isList ? fields.map((field) => this.valueOf(field)) : this.valueOf(fields[0]!),
     );
-    // Only after every value is decoded, so that a read that fails loses no flag.
+    // Flags are used up only after every value is decoded, so that a read that fails loses none.
     for (const { pieces } of plan.flags) insert(pieces, 0, this.beliefs.flags);
     return values;
   }
@@ -73,7 +75,7 @@ export abstract class Runner {
   protected transfersFor(fetch: Fetch): Iterable<ReadTransfer> {
     const { readOrder } = this.link;
     const planned = this.plannedFor(fetch);
-    return readOrder && !fetch.wholes.values.some(isLowFirst) ? readOrder(planned) : planned;
+    return readOrder && !fetch.together.values.some(isLowFirst) ? readOrder(planned) : planned;
   }
 
   private plannedFor(fetch: Fetch): readonly ReadTransfer[] {
@@ -81,7 +83,9 @@ export abstract class Runner {
     if (fetch.cached.length === 0 && !fetch.mayStartOnAnyPage) return fetch.transfers;
     const missing = this.missingFromCache(fetch);
     const transfers =
-      missing.length > 0 ? planReadTransfers(this.layout, [...missing, ...fetch.live], fetch.wholes) : fetch.transfers;
+      missing.length > 0
+        ? planReadTransfers(this.layout, [...missing, ...fetch.live], fetch.together)
+        : fetch.transfers;
     if (!fetch.mayStartOnAnyPage) return transfers;
     return transfers.toSorted(
       (a, b) => Number(this.beliefs.needsPage(a.page)) - Number(this.beliefs.needsPage(b.page)),
@@ -90,9 +94,9 @@ export abstract class Runner {
 
   /** What to read after a fetch during which the cache ended, as when a retry hid a brown-out. */
   protected transfersToRenew(fetch: Fetch): readonly ReadTransfer[] {
-    const scales = fetch.wholes.values.flatMap(({ scaledBy }) => scaledBy?.field.parts ?? []);
+    const scales = fetch.together.values.flatMap(({ scaledBy }) => scaledBy?.field.parts ?? []);
     const registers = new Set([...this.missingFromCache(fetch), ...scales.map(({ register }) => register)]);
-    return planReadTransfers(this.layout, [...registers], fetch.wholes);
+    return planReadTransfers(this.layout, [...registers], fetch.together);
   }
 
   /** Takes in the bytes of a read that began at `since`. */
@@ -135,24 +139,24 @@ export abstract class Runner {
   }
 
   /** Whether a step's bytes rest on something that a brown-out would end, so that a retry must work them out again. */
-  protected restsOnBeliefs({ fetch, premises }: WriteStep): boolean {
-    return premises !== undefined || (fetch !== undefined && fetch.cached.length > 0);
+  protected restsOnBeliefs({ fetch, preconditions }: WriteStep): boolean {
+    return preconditions !== undefined || (fetch !== undefined && fetch.cached.length > 0);
   }
 
   /** What to fetch again before a step that began at `since` sends, since the chip may have restarted. */
-  protected toFetchAgain({ fetch, premises }: WriteStep, since: number): Fetch[] {
+  protected toFetchAgain({ fetch, preconditions }: WriteStep, since: number): Fetch[] {
     const { noAckAt } = this.chip;
     return [
-      ...(premises && noAckAt > this.guardsReadAt ? [premises.fetch] : []),
+      ...(preconditions && noAckAt > this.guardsReadAt ? [preconditions.fetch] : []),
       ...(fetch && fetch.cached.length > 0 && noAckAt > since ? [fetch] : []),
     ];
   }
 
-  /** Refuses a step whose premises, fetched again, no longer hold. */
-  protected checkPremises({ premises }: WriteStep): void {
-    if (!premises || this.chip.noAckAt <= this.guardsReadAt) return;
-    for (const guard of premises.guards) checkGuard(guard, this.image, this.link);
-    for (const field of premises.scaled) {
+  /** Refuses a step whose preconditions, fetched again, no longer hold. */
+  protected checkPreconditions({ preconditions }: WriteStep): void {
+    if (!preconditions || this.chip.noAckAt <= this.guardsReadAt) return;
+    for (const guard of preconditions.guards) checkGuard(guard, this.image, this.link);
+    for (const field of preconditions.scaled) {
       if (conversionIn(field, this.image, this.link) === conversionIn(field, this.foreseen!, this.link)) continue;
       const message = `${field.scaledBy!.field.name} changed under this write, as in a restart. Write it again.`;
       throw new AccessError(message, contextOf(field, this.link));
@@ -177,7 +181,7 @@ export abstract class Runner {
     return movesState || overruns || this.chip.followsWrites;
   }
 
-  /** The step and the staged bits that select a page. It runs inside another access, so it stages on its own. */
+  /** The step and the staged bits that select a page. That happens inside an access, whose `staged` must stay. */
   protected selection(page: number, label: string): [WriteStep, Uint8Array] {
     const step = this.plans.pageStep!;
     this.stagedPage ??= new Uint8Array(this.layout.cells.length);

@@ -56,13 +56,16 @@ function snapshotOfReply({ fields }: DirectRead, reply: Uint8Array, owner: Owner
 }
 
 /** What an error says of an access that never started. */
-function placeOf(plan: AnyPlan): [label: string, register: number | undefined] {
+function labelAndRegisterOf(plan: AnyPlan): [label: string, register: number | undefined] {
   if ('transfers' in plan) return [plan.label, plan.transfers[0]?.address];
   const label = 'fetch' in plan ? plan.fetch.label : plan.label;
   return [label, plan.targets[0]?.fields[0]!.parts[0]!.register.address];
 }
 
-/** One device's parts, and the rule for taking turns: queue what is asynchronous, refuse what would cut into it. */
+/**
+ * Holds one device's plans, beliefs, link and runners, and gives each access its turn. An asynchronous access waits in
+ * the chip's queue. A synchronous one cannot wait, so it is refused if it clashes with one there.
+ */
 export class Session {
   readonly owner: Owner;
   readonly chip: PhysicalChip;
@@ -97,7 +100,7 @@ export class Session {
     if (locks) this.goesDirect = false;
   }
 
-  /** Has every access from now on told to an observer. */
+  /** Tells an observer of every access from now on. */
   observe(observer: Observer): void {
     if (this.observer) throw new DefinitionError('It is supervised already. Share that supervisor.', this.owner);
     this.observer = observer;
@@ -108,7 +111,7 @@ export class Session {
   get(plan: ReadPlan): unknown {
     const { direct } = plan;
     if (direct === undefined || this.observer || (this.busLock && this.chip.busyUntil !== undefined))
-      return this.now(plan, this.reading(plan, first));
+      return this.now(plan, this.readAccess(plan, first));
     this.checkTurn(plan);
     return this.busLock ? this.getShared(plan, direct, this.busLock) : this.getDirect(direct);
   }
@@ -129,46 +132,46 @@ export class Session {
     const field = plan.fields[0]!;
     const raw = encodeOne(field, value, this.owner);
     if (plan.direct === undefined || !this.goesDirect || this.chip.followsWrites || this.beliefs.hasFlags)
-      return void this.writing({ plan, assignments: [raw] }, 'now');
+      return void this.carryOutWrite({ plan, assignments: [raw] }, 'now');
     this.checkTurn(plan);
     this.sync.writeDirect(plan.direct, field, raw);
   }
 
   read(plan: ReadPlan): Snapshot {
     const { direct } = plan;
-    if (direct === undefined || !this.goesDirect) return this.now(plan, this.reading(plan, toSnapshot));
+    if (direct === undefined || !this.goesDirect) return this.now(plan, this.readAccess(plan, toSnapshot));
     this.checkTurn(plan);
     return snapshotOfReply(direct, this.link.read(direct.transfer, plan.fetch.label), this.owner);
   }
 
   write(plan: WritePlan, values: readonly unknown[]): void {
-    void this.writing({ plan, assignments: encodeAll(plan, values, this.owner) }, 'now');
+    void this.carryOutWrite({ plan, assignments: encodeAll(plan, values, this.owner) }, 'now');
   }
 
   readRaw(plan: RawPlan): Uint8Array {
-    return this.now(plan, this.readingRaw(plan));
+    return this.now(plan, this.rawReadAccess(plan));
   }
 
   writeRaw(plan: RawPlan, bytes: Uint8Array): void {
-    void this.writing({ plan, bytes }, 'now');
+    void this.carryOutWrite({ plan, bytes }, 'now');
   }
 
   readAsync(plan: ReadPlan): Promise<Snapshot> {
     if (plan.direct !== undefined && this.goesDirect && this.link.canCallBack(plan.direct.transfer))
       return this.readDirectAsync(plan, plan.direct);
-    return this.enqueue(plan, this.reading(plan, toSnapshot));
+    return this.enqueue(plan, this.readAccess(plan, toSnapshot));
   }
 
   writeAsync(plan: WritePlan, values: readonly unknown[]): Promise<void> {
-    return this.writing({ plan, assignments: encodeAll(plan, values, this.owner) }, 'enqueue') as Promise<void>;
+    return this.carryOutWrite({ plan, assignments: encodeAll(plan, values, this.owner) }, 'enqueue') as Promise<void>;
   }
 
   readRawAsync(plan: RawPlan): Promise<Uint8Array> {
-    return this.enqueue(plan, this.readingRaw(plan));
+    return this.enqueue(plan, this.rawReadAccess(plan));
   }
 
   writeRawAsync(plan: RawPlan, bytes: Uint8Array): Promise<void> {
-    return this.writing({ plan, bytes }, 'enqueue') as Promise<void>;
+    return this.carryOutWrite({ plan, bytes }, 'enqueue') as Promise<void>;
   }
 
   /**
@@ -203,8 +206,11 @@ export class Session {
 
   /** Carries out an access in its turn, off the event loop where the bus allows. `isPart` is as for a {@link Lock}. */
   enqueue<T>(plan: AnyPlan, access: Access<T>, isPart = false): Promise<T> {
-    const run = (): T | Promise<T> => access(this.runnerFor(plan));
-    return this.chip.accesses.run(this.busLock ? () => this.sharing(plan, run, isPart) : run, this.footprintOf(plan));
+    const carryOut = (): T | Promise<T> => access(this.runnerFor(plan));
+    return this.chip.accesses.run(
+      this.busLock ? () => this.sharing(plan, carryOut, isPart) : carryOut,
+      this.footprintOf(plan),
+    );
   }
 
   /** Runs a job when no other is running on this chip. */
@@ -253,12 +259,12 @@ export class Session {
   }
 
   /** Runs a queued access once it has a shared bus. */
-  private sharing<T>(plan: AnyPlan, run: () => T | Promise<T>, isPart: boolean): T | Promise<T> {
+  private sharing<T>(plan: AnyPlan, carryOut: () => T | Promise<T>, isPart: boolean): T | Promise<T> {
     const { pacing } = this.link;
     const lease = new Lease(this.busLock!, this.beliefs, plan, isPart || this.chip.isSwitch);
     const start = (): T | Promise<T> => {
       pacing.asyncLease = lease;
-      return followed(run, () => {
+      return followed(carryOut, () => {
         pacing.asyncLease = undefined;
         lease.release();
       });
@@ -267,10 +273,10 @@ export class Session {
   }
 
   private failToStart(plan: AnyPlan, error: unknown): never {
-    throw error instanceof BusError ? this.link.locate(error, ...placeOf(plan)) : error;
+    throw error instanceof BusError ? this.link.locate(error, ...labelAndRegisterOf(plan)) : error;
   }
 
-  private reading<T>(plan: ReadPlan, shape: (values: readonly unknown[], plan: ReadPlan) => T): Access<T> {
+  private readAccess<T>(plan: ReadPlan, shape: (values: readonly unknown[], plan: ReadPlan) => T): Access<T> {
     const tell = this.observer?.reading(plan);
     return (runner) =>
       runner.read(plan, (since) => {
@@ -279,7 +285,7 @@ export class Session {
       });
   }
 
-  private readingRaw(plan: RawPlan): Access<Uint8Array> {
+  private rawReadAccess(plan: RawPlan): Access<Uint8Array> {
     const tell = this.observer?.reading(plan);
     if (!tell) return (runner) => runner.readRaw(plan);
     return (runner) =>
@@ -290,7 +296,7 @@ export class Session {
   }
 
   /** Carries out a write, at once or from the queue, and tells of its end. A write that gets no turn has failed too. */
-  private writing(write: Write, how: 'now' | 'enqueue'): void | Promise<void> {
+  private carryOutWrite(write: Write, how: 'now' | 'enqueue'): void | Promise<void> {
     const { chip, beliefs, sync } = this;
     const access: Access<void> = (runner) =>
       'bytes' in write ? runner.writeRaw(write.plan, write.bytes) : runner.write(write.plan, write.assignments);
@@ -314,7 +320,7 @@ export class Session {
     );
   }
 
-  /** Makes one promise in all, since each costs about as much as the rest of the access. */
+  /** A direct read that makes only one promise, since each costs about as much as the rest of the access. */
   private readDirectAsync(plan: ReadPlan, direct: DirectRead): Promise<Snapshot> {
     const { accesses } = this.chip;
     return new Promise((resolve, reject) => {
@@ -331,7 +337,7 @@ export class Session {
     });
   }
 
-  /** An access is plain only on a bus that keeps each transfer whole beside another. */
+  /** A plan's footprint counts only on a bus that keeps each transfer whole beside another. */
   private footprintOf({ footprint }: AnyPlan): Footprint | undefined {
     return this.link.isConcurrent && !(footprint?.hasStop && !this.bus.addressless) ? footprint : undefined;
   }
@@ -346,6 +352,6 @@ export class Session {
     const asyncOnly =
       'This bus is asynchronous only. Use readFieldsAsync, writeFieldsAsync or waitFor, and the ...Async methods of a FIFO or a memory.';
     const error = this.link.canSync ? inFlightError() : new BusError('unsupported', asyncOnly);
-    throw this.link.locate(error, ...placeOf(plan));
+    throw this.link.locate(error, ...labelAndRegisterOf(plan));
   }
 }

@@ -96,7 +96,7 @@ export class SyncRunner extends Runner {
       }
       const renew = (): void => {
         for (const again of this.toFetchAgain(step, since)) this.fetch(again);
-        this.checkPremises(step);
+        this.checkPreconditions(step);
       };
       const send = (): void => this.sendHere(transfer, this.compose(transfer, staged), step);
       this.onPage(transfer, 'write', step.label, send, renew);
@@ -130,7 +130,7 @@ export class SyncRunner extends Runner {
       renew?.();
       if (this.beliefs.needsPage(page)) this.step(...this.selection(page!, label));
     };
-    return sendThrough({ ...this.link.placeOf(transfer, op), prepare, send });
+    return sendThrough({ ...this.link.keyOf(transfer, op), prepare, send });
   }
 
   private receiveHere(transfer: Transfer, label: string): Uint8Array {

@@ -1,14 +1,6 @@
 /**
- * What one instance believes of its chip, and what ends each belief:
- *
- * | Event               | Page, selection | Cache                                    | Shadows           | Flags |
- * | ------------------- | --------------- | ---------------------------------------- | ----------------- | ----- |
- * | A transfer fails    | forgotten       | a write's register; after `no-ack`, all  | kept              | kept  |
- * | `@ResetsChip`       | forgotten       | dropped                                  | back to `reset`   | kept  |
- * | `invalidateCache()` | forgotten       | dropped                                  | back to `reset`   | kept  |
- * | A shared bus's turn | forgotten       | dropped                                  | kept              | kept  |
- *
- * The first two reach every instance, through the {@link PhysicalChip}.
+ * What one instance believes of its chip. docs/architecture.md has the table of what ends each belief. An event that
+ * concerns every instance, such as a fault or a reset, reaches them through the {@link PhysicalChip}.
  */
 import { extractNumber } from '../../codecs/pieces';
 import { resetsWith } from '../../map/effects';
@@ -37,6 +29,7 @@ export class Beliefs {
   private readonly page: Selection | undefined;
   /** A new instance may mean a chip that was power-cycled, so it trusts no page until it has selected one itself. */
   private hasSelected = false;
+  /** This instance's number on its physical chip, which tells its writes from those of others. */
   private readonly writer: number;
 
   constructor(
@@ -126,7 +119,7 @@ export class Beliefs {
     this.hasSelected ||= this.page?.isReachedBy(transfer) ?? false;
     if (!transfer.movesState) return;
     const { assigned, conditions = [] } = transfer as Partial<WriteTransfer>;
-    // A brown-out that a retry hid may have ended them.
+    // A brown-out that a retry hid may have ended the guards since they were read.
     const held = this.chip.cachesEndedAt > guardsReadAt ? [] : conditions;
     const shadows = this.shadows();
     transfer.cells.forEach((cell, i) => {
@@ -139,7 +132,10 @@ export class Beliefs {
     this.followReset(transfer, data);
   }
 
-  /** Takes in a write that began at `since`, and failed: the chip may hold the old bytes, the new, or a mix, in `whole`. */
+  /**
+   * Takes in a write that began at `since`, and failed. `whole` has all the transfers of its step or raw write, in any of
+   * which the chip may now hold the old bytes, the new, or a mix.
+   */
   learnFromFailedWrite(transfer: Transfer, data: Uint8Array, whole: readonly Transfer[], since: number): void {
     this.chip.noteWrite(transfer, undefined, this.writer, 0);
     for (const { cells } of whole) for (const cell of cells) if (cell.isLearnt) this.cache!.drop(cell);

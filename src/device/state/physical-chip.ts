@@ -18,7 +18,7 @@ interface WriteRecord {
   readonly byOthersAt: number;
 }
 
-/** Stands for the writer of bytes that even their own instance cannot place. */
+/** The writer of a transfer that overruns its cells. It is no instance's number, so the sender's cache drops them too. */
 const NOBODY = 0;
 
 /** What all the devices on one physical chip share. */
@@ -29,7 +29,7 @@ export class PhysicalChip {
   readonly jobs = new SerialQueue();
   /** When a transfer last failed. */
   faultAt = 0;
-  /** When one last failed that may have reached the chip. A busy bus sent nothing. */
+  /** When a transfer last failed that may have reached the chip. That is any fault but `busy`, which sent nothing. */
   strayAt = 0;
   /** When every cache last ended: by a reset, or by a missing acknowledge, which may be a brown-out. */
   cachesEndedAt = 0;
@@ -43,7 +43,7 @@ export class PhysicalChip {
   isSwitch = false;
   private clock = 0;
   private forgottenAt = 0;
-  /** The last transfer that was repeated without its caller hearing of it. */
+  /** The last transfer that `withRetry` repeated, without its caller hearing of the fault. */
   private repeated = { register: -1, at: 0 };
   private instances = 0;
   private hasCaches = false;
@@ -62,19 +62,19 @@ export class PhysicalChip {
     return ++this.clock;
   }
 
-  /** When the last attempt began of a transfer to a register, whose first began at `since`. */
+  /** When the last attempt at a transfer began. `since` is when its first attempt did. */
   lastAttemptAt(register: number, since: number): number {
     return this.repeated.register === register ? Math.max(since, this.repeated.at) : since;
   }
 
-  /** Counts a device in, and returns the number that it writes under. */
+  /** Counts a new instance, and returns its number as a writer. */
   join(hasCache: boolean): number {
     this.hasCaches ||= hasCache;
     this.followsWrites ||= this.hasCaches && this.instances > 0;
     return ++this.instances;
   }
 
-  /** The selection that a field makes. */
+  /** The selection that a field makes. Every class that declares the same bits gets the same object. */
   selectionOf(layout: Layout, field: Field): Selection {
     const selection = new Selection(layout, field);
     if (!this.selections.has(selection.key)) this.selections.set(selection.key, selection);

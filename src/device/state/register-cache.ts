@@ -1,11 +1,11 @@
 import type { Cell, Condition, Layout } from '../../map/layout';
-import type { Need } from '../plan/fetch';
+import type { NeededRegister } from '../plan/fetch';
 import type { PhysicalChip } from './physical-chip';
 
 /** One instance's copy of the cached registers. A byte counts only if it was learnt after all that could have ended it. */
 export class RegisterCache {
   private readonly bytes: Uint8Array;
-  /** When each byte was last learnt; negative, when it was last dropped. */
+  /** When each byte was last learnt. A negative time means that it was dropped then. */
   private readonly changedAt: Float64Array;
   /** For guarded bytes, the guards that held when they were learnt. Under others the chip may give other bits. */
   private readonly learntUnder = new Map<number, readonly Condition[]>();
@@ -21,7 +21,7 @@ export class RegisterCache {
   }
 
   /** Copies a register into an image, and tells whether it could. */
-  recall({ register, cachedUnder }: Need, image: Uint8Array): boolean {
+  recall({ register, cachedUnder }: NeededRegister, image: Uint8Array): boolean {
     const wasUnder = ({ index, guarded }: Cell): boolean =>
       cachedUnder!.every(
         (condition) =>
@@ -46,8 +46,8 @@ export class RegisterCache {
     const mayBeIgnored = guarded.some(
       ({ bits, field }) => bits & assigned && !field.writableWhen.every((condition) => conditions.includes(condition)),
     );
-    // A write says nothing of read-only bits.
     if (guarded.length > 0 && !this.has(cell)) this.learntUnder.delete(index);
+    // A write says nothing of read-only bits, so a byte that has some is stored only if the cache has them already.
     if (mayBeIgnored || (readOnly !== 0 && !this.has(cell))) return this.drop(cell);
     this.store(index, (byte & ~readOnly) | (this.bytes[index]! & readOnly), since);
     if (guarded.some(({ bits }) => bits & assigned)) this.learntUnder.set(index, conditions);

@@ -4,8 +4,8 @@ import type { Field, Layout } from '../../map/layout';
 import type { Transfer } from '../plan/transfers';
 
 /**
- * What some bits that route later transfers hold: a page, or a switch's channel. It is followed by address and bytes,
- * so that a write counts whichever class sent it.
+ * The value of the bits that select a page, or a switch's channel. It follows each write by address and bytes, and not
+ * by field, so that a write counts whichever class sent it.
  */
 export class Selection {
   /** `undefined` while it is unknown. */
@@ -16,7 +16,7 @@ export class Selection {
   private readonly last: number;
   private readonly space: string;
   private readonly unit: number | undefined;
-  /** They count bytes from the start of `first`. */
+  /** The selecting bits. Each `index` counts bytes from the start of the address `first`, and not cells. */
   private readonly pieces: readonly Piece[];
 
   constructor({ chip, cells }: Layout, { pieces, parts }: Field) {

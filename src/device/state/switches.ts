@@ -6,7 +6,7 @@ import type { Selection } from './selection';
 /** The fields that select a switch's channel. */
 export const channelFields = new WeakSet<Field>();
 
-/** The bus behind one setting of a switch. It is that bus's identity too. */
+/** One channel of a switch. The object also serves as the `identity` of the bus behind that channel. */
 export interface Channel {
   /** The addresses that have answered there, or may have. */
   readonly reached: Set<number>;
