@@ -1,4 +1,8 @@
-/** Runs register accesses on a wire. Nothing else reaches a chip between the operations of one access. */
+/**
+ * Makes a bus's four transfer methods from a **carrier**, which moves bytes and knows nothing of registers. One transfer
+ * may need several operations on the wire, such as a pointer, a stop and then a read. Nothing else reaches the chip
+ * between them.
+ */
 import { ValueError } from '../errors';
 import { joinBytes } from '../util/bytes';
 import { copyBytes, isIntegerIn } from '../util/checks';
@@ -22,9 +26,9 @@ export interface Carrier {
   readonly kind: WireKind;
   /** `true` if `run` also takes the operations that follow without a wait. */
   readonly joins?: boolean;
-  /** The queue of one chip. A job is tagged if it has several operations. It may throw, as for a closed bus. */
+  /** The queue of one chip. A job's tag is `true` if it has several operations. It may throw, as for a closed bus. */
   queueOf(chip: number, isGeneralCall?: boolean): SerialQueue<boolean>;
-  /** Refuses what the wire cannot carry, when the access's turn has come and before any of it is sent. */
+  /** Refuses what the wire cannot carry, when the transfer's turn has come and before any of it is sent. */
   check?(operations: readonly Operation[], framing: Framing): void;
   run?(address: number, operation: Operation, following?: readonly Operation[]): Uint8Array;
   runAsync(address: number, operation: Operation, following?: readonly Operation[]): Promise<Uint8Array>;
@@ -49,60 +53,60 @@ function writeOf(address: number, register: number, data: Uint8Array): TransferR
   return { op: 'write', address, register, data: copyBytes(data) };
 }
 
-/** Each operation that is run, with those that go along with it. */
-function runsOf(operations: readonly Operation[], { joins }: Carrier): [Operation, Operation[]][] {
-  const runs: [Operation, Operation[]][] = [];
+/** Groups operations into calls of `run`: each has its first operation, and those that the carrier takes along with it. */
+function joinedOperations(operations: readonly Operation[], { joins }: Carrier): [Operation, Operation[]][] {
+  const joined: [Operation, Operation[]][] = [];
   for (const operation of operations) {
-    if (joins && operation.waitMs === 0 && runs.length > 0) runs.at(-1)![1].push(operation);
-    else runs.push([operation, []]);
+    if (joins && operation.waitMs === 0 && joined.length > 0) joined.at(-1)![1].push(operation);
+    else joined.push([operation, []]);
   }
-  return runs;
+  return joined;
 }
 
 /** The transfers of a carrier under one framing. `bus` says whether it is concurrent, and has its clock. */
 export function transfersOver(carrier: Carrier, framing: Framing, bus: BusTraits): AsyncBus & Partial<Bus> {
   const { kind } = carrier;
   const clock = clockOf(bus);
-  /** `replies` are those of each run, so those of the last operation are at its end. */
-  function dataOf(access: TransferRequest, last: Operation, replies: readonly Uint8Array[]): Uint8Array {
+  /** There is a reply for each call of `run`. A transfer's data is in the bytes of its last operation, which come last. */
+  function dataOf(request: TransferRequest, last: Operation, replies: readonly Uint8Array[]): Uint8Array {
     const received = last.selectEach || carrier.joins ? joinBytes(replies).slice(-last.inLength) : replies.at(-1)!;
-    return access.op === 'read' || framing.packet ? dataOfReply(kind, framing, access, last, received) : received;
+    return request.op === 'read' || framing.packet ? dataOfReply(kind, framing, request, last, received) : received;
   }
 
-  function run(access: TransferRequest): Uint8Array {
-    const queue = carrier.queueOf(chipNumberOf(kind, framing, access.address), framing.generalCall);
-    const whole = operationsOf(kind, framing, access);
+  function send(request: TransferRequest): Uint8Array {
+    const queue = carrier.queueOf(chipNumberOf(kind, framing, request.address), framing.generalCall);
+    const whole = operationsOf(kind, framing, request);
     const operations = selectionsOf(whole);
     carrier.check?.(operations, framing);
     if (queue.has((isLong) => !bus.concurrent || isLong === true || operations.length > 1)) throw inFlightError();
-    const replies = runsOf(operations, carrier).map(([operation, following]) => {
+    const replies = joinedOperations(operations, carrier).map(([operation, following]) => {
       if (operation.waitMs > 0) clock.block(operation.waitMs);
-      return carrier.run!(access.address, operation, following);
+      return carrier.run!(request.address, operation, following);
     });
-    return dataOf(access, whole.at(-1)!, replies);
+    return dataOf(request, whole.at(-1)!, replies);
   }
 
-  function runAsync(access: TransferRequest): Promise<Uint8Array> {
-    const queue = carrier.queueOf(chipNumberOf(kind, framing, access.address), framing.generalCall);
-    const whole = operationsOf(kind, framing, access);
+  function sendAsync(request: TransferRequest): Promise<Uint8Array> {
+    const queue = carrier.queueOf(chipNumberOf(kind, framing, request.address), framing.generalCall);
+    const whole = operationsOf(kind, framing, request);
     const operations = selectionsOf(whole);
     return queue.run(async () => {
       carrier.check?.(operations, framing);
       const replies = [];
-      for (const [operation, following] of runsOf(operations, carrier)) {
+      for (const [operation, following] of joinedOperations(operations, carrier)) {
         if (operation.waitMs > 0) await clock.sleep(operation.waitMs);
-        replies.push(await carrier.runAsync(access.address, operation, following));
+        replies.push(await carrier.runAsync(request.address, operation, following));
       }
-      return dataOf(access, whole.at(-1)!, replies);
+      return dataOf(request, whole.at(-1)!, replies);
     }, operations.length > 1);
   }
 
   return {
     ...(carrier.run && {
-      read: (address, register, length) => run(readOf(address, register, length)),
-      write: (address, register, data) => void run(writeOf(address, register, data)),
+      read: (address, register, length) => send(readOf(address, register, length)),
+      write: (address, register, data) => void send(writeOf(address, register, data)),
     }),
-    readAsync: async (address, register, length) => runAsync(readOf(address, register, length)),
-    writeAsync: async (address, register, data) => void (await runAsync(writeOf(address, register, data))),
+    readAsync: async (address, register, length) => sendAsync(readOf(address, register, length)),
+    writeAsync: async (address, register, data) => void (await sendAsync(writeOf(address, register, data))),
   };
 }

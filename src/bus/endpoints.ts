@@ -1,13 +1,10 @@
 import type { BusErrorKind } from '../errors';
 import type { AnyBus } from './bus';
-import type { Attempts } from './retries';
 
 /** One address on one bus, the same through every wrapper of that bus. */
 export interface Endpoint {
-  /** Hears of a fault that the caller will not, since the transfer to that register is repeated. */
+  /** Is told of a fault that the caller will never see, because the transfer to that register is being repeated. */
   onAbsorbedFault?: (kind: BusErrorKind, register: number) => void;
-  /** The transfers that are on their way down to it, so that a wrapper finds the one that it is handed. */
-  readonly underWay: Set<Attempts>;
 }
 
 /** A bus's endpoints by chip number, and on SPI the number that each address is known to mean. */
@@ -19,5 +16,5 @@ export function endpointOf(bus: AnyBus, address: number, chipNumber?: number): E
   if (!buses.has(identity)) buses.set(identity, { endpoints: [], numbers: [] });
   const { endpoints, numbers } = buses.get(identity)!;
   if (chipNumber !== undefined) numbers[address] = chipNumber;
-  return (endpoints[bus.addressless ? (numbers[address] ?? 0) : address] ??= { underWay: new Set() });
+  return (endpoints[bus.addressless ? (numbers[address] ?? 0) : address] ??= {});
 }

@@ -1,3 +1,4 @@
+/** Turns what a transport throws, usually an errno, into a `BusError` with a kind and advice. */
 import { BusError, type BusErrorKind } from '../errors';
 import { messageOf } from '../util/format';
 import { builtin } from '../util/host';

@@ -1,4 +1,4 @@
-/** What a recording or a replay must know of a device, and no transfer shows. */
+/** Side channels between devices and `chipreg/testing`: what a recording or a replay must know, and no transfer shows. */
 import type { AnyBus, Framing } from './bus';
 import { toBusError } from './faults';
 
@@ -8,7 +8,10 @@ export const driverByFraming = new WeakMap<Framing, { readonly prototype: unknow
 /** What a fault began as. It stays the same when a device, such as a switch, adds its own place to the error. */
 export const originOf = (error: unknown): object => Object(toBusError(error).cause ?? error) as object;
 
-/** Which `no-ack`s, by origin, were taken for a write cycle, and which are known to come too late for one. */
+/**
+ * How a `no-ack` after a write was judged, by {@link originOf} its error. A device puts in `polled` those that it took for
+ * a write cycle, which a recorder notes. A replay has no real time, so it puts in `late` those that were not taken so.
+ */
 export const silences = { polled: new WeakSet<object>(), late: new WeakSet<object>() };
 
 /** The key of how often the `withRetry` wrappers within a bus try a transfer, in all. Wrappers pass it on. */

@@ -2,6 +2,10 @@
  * A transfer passes through layers: a page's selection, a chip's pacing, a switch, `withRetry`. Only `withRetry` says
  * how often to try, but it knows nothing of the others. So the layers of one transfer share one tally, and after a
  * fault the topmost layer that asks for that fault repeats the transfer, and with it all that lies below.
+ *
+ * Say a paged chip on `withRetry(bus)` gives no acknowledge. It may have restarted and lost its page, so a repeat of the
+ * read alone could read the wrong register. `withRetry` therefore lets the fault rise. The page's layer catches it, counts
+ * it against `withRetry`'s attempts, selects the page again, and sends the read down again.
  */
 import { BusError, ChipError, type BusErrorKind } from '../errors';
 import { block, sleep } from '../util/pause';
@@ -26,11 +30,11 @@ export interface TransferKey extends Pick<Transaction, 'op' | 'register'> {
 /** One layer's part in one transfer. */
 export interface Layer<Result, Preparation = unknown> extends TransferKey {
   readonly policy?: RetryPolicy;
-  /** The faults that it asks for. By default, all that may pass. */
+  /** The faults after which this layer wants to be the one that repeats. By default, all that may pass. */
   readonly asksFor?: (error: unknown) => boolean;
   /** The faults after which no layer may repeat the transfer. */
   readonly isFinal?: (error: unknown) => boolean;
-  /** Goes before each attempt. Its own transfers have had their own attempts, so this layer adds none. */
+  /** Runs before each attempt, as to select a page. Its transfers are retried on their own, so its failure is final here. */
   readonly prepare?: () => Preparation;
   /** Hears of each fault after which a layer below repeats the transfer. */
   readonly onRepeatBelow?: (kind: BusErrorKind) => void;
@@ -44,6 +48,7 @@ export function mayPass(error: unknown): boolean {
   return (error instanceof BusError || !(error instanceof ChipError)) && PASSING.includes(toBusError(error).kind);
 }
 
+/** What all the layers of one transfer share. */
 interface Tally {
   failures: number;
   isFinal?: Layer<unknown>['isFinal'];
@@ -53,23 +58,34 @@ interface Tally {
   reached?: readonly RetryPolicy[];
 }
 
+/** The transfers on their way down to each endpoint. A lower layer looks here for the tally of the one that it is handed. */
+const underWay = new WeakMap<Endpoint, Set<Attempts>>();
+
+function underWayTo(endpoint: Endpoint): Set<Attempts> {
+  let transfers = underWay.get(endpoint);
+  if (!transfers) underWay.set(endpoint, (transfers = new Set()));
+  return transfers;
+}
+
 /** One layer's attempts at one transfer. */
-export class Attempts {
+class Attempts {
   private readonly above: Attempts | undefined;
   private readonly tally: Tally;
 
   constructor(private readonly layer: Layer<unknown>) {
     const { endpoint, sendsTo = endpoint, op, register, policy, isFinal } = layer;
-    this.above = [...endpoint.underWay].findLast((other) => other.layer.op === op && other.layer.register === register);
+    this.above = [...underWayTo(endpoint)].findLast(
+      (other) => other.layer.op === op && other.layer.register === register,
+    );
     const tally = (this.tally = this.above?.tally ?? { failures: 0, open: new Set() });
     // A lone withRetry has nothing to tell the layers below.
     if (policy) tally.open.add(policy);
-    else sendsTo.underWay.add(this);
+    else underWayTo(sendsTo).add(this);
     tally.reached = [...tally.open];
     tally.isFinal ??= isFinal;
   }
 
-  /** The pause before this layer's next attempt. If it is not to make one, it throws the error. */
+  /** The pause before this layer's next attempt. It throws the error if another layer is to repeat, or none. */
   pauseAfter(error: unknown): number {
     const { layer, tally } = this;
     const policies = tally.reached!;
@@ -85,7 +101,7 @@ export class Attempts {
   end(): void {
     const { policy, endpoint, sendsTo = endpoint } = this.layer;
     if (policy) this.tally.open.delete(policy);
-    else sendsTo.underWay.delete(this);
+    else underWayTo(sendsTo).delete(this);
   }
 
   private askerOf(error: unknown): Attempts | undefined {

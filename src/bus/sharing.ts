@@ -4,8 +4,10 @@ import { followed } from '../util/followed';
 import type { AnyBus, AsyncBus, Bus } from './bus';
 
 /**
- * Keeps other processes out. It is counted, so its holders within one process do not keep each other out. `isPart`
- * marks a taker that a holder may be waiting for, and which therefore never waits for the holders to finish.
+ * Keeps other processes out. It is counted, so its holders within one process do not keep each other out.
+ *
+ * To be fair to other processes, a new taker sometimes waits until this process's holders have finished. `isPart` says
+ * that the taker is part of a holder's work, as a transfer is of an access. It must not wait so, or neither would end.
  */
 export interface Lock {
   take(isPart: boolean): void;
@@ -26,7 +28,7 @@ export const LOCKS = Symbol('chipreg.locks');
 const OPEN: Lock = { take() {}, takeAsync: () => undefined, release() {} };
 const NO_LOCKS: Locks = { bus: OPEN, ofChip: () => OPEN };
 
-/** The locks of a bus, if it is shared. Those of one that has none of its own keep nobody out. */
+/** The locks of a bus, if it is shared. A user's own bus may say `shared` and have none; it gets locks that do nothing. */
 export function locksOf(bus: AnyBus): Locks | undefined {
   return bus.shared ? ((bus as { [LOCKS]?: Locks })[LOCKS] ?? NO_LOCKS) : undefined;
 }

@@ -6,7 +6,7 @@ import { toBusError } from './faults';
 import { checkReply } from './replies';
 import { wrapConcurrently, type BusRequest, type Wrapped } from './wrap-bus';
 
-/** What each failed transaction threw. Kept aside, so that transactions stay simple to compare. */
+/** What each failed transaction threw. It is no member of the transaction, so that tests can compare those with `toEqual`. */
 export const thrownBy = new WeakMap<Transaction, unknown>();
 
 /**

@@ -50,7 +50,7 @@ function wrapView(inner: AnyBus, interceptor: Interceptor, place: Partial<BusReq
     ...(READ_ORDER in inner && { [READ_ORDER]: inner[READ_ORDER] }),
     ...(ATTEMPTS in inner && { [ATTEMPTS]: inner[ATTEMPTS] }),
   };
-  const reading = (address: number, register: number, length: number): BusRequest => ({
+  const readRequest = (address: number, register: number, length: number): BusRequest => ({
     op: 'read',
     address,
     register,
@@ -60,7 +60,7 @@ function wrapView(inner: AnyBus, interceptor: Interceptor, place: Partial<BusReq
   // Each attempt gets its own copy of the data, since a bus may keep or overwrite what it is given.
   if (isSyncBus(inner)) {
     wrapper.read = (address, register, length) =>
-      interceptor.sync(reading(address, register, length), () => inner.read(address, register, length));
+      interceptor.sync(readRequest(address, register, length), () => inner.read(address, register, length));
     wrapper.write = (address, register, data) =>
       interceptor.sync({ op: 'write', address, register, data, ...place }, () =>
         inner.write(address, register, new Uint8Array(data)),
@@ -68,7 +68,7 @@ function wrapView(inner: AnyBus, interceptor: Interceptor, place: Partial<BusReq
   }
   if (isAsyncBus(inner)) {
     wrapper.readAsync = (address, register, length) =>
-      interceptor.async(reading(address, register, length), () => inner.readAsync(address, register, length));
+      interceptor.async(readRequest(address, register, length), () => inner.readAsync(address, register, length));
     wrapper.writeAsync = (address, register, data) =>
       interceptor.async({ op: 'write', address, register, data, ...place }, () =>
         inner.writeAsync(address, register, new Uint8Array(data)),

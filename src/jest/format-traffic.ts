@@ -29,12 +29,12 @@ function callText({ name, args, reply, byteOrder }: Command, { transaction }: Kn
   return printable(`${name}(${given})${reply && !transaction.fault ? ` gave ${textOf(reply, transaction.data)}` : ''}`);
 }
 
-function decodedFields(step: KnownTransaction, layout: Layout | undefined): string {
-  if (step.command) return `  ${callText(step.command, step)}`;
-  if (step.rival) return `  the register, or ${callText(step.rival, step)}`;
+function decodedFields(known: KnownTransaction, layout: Layout | undefined): string {
+  if (known.command) return `  ${callText(known.command, known)}`;
+  if (known.rival) return `  the register, or ${callText(known.rival, known)}`;
   if (!layout) return '';
   const entries = [...(layout.pageSelect ? [layout.pageSelect] : []), ...layout.fields].flatMap((field) => {
-    const text = valueText(layout, field, step);
+    const text = valueText(layout, field, known);
     return text === undefined ? [] : [printable(`${field.name}: ${text}`)];
   });
   return entries.length > 0 ? `  { ${entries.join(', ')} }` : '';
@@ -42,13 +42,13 @@ function decodedFields(step: KnownTransaction, layout: Layout | undefined): stri
 
 /** The latest traffic, one transaction a line, decoded into field names. */
 export function formatTraffic(traffic: Traffic): string {
-  const steps = historyOf(traffic);
-  if (steps.length === 0) return 'Traffic: none';
-  const skipped = Math.max(0, steps.length - SHOWN);
-  const lines = steps.slice(skipped).map((step, i) => {
+  const history = historyOf(traffic);
+  if (history.length === 0) return 'Traffic: none';
+  const skipped = Math.max(0, history.length - SHOWN);
+  const lines = history.slice(skipped).map((known, i) => {
     const number = String(skipped + i + 1).padStart(3);
-    const { transaction } = step;
-    return `${number}  ${formatTransaction(transaction)}${decodedFields(step, traffic.layouts.get(transaction.address))}`;
+    const { transaction } = known;
+    return `${number}  ${formatTransaction(transaction)}${decodedFields(known, traffic.layouts.get(transaction.address))}`;
   });
   return [skipped > 0 ? `Traffic (the last ${SHOWN}):` : 'Traffic:', ...lines].join('\n');
 }

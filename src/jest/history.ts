@@ -14,15 +14,15 @@ export interface KnownTransaction {
   readonly page: number | undefined;
   /** The known values, after it, of the fields that a `scale.by` names. */
   readonly scales?: ReadonlyMap<Field, unknown>;
-  /** The command that it was. */
+  /** The command that it sent, if that is certain. */
   readonly command?: Command;
-  /** A command that it was, unless it reached a register. A log without framing shows the two alike. */
+  /** A command that it may have sent in place of reaching the register of the same number. Only a mock can tell the two apart. */
   readonly rival?: Command;
   /** Whether it was a `@ResetsChip` write. A failed one counts. */
   readonly resets: boolean;
   /** What it carried for certain: nothing if it failed, and nothing for a paged register if the page is unknown. */
   readonly carried: ReadonlyMap<Cell, number>;
-  /** What it carried if an unknown page was the register's, and it was no `rival`. */
+  /** What it carried on the assumption that it reached the register: an unknown page was the right one, and it was no `rival`. */
   readonly perhapsCarried: ReadonlyMap<Cell, number>;
 }
 
@@ -49,7 +49,7 @@ function follower(layout: Layout): (transaction: Transaction) => KnownTransactio
 
   return (transaction) => {
     const { op, fault } = transaction;
-    // A general call's state is that of the first chip that took it.
+    // A general call reaches several chips, and the mock notes the state of only the first. So that note is not used.
     const mocked = isGeneralCallOf(layout, transaction) ? undefined : statesDuring.get(transaction);
     const page = transaction.page ?? mocked?.page ?? knowledge.page;
     const sent = { ...transaction, page, space: mocked?.space };
@@ -65,13 +65,13 @@ function follower(layout: Layout): (transaction: Transaction) => KnownTransactio
     for (const cell of reached.keys()) knowledge.learn(op, cell, carried.get(cell) ?? null);
     const scales = new Map(scaleFields.map((field) => [field, mocked?.scales?.get(field) ?? knowledge.valueOf(field)]));
     if (fault && layout.pageSelect) knowledge.forgetField(layout.pageSelect);
-    // No acknowledge may be a brown-out.
+    // A chip that does not acknowledge may have lost power, and with it all that it held.
     if (resets || fault === 'no-ack') knowledge.forget();
     return { transaction, page, scales, command, rival, resets, carried, perhapsCarried };
   };
 }
 
-/** One step for each transaction of some traffic. */
+/** Each transaction of some traffic, with what was known of its chip at that moment. */
 export function historyOf({ transactions, layouts }: Traffic): KnownTransaction[] {
   const followers = new Map(Array.from(layouts, ([address, layout]) => [address, layout && follower(layout)]));
   const follow = (transaction: Transaction): KnownTransaction | undefined => {

@@ -34,21 +34,21 @@ function undecided(expectation: string, unknown: string, traffic: Traffic): Type
 const MAY_BE_A_COMMAND = 'whether a transfer was to the register, or the command of the same number';
 
 /** Judges whether a successful transaction of a command or a memory had data that `fits`. */
-function someOf(
+function judgeNamed(
   traffic: Traffic,
   op: Transaction['op'],
   name: string,
   what: string,
   fits: (data: Uint8Array) => boolean,
 ): Result {
-  const known = new Set(
+  const names = new Set(
     [...traffic.layouts.values()].flatMap((layout) =>
       layout ? [...layout.commands.keys(), ...layout.memories.keys()] : [],
     ),
   );
-  if (!known.has(name)) {
+  if (!names.has(name)) {
     throw new TypeError(
-      `No chip here has a command or memory ${show(name)} (known: ${list(known) || 'none'}). Give a register by its number or handle.`,
+      `No chip here has a command or memory ${show(name)} (known: ${list(names) || 'none'}). Give a register by its number or handle.`,
     );
   }
   const fitsAs = ({ transaction }: KnownTransaction, command: KnownTransaction['command']): boolean => {
@@ -59,21 +59,21 @@ function someOf(
     return transaction.op === op && fits(data);
   };
   const [history, expectation] = [historyOf(traffic), `${what} ${printable(name)}`];
-  const pass = history.some((step) => fitsAs(step, step.command));
-  if (!pass && history.some((step) => fitsAs(step, step.rival)))
+  const pass = history.some((known) => fitsAs(known, known.command));
+  if (!pass && history.some((known) => fitsAs(known, known.rival)))
     throw undecided(expectation, MAY_BE_A_COMMAND, traffic);
   return result(pass, expectation, traffic);
 }
 
 /** Judges whether a successful transaction started at a register with data that `fits`. `what` is that in words. */
-function someAt(
+function judgeAt(
   traffic: Traffic,
   op: Transaction['op'],
   reference: RegisterRef | string,
   what: string,
   fits: (data: Uint8Array) => boolean,
 ): Result {
-  if (typeof reference === 'string') return someOf(traffic, op, reference, what, fits);
+  if (typeof reference === 'string') return judgeNamed(traffic, op, reference, what, fits);
   const { address, page, writeAddress } = typeof reference === 'object' ? reference : checkedRegister(reference);
   const expectation = `${what} register ${hex(address)}${page === undefined ? '' : ` on page ${page}`}`;
   const startsThere = ({ register, address: chip }: Transaction): boolean => {
@@ -94,14 +94,14 @@ function someAt(
         registersAt(layout, { op, register, data }).length > 0,
     );
   };
-  const steps = historyOf(traffic).filter((step) => {
-    const { transaction: entry } = step;
+  const candidates = historyOf(traffic).filter((known) => {
+    const { transaction: entry } = known;
     const isCandidate = entry.op === op && !entry.fault && startsThere(entry) && fits(entry.data);
-    return isCandidate && !isElsewhere(step) && (page ?? step.page) === (step.page ?? page);
+    return isCandidate && !isElsewhere(known) && (page ?? known.page) === (known.page ?? page);
   });
-  const pass = steps.some((step) => !step.rival && (page ?? step.page) === step.page);
-  if (!pass && steps[0])
-    throw undecided(expectation, steps[0].rival ? MAY_BE_A_COMMAND : 'which page was selected', traffic);
+  const pass = candidates.some((known) => !known.rival && (page ?? known.page) === known.page);
+  if (!pass && candidates[0])
+    throw undecided(expectation, candidates[0].rival ? MAY_BE_A_COMMAND : 'which page was selected', traffic);
   return result(pass, expectation, traffic);
 }
 
@@ -113,15 +113,15 @@ export const matchers = {
   /** Some successful write started at the register, or was of the named command or memory, with exactly these bytes if they are given. */
   toHaveWritten(subject: unknown, register: RegisterRef | string, bytes?: Uint8Array | readonly number[]): Result {
     const traffic = trafficOf(subject);
-    if (bytes === undefined) return someAt(traffic, 'write', register, 'a write to', () => true);
+    if (bytes === undefined) return judgeAt(traffic, 'write', register, 'a write to', () => true);
     const expected = hexBytes(copyBytes(bytes));
-    return someAt(traffic, 'write', register, `a write of [${expected}] to`, (data) => hexBytes(data) === expected);
+    return judgeAt(traffic, 'write', register, `a write of [${expected}] to`, (data) => hexBytes(data) === expected);
   },
 
   /** Some successful read started at the register, or was of the named command or memory, of exactly this length if it is given. */
   toHaveRead(subject: unknown, register: RegisterRef | string, length?: number): Result {
     const what = `a read ${length === undefined ? '' : `of ${length} bytes `}from`;
-    return someAt(trafficOf(subject), 'read', register, what, (data) => data.length === (length ?? data.length));
+    return judgeAt(trafficOf(subject), 'read', register, what, (data) => data.length === (length ?? data.length));
   },
 
   /** At some point, the bytes written so far gave these fields these values. */
@@ -133,7 +133,7 @@ export const matchers = {
       const expected = layout && expectationsOf(layout, values);
       if (!expected) return [];
       const transactions = traffic.transactions.filter((transaction) => isForChip(layout, address, transaction));
-      return [{ layout, expected, steps: historyOf({ transactions, layouts: new Map([[address, layout]]) }) }];
+      return [{ layout, expected, history: historyOf({ transactions, layouts: new Map([[address, layout]]) }) }];
     });
     if (chips.length === 0) {
       throw new TypeError(
@@ -141,13 +141,13 @@ export const matchers = {
       );
     }
     const held = (certainty: 'surely' | 'perhaps'): boolean =>
-      chips.some(({ layout, steps, expected }) =>
-        everHeld(layout, steps, expected, (a, b) => this.equals(a, b), certainty),
+      chips.some(({ layout, history, expected }) =>
+        everHeld(layout, history, expected, (a, b) => this.equals(a, b), certainty),
       );
     const expectation = `writes that give ${show(values)}`;
     const pass = held('surely');
     if (!pass && held('perhaps')) {
-      const hasRival = chips.some(({ steps }) => steps.some(({ rival }) => rival));
+      const hasRival = chips.some(({ history }) => history.some(({ rival }) => rival));
       throw undecided(expectation, hasRival ? MAY_BE_A_COMMAND : 'which page or scale was in force', traffic);
     }
     return result(pass, expectation, traffic);

@@ -7,7 +7,7 @@ import { INVALID, valueIn } from './field-bytes';
 import type { KnownTransaction } from './history';
 
 /** A field, and the value or asymmetric matcher that a test expects for it. */
-export type ExpectedField = readonly [field: Field, value: unknown];
+type ExpectedField = readonly [field: Field, value: unknown];
 
 /** Jest's comparison. */
 export type Equals = (actual: unknown, expected: unknown) => boolean;
@@ -65,26 +65,26 @@ function gives(
  */
 export function everHeld(
   layout: Layout,
-  steps: readonly KnownTransaction[],
+  history: readonly KnownTransaction[],
   expectations: readonly ExpectedField[],
   equals: Equals,
   certainty: 'surely' | 'perhaps',
 ): boolean {
   const latest = new Map<Cell, number>();
-  const scalesOf = ({ scaledBy }: Field, step: KnownTransaction): unknown[] => {
+  const scalesOf = ({ scaledBy }: Field, known: KnownTransaction): unknown[] => {
     if (!scaledBy) return [undefined];
-    const known = step.scales?.get(scaledBy.field);
-    if (known !== undefined) return [known];
+    const scale = known.scales?.get(scaledBy.field);
+    if (scale !== undefined) return [scale];
     return certainty === 'perhaps' ? [...scaledBy.conversions.keys()] : [];
   };
-  for (const step of steps) {
-    if (step.transaction.op !== 'write') continue;
-    for (const cell of step.perhapsCarried.keys()) latest.delete(cell);
-    for (const [cell, byte] of certainty === 'perhaps' ? step.perhapsCarried : step.carried) latest.set(cell, byte);
+  for (const known of history) {
+    if (known.transaction.op !== 'write') continue;
+    for (const cell of known.perhapsCarried.keys()) latest.delete(cell);
+    for (const [cell, byte] of certainty === 'perhaps' ? known.perhapsCarried : known.carried) latest.set(cell, byte);
     const holds = (expectation: ExpectedField): boolean =>
-      scalesOf(expectation[0], step).some((by) => gives(layout, expectation, latest, by, equals));
-    if (!step.transaction.fault && expectations.every(holds)) return true;
-    if (step.resets) latest.clear();
+      scalesOf(expectation[0], known).some((by) => gives(layout, expectation, latest, by, equals));
+    if (!known.transaction.fault && expectations.every(holds)) return true;
+    if (known.resets) latest.clear();
   }
   return false;
 }

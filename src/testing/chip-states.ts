@@ -1,19 +1,19 @@
 import type { Transaction } from '../index';
 import type { Command, Field } from '../map/layout';
 
-/** What a transaction's bytes need to be decoded. */
+/** What a matcher must know of a mock chip to decode the bytes of one transaction. */
 export interface ChipState {
-  /** The page that was selected when it began. */
+  /** The page that was selected when the transaction began. */
   readonly page: number | undefined;
   /** The value after it of each field that a `scale.by` names. */
   readonly scales: ReadonlyMap<Field, unknown> | undefined;
   /** The address space that its header reached, if the chip has several. */
   readonly space: string | undefined;
-  /** The command that it was. */
+  /** The command that the transaction sent, if it was one. */
   readonly command: Command | undefined;
 }
 
-/** What the mock knew at each logged transaction. Kept aside, so that log entries stay simple to compare. */
+/** The state at each logged transaction. It is no member of the entry, so that tests can compare those with `toEqual`. */
 export const statesDuring = new WeakMap<Transaction, ChipState>();
 
 /** The wire text of each logged transaction. */

@@ -1,5 +1,8 @@
-// A view hands its framing to the bus beside the call and not in it, since tests spy on and override the four transfer
-// methods, and expect their three arguments.
+/**
+ * What `MockBus` and `ScriptedBus` have in common. A device talks to a **view** of its bus, made by `forChip(framing)`,
+ * and the bus needs that framing to serve a transfer. But tests spy on and override the bus's four transfer methods,
+ * and expect their three arguments. So a view leaves its framing aside during the call, and `framingOf` finds it.
+ */
 import { isAsyncBus, isSyncBus, type BusTraits } from '../bus/bus';
 import { CLOCK, type Clock } from '../bus/clock';
 import { READ_ORDER } from '../bus/replay';

@@ -1,4 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+/** What `I2cBus` and `SpiBus` have in common: an identity for each device file, the locks of a shared bus, a base class. */
 import { DEFAULT_FRAMING, type AsyncBus, type Bus, type Framing } from '../bus';
 import { lockedTransfers, LOCKS, locksOf } from '../sharing';
 import { FileLocks, type SharingOptions } from './locks/file-locks';
@@ -32,7 +33,10 @@ export function closeLocks(bus: FramedBus): void {
   (bus as { [LOCKS]?: FileLocks })[LOCKS]?.close();
 }
 
-/** A view of a bus, whose transfers take the bus's lock if it has one. Those of a device are parts of its access. */
+/**
+ * A view whose transfers take the bus's lock, if the bus is shared. A device holds that lock already when it makes a
+ * transfer, so `isPart` (see `Lock`) is `false` only where the bus is called directly.
+ */
 export function lockedView(bus: FramedBus, view: Bus & AsyncBus, isPart = true): Bus & AsyncBus {
   const locks = locksOf(bus);
   return locks ? { ...view, ...lockedTransfers(view, locks.bus, isPart), shared: true, ...{ [LOCKS]: locks } } : view;
@@ -68,7 +72,7 @@ export abstract class FramedBus implements Bus {
   readonly concurrent = true;
   /** Headers, checksums and delays are applied. */
   readonly protocol = true;
-  /** So are arguments and packets. */
+  /** Commands' arguments and packets are applied too. */
   readonly extendedProtocol = true;
   /** `true` if it was opened with `shared`. */
   declare readonly shared?: boolean;

@@ -1,9 +1,25 @@
+/** Loads the optional native modules on first use, and explains a failure to load in terms of what to run. */
 import { BusError } from '../../errors';
 import { needFiles } from '../../util/files';
 import { messageOf, printable } from '../../util/format';
 import { bundlePath, requirePackage } from '../../util/host';
 
 type NativeName = 'i2c-bus' | 'spi-device' | 'koffi';
+
+/** A function of the C library that returns an `int`. Its `async` form runs on one of libuv's threads. */
+export interface CFunction {
+  (...args: unknown[]): number;
+  async(...args: [...unknown[], done: (error: Error | null, result: number) => void]): void;
+}
+
+/** The parts of the koffi package that the buses use. */
+export interface Koffi {
+  /** `null` gives the process's own symbols, so that the C library's file name does not matter. */
+  load(path: null): { func(name: string, result: 'int', parameters: string[]): CFunction };
+  sizeof(type: string): number;
+  address(memory: Buffer): bigint;
+  errno(): number;
+}
 
 /** The file system, for a Linux bus. */
 export function linuxFiles(purpose = 'A Linux bus'): ReturnType<typeof needFiles> {
@@ -55,4 +71,12 @@ export function loadNative(name: NativeName, purpose: string): unknown {
     const message = `${purpose} ${explainLoadFailure(name, messageOf(cause), process.arch)}${where}`;
     throw new BusError('unsupported', message, { cause });
   }
+}
+
+/**
+ * The C library's `ioctl`, for requests whose argument has one type. It is declared with fixed parameters, since koffi
+ * cannot call a variadic function asynchronously. Linux on ARM and x86 passes a word alike in both cases.
+ */
+export function bindIoctl(koffi: Koffi, argument: 'void *' | 'unsigned long'): CFunction {
+  return koffi.load(null).func('ioctl', 'int', ['int', 'unsigned long', argument]);
 }

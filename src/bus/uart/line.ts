@@ -7,17 +7,17 @@ import { BusError } from '../../errors';
 import { count, hexBytes } from '../../util/format';
 import { SerialQueue } from '../../util/serial-queue';
 import type { Operation } from '../protocol/frames';
-import { portError, type Held, type TakePort, type Listener } from './ports';
+import { portError, type HeldPort, type TakePort, type Listener } from './ports';
 
 /** The silence before a request. It is also the 3.5 characters that Modbus needs, from 9600 baud. */
 const QUIET_MS = 5;
-/** The same after a fault. A USB adapter may keep bytes back for 16 ms. */
+/** The silence before a request that follows a fault. A USB adapter may keep bytes back for 16 ms. */
 const QUIET_AFTER_FAULT_MS = 20;
-/** For how many timeouts an unanswered request is taken to show how slow the chip may be. */
+/** An unanswered request is forgotten after this many timeouts, which bounds how long a later reply is held back. */
 const SLOWEST = 10;
 
 /** How a bus uses its line. */
-export interface SerialSettings {
+interface SerialSettings {
   readonly echo: boolean;
   readonly timeoutMs: number;
   /** Nothing checks the reply, so only its length can show that noise has shifted it. */
@@ -27,7 +27,7 @@ export interface SerialSettings {
 /** What comes in during one request. */
 class Input implements Listener {
   readonly bytes: number[] = [];
-  /** Counts those bytes too that there is no room for. */
+  /** How many bytes have come, including those beyond the expected length, which are not kept. */
   total = 0;
   private room = 0;
   private error: BusError | undefined;
@@ -94,13 +94,13 @@ export class SerialLine {
   /** When the requests were sent whose replies may be still to come. */
   private unanswered: number[] = [];
 
-  constructor(private readonly hold: TakePort) {}
+  constructor(private readonly takePort: TakePort) {}
 
   /** Sends a request in its turn, and resolves to what `decode` makes of the reply. */
   exchange<T>(request: Operation, settings: SerialSettings, decode: (reply: Uint8Array) => T): Promise<T> {
     return this.queue.run(async () => {
       const input = new Input();
-      const port = this.hold(input);
+      const port = this.takePort(input);
       try {
         await this.awaitQuiet(input, settings.timeoutMs);
         const result = decode(await this.transfer(port, input, request, settings));
@@ -128,7 +128,12 @@ export class SerialLine {
     this.settlesAt = undefined;
   }
 
-  private async transfer(port: Held, input: Input, request: Operation, settings: SerialSettings): Promise<Uint8Array> {
+  private async transfer(
+    port: HeldPort,
+    input: Input,
+    request: Operation,
+    settings: SerialSettings,
+  ): Promise<Uint8Array> {
     const { out, inLength, waitMs } = request;
     const { timeoutMs } = settings;
     const echo = settings.echo ? out : new Uint8Array(0);

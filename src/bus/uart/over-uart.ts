@@ -3,7 +3,7 @@ import { DEFAULT_FRAMING, type AsyncBus, type Framing } from '../bus';
 import type { TransferRequest } from '../protocol/frames';
 import { dataOfExchange, exchangeOf } from '../protocol/uart';
 import { SerialLine } from './line';
-import { holdOf, type UartPort } from './ports';
+import { takerOf, type UartPort } from './ports';
 
 /** Options of {@link overUart}. */
 export interface UartOptions {
@@ -37,14 +37,14 @@ const lines = new WeakMap<UartPort, SerialLine>();
 export function overUart(port: UartPort, options: UartOptions = {}): AsyncBus {
   checkOptions('overUart', options, { echo: expects.boolean, timeoutMs: expects.integer(1, 3_600_000) });
   const { echo = false, timeoutMs = 500 } = options;
-  const line = lines.get(port) ?? new SerialLine(holdOf(port));
+  const line = lines.get(port) ?? new SerialLine(takerOf(port));
   lines.set(port, line);
 
   function forChip(framing: Framing): AsyncBus {
-    function run(access: TransferRequest): Promise<Uint8Array> {
-      const request = exchangeOf(framing, access);
+    function send(request: TransferRequest): Promise<Uint8Array> {
+      const operation = exchangeOf(framing, request);
       const settings = { echo, timeoutMs, isUnchecked: !framing.packet?.reply && !framing.checksum };
-      return line.exchange(request, settings, (reply) => dataOfExchange(framing, access, request, reply));
+      return line.exchange(operation, settings, (reply) => dataOfExchange(framing, request, operation, reply));
     }
     return {
       identity: port,
@@ -53,9 +53,9 @@ export function overUart(port: UartPort, options: UartOptions = {}): AsyncBus {
       extendedProtocol: true,
       forChip,
       readAsync: async (address, register, length) =>
-        run({ op: 'read', address, register, data: new Uint8Array(integerValue('The length', length, 1, 2 ** 20)) }),
+        send({ op: 'read', address, register, data: new Uint8Array(integerValue('The length', length, 1, 2 ** 20)) }),
       writeAsync: async (address, register, data) =>
-        void (await run({ op: 'write', address, register, data: copyBytes(data) })),
+        void (await send({ op: 'write', address, register, data: copyBytes(data) })),
     };
   }
   return forChip(DEFAULT_FRAMING);

@@ -39,13 +39,13 @@ export interface Listener {
 }
 
 /** A port, held for one request. */
-export interface Held {
+export interface HeldPort {
   write(bytes: Uint8Array): Promise<void>;
   release(): void;
 }
 
 /** Takes hold of a port, or throws if it is closed. */
-export type TakePort = (listener: Listener) => Held;
+export type TakePort = (listener: Listener) => HeldPort;
 
 function closed(cause?: unknown): BusError {
   const reason = cause instanceof Object ? ` (${messageOf(cause)})` : '';
@@ -64,7 +64,7 @@ function deliver(listener: Listener | undefined, chunk: unknown): void {
 }
 
 /** The stream flows from now on, so what comes between two requests is dropped, and takes no memory. */
-function holdOfNode(port: NodePort & NodeExtras): TakePort {
+function takerOfNode(port: NodePort & NodeExtras): TakePort {
   let listener: Listener | undefined;
   let lastError: unknown;
   const isClosed = (): boolean =>
@@ -98,7 +98,7 @@ function holdOfNode(port: NodePort & NodeExtras): TakePort {
 }
 
 /** The streams are locked only during a request: a locked port cannot be closed, and a line error replaces `readable`. */
-function holdOfWeb(port: WebPort): TakePort {
+function takerOfWeb(port: WebPort): TakePort {
   return (listener) => {
     const { readable, writable } = port;
     if (!readable || !writable) throw closed();
@@ -128,10 +128,10 @@ function holdOfWeb(port: WebPort): TakePort {
 }
 
 /** How to take hold of a port, or a `DefinitionError` if it is none. */
-export function holdOf(port: UartPort): TakePort {
+export function takerOf(port: UartPort): TakePort {
   const { on, write, readable, writable } = Object(port) as Partial<NodePort & WebPort>;
-  if (typeof on === 'function' && typeof write === 'function') return holdOfNode(port as NodePort);
-  if (typeof readable === 'object' && typeof writable === 'object') return holdOfWeb(port as WebPort);
+  if (typeof on === 'function' && typeof write === 'function') return takerOfNode(port as NodePort);
+  if (typeof readable === 'object' && typeof writable === 'object') return takerOfWeb(port as WebPort);
   throw new DefinitionError(
     isThenable(port)
       ? 'The port is a promise. Await it first.'

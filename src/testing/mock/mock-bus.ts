@@ -39,7 +39,7 @@ export interface MockBusOptions {
 type Entry = { -readonly [K in keyof Transaction]: Transaction[K] };
 
 const chipsByBus = new WeakMap<MockBus, Map<number, SimulatedChip>>();
-/** Not `addressless`, which a test may set on an I2C mock whose chips still answer by address. */
+/** The SPI mocks. `addressless` cannot tell, since a test may set that on an I2C mock whose chips still answer by address. */
 const spiBuses = new WeakSet<MockBus>();
 
 /** The chips on a bus, by address. */
@@ -48,7 +48,10 @@ export function chipsOn(bus: MockBus): Map<number, SimulatedChip> {
   return chipsByBus.get(bus)!;
 }
 
-/** The chip that answers a device. On I2C a memory may give it several addresses. On SPI that is a lone chip, or the only one with the address bits of the header. */
+/**
+ * The chip that answers at an address. On I2C, a chip with a memory may answer at several. On SPI, a lone chip answers
+ * at any, and among several it is the one whose address bits the header carries.
+ */
 export function chipAt(bus: MockBus, address: number, framing?: Framing): SimulatedChip | undefined {
   const chips = chipsOn(bus);
   const hasBlock = ({ layout, address: own }: SimulatedChip): boolean =>

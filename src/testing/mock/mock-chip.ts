@@ -99,7 +99,7 @@ export interface MockChip<D extends Device = Device> {
   reset(): void;
 }
 
-/** Where some bytes start. Without a `space`, the chip's own header comes first. */
+/** Where some bytes start. Without a `space`, they are in the address space that the chip's own header reaches. */
 interface Start {
   readonly page?: number;
   readonly address: number;
@@ -112,7 +112,7 @@ interface Hook {
   readonly call: (data: Uint8Array) => unknown;
 }
 
-/** What a chip that is attached without a class is. */
+/** The class of a chip that was attached without one. */
 @Chip({ addressing: 'byte' })
 class FlatMemory extends Device {}
 
@@ -120,9 +120,9 @@ class FlatMemory extends Device {}
 export class SimulatedChip {
   /** The state during the latest transaction, if the chip has a class. */
   latestState: ChipState | undefined;
-  /** That of its class, if it was attached with one. */
+  /** The layout of its class, if it was attached with one. */
   readonly layout: Layout | undefined;
-  private readonly memory: SimulatedRegisters;
+  private readonly registers: SimulatedRegisters;
   private readonly fieldView: object | undefined;
   private readonly readHooks = new Set<Hook>();
   private readonly writeHooks = new Set<Hook>();
@@ -133,7 +133,7 @@ export class SimulatedChip {
   /** The FIFOs whose registers hold other fields too. */
   private readonly overlaid = new Map<Cell, { readonly record: number; readonly isReadOnly: boolean }>();
   private readonly counted: ReadonlySet<Cell>;
-  /** The count of a counted block, if the latest transfer read it. */
+  /** A counted block is read twice: first its count, then all of it. This is the count's cell, between the two. */
   private announced: Cell | undefined;
 
   constructor(
@@ -143,11 +143,13 @@ export class SimulatedChip {
     /** Whether transactions with an address are this chip's. */
     readonly answers: (address: number) => boolean,
   ) {
-    this.memory = new SimulatedRegisters(map ?? describeDevice(FlatMemory));
-    this.layout = map && this.memory.layout;
-    this.memories = new Map(Array.from(this.memory.layout.memories, ([name, one]) => [name, new SimulatedMemory(one)]));
-    this.fieldView = map && createFields(this.memory, (field) => this.fifo(field.name), this.memories);
-    const { registers } = this.memory.layout;
+    this.registers = new SimulatedRegisters(map ?? describeDevice(FlatMemory));
+    this.layout = map && this.registers.layout;
+    this.memories = new Map(
+      Array.from(this.registers.layout.memories, ([name, one]) => [name, new SimulatedMemory(one)]),
+    );
+    this.fieldView = map && createFields(this.registers, (field) => this.fifo(field.name), this.memories);
+    const { registers } = this.registers.layout;
     for (const port of registers.filter(({ kind }) => kind === 'fifo')) {
       if (!registers.some(({ kind, cells }) => kind !== 'fifo' && cells[0] === port.cells[0])) continue;
       const isReadOnly = !port.directions.includes('write');
@@ -168,23 +170,23 @@ export class SimulatedChip {
   }
 
   get page(): number | undefined {
-    return this.memory.page;
+    return this.registers.page;
   }
 
   set(place: RegisterRef | string, bytes: unknown): void {
     const data = copyBytes(bytes);
-    this.memory.setBytes(this.cellsAt(this.resolve(place), data.length), data);
+    this.registers.setBytes(this.cellsAt(this.resolve(place), data.length), data);
   }
 
   get(place: RegisterRef | string, length?: number): Uint8Array {
     const register = this.resolve(place);
-    length ??= register.width ?? this.memory.widthAt(register.page ?? this.page, register.address);
-    return this.memory.getBytes(this.cellsAt(register, integerValue('The length', length, 0, 65_536)));
+    length ??= register.width ?? this.registers.widthAt(register.page ?? this.page, register.address);
+    return this.registers.getBytes(this.cellsAt(register, integerValue('The length', length, 0, 65_536)));
   }
 
   onRead(place: RegisterRef | string, hook: () => unknown): () => void {
     const field = typeof place === 'string' ? this.fieldNamed(place) : undefined;
-    // Before the part that is read first, or what the hook sets would tear the value.
+    // A split field's hook runs before the part that is read first. Any later, a value that it sets would be torn.
     const first = field?.traits.options.order === 'low-first' ? field.parts.at(-1)!.register : this.resolve(place);
     return this.addHook(this.readHooks, first, () => hook());
   }
@@ -210,8 +212,8 @@ export class SimulatedChip {
     // Checked now, so that a bad value fails on the test's own line.
     const steps = values.map((value) => {
       if (!field) return this.set.bind(this, place, copyBytes(value));
-      checkFits(this.memory.layout, field, value);
-      return () => this.memory.setFields([field], [value]);
+      checkFits(this.registers.layout, field, value);
+      return () => this.registers.setFields([field], [value]);
     });
     const { space, page, address } = this.resolve(place);
     const key = field?.name ?? `${space} ${page} ${address}`;
@@ -226,7 +228,7 @@ export class SimulatedChip {
   }
 
   reset(): void {
-    this.memory.reset();
+    this.registers.reset();
     for (const fifo of this.fifos.values()) fifo.clear();
   }
 
@@ -240,16 +242,16 @@ export class SimulatedChip {
     const fifo = this.fifos.get(first);
     const cells = fifo && !this.overlaid.has(first) ? [first] : this.cellsAt(place, length);
     // The two reads of a counted block are one access, and must see one value.
-    const isSecond = this.announced === first && length === this.memory.getBytes([first])[0]! + 1;
+    const isSecond = this.announced === first && length === this.registers.getBytes([first])[0]! + 1;
     if (!isSecond) this.runHooks(this.readHooks, cells, new Uint8Array(), place.page);
     this.announced = this.counted.has(first) && length === 1 && !isSecond ? first : undefined;
-    if (this.announced) return this.memory.getBytes([first]);
+    if (this.announced) return this.registers.getBytes([first]);
     const record = this.overlaid.get(first)?.record;
-    if (!fifo || (record && fifo.length === 0)) return this.memory.read(cells);
+    if (!fifo || (record && fifo.length === 0)) return this.registers.read(cells);
     if (!record) return fifo.take(length);
     // As on an accelerometer, any read of the data registers takes whole records, and the last one stays in them.
     const taken = fifo.take(Math.ceil(length / record) * record);
-    this.memory.setBytes(this.cellsAt(place, record), taken.subarray(-record));
+    this.registers.setBytes(this.cellsAt(place, record), taken.subarray(-record));
     return taken.slice(0, length);
   }
 
@@ -271,26 +273,26 @@ export class SimulatedChip {
       data: data.length > 0 ? data : new Uint8Array(1),
     } as const;
     if (command || framing?.isCommand) {
-      const cells = registersAt(this.memory.layout, sent).length > 0 ? [] : this.cellsAt({ address, page }, 1);
-      const write = this.memory.write([], data, command?.resetsChip);
+      const cells = registersAt(this.registers.layout, sent).length > 0 ? [] : this.cellsAt({ address, page }, 1);
+      const write = this.registers.write([], data, command?.resetsChip);
       return this.finish(write, () => {
         this.runHooks(this.writeHooks, cells, data, page, command);
         if (command) this.handle(command, data);
       });
     }
-    const cells = this.memory.locateWrite(sent);
+    const cells = this.registers.locateWrite(sent);
     const fifo = this.overlaid.get(cells[0]!)?.isReadOnly ? undefined : this.fifos.get(cells[0]!);
     if (fifo) {
       fifo.put(data);
       return this.runHooks(this.writeHooks, cells.slice(0, 1), data, framing?.page);
     }
-    this.finish(this.memory.write(cells, data), () => this.runHooks(this.writeHooks, cells, data, framing?.page));
+    this.finish(this.registers.write(cells, data), () => this.runHooks(this.writeHooks, cells, data, framing?.page));
   }
 
   /** Notes the state at the end of a transaction that began on `page`. */
   noteState(page: number | undefined, command: Command | undefined, framing?: Framing): ChipState | undefined {
     const space = this.spaceOf(framing);
-    return (this.latestState = this.layout && { page, scales: this.memory.scales, command, space });
+    return (this.latestState = this.layout && { page, scales: this.registers.scales, command, space });
   }
 
   private handle({ name, args, byteOrder }: Command, bytes: Uint8Array): unknown {
@@ -339,12 +341,12 @@ export class SimulatedChip {
   }
 
   private cellsAt({ page, address, space }: Start, length: number): Cell[] {
-    return this.memory.locate(page ?? this.page, address, length, space);
+    return this.registers.locate(page ?? this.page, address, length, space);
   }
 
   /** The address space that some headers reach, if the class has several and this is one. */
   private spaceOf(options: ProtocolOptions | undefined): string | undefined {
-    const { chip, spaces } = this.memory.layout;
+    const { chip, spaces } = this.registers.layout;
     const space = options && spaces.size > 1 && spaceOf(options, chip);
     return space && spaces.has(space) ? space : undefined;
   }

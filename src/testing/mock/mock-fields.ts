@@ -15,18 +15,18 @@ export type MockFields<D extends Device> = {
 
 /** Builds a mock chip's `fields`. The object is sealed, so that a misspelt name fails. */
 export function createFields(
-  memory: SimulatedRegisters,
+  registers: SimulatedRegisters,
   fifoOf: (field: Field) => MockFifo,
   memories: ReadonlyMap<string, MockMemory>,
 ): object {
   const accessorsOf = (field: Field): PropertyDescriptor => ({
-    get: () => memory.getField(field),
-    set: (value: unknown) => memory.setFields([field], [value]),
+    get: () => registers.getField(field),
+    set: (value: unknown) => registers.setFields([field], [value]),
     enumerable: true,
   });
   const fields = {};
   for (const [name, value] of memories) Object.defineProperty(fields, name, { value });
-  for (const [property, elements] of groupBy(memory.layout.fields, ({ traits }) => traits.property)) {
+  for (const [property, elements] of groupBy(registers.layout.fields, ({ traits }) => traits.property)) {
     const first = elements[0]!;
     if (first.name === property) {
       Object.defineProperty(
@@ -39,7 +39,7 @@ export function createFields(
     const view: unknown[] = [];
     elements.forEach((field, i) => Object.defineProperty(view, i, accessorsOf(field)));
     Object.seal(view);
-    const set = (value: unknown): void => memory.setFields(elements, checkList(memory.layout, elements, value));
+    const set = (value: unknown): void => registers.setFields(elements, checkList(registers.layout, elements, value));
     Object.defineProperty(fields, property, { get: () => view, set, enumerable: true });
   }
   return Object.seal(fields);

@@ -16,7 +16,7 @@ import { ChecksumError, type BusErrorKind, type Framing } from '../../index';
 
 const WIDE_POINTER: Framing = { ...DEFAULT_FRAMING, addressWidth: 2 };
 
-/** One access to a mock chip, as the protocol layer puts it on a wire. Making one refuses what that layer refuses. */
+/** One transfer to a mock chip, as the protocol layer puts it on a wire. Making one refuses what that layer refuses. */
 export class MockTransfer {
   private readonly framing: Framing;
   private readonly operations: readonly Operation[];
@@ -25,25 +25,25 @@ export class MockTransfer {
   /** Without a framing, as in a test's own `bus.read`, the pointer is as wide as the register needs. */
   constructor(
     private readonly wire: WireKind,
-    private readonly access: TransferRequest,
+    private readonly request: TransferRequest,
     framing: Framing | undefined,
     private readonly isUart: boolean,
   ) {
-    this.framing = framing ?? (access.register > 0xff ? WIDE_POINTER : DEFAULT_FRAMING);
-    this.operations = isUart ? [exchangeOf(this.framing, access)] : operationsOf(wire, this.framing, access);
+    this.framing = framing ?? (request.register > 0xff ? WIDE_POINTER : DEFAULT_FRAMING);
+    this.operations = isUart ? [exchangeOf(this.framing, request)] : operationsOf(wire, this.framing, request);
   }
 
   /** The data of a write as the chip gets it: without the bits that a header or a parity bit replaced. */
   get written(): Uint8Array {
-    const { wire, framing, access, operations } = this;
-    if (access.data.length === 0 || framing.packet || (!framing.checksum && framing[wire].header === undefined))
-      return access.data;
-    return decodeWrite(wire, framing, access.address, Uint8Array.from(operations.flatMap(({ out }) => [...out]))).data;
+    const { wire, framing, request, operations } = this;
+    if (request.data.length === 0 || framing.packet || (!framing.checksum && framing[wire].header === undefined))
+      return request.data;
+    return decodeWrite(wire, framing, request.address, Uint8Array.from(operations.flatMap(({ out }) => [...out]))).data;
   }
 
   /** Carries a chip's answer back, and returns what the driver gets. A spoilt one is a `ChecksumError`. */
   reply(data: Uint8Array, isSpoilt: boolean): Uint8Array {
-    const { wire, framing, access } = this;
+    const { wire, framing, request } = this;
     if (framing.packet) {
       // A packet has no inverse, so the bytes of its reply stay unknown.
       this.received = new Uint8Array();
@@ -51,14 +51,19 @@ export class MockTransfer {
       return data;
     }
     const last = this.operations.at(-1)!;
-    this.received = encodeReply(wire, framing, { ...access, data }, last);
+    this.received = encodeReply(wire, framing, { ...request, data }, last);
     if (isSpoilt)
       this.received[replyStartOf(wire, framing) + lengthWithChecksums(framing.checksum, data.length) - 1]! ^= 1;
-    return dataOfReply(wire, framing, access, last, this.received);
+    return dataOfReply(wire, framing, request, last, this.received);
   }
 
   /** Its wire text. */
   lines(fault: BusErrorKind | undefined): string[] {
-    return formatAccess(this.isUart ? 'uart' : this.wire, this.access.address, this.operations, this.received ?? fault);
+    return formatAccess(
+      this.isUart ? 'uart' : this.wire,
+      this.request.address,
+      this.operations,
+      this.received ?? fault,
+    );
   }
 }

@@ -13,12 +13,12 @@ import { chipAt, MockBus } from '../mock/mock-bus';
 import { needFiles } from '../../util/files';
 import { formatRecording, toRecording, type Recording } from './recording';
 
-/** More than any header and dummy bytes take. */
+/** More bytes than any header and its dummy bytes take. */
 const HEADER_ROOM = 512;
 
 const keyOf = ({ op, address, register }: BusRequest): string => `${op} ${address} ${register}`;
 
-/** A bus that notes the faults that are absorbed within it, under the key of their transfer. */
+/** Wraps a bus that has a `withRetry` in it, and collects the faults that this hides, under the key of their transfer. */
 function notingAbsorbed(bus: AnyBus, faults: Map<string, BusErrorKind[]>): AnyBus {
   const layerOf = <T>(request: BusRequest, send: () => T): Layer<T, never> => ({
     ...request,
@@ -42,27 +42,30 @@ function notingAbsorbed(bus: AnyBus, faults: Map<string, BusErrorKind[]>): AnyBu
 export class RecordingBus implements Bus, AsyncBus {
   /** The traffic so far. */
   readonly transactions: Transaction[] = [];
-  /** The wrapped bus's, recorded. */
+  /** Calls the wrapped bus's `read`, and records it. */
   declare readonly read: Bus['read'];
-  /** The wrapped bus's, recorded. */
+  /** Calls the wrapped bus's `write`, and records it. */
   declare readonly write: Bus['write'];
-  /** The wrapped bus's, recorded. */
+  /** Calls the wrapped bus's `readAsync`, and records it. */
   declare readonly readAsync: AsyncBus['readAsync'];
-  /** The wrapped bus's, recorded. */
+  /** Calls the wrapped bus's `writeAsync`, and records it. */
   declare readonly writeAsync: AsyncBus['writeAsync'];
-  /** The wrapped bus's. */
+  /** As on the wrapped bus. */
   declare readonly addressless?: boolean;
-  /** The wrapped bus's. */
+  /** As on the wrapped bus. */
   declare readonly uart?: boolean;
-  /** The wrapped bus's. */
+  /** As on the wrapped bus. */
   declare readonly concurrent?: boolean;
-  /** The wrapped bus's. */
+  /** As on the wrapped bus. */
   declare readonly protocol?: boolean;
-  /** The wrapped bus's. */
+  /** As on the wrapped bus. */
   declare readonly shared?: boolean;
-  /** The wrapped bus's. */
+  /** As on the wrapped bus. */
   declare readonly maxTransfer?: number;
-  /** Whether an earlier release might have sent its reads, or selected its pages, otherwise, so that a replay must know that none did. */
+  /**
+   * Whether an earlier release might have ordered these reads, or selected these pages, otherwise. The recording then gets
+   * `notes`, even empty ones, which tell a replay to match it exactly.
+   */
   #hadChoice = false;
   readonly #absorbed = new WeakMap<Transaction, BusErrorKind[]>();
 
@@ -106,7 +109,7 @@ export class RecordingBus implements Bus, AsyncBus {
     const notes = definedEntries({
       attempts: (this as { [ATTEMPTS]?: number })[ATTEMPTS],
       shared: this.shared,
-      // Far below a limit, no transfer was cut for it.
+      // The limit is noted only if a transfer came near it, since otherwise it cut none.
       maxTransfer: transactions.some(({ data }) => 4 * data.length + HEADER_ROOM > this.maxTransfer!)
         ? this.maxTransfer
         : undefined,
@@ -117,7 +120,7 @@ export class RecordingBus implements Bus, AsyncBus {
           fault === 'no-ack' && firstWrite >= 0 && i > firstWrite && !silences.polled.has(originOf(thrown)),
       ),
     });
-    // The first release had no pages in headers.
+    // The first release had no pages in headers, so a recording with one cannot be taken for that release's.
     const looksOld = transactions.every(({ page }) => page === undefined);
     const isNeeded = Object.keys(notes).length > 0 || (looksOld && (this.#hadChoice || transactions.some(mayMigrate)));
     return toRecording(transactions, this, isNeeded ? notes : undefined);

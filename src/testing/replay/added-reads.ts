@@ -15,13 +15,16 @@ const MPU6050 = { id: 0x75, ranges: [0x1b, 0x1c], power: 0x6b, afterId: [0x1b, 0
 /** Whether a step is at an address that these chips can have. */
 export const mayMigrate = ({ address }: Transaction): boolean => address === 0x68 || address === 0x69;
 
-/** A subclass counts only while it inherits the methods that make the reads, since an override is its user's code. */
-function runs<D>(framing: Framing | undefined, shipped: D, ...methods: (keyof D)[]): boolean {
+/**
+ * Whether a transfer comes from a shipped driver's own methods. A subclass counts only while it inherits them, since an
+ * override is its user's code.
+ */
+function comesFrom<D>(framing: Framing | undefined, shipped: D, ...methods: (keyof D)[]): boolean {
   const own = (framing && driverByFraming.get(framing)?.prototype) as D | undefined;
   return methods.every((method) => own?.[method] === shipped[method]);
 }
 
-/** What some steps say that a byte holds, if the chip has been woken since. */
+/** The value that the played steps last showed for a register, if the MPU-6050 has been woken since. */
 function heldBeforeWake(played: readonly Transaction[], address: number, byte: number): number | undefined {
   // Behind a switch, which takes one byte and no register, one address may be several chips.
   if (played.some((step) => step.op === 'write' && step.address >> 3 === 0x70 >> 3 && !step.register)) return undefined;
@@ -42,11 +45,11 @@ export function answerToAddedRead(
   if (op !== 'read' || !next || !mayMigrate(request)) return undefined;
   const nextRead = next.op === 'read' && next.address === address ? next.register : NaN;
   // Pcf8523.setTime makes sure that the battery is in use, before it goes on to CONTROL_1 and the time.
-  if (runs(framing, Pcf8523.prototype, 'setTime') && register === 0x02 && data.length === 1 && nextRead === 0x00) {
+  if (comesFrom(framing, Pcf8523.prototype, 'setTime') && register === 0x02 && data.length === 1 && nextRead === 0x00) {
     const then = steps.slice(position).find((step) => step.address === address && step.register !== 0x00);
     return next.fault || (then?.op === 'write' && then.register === 0x03) ? { answer: [0x00] } : undefined;
   }
-  if (!runs(framing, Mpu6050.prototype, 'sample', 'sampleAsync', 'readFifo', 'wake')) return undefined;
+  if (!comesFrom(framing, Mpu6050.prototype, 'sample', 'sampleAsync', 'readFifo', 'wake')) return undefined;
   // Mpu6050 asks which chip it is before its first sample, and reads its ranges again after `wake()`.
   if (register === MPU6050.id && data.length === 1 && MPU6050.afterId.includes(nextRead)) return { answer: [0x68] };
   const bytes = Array.from(data, (_, i) => register + i);

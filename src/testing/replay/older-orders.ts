@@ -1,4 +1,7 @@
-/** Where releases sent different traffic and both were right, a replay follows its recording. Every reply is a recorded one. */
+/**
+ * Earlier releases ordered some reads otherwise, and selected some pages needlessly. Both ways are right, so a replay of
+ * such a recording follows the recording's way. Every reply is still a recorded one.
+ */
 import { driverByFraming, type PlannedRead } from '../../bus/replay';
 import { describeDevice, type DeviceClass, type Framing, type Transaction } from '../../index';
 import { hexBytes } from '../../util/format';

@@ -25,7 +25,10 @@ export class ScriptedBus extends SimulatedBus {
   /** `true` for a script of SPI. */
   readonly addressless: boolean;
   #script: Script;
-  /** That of a `withRetry` inside the recorder. Its own repeats are notes, and those that it left to the device are steps. */
+  /**
+   * The policy of a `withRetry` that was inside the recorder. The repeats that it made itself are in the recording's
+   * `absorbed` note. Those that it left to the device, as to select a page again, are steps.
+   */
   readonly #policy: RetryPolicy;
 
   /** Loads a file from `RecordingBus.save`, of up to 64 MiB. */

@@ -59,11 +59,11 @@ export function wireScript(lines: readonly WireLine[], clock: Clock): Script {
   return {
     addressless: wire === 'spi',
     uart: wire === 'uart',
-    play(access, framing = DEFAULT_FRAMING) {
-      const { op, address, register, data } = access;
+    play(request, framing = DEFAULT_FRAMING) {
+      const { op, address, register, data } = request;
       if (!bus) {
-        const exchange = exchangeOf(framing, access);
-        return dataOfExchange(framing, access, exchange, answer(address, exchange));
+        const exchange = exchangeOf(framing, request);
+        return dataOfExchange(framing, request, exchange, answer(address, exchange));
       }
       const view = bus.forChip!(framing) as Bus;
       if (op === 'read') return view.read(address, register, data.length);

@@ -33,7 +33,7 @@ export class Adapter implements Carrier {
   readonly can: Capabilities;
   /** By address. It is empty once the adapter is closed. */
   readonly lanes: (Lane | undefined)[] = [];
-  /** Set by `close`: the lanes on which an access in flight may finish. */
+  /** Set by `close`: the lanes on which a transfer in flight may finish. */
   #closing: (Lane | undefined)[] | undefined;
 
   constructor(given: unknown) {
@@ -98,7 +98,7 @@ export class Adapter implements Carrier {
     return toBusError(error, this.path);
   }
 
-  /** An access in flight finishes first; those still queued fail `check`. */
+  /** A transfer in flight finishes first; those still queued fail `check`. */
   close(): void {
     if (this.#closing) return;
     this.#closing = this.lanes.splice(0);
@@ -108,7 +108,7 @@ export class Adapter implements Carrier {
     }
   }
 
-  /** Without a call of i2c-bus for it, an operation goes through its port's `I2C_RDWR`. */
+  /** The call of i2c-bus that carries an operation, or `undefined` if only `I2C_RDWR` can. */
   #choose({ out, inLength }: Operation): I2cCall | undefined {
     if (inLength === 0) return chooseWrite(this.can, out.length);
     return out.length === 0 ? chooseRead(this.can, inLength) : chooseWriteRead(this.can, out.length, inLength);

@@ -1,3 +1,4 @@
+/** Chooses the call of i2c-bus that puts some bytes on the wire, among those that an adapter offers. */
 import { BusError } from '../../../errors';
 import { count } from '../../../util/format';
 import type { ReadDone } from '../../bus';

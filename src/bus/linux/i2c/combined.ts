@@ -1,5 +1,5 @@
 import { BusError } from '../../../errors';
-import { linuxFiles, loadNative } from '../native';
+import { bindIoctl, linuxFiles, loadNative, type CFunction, type Koffi } from '../native';
 import type { I2cCall } from './calls';
 import type { Handle } from './handle';
 
@@ -8,22 +8,10 @@ const I2C_SLAVE = 0x0703;
 const I2C_RDWR = 0x0707;
 const I2C_M_RD = 1;
 
-interface Ioctl {
-  (fd: number, request: number, argument: unknown): number;
-  async(fd: number, request: number, argument: unknown, done: (error: Error | null, result: number) => void): void;
-}
-
-interface Koffi {
-  load(path: null): { func(name: string, result: string, parameters: string[]): Ioctl };
-  sizeof(type: string): number;
-  address(memory: Buffer): bigint;
-  errno(): number;
-}
-
 interface Libc {
   readonly koffi: Koffi;
-  readonly ioctlWithNumber: Ioctl;
-  readonly ioctlWithPointer: Ioctl;
+  readonly ioctlWithNumber: CFunction;
+  readonly ioctlWithPointer: CFunction;
 }
 
 let libc: Libc | undefined;
@@ -34,15 +22,15 @@ function loadLibc(): Libc {
     'koffi',
     'A repeated start with a 2-byte pointer or more than 32 bytes (2 on an MCP2221)',
   ) as Koffi;
-  // The process's own symbols, so that the C library's file name does not matter. koffi cannot call a variadic
-  // function asynchronously; on Linux's ARM and x86 conventions a word is passed alike whether variadic or fixed.
-  const symbols = koffi.load(null);
-  const ioctl = (argument: string): Ioctl => symbols.func('ioctl', 'int', ['int', 'unsigned long', argument]);
-  return (libc = { koffi, ioctlWithNumber: ioctl('unsigned long'), ioctlWithPointer: ioctl('void *') });
+  return (libc = {
+    koffi,
+    ioctlWithNumber: bindIoctl(koffi, 'unsigned long'),
+    ioctlWithPointer: bindIoctl(koffi, 'void *'),
+  });
 }
 
 /** An `I2C_RDWR` request in one piece of memory, and the part of it that receives the data. */
-export interface PackedRequest {
+interface PackedRequest {
   readonly memory: Buffer;
   readonly data: Buffer;
 }
@@ -64,13 +52,13 @@ export function packRequest(
   // An explicit ArrayBuffer lives outside the JavaScript heap, so the collector never moves it.
   const memory = Buffer.from(new ArrayBuffer(dataAt + length));
   const base = addressOf(memory);
-  const writePointer = (at: number, target: number): number =>
+  const writePointer = (at: number, offset: number): number =>
     wordSize === 8
-      ? memory.writeBigUInt64LE(base + BigInt(target), at)
-      : memory.writeUInt32LE(Number(base) + target, at);
-  const writeMessage = (at: number, flags: number, size: number, target: number): void => {
+      ? memory.writeBigUInt64LE(base + BigInt(offset), at)
+      : memory.writeUInt32LE(Number(base) + offset, at);
+  const writeMessage = (at: number, flags: number, size: number, offset: number): void => {
     [address, flags, size].forEach((member, i) => memory.writeUInt16LE(member, at + 2 * i));
-    writePointer(at + 8, target);
+    writePointer(at + 8, offset);
   };
   writePointer(0, headerSize);
   memory.writeUInt32LE(2, wordSize);

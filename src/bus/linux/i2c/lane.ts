@@ -25,7 +25,7 @@ export class Port {
 export class Lane {
   readonly sync: Port;
   readonly async: Port;
-  /** A job is tagged if it has a stop between its pointer and its read, which nothing may come between. */
+  /** A job's tag is `true` if it has a stop between its pointer and its read, where nothing else may come. */
   readonly queue = new SerialQueue<boolean>();
 
   constructor(shared: Handle) {

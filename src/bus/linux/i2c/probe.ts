@@ -5,10 +5,10 @@ import type { Adapter } from './adapter';
 import { borrow } from './handle';
 
 /** What a probe finds at an address. */
-export type Presence = 'present' | 'absent' | 'owned';
+type Presence = 'present' | 'absent' | 'owned';
 
 /** The result of probing a range. `unclear` has the addresses where the probe itself failed. */
-export interface Survey {
+interface Survey {
   readonly found: { readonly address: number; readonly owned: boolean }[];
   readonly unclear: { readonly address: number; readonly error: BusError }[];
 }

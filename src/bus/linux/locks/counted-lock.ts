@@ -2,17 +2,17 @@
  * One process's hold on a kernel lock, which it has for as long as anyone in the process needs it.
  *
  * The kernel keeps no order among those who wait, and a process that frees a lock and takes it again at once nearly
- * always wins. So one that has used it for `RUN_MS` without a gap leaves it free for `GAP_MS`, in which a blocked
+ * always wins. So one that has used it for `TURN_MS` without a gap leaves it free for `GAP_MS`, in which a blocked
  * `flock(1)` wakes, or another process's poll comes. Waiting polls, since a blocked call could not be given up, and
  * would take one of the threads that transfers need.
  */
 import { block } from '../../../util/pause';
 import type { KernelLock } from './syscalls';
 
-const RUN_MS = 25;
+const TURN_MS = 25;
 const GAP_MS = 2;
 const POLL_MS = 1;
-/** How long a taker lets its own process's holders finish for a gap. One of them might be waiting for it. */
+/** When a gap is due, a taker waits for this process's holders to finish. It joins them after this long, since one might be waiting for it. */
 const PATIENCE_MS = 500;
 
 /** `yielding`: the gap is due. `refused`: another process has the lock. */
@@ -32,9 +32,9 @@ interface Waiter {
 /** A kernel lock with a count of its holders, and a line of those who wait without blocking. */
 export class CountedLock {
   holders = 0;
-  /** Node's global is a getter, which costs as much as reading the time. */
+  /** Kept here, since the global `performance` is a getter that costs as much as reading the time. */
   private readonly clock = performance;
-  private runFrom = 0;
+  private turnFrom = 0;
   private freedAt = -Infinity;
   private waiters: Waiter[] = [];
 
@@ -77,10 +77,10 @@ export class CountedLock {
   private attempt(isPart: boolean): Outcome {
     if (this.holders === 0) {
       const now = this.clock.now();
-      if (now - this.freedAt >= GAP_MS) this.runFrom = now;
-      else if (now - this.runFrom > RUN_MS) return 'yielding';
+      if (now - this.freedAt >= GAP_MS) this.turnFrom = now;
+      else if (now - this.turnFrom > TURN_MS) return 'yielding';
       if (!this.kernel.tryLock()) return 'refused';
-    } else if (!isPart && this.clock.now() - this.runFrom > RUN_MS) {
+    } else if (!isPart && this.clock.now() - this.turnFrom > TURN_MS) {
       // Holders that overlap would otherwise never leave a gap.
       return 'yielding';
     }

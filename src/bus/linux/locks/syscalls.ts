@@ -1,16 +1,11 @@
 /** Linux's two kinds of lock on an open file, through koffi. No call here waits. */
 import { BusError } from '../../../errors';
-import { loadNative } from '../native';
+import { loadNative, type CFunction, type Koffi } from '../native';
 
 // From <sys/file.h>, <fcntl.h> and <errno.h>; the same on ARM and x86.
 const [LOCK_EX, LOCK_NB, LOCK_UN] = [2, 4, 8];
 const [F_OFD_SETLK, F_WRLCK, F_UNLCK] = [37, 1, 2];
 const EAGAIN = 11;
-
-interface Koffi {
-  load(path: null): { func(name: string, result: string, parameters: string[]): (...args: unknown[]) => number };
-  errno(): number;
-}
 
 /** One lock of the kernel's. */
 export interface KernelLock {
@@ -41,8 +36,8 @@ export function packByteLock(arch: string, type: number, offset: number): Buffer
 function bind(koffi: Koffi): LockCalls {
   const symbols = koffi.load(null);
   const flock = symbols.func('flock', 'int', ['int', 'int']);
-  const fcntlNamed = (name: string): typeof flock => symbols.func(name, 'int', ['int', 'int', 'void *']);
-  let fcntl: typeof flock;
+  const fcntlNamed = (name: string): CFunction => symbols.func(name, 'int', ['int', 'int', 'void *']);
+  let fcntl: CFunction;
   try {
     // On 32 bits, glibc's fcntl takes 32-bit offsets. A C library without fcntl64 has only the 64-bit ones.
     fcntl = fcntlNamed('fcntl64');

@@ -3,9 +3,10 @@
  * such as the chip select's polarity, stay as others set them.
  */
 import { attempt } from '../../../util/attempt';
-import { linuxFiles, loadNative } from '../native';
+import { bindIoctl, linuxFiles, loadNative, type CFunction, type Koffi } from '../native';
 
-// From <linux/spi/spidev.h> and <linux/spi/spi.h>. Where ioctls are numbered otherwise than on ARM and x86, it fails.
+// From <linux/spi/spidev.h> and <linux/spi/spi.h>. The number is that of ARM and x86; elsewhere the call fails,
+// and spi-device is asked instead.
 const SPI_IOC_RD_MODE = 0x80016b01;
 const [SPI_MODE_X_MASK, SPI_LSB_FIRST, SPI_LOOP] = [0x03, 0x08, 0x20];
 const KEPT_BITS = SPI_MODE_X_MASK | SPI_LSB_FIRST | SPI_LOOP;
@@ -22,25 +23,17 @@ export interface ModeHandle {
   setOptionsSync(options: Partial<ModeOptions> & { maxSpeedHz?: number }): unknown;
 }
 
-type Ioctl = (fd: number, request: number, argument: Uint8Array) => number;
-
-interface Koffi {
-  load(path: null): { func(name: string, result: string, parameters: string[]): Ioctl };
-}
-
-function loadIoctl(): Ioctl | undefined {
+function loadIoctl(): CFunction | undefined {
   // koffi's binary is for ARMv7, so loading it could end a process on a Pi Zero or 1.
   const { arm_version: armVersion } = process.config.variables as { arm_version?: string };
   if (process.arch === 'arm' && !(Number(armVersion) >= 7)) return undefined;
-  return attempt(() =>
-    (loadNative('koffi', 'SpiBus') as Koffi).load(null).func('ioctl', 'int', ['int', 'unsigned long', 'void *']),
-  );
+  return attempt(() => bindIoctl(loadNative('koffi', 'SpiBus') as Koffi, 'void *'));
 }
 
-/** One open bus's mode. It asks with one ioctl, or without koffi through spi-device, which makes three and an object. */
+/** Keeps one open bus's mode. Asking for it takes one ioctl through koffi, or three through spi-device if koffi is missing. */
 export class ModeKeeper {
   private readonly ioctl = loadIoctl();
-  /** spi-device does not tell its descriptor. */
+  /** A descriptor of its own for the ioctl, since spi-device does not expose the one that it has. */
   private readonly fd: number | undefined;
   private readonly found = new Uint8Array(new ArrayBuffer(1));
 
@@ -52,7 +45,7 @@ export class ModeKeeper {
     this.fd = this.ioctl && attempt(() => linuxFiles().openSync(path, 'r+'));
   }
 
-  /** Setting the mode runs the controller's setup, so it is asked for first. */
+  /** Sets the mode only if it has changed, since setting it runs the controller's slow setup. */
   restore(): void {
     if (!this.isKept()) this.handle.setOptionsSync({ mode: this.mode, lsbFirst: false, loopback: false });
   }

@@ -33,7 +33,7 @@ export class Spidev implements Carrier {
   readonly #keeper: ModeKeeper;
   readonly #speedHz: number;
   readonly #messages: SerialQueue<number>;
-  /** Chips whose headers carry an address can share a chip select. */
+  /** A queue for each chip, since chips whose headers carry an address can share a chip select. */
   readonly #chips = new Map<number, SerialQueue<boolean>>();
   #closed = false;
 
@@ -125,7 +125,7 @@ export class Spidev implements Carrier {
     this.#messages.take(() => sendFrom(0), this.#keeper.mode);
   }
 
-  /** Each chip's access in flight finishes first; those still queued fail `check`. */
+  /** Each chip's transfer in flight finishes first; those still queued fail `check`. */
   close(): void {
     if (this.#closed) return;
     this.#closed = true;
