@@ -4,8 +4,7 @@
  */
 import { count } from '../util/format';
 import { UsageError } from '../util/usage-error';
-import { RowError, type Grid, type Notes } from './table';
-import type { Omission } from './checks/model';
+import { RowError, type Grid, type Notes, type Omission } from './table';
 
 const MAX_PROBLEMS = 1000;
 /** The most rows that are read again, over all tries. */

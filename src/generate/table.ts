@@ -1,7 +1,6 @@
 import type { ChipOptions } from '../index';
 import { show } from '../util/format';
 import { UsageError } from '../util/usage-error';
-import type { Remarks } from './checks/model';
 
 /** How to read a table, and what to say of its chip. */
 export interface TableOptions {
@@ -59,6 +58,22 @@ export interface Grid {
   readonly headings: string[];
   readonly headingRow: number;
   readonly rows: { readonly number: number; readonly cells: string[] }[];
+}
+
+/** A part of the file that is not in the driver. */
+export interface Omission {
+  /** Its line; in a CSV table, its row. */
+  readonly line: number;
+  /** What it is, and why it is left out. It may hold any text from the file. */
+  readonly text: string;
+}
+
+/** What a driver says in comments, beside its registers. */
+export interface Remarks {
+  /** Paragraphs that stand first. */
+  readonly preface?: readonly string[];
+  /** These stand last, in the order of their lines. */
+  readonly leftOut?: readonly Omission[];
 }
 
 /** The rows of one or more tables. A register's own row, without bits or a field, comes before its fields' rows. */

@@ -5,7 +5,8 @@
 import { show } from '../../util/format';
 import { runsOf } from '../../util/group-by';
 import { badLine, type CaptureFormat, type Line, type CaptureContext } from '../capture';
-import { sigrokI2c, type Annotation } from './sigrok';
+import type { Annotation } from './annotation';
+import { sigrokI2c } from './sigrok';
 import { shortestStep, SpiEvents } from './spi-events';
 
 const MAX_ANNOTATIONS = 1_000_000;

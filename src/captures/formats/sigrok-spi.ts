@@ -6,7 +6,7 @@ import { show } from '../../util/format';
 import { runsOf } from '../../util/group-by';
 import { UsageError } from '../../util/usage-error';
 import { badLine, MAX_FRAME_BYTES, type CapturedFrame, type CaptureOptions, type CaptureContext } from '../capture';
-import type { Annotation, AnnotationReader } from './sigrok';
+import type { Annotation, AnnotationReader } from './annotation';
 import { shortestStep, SpiEvents } from './spi-events';
 
 type Directions = NonNullable<CaptureOptions['spiLines']>;

@@ -1,22 +1,10 @@
 /** What sigrok-cli prints: a line for each annotation, of any number of decoders. */
 import { show } from '../../util/format';
-import { badLine, type CaptureFormat, type Line, type Reader, type CaptureContext } from '../capture';
+import { badLine, type CaptureFormat, type Line, type CaptureContext } from '../capture';
 import { addressReader, isTenBitPrefix, type WrittenAddress } from './addresses';
+import type { Annotation, AnnotationReader } from './annotation';
 import { I2cEvents } from './i2c-events';
 import { sigrokSpi } from './sigrok-spi';
-
-/** A line of sigrok-cli's output. */
-export interface Annotation {
-  readonly line: number;
-  readonly decoder: string;
-  readonly bus: number;
-  /** Its first and last sample numbers, as `1007-1042`. */
-  readonly samples?: string;
-  readonly text: string;
-}
-
-/** Turns one decoder's annotations into frames. */
-export type AnnotationReader = Reader<Annotation>;
 
 const ANNOTATION = /^(?:(\d+-\d+)\s+)?(\w+)(?:-(\d{1,3}))?:(?:\s+(.*))?$/;
 const I2C_BYTE = /^(address|data) (read|write): ([\da-f]{2})$/i;

@@ -1,8 +1,7 @@
 /** Makes a table of a C header or source. The file is only read, and of its text only names reach the driver. */
 import { count, hex } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
-import type { Omission } from '../checks/model';
-import type { Notes, Role, Row, Table, TableOptions } from '../table';
+import type { Notes, Omission, Role, Row, Table, TableOptions } from '../table';
 import { pickChip } from './chips';
 import { readDeclarations, type Constant, type BitMember, type Struct } from './declarations';
 import { placeMasks } from './masks';

@@ -1,7 +1,9 @@
 /** What the checks make of a table, and the emitter writes. */
 import type { Modifier } from '../../map/declarations';
 import type { BitSpan } from './cells';
-import type { NamedValues } from './named-values';
+
+/** The raw value of each name. */
+export type NamedValues = Readonly<Record<string, number>>;
 
 /** A field as the table gives it. */
 export interface TableField extends BitSpan {
@@ -33,20 +35,4 @@ export interface TableRegister {
   fields: readonly TableField[];
   /** The bits that select a page, if they are here. */
   readonly pageSelect?: BitSpan;
-}
-
-/** A part of the file that is not in the driver. */
-export interface Omission {
-  /** Its line; in a CSV table, its row. */
-  readonly line: number;
-  /** What it is, and why it is left out. It may hold any text from the file. */
-  readonly text: string;
-}
-
-/** What a driver says in comments, beside its registers. */
-export interface Remarks {
-  /** Paragraphs that stand first. */
-  readonly preface?: readonly string[];
-  /** These stand last, in the order of their lines. */
-  readonly leftOut?: readonly Omission[];
 }

@@ -1,8 +1,6 @@
 import { camelCase } from '../emit/names';
 import { isReservedText, readings } from './cells';
-
-/** The raw value of each name. */
-export type NamedValues = Readonly<Record<string, number>>;
+import type { NamedValues } from './model';
 
 const MAX_NAME = 40;
 // A code starts the text or follows a space or a separator, and "=", ":" or a spaced dash follows it.

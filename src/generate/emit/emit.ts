@@ -4,7 +4,8 @@ import { decoratorOf } from '../../map/rules/modifiers';
 import { hex, printable } from '../../util/format';
 import { sizeOf } from '../checks/cells';
 import type { Names } from './names';
-import type { Remarks, TableField, TableRegister } from '../checks/model';
+import type { TableField, TableRegister } from '../checks/model';
+import type { Remarks } from '../table';
 
 /** The names with a capital that a driver may import. */
 export const IMPORTS = ['Bit', 'Bits', 'Split', 'Chip', 'Device', ...MODIFIERS.map(decoratorOf)];

@@ -10,7 +10,7 @@ import { bitColumnsOf } from './bit-columns';
 import { givesBits, kindsOf } from './columns';
 import { headerScore, isColumnNumber, isTypable, type ColumnFlags } from './headings';
 import { cellsOf, isAccess, isAddress, isBitRange, isHex, mostly } from './looks';
-import type { DocumentBlock } from './markdown';
+import type { DocumentBlock } from './blocks';
 import { RegisterList } from './register-list';
 import { checkColumnFlags, hasBits, readGrid } from './rows';
 import { isAboutBus, registerOf, sectionsOf, type Section } from './sections';

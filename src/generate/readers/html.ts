@@ -3,7 +3,7 @@ import type * as HtmlParser from 'htmlparser2';
 import { rowError, type Grid } from '../table';
 import { bitColumnsOf } from './bit-columns';
 import { kindOf } from './headings';
-import type { DocumentBlock } from './markdown';
+import type { DocumentBlock } from './blocks';
 import { checkCell, tidy } from './text';
 
 interface HtmlCell {

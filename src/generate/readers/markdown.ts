@@ -2,22 +2,11 @@
 import type MarkdownIt from 'markdown-it';
 import { UsageError } from '../../util/usage-error';
 import { rowError, type Grid } from '../table';
+import type { DocumentBlock } from './blocks';
 import { headerScore, type ColumnFlags } from './headings';
 import { parseHtml } from './html';
 import { isHex } from './looks';
 import { checkCell, occurrences, tidy } from './text';
-
-/** A line of prose or a heading. */
-export interface ProseLine {
-  readonly text: string;
-  readonly number: number;
-}
-
-/** A part of a document. A `stray` is a line that looks like a row of a table, and is in none. */
-export type DocumentBlock =
-  | ({ readonly type: 'heading'; readonly level: number } & ProseLine)
-  | ({ readonly type: 'line' | 'stray' } & ProseLine)
-  | { readonly type: 'table'; readonly grid: Grid };
 
 const MAX_MIB = 1;
 const MAX_CELLS = 100_000;

@@ -1,7 +1,7 @@
 /** The sections of a document, and what a section's heading and lines say of a register. */
 import type { TableCell, Grid, Notes, Role, Row } from '../table';
 import { isAccess, isType } from './looks';
-import type { DocumentBlock, ProseLine } from './markdown';
+import type { DocumentBlock, ProseLine } from './blocks';
 import { pageOf } from './rows';
 
 /** A heading, and what stands under it up to the next one. */
