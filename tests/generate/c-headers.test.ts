@@ -134,6 +134,8 @@ test.each([
   ['deep conditions', defines(MODE) + '#if 1\n'.repeat(65), /limit of 64/],
   ['macros that double', `#define M0\n${doubling}`, /limit of 2000000 steps/],
   ['a large file', defines(MODE) + `/*${' '.repeat(9000)}*/\n`.repeat(240), /limit of 2 MiB/],
+  ['many lines', defines(MODE) + '\n'.repeat(50_001), /^The C file is over the limit of 50000 lines/],
+  ['a long line', `#define REG_MODE 0x01\n//${'x'.repeat(100_000)}`, /^Line 2: it is over the limit of 100000 char/],
 ])('%s is refused', (_, text, message) => {
   expect(() => generate(text)).toThrow(message);
 });

@@ -75,10 +75,11 @@ export function readTable(bytes: Buffer, options: TableOptions, notes: Notes, pr
   refuseWorkbook(bytes);
   const text = decodeTable(bytes, options.encoding, notes);
   refuseByOpening(text);
-  const lines = linesOf(text);
+  const looksLikeC = options.prefix !== undefined || isC(text);
+  const lines = linesOf(text, looksLikeC ? 'c' : 'table');
   // A table may stand among lines of C, and goes first if it is sound.
   const hasTable = (): boolean => !!attempt(() => readRegisters(readText(text, lines, options, []), options, []));
-  if (options.prefix !== undefined || (isC(text) && !hasTable())) return readC(lines, options, notes);
+  if (options.prefix !== undefined || (looksLikeC && !hasTable())) return readC(lines, options, notes);
   const lowByteLine = lines.findIndex((line) => LOW_BYTE_FIRST.test(line)) + 1 || undefined;
   return withoutLonePage({ ...readText(text, lines, options, notes, problems), lowByteLine }, options, notes);
 }

@@ -8,19 +8,33 @@ export const MAX_ROWS = 50_000;
 /** The most characters in a row. */
 export const MAX_ROW_LENGTH = 100_000;
 const MAX_CELL_LENGTH = 10_000;
+const TOO_LONG = `it is over the limit of ${MAX_ROW_LENGTH} characters. Check its line ends.`;
 
 /** The refusal of a table with too many rows. */
 export const tooManyRows = (): UsageError =>
   new UsageError(`The table is over the limit of ${MAX_ROWS} rows. Split it.`);
 
-/** The lines of a file that is within the limits. */
-export function linesOf(text: string): string[] {
+/** How a file that is over a limit is refused: a table has rows, and C has lines. */
+const REFUSALS = {
+  table: {
+    tooMany: tooManyRows,
+    tooLong: (row: number) => rowError(row, TOO_LONG),
+  },
+  c: {
+    tooMany: () => new UsageError(`The C file is over the limit of ${MAX_ROWS} lines. Keep only the chip's registers.`),
+    tooLong: (line: number) => new UsageError(`Line ${line}: ${TOO_LONG}`),
+  },
+};
+
+/** The lines of a file that is within the limits. `kind` only chooses the words of a refusal. */
+export function linesOf(text: string, kind: keyof typeof REFUSALS): string[] {
+  const { tooMany, tooLong } = REFUSALS[kind];
   // A quoted cell may hold line ends, so a table may have more lines than rows.
   const most = text.includes('"') ? 2 * MAX_ROWS : MAX_ROWS;
   const lines = text.split(/\r\n|\r|\n/, most + 2);
-  if (lines.length > most + 1) throw tooManyRows();
+  if (lines.length > most + 1) throw tooMany();
   const long = lines.findIndex((line) => line.length > MAX_ROW_LENGTH);
-  if (long >= 0) throw rowError(long + 1, `it is over the limit of ${MAX_ROW_LENGTH} characters. Check its line ends.`);
+  if (long >= 0) throw tooLong(long + 1);
   return lines;
 }
 
