@@ -67,7 +67,7 @@ export interface CaptureFormat {
   startsAt(text: string): boolean;
   /** Whether it needs a `head` of more than one line. The others can follow a live pipe. */
   readonly looksAhead: boolean;
-  open(reading: CaptureContext): Reader<Line>;
+  open(context: CaptureContext): Reader<Line>;
 }
 
 /** The most bytes in a transaction, with its addresses: twice a 64 KiB memory. */

@@ -56,6 +56,10 @@ export function frameOf(
   return { wire, messages };
 }
 
+/** How many bytes a frame has, with its I2C addresses. */
+export const byteCountOf = (frame: Frame): number =>
+  frame.wire === 'spi' ? frame.sent.length : frame.messages.reduce((sum, { bytes }) => sum + 1 + bytes.length, 0);
+
 /** A frame as it ends if the chip refuses message number `at`, from 0, after `length` of its bytes. */
 export function refusedAt({ messages }: I2cFrame, at: number, length: number): I2cFrame {
   const cut = (message: I2cMessage, i: number): I2cMessage =>

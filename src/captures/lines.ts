@@ -4,7 +4,7 @@ import { UsageError } from '../util/usage-error';
 import { badLine, type Line } from './capture';
 
 /** The largest capture, in MiB. */
-export const MAX_CAPTURE_MIB = 256;
+const MAX_CAPTURE_MIB = 256;
 
 const MAX_LINE_LENGTH = 1_000_000;
 const SLICE = 65_536;

@@ -16,7 +16,7 @@ import { pulseView } from './formats/pulseview';
 import { saleae } from './formats/saleae';
 import { sigrok } from './formats/sigrok';
 import { wire } from './formats/wire';
-import type { Frame } from './frame';
+import { byteCountOf } from './frame';
 import { linesOf } from './lines';
 
 export type { CapturedFrame, CaptureOptions } from './capture';
@@ -36,9 +36,6 @@ const CLUTTER = /^(```|\^C$|[$%>](\s|$)|(\(\S+\) )?\[?[\w.-]+@[\w.-]+[: ]|(PS )?
 // A trace event's task may be named like a prompt, as systemd's `user@1000` is.
 const isAside = (text: string): boolean =>
   COMMENT.test(text) || (CLUTTER.test(text.trim()) && !linuxTrace.startsAt(text));
-
-const lengthOf = (frame: Frame): number =>
-  frame.wire === 'spi' ? frame.sent.length : frame.messages.reduce((sum, { bytes }) => sum + 1 + bytes.length, 0);
 
 /** One pass over a capture: finds its format, feeds that format's reader, and gathers the frames of the chosen bus. */
 class CapturePass implements CaptureContext {
@@ -84,7 +81,7 @@ class CapturePass implements CaptureContext {
   }
 
   emit(captured: CapturedFrame, bus?: number): void {
-    const length = lengthOf(captured.frame);
+    const length = byteCountOf(captured.frame);
     checkFrameLength(length, captured.line);
     if (bus !== undefined && this.options.bus !== undefined && bus !== this.options.bus) {
       this.hasOtherBuses = true;

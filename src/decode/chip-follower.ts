@@ -4,22 +4,22 @@ import type { WireByte } from '../captures/frame';
 import { resetsWithAny } from '../map/effects';
 import { Knowledge } from '../map/knowledge';
 import type { Layout } from '../map/layout';
-import { Commands, type Form } from './commands';
+import { Commands, type CommandForm } from './commands';
 import { bareEntry, type Entry, type Mark } from './entry';
 import { AddressSpace } from './landing';
 import { landInMemory } from './memory-access';
 import { payloadOf, toBytes, type Checked, type DataFraming } from './payload';
 import { FieldReader } from './decoded-fields';
-import { Routes, type WireForm, type AccessStart } from './wire-forms';
+import { WireForms, type WireForm, type AccessStart } from './wire-forms';
 
-function shapeOf({ route: { framing, bare }, registers }: AccessStart): DataFraming {
+function shapeOf({ wireForm: { framing, bare }, registers }: AccessStart): DataFraming {
   const register = registers.find(({ kind }) => kind !== 'fifo');
   return { framing, bare, width: register?.width, isCounted: register?.protocol.isCounted };
 }
 
 /** The state of one chip, and the meaning of each access to it. */
 export class ChipFollower {
-  readonly routes: Routes;
+  readonly wireForms: WireForms;
   readonly commands: Commands;
   readonly knowledge: Knowledge;
   /** Where the last access left the pointer, if that is known. */
@@ -35,7 +35,7 @@ export class ChipFollower {
     private readonly wire: WireKind,
     readonly address: number,
   ) {
-    this.routes = new Routes(layout, wire, address);
+    this.wireForms = new WireForms(layout, wire, address);
     this.commands = new Commands(layout, wire, address);
     this.hasGeneralCall = this.commands.forms.some(({ framing }) => framing.generalCall);
     this.knowledge = new Knowledge(layout);
@@ -43,27 +43,27 @@ export class ChipFollower {
     this.reader = new FieldReader(layout, this.knowledge);
   }
 
-  /** The target of some bytes that were sent to the bus address `at`. A header with an open byte has none. */
-  find(sent: readonly WireByte[], fits: (route: WireForm) => boolean, at = this.address): AccessStart | undefined {
+  /** The start of some bytes that were sent to the bus address `at`. A header with an open byte has none. */
+  find(sent: readonly WireByte[], fits: (wireForm: WireForm) => boolean, at = this.address): AccessStart | undefined {
     const known = sent.includes(null) ? sent.indexOf(null) : sent.length;
-    return this.routes.find(
+    return this.wireForms.find(
       toBytes(sent),
       this.knowledge.page,
-      (route) => route.header.length <= known && fits(route),
+      (wireForm) => wireForm.header.length <= known && fits(wireForm),
       at,
     );
   }
 
   /** Whether messages to a bus address are for this chip: its own, a memory's block, or a general call if it has any. */
   answers(at: number): boolean {
-    return at === this.address || this.routes.hasBlockAt(at) || (at === 0 && this.hasGeneralCall);
+    return at === this.address || this.wireForms.hasBlockAt(at) || (at === 0 && this.hasGeneralCall);
   }
 
   /**
    * The entry of a command, if these bytes are one, with the commands whose reply may follow. `fault` is why the chip may not
    * have taken it.
    */
-  command(sent: readonly WireByte[], at = this.address, fault?: Mark): { entry: Entry; asked: Form[] } | undefined {
+  command(sent: readonly WireByte[], at = this.address, fault?: Mark): { entry: Entry; asked: CommandForm[] } | undefined {
     const all = at === this.address || at === 0 ? this.commands.find(sent, at !== this.address) : [];
     const { page } = this.knowledge;
     const here = all.filter(
@@ -102,35 +102,35 @@ export class ChipFollower {
   }
 
   /** The entry of a header without data. */
-  point(target: AccessStart): Entry {
+  point(start: AccessStart): Entry {
     const marks =
-      target.registers.length > 0 || target.route.memory
+      start.registers.length > 0 || start.wireForm.memory
         ? []
-        : this.space.marksOfMissing([target.address], target.page);
-    return { ...this.entryAt(target, []), op: 'point', marks };
+        : this.space.marksOfMissing([start.address], start.page);
+    return { ...this.entryAt(start, []), op: 'point', marks };
   }
 
   /** `out` is what the same transaction sent first. */
-  read(target: AccessStart, out: readonly WireByte[], received: readonly WireByte[], address = this.address): Entry {
+  read(start: AccessStart, out: readonly WireByte[], received: readonly WireByte[], address = this.address): Entry {
     const { wire } = this;
-    const checked = payloadOf(shapeOf(target), received, (framing, bytes) =>
+    const checked = payloadOf(shapeOf(start), received, (framing, bytes) =>
       decodeReply(wire, framing, { address, out: toBytes(out), received: bytes }),
     );
-    return this.access(target, checked);
+    return this.access(start, checked);
   }
 
   /** `sent` starts with the header. `fault` is why the chip may not have taken it. */
-  write(target: AccessStart, sent: readonly WireByte[], fault?: Mark, at = this.address): Entry {
-    const checked = payloadOf(shapeOf(target), sent, (framing, bytes) => decodeWrite(this.wire, framing, at, bytes));
-    return this.access(target, fault ? { ...checked, mark: fault } : checked);
+  write(start: AccessStart, sent: readonly WireByte[], fault?: Mark, at = this.address): Entry {
+    const checked = payloadOf(shapeOf(start), sent, (framing, bytes) => decodeWrite(this.wire, framing, at, bytes));
+    return this.access(start, fault ? { ...checked, mark: fault } : checked);
   }
 
-  private entryAt({ route, address, page, registers }: AccessStart, data: readonly WireByte[]): Entry {
-    if (route.memory) return { op: route.op, offset: address, data, names: [route.memory.name], fields: [], marks: [] };
+  private entryAt({ wireForm, address, page, registers }: AccessStart, data: readonly WireByte[]): Entry {
+    if (wireForm.memory) return { op: wireForm.op, offset: address, data, names: [wireForm.memory.name], fields: [], marks: [] };
     const [first] = registers;
     return {
-      op: route.op,
-      register: address + (route.op === 'write' ? (first?.writeShift ?? 0) : 0),
+      op: wireForm.op,
+      register: address + (wireForm.op === 'write' ? (first?.writeShift ?? 0) : 0),
       page: first ? first.page : page,
       data,
       names: first?.name ? [first.name] : [],
@@ -139,21 +139,21 @@ export class ChipFollower {
     };
   }
 
-  private access(target: AccessStart, { data, mark }: Checked): Entry {
-    const { op, memory } = target.route;
-    const entry = this.entryAt(target, data);
+  private access(start: AccessStart, { data, mark }: Checked): Entry {
+    const { op, memory } = start.wireForm;
+    const entry = this.entryAt(start, data);
     const isSpoilt = mark !== undefined && mark.kind !== 'unchecked';
     if (mark) entry.marks.push(mark);
     if (memory) {
-      const { marks, next } = landInMemory(memory, target, data.length);
+      const { marks, next } = landInMemory(memory, start, data.length);
       this.next = isSpoilt ? undefined : next;
       this.reader.interrupt();
       return { ...entry, marks: [...entry.marks, ...marks] };
     }
     // Where a FIFO overlays a register, an access that fits the register is taken for one to it.
-    const fifo = target.registers.find(({ kind }) => kind === 'fifo');
-    if (fifo && !target.registers.some(({ kind, width }) => kind !== 'fifo' && data.length <= width)) {
-      this.next = target.address;
+    const fifo = start.registers.find(({ kind }) => kind === 'fifo');
+    if (fifo && !start.registers.some(({ kind, width }) => kind !== 'fifo' && data.length <= width)) {
+      this.next = start.address;
       this.reader.interrupt();
       if (op === 'write' && !fifo.directions.includes(op)) {
         entry.marks.push({ kind: 'read-only', message: `it writes to ${fifo.field}` });
@@ -161,7 +161,7 @@ export class ChipFollower {
       return { ...entry, fields: isSpoilt ? [] : this.reader.readFifo(fifo, data) };
     }
 
-    const { bytes, marks, next, isShort } = this.space.land(target, data);
+    const { bytes, marks, next, isShort } = this.space.land(start, data);
     entry.marks.push(...marks);
     this.next = isSpoilt ? undefined : next;
     let result = entry;

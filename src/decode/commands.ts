@@ -12,7 +12,7 @@ import { overrun } from './landing';
 import { MISMATCH, payloadOf, toBytes } from './payload';
 
 /** A command as it goes on one kind of wire. */
-export interface Form {
+export interface CommandForm {
   readonly command: Command;
   /** With room for its arguments. */
   readonly framing: Framing;
@@ -31,7 +31,7 @@ const startOfData = ({ length, sharedBits }: Header): number => (sharedBits ? le
 const checksumOfArgs = ({ reply, protocol: { framing } }: Command): Framing['checksum'] =>
   reply && framing.checksum?.kind === 'smbusPec' ? undefined : framing.checksum;
 
-function readingOf(name: string, codec: Payload, { byteOrder }: Command, data: readonly WireByte[]): DecodedField[] {
+function decodePayload(name: string, codec: Payload, { byteOrder }: Command, data: readonly WireByte[]): DecodedField[] {
   const seen = data.filter((byte) => byte !== null).length;
   if (seen < codec.length) return [{ name, gap: 'partial', note: `${seen} of ${count(codec.length, 'byte')}` }];
   try {
@@ -47,14 +47,14 @@ function readingOf(name: string, codec: Payload, { byteOrder }: Command, data: r
 /** The commands of one chip on one kind of wire. */
 export class Commands {
   /** Those with more fixed bytes come first. */
-  readonly forms: readonly Form[];
+  readonly forms: readonly CommandForm[];
 
   constructor(
     { commands }: Layout,
     private readonly wire: WireKind,
     private readonly address: number,
   ) {
-    this.forms = Array.from(commands.values(), (command): Form => {
+    this.forms = Array.from(commands.values(), (command): CommandForm => {
       const { args, reply, protocol } = command;
       const zeros = args && new Uint8Array(args.length);
       const framing = { ...protocol.framing, args: reply && zeros };
@@ -71,7 +71,7 @@ export class Commands {
   }
 
   /** Whether some bytes agree with a command as far as they go. */
-  mayStart({ command, framing, header, sample, fixed }: Form, sent: readonly WireByte[]): boolean {
+  mayStart({ command, framing, header, sample, fixed }: CommandForm, sent: readonly WireByte[]): boolean {
     for (let i = 0; i < Math.min(fixed, sent.length); i++) if (sent[i] !== sample[i]) return false;
     if (!header.sharedBits || fixed >= Math.min(header.length, sent.length)) return true;
     const valuesIn = (bytes: Uint8Array): string =>
@@ -80,7 +80,7 @@ export class Commands {
   }
 
   /** The commands that these bytes are, on any page. On SPI, a selection may go on for a reply of any length. */
-  find(sent: readonly WireByte[], isGeneralCall: boolean): Form[] {
+  find(sent: readonly WireByte[], isGeneralCall: boolean): CommandForm[] {
     return this.forms.filter((form) => {
       const { command, framing, argsEnd } = form;
       const fits = this.wire === 'spi' && command.reply ? sent.length >= argsEnd : sent.length === argsEnd;
@@ -89,7 +89,7 @@ export class Commands {
   }
 
   /** The entry of a command. `fault` is why the chip may not have taken it. */
-  request({ command, header, fixed, argsEnd }: Form, sent: readonly WireByte[], fault?: Mark): Entry {
+  request({ command, header, fixed, argsEnd }: CommandForm, sent: readonly WireByte[], fault?: Mark): Entry {
     const { name, args } = command;
     const entry = { ...bareEntry('command', sent.slice(0, argsEnd), ...(fault ? [fault] : [])), names: [name] };
     if (!args) return entry;
@@ -102,16 +102,16 @@ export class Commands {
     const isSpoilt =
       checksum && !isOpen.includes(1) && body.some((byte, i) => byte !== null && byte !== right[fixed + i]);
     if (isSpoilt) entry.marks.push(MISMATCH);
-    return { ...entry, data, fields: isSpoilt || fault ? [] : readingOf('args', args, command, data) };
+    return { ...entry, data, fields: isSpoilt || fault ? [] : decodePayload('args', args, command, data) };
   }
 
   /** How many bytes come back up to the end of a command's reply. */
-  endOfReply({ command, framing }: Form): number {
+  endOfReply({ command, framing }: CommandForm): number {
     return replyStartOf(this.wire, framing) + lengthWithChecksums(framing.checksum, command.reply!.length);
   }
 
   /** The entry of a reply. `out` is what the same transaction sent first. */
-  reply(form: Form, out: readonly WireByte[], received: readonly WireByte[]): Entry {
+  reply(form: CommandForm, out: readonly WireByte[], received: readonly WireByte[]): Entry {
     const { command, framing, sample } = form;
     const { wire, address } = this;
     const [reply, end] = [command.reply!, this.endOfReply(form)];
@@ -124,7 +124,7 @@ export class Commands {
       ...(mark ? [mark] : []),
       ...(left > 0 ? [overrun(`the reply has ${count(reply.length, 'byte')}`, left)] : []),
     ];
-    const fields = mark === MISMATCH ? [] : readingOf('reply', reply, command, data);
+    const fields = mark === MISMATCH ? [] : decodePayload('reply', reply, command, data);
     return { op: 'reply', data, names: [command.name], fields, marks };
   }
 

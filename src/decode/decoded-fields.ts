@@ -17,7 +17,7 @@ interface Tracked {
   readonly bits: ReadonlyMap<number, number>;
   readonly guards: readonly Condition[];
   /** Accesses in a row that have each brought other bytes of it. */
-  run?: { op: Op; first: number; last: number; line: number; cells: number };
+  parts?: { op: Op; first: number; last: number; line: number; cells: number };
 }
 
 const ruleOf = ({ field, value }: Condition): string => `${field.name} is ${show(value)}`;
@@ -55,18 +55,18 @@ export class FieldReader {
   readFifo(register: Register, data: readonly WireByte[]): DecodedField[] {
     const { field: name, record, byteOrder } = register;
     const size = record?.length ?? data.length;
-    const readings: DecodedField[] = [];
+    const records: DecodedField[] = [];
     for (let from = 0; from < data.length; from += size) {
       const bytes = data.slice(from, from + size);
       const seen = bytes.filter((byte) => byte !== null).length;
       try {
-        if (seen < size) readings.push({ name, gap: 'partial', note: `${seen} of ${count(size, 'byte')}` });
-        else readings.push({ name, value: record ? record.decode(toBytes(bytes), byteOrder) : toBytes(bytes) });
+        if (seen < size) records.push({ name, gap: 'partial', note: `${seen} of ${count(size, 'byte')}` });
+        else records.push({ name, value: record ? record.decode(toBytes(bytes), byteOrder) : toBytes(bytes) });
       } catch (error) {
-        readings.push({ name, gap: 'invalid', note: messageOf(error) });
+        records.push({ name, gap: 'invalid', note: messageOf(error) });
       }
     }
-    return readings;
+    return records;
   }
 
   /** Decodes the bytes of an access, and learns from them. */
@@ -77,7 +77,7 @@ export class FieldReader {
       for (const tracked of this.fieldsOfCell[index]!) {
         const reach = reached.get(tracked) ?? { cells: 0, repeats: false };
         reach.cells += byte === null ? 0 : 1;
-        reach.repeats ||= this.carriedBy[index]! >= (tracked.run?.first ?? Infinity);
+        reach.repeats ||= this.carriedBy[index]! >= (tracked.parts?.first ?? Infinity);
         reached.set(tracked, reach);
       }
       this.carried[index] = byte ?? 0;
@@ -97,23 +97,23 @@ export class FieldReader {
       const { field, bits } = tracked;
       if (field.traits.access === (op === 'read' ? 'write-only' : 'read-only')) continue;
       const { cells, repeats } = reached.get(tracked)!;
-      const isJoined = tracked.run?.op === op && tracked.run.last === serial - 1 && !repeats;
-      const run = isJoined ? tracked.run! : { op, first: serial, last: serial, line, cells: 0 };
-      run.last = serial;
-      run.cells += cells;
-      tracked.run = run.cells < bits.size ? run : undefined;
-      if (tracked.run) {
+      const isJoined = tracked.parts?.op === op && tracked.parts.last === serial - 1 && !repeats;
+      const parts = isJoined ? tracked.parts! : { op, first: serial, last: serial, line, cells: 0 };
+      parts.last = serial;
+      parts.cells += cells;
+      tracked.parts = parts.cells < bits.size ? parts : undefined;
+      if (tracked.parts) {
         fields.push({ name: field.name, gap: 'partial', note: `${cells} of ${count(bits.size, 'byte')}` });
         continue;
       }
-      const reading = this.readingOf(op, tracked);
-      if (!reading) continue;
-      fields.push(isJoined ? { note: `in parts, from line ${run.line} on`, ...reading } : reading);
+      const decoded = this.decodeWhole(op, tracked);
+      if (!decoded) continue;
+      fields.push(isJoined ? { note: `in parts, from line ${parts.line} on`, ...decoded } : decoded);
     }
     return { names: [...names], fields, marks };
   }
 
-  private readingOf(op: Op, { field, guards }: Tracked): DecodedField | undefined {
+  private decodeWhole(op: Op, { field, guards }: Tracked): DecodedField | undefined {
     const { knowledge, carried } = this;
     const { traits, scaledBy } = field;
     const name = field === this.layout.pageSelect ? 'page' : field.name;

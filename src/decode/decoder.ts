@@ -12,7 +12,7 @@ import { SpiDecoder } from './spi';
 import { checkThreeWire, onFourWires } from './three-wire';
 
 /** What the user knows of the chip at the start of the capture. */
-export interface Start {
+export interface DecoderOptions {
   readonly pointer?: number;
   readonly page?: number;
   /** Its SPI has one data line for both directions. */
@@ -41,7 +41,7 @@ export class Decoder {
   private readonly spi: SpiDecoder;
   private readonly isThreeWire: boolean;
 
-  constructor(layout: Layout, wire: Frame['wire'], address: number, { pointer, page, threeWire = false }: Start = {}) {
+  constructor(layout: Layout, wire: Frame['wire'], address: number, { pointer, page, threeWire = false }: DecoderOptions = {}) {
     checkNoPacket(layout);
     if (wire === 'spi') checkSelections(layout);
     this.chip = new ChipFollower(layout, wire, address);

@@ -5,7 +5,7 @@ import { operationsOf } from '../bus/protocol/frames';
 import { groupOf } from '../bus/protocol/checksums';
 import { runsOf } from '../util/group-by';
 import { ChipFollower } from './chip-follower';
-import type { Form } from './commands';
+import type { CommandForm } from './commands';
 import { bareEntry, type Entry, type Mark, type DecodedField } from './entry';
 import type { WireForm, AccessStart } from './wire-forms';
 
@@ -28,12 +28,12 @@ export function isGeneralReset({ address, op, bytes: [code] }: I2cMessage): bool
 
 /** Decodes the messages to one chip. */
 export class I2cDecoder {
-  /** `target` is there if a header has just named it. The page is that of a header, and not the selected one. */
-  private pointer: { address: number; page?: number; isSteady?: boolean; target?: AccessStart } | undefined;
+  /** `start` is there if a header has just named it. The page is that of a header, and not the selected one. */
+  private pointer: { address: number; page?: number; isSteady?: boolean; start?: AccessStart } | undefined;
   /** The memory that was reached last, and the offset of its next byte. It takes the place of `pointer`. */
-  private inMemory: { target: AccessStart; offset: number } | undefined;
+  private inMemory: { start: AccessStart; offset: number } | undefined;
   /** The commands, alike in what they send, whose reply the next read gets. */
-  private asked: readonly Form[] = [];
+  private asked: readonly CommandForm[] = [];
   private isUntouched = true;
   /** For what a read would mean at address 0, so that the real one learns nothing from it. */
   private standIn: ChipFollower | undefined;
@@ -43,8 +43,8 @@ export class I2cDecoder {
     pointer?: number,
   ) {
     if (pointer === undefined) return;
-    const target = chip.routes.onlyMemoryAt(pointer);
-    if (target) this.inMemory = { target, offset: pointer };
+    const start = chip.wireForms.onlyMemoryAt(pointer);
+    if (start) this.inMemory = { start, offset: pointer };
     else this.pointer = { address: pointer };
   }
 
@@ -99,10 +99,10 @@ export class I2cDecoder {
     if (op === 'read' || isRefused || bytes.length === 0) return false;
     const asked = this.chip.commands.find(bytes, false).find(({ command }) => command.reply);
     if (asked) return asked.framing.i2c.repeatedStart && !asked.framing.readDelayMs;
-    const route = this.chip.find(bytes, fitsLength(bytes.length), address)?.route;
-    if (route?.op !== 'read') return true;
-    const data = new Uint8Array(groupOf(route.framing.checksum) ?? 1);
-    return operationsOf('i2c', route.framing, { op: 'read', address: 0, register: 0, data }).length === 1;
+    const wireForm = this.chip.find(bytes, fitsLength(bytes.length), address)?.wireForm;
+    if (wireForm?.op !== 'read') return true;
+    const data = new Uint8Array(groupOf(wireForm.framing.checksum) ?? 1);
+    return operationsOf('i2c', wireForm.framing, { op: 'read', address: 0, register: 0, data }).length === 1;
   }
 
   private generalCall({ op, bytes, isRefused }: I2cMessage): Entry {
@@ -116,21 +116,21 @@ export class I2cDecoder {
     const fault = isRefused ? REFUSED : undefined;
     this.forget();
     this.isUntouched = false;
-    const target = chip.find(bytes, fitsLength(bytes.length), address);
+    const start = chip.find(bytes, fitsLength(bytes.length), address);
     // Even a refused command is followed: a chip may reset before it acknowledges.
     const command = chip.command(bytes, address, fault);
-    if (target?.route.op === 'read' && !isRefused && (!command || target.registers.length > 0)) {
-      if (target.route.memory) this.inMemory = { target, offset: target.address };
-      else this.pointer = { address: target.address, target };
+    if (start?.wireForm.op === 'read' && !isRefused && (!command || start.registers.length > 0)) {
+      if (start.wireForm.memory) this.inMemory = { start, offset: start.address };
+      else this.pointer = { address: start.address, start };
     }
     if (command && !isRefused) this.asked = command.asked;
     // Refused arguments are no register's data.
     if (command && (!isRefused || chip.layout.commands.get(command.entry.names[0]!)?.args || command.asked.length > 0))
       return command.entry;
-    if (!target) return chip.unknown(bytes, fault);
-    if (target.route.op === 'read') return { ...chip.point(target), ...(isRefused && { marks: [REFUSED] }) };
-    const entry = chip.write(target, bytes, fault, address);
-    if (!target.registers[0]?.writeShift) this.advance(target);
+    if (!start) return chip.unknown(bytes, fault);
+    if (start.wireForm.op === 'read') return { ...chip.point(start), ...(isRefused && { marks: [REFUSED] }) };
+    const entry = chip.write(start, bytes, fault, address);
+    if (!start.registers[0]?.writeShift) this.advance(start);
     return entry;
   }
 
@@ -139,7 +139,7 @@ export class I2cDecoder {
     const { chip, asked } = this;
     const whole = asked.find((form) => chip.commands.endOfReply(form) === bytes.length);
     // While a reply is awaited, a host may poll a status that needs no header.
-    const isPoll = !whole && out.length === 0 && chip.routes.headerless(chip.knowledge.page)?.registers.length;
+    const isPoll = !whole && out.length === 0 && chip.wireForms.headerless(chip.knowledge.page)?.registers.length;
     if (asked.length === 0 || isPoll) return this.readRegisters(out, bytes);
     this.asked = [];
     return chip.commands.reply(whole ?? asked[0]!, out, bytes);
@@ -147,11 +147,11 @@ export class I2cDecoder {
 
   private readMemory(out: readonly WireByte[], bytes: readonly WireByte[], at: number): Entry {
     const { chip, inMemory } = this;
-    const target = inMemory && chip.routes.resume(inMemory.target, inMemory.offset, at);
+    const start = inMemory && chip.wireForms.resume(inMemory.start, inMemory.offset, at);
     this.forget();
-    if (!target) return bareEntry('read', bytes, NO_POINTER);
-    const entry = chip.read(target, out, bytes, at);
-    this.advance(target);
+    if (!start) return bareEntry('read', bytes, NO_POINTER);
+    const entry = chip.read(start, out, bytes, at);
+    this.advance(start);
     return entry;
   }
 
@@ -159,26 +159,26 @@ export class I2cDecoder {
     const { chip, pointer } = this;
     const { page } = chip.knowledge;
     const pointed =
-      pointer && (pointer.target ?? chip.routes.pointedAt(pointer.address, pointer.page ?? page, pointer.isSteady));
-    const isNamed = pointer?.target !== undefined && (pointed!.registers.length > 0 || out.length > 0);
-    const target = isNamed ? pointed : (chip.routes.headerless(page) ?? pointed);
-    if (!target) return { ...bareEntry('read', bytes, NO_POINTER), fields: this.readAtZero(bytes) };
+      pointer && (pointer.start ?? chip.wireForms.pointedAt(pointer.address, pointer.page ?? page, pointer.isSteady));
+    const isNamed = pointer?.start !== undefined && (pointed!.registers.length > 0 || out.length > 0);
+    const start = isNamed ? pointed : (chip.wireForms.headerless(page) ?? pointed);
+    if (!start) return { ...bareEntry('read', bytes, NO_POINTER), fields: this.readAtZero(bytes) };
     this.isUntouched = false;
-    const entry = chip.read(target, out, bytes);
+    const entry = chip.read(start, out, bytes);
     // A header without an address names its register until another comes.
-    if (target.route.mask !== 0 || target.route.header.length === 0) this.advance(target);
+    if (start.wireForm.mask !== 0 || start.wireForm.header.length === 0) this.advance(start);
     return entry;
   }
 
-  private advance(target: AccessStart): void {
+  private advance(start: AccessStart): void {
     const {
-      route: { mask, header, memory },
+      wireForm: { mask, header, memory },
       page,
       isSteady,
-    } = target;
+    } = start;
     const { next: address } = this.chip;
     if (memory) {
-      this.inMemory = address === undefined ? undefined : { target, offset: address };
+      this.inMemory = address === undefined ? undefined : { start, offset: address };
       return;
     }
     const isKnown = address !== undefined && mask !== 0 && !header.sharedBits;
@@ -187,14 +187,14 @@ export class I2cDecoder {
 
   /** Some hosts never send a pointer, and rely on its being 0 from power-up. That is offered, and not asserted. */
   private readAtZero(bytes: readonly WireByte[]): DecodedField[] {
-    const { layout, address, routes } = this.chip;
+    const { layout, address, wireForms } = this.chip;
     if (!this.isUntouched || layout.chip.addressing !== 'register') return [];
-    const target = routes.pointedAt(0, undefined);
-    if (target?.registers[0]?.width !== bytes.length) return [];
+    const start = wireForms.pointedAt(0, undefined);
+    if (start?.registers[0]?.width !== bytes.length) return [];
     this.standIn ??= new ChipFollower(layout, 'i2c', address);
     const note = 'if the pointer is at 0x00';
     return this.standIn
-      .read(target, [], bytes)
+      .read(start, [], bytes)
       .fields.filter(({ gap }) => !gap)
       .map(({ name, value, unit }) => ({ name, gap: 'unknown-pointer', provisional: value, unit, note }));
   }

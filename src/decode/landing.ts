@@ -10,7 +10,7 @@ import type { Mark } from './entry';
 import type { AccessStart } from './wire-forms';
 
 /** Where the bytes of an access went. */
-export interface Landing {
+interface Landing {
   readonly bytes: ReadonlyMap<Cell, WireByte>;
   readonly marks: Mark[];
   /** The pointer afterwards, if the declaration tells. */
@@ -69,11 +69,11 @@ export class AddressSpace {
   }
 
   /** Places the data of an access that is not to a FIFO. */
-  land(target: AccessStart, data: readonly WireByte[]): Landing {
-    const { route } = target;
+  land(start: AccessStart, data: readonly WireByte[]): Landing {
+    const { wireForm } = start;
     const unit = bytesPerAddress(this.layout.chip);
-    const isWhole = route.mask === 0 && !route.header.isPointer;
-    return unit === undefined || isWhole ? this.landWhole(target, data) : this.landBurst(target, data, unit);
+    const isWhole = wireForm.mask === 0 && !wireForm.header.isPointer;
+    return unit === undefined || isWhole ? this.landWhole(start, data) : this.landBurst(start, data, unit);
   }
 
   private landWhole({ address, page, registers, isSteady }: AccessStart, data: readonly WireByte[]): Landing {
@@ -93,19 +93,19 @@ export class AddressSpace {
     return { bytes, marks: [], next: address, isShort: bytes.size < widest.width };
   }
 
-  private landBurst(target: AccessStart, data: readonly WireByte[], unit: number): Landing {
-    const { route, address: start, registers, isSteady } = target;
-    let { page } = target;
+  private landBurst(start: AccessStart, data: readonly WireByte[], unit: number): Landing {
+    const { wireForm, address: first, registers, isSteady } = start;
+    let { page } = start;
     const { chip } = this.layout;
-    const size = (route.op === 'write' && chip.writePage) || Infinity;
-    const base = start - (start % size);
-    const reached = (address: number): number => (route.op === 'write' ? wrapped(chip, start, address) : address);
+    const size = (wireForm.op === 'write' && chip.writePage) || Infinity;
+    const base = first - (first % size);
+    const reached = (address: number): number => (wireForm.op === 'write' ? wrapped(chip, first, address) : address);
     const bytes = new Map<Cell, WireByte>();
     const missing = new Set<number>();
     const marks: Mark[] = [];
-    let next: number | undefined = isSteady ? start : reached(start + Math.floor(data.length / unit));
-    const spaces = [...registers.map(({ protocol }) => protocol), ...route.kin].map(({ space }) => space);
-    const places = placesReached(chip, start, data.length);
+    let next: number | undefined = isSteady ? first : reached(first + Math.floor(data.length / unit));
+    const spaces = [...registers.map(({ protocol }) => protocol), ...wireForm.kin].map(({ space }) => space);
+    const places = placesReached(chip, first, data.length);
     for (const [i, place] of places.entries()) {
       const address = reached(place.address);
       const cell = spaces.map((space) => cellsAt(this.layout, page, address, space)).find(Boolean)?.[place.offset];
@@ -117,20 +117,20 @@ export class AddressSpace {
         break;
       }
       const { protocol, writeShift = 0 } = cell?.register ?? registers[0] ?? {};
-      const isShifted = route.op === 'write' && writeShift !== (registers[0]?.writeShift ?? 0);
-      if (cell && !isShifted && (!protocol || route.kin.has(protocol))) bytes.set(cell, data[i] as WireByte);
+      const isShifted = wireForm.op === 'write' && writeShift !== (registers[0]?.writeShift ?? 0);
+      if (cell && !isShifted && (!protocol || wireForm.kin.has(protocol))) bytes.set(cell, data[i] as WireByte);
       else missing.add(address);
       // Chips differ in when a page that is selected inside a burst takes effect.
-      if (route.op === 'write' && cell && this.mayLeave(page, cell, data[i] as WireByte)) page = undefined;
+      if (wireForm.op === 'write' && cell && this.mayLeave(page, cell, data[i] as WireByte)) page = undefined;
     }
-    const room = (base + size - start) * unit;
+    const room = (base + size - first) * unit;
     if (data.length > room && !isSteady) {
       const message = `the write passes the end of its page at ${hex(base + size - 1)}, and wraps to ${hex(base)} with ${count(data.length - room, 'byte')}`;
       marks.push({ kind: 'page-wrap', message });
     }
-    const isPastRegister = registers.every(({ address, width }) => data.length > width - (start - address) * unit);
+    const isPastRegister = registers.every(({ address, width }) => data.length > width - (first - address) * unit);
     if (
-      route.op === 'write' &&
+      wireForm.op === 'write' &&
       !chip.burstWrites &&
       !chip.writePage &&
       isPastRegister &&

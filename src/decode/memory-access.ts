@@ -5,10 +5,10 @@ import { count, hex } from '../util/format';
 import type { Mark } from './entry';
 import type { AccessStart } from './wire-forms';
 
-/** Places `length` bytes from a target's offset. Chips differ in what follows the end of a block, or of the memory. */
+/** Places `length` bytes from a start's offset. Chips differ in what follows the end of a block, or of the memory. */
 export function landInMemory(
   memory: Memory,
-  { address: offset, route: { op, mask } }: AccessStart,
+  { address: offset, wireForm: { op, mask } }: AccessStart,
   length: number,
 ): { marks: Mark[]; next: number | undefined } {
   const { name, size, writePage } = memory;

@@ -1,4 +1,5 @@
 /** Which chip of a capture to decode, where the user has not said. */
+import { byteCountOf } from '../captures/frame';
 import { isTenBitPrefix } from '../captures/formats/addresses';
 import type { CapturedFrame } from '../captures/read-capture';
 import type { Layout } from '../map/layout';
@@ -28,9 +29,8 @@ export class AddressPicker {
     this.usual = this.isAddressless ? 0 : address === undefined ? undefined : address % 2 ** bits;
     this.frames++;
     for (const one of addressesIn(this.layout, captured)) this.seen.add(one);
-    if (frame.wire === 'spi') this.bytes += frame.sent.length;
+    this.bytes += byteCountOf(frame);
     for (const message of frame.wire === 'i2c' ? frame.messages : []) {
-      this.bytes += message.bytes.length + 1;
       if (message.bytes.length > 0 || !message.isRefused) this.answered.add(message.address);
     }
   }

@@ -8,9 +8,9 @@ export type PlacedEntry = Entry & Place;
 
 const isRefusal = ({ marks }: Entry): boolean => marks.length === 1 && marks[0] === NO_ANSWER;
 
-/** Makes one entry of each run of refused addresses. Only after a write or command does a run go on into the next transaction. */
+/** Makes one entry of each refusals of refused addresses. Only after a write or command does a refusals go on into the next transaction. */
 export class PollFolder {
-  private run: { first: PlacedEntry; lastLine: number; length: number } | undefined;
+  private refusals: { first: PlacedEntry; lastLine: number; length: number } | undefined;
   private mayBeBusy = false;
 
   /** Takes the entries of a transaction, and returns those that are complete. */
@@ -19,25 +19,25 @@ export class PollFolder {
     for (const entry of entries) {
       const { op, line, marks } = entry;
       if (isRefusal(entry)) {
-        this.run = { first: this.run?.first ?? entry, lastLine: line, length: (this.run?.length ?? 0) + 1 };
+        this.refusals = { first: this.refusals?.first ?? entry, lastLine: line, length: (this.refusals?.length ?? 0) + 1 };
         continue;
       }
-      const isAnswer = op === 'probe' && marks.length === 0 && (this.run?.length ?? 0) > 1;
+      const isAnswer = op === 'probe' && marks.length === 0 && (this.refusals?.length ?? 0) > 1;
       complete.push(...(isAnswer ? this.flush(line) : [...this.flush(), entry]));
       this.mayBeBusy = op === 'write' || op === 'command';
     }
     return this.mayBeBusy ? complete : [...complete, ...this.flush()];
   }
 
-  /** Ends the run. `answerLine` has the address alone that the chip then acknowledged. */
+  /** Ends the refusals. `answerLine` has the address alone that the chip then acknowledged. */
   flush(answerLine?: number): PlacedEntry[] {
-    const { run } = this;
-    this.run = undefined;
-    if (!run || run.length === 1) return run ? [run.first] : [];
-    const { line, seconds } = run.first;
+    const { refusals } = this;
+    this.refusals = undefined;
+    if (!refusals || refusals.length === 1) return refusals ? [refusals.first] : [];
+    const { line, seconds } = refusals.first;
     const end =
-      answerLine === undefined ? `the last at line ${run.lastLine}` : `and acknowledged it at line ${answerLine}`;
-    const message = `the chip refused its address ${run.length} times, ${end}`;
+      answerLine === undefined ? `the last at line ${refusals.lastLine}` : `and acknowledged it at line ${answerLine}`;
+    const message = `the chip refused its address ${refusals.length} times, ${end}`;
     return [{ line, seconds, ...bareEntry('poll', [], { kind: 'no-ack', message }) }];
   }
 }

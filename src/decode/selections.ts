@@ -16,7 +16,7 @@ function mayContinue({ header, framing }: WireForm, sent: readonly WireByte[]): 
   return sent.length < header.length && header.slots.slice(0, sent.length * 8).every(agrees);
 }
 
-function lengthOf({ route: { op, framing, header }, registers }: AccessStart, sent: readonly WireByte[]): number {
+function lengthOf({ wireForm: { op, framing, header }, registers }: AccessStart, sent: readonly WireByte[]): number {
   const counted = header.widths.n > 0 ? decodeHeader('spi', framing, op, toBytes(sent))!.n + 1 : undefined;
   const data = new Uint8Array(counted ?? Math.max(0, ...registers.map(({ width }) => width)));
   return attempt(() => operationsOf('spi', framing, { op, address: 0, register: 0, data })[0]!.out.length) ?? 0;
@@ -34,7 +34,7 @@ export class SelectionJoiner {
 
   constructor(
     private readonly chip: ChipFollower,
-    private readonly targetOf: (sent: readonly WireByte[]) => AccessStart | undefined,
+    private readonly startOf: (sent: readonly WireByte[]) => AccessStart | undefined,
   ) {}
 
   /** Whether an access has begun, and not ended. */
@@ -51,15 +51,15 @@ export class SelectionJoiner {
   take(frame: SpiFrame): SpiFrame | undefined {
     const sent = (this.sent = this.sent.concat(frame.sent));
     const received = (this.received = this.received.concat(frame.received ?? frame.sent.map(() => null)));
-    const { commands, routes } = this.chip;
+    const { commands, wireForms } = this.chip;
     const isPart = ({ framing }: Pick<WireForm, 'framing'>): boolean => framing.spi.selectEach === frame.sent.length;
-    const target = this.targetOf(sent);
+    const start = this.startOf(sent);
     const lengths = [
       ...commands.forms
         .filter((form) => isPart(form) && commands.mayStart(form, sent))
         .map(({ sample }) => sample.length),
-      ...(target && isPart(target.route) ? [lengthOf(target, sent)] : []),
-      ...(routes.all.some((route) => isPart(route) && mayContinue(route, sent)) ? [Infinity] : []),
+      ...(start && isPart(start.wireForm) ? [lengthOf(start, sent)] : []),
+      ...(wireForms.all.some((wireForm) => isPart(wireForm) && mayContinue(wireForm, sent)) ? [Infinity] : []),
     ];
     if (!lengths.includes(sent.length) && lengths.some((length) => length > sent.length)) return undefined;
     this.forget();

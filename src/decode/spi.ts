@@ -19,13 +19,13 @@ const OUT_OF_STEP: Mark = {
 export class SpiDecoder {
   /** Whether a read had no reply, and what looks like one among the bytes sent. */
   mayBeThreeWire = false;
-  private waiting: { target: AccessStart; sent: readonly WireByte[] } | undefined;
+  private waiting: { start: AccessStart; sent: readonly WireByte[] } | undefined;
   /** The header of a command whose arguments come in a selection of their own. */
   private opened: readonly WireByte[] | undefined;
   private readonly joiner: SelectionJoiner | undefined;
 
   constructor(private readonly chip: ChipFollower) {
-    if (selectsInParts(chip.layout)) this.joiner = new SelectionJoiner(chip, (sent) => this.targetOf(sent));
+    if (selectsInParts(chip.layout)) this.joiner = new SelectionJoiner(chip, (sent) => this.startOf(sent));
   }
 
   /** Whether selections are held back for the rest of their access. */
@@ -56,16 +56,16 @@ export class SpiDecoder {
     this.opened = undefined;
     if (opened) return [chip.command([...opened, ...sent])?.entry ?? chip.unknown([...opened, ...sent])];
     const reply = received ?? sent.map(() => null);
-    if (!waiting) return this.start(sent, reply);
-    const { target } = waiting;
-    if (target.route.op === 'write') return [this.chip.write(target, [...waiting.sent, ...sent])];
-    if (target.route.framing.spi.pipelined) {
-      return [...(received ? [this.read(target, reply)] : []), ...this.start(sent, reply)];
+    if (!waiting) return this.begin(sent, reply);
+    const { start } = waiting;
+    if (start.wireForm.op === 'write') return [this.chip.write(start, [...waiting.sent, ...sent])];
+    if (start.wireForm.framing.spi.pipelined) {
+      return [...(received ? [this.read(start, reply)] : []), ...this.begin(sent, reply)];
     }
-    return sent.every(isFiller) ? [this.read(target, reply)] : this.start(sent, reply);
+    return sent.every(isFiller) ? [this.read(start, reply)] : this.begin(sent, reply);
   }
 
-  private start(sent: readonly WireByte[], reply: readonly WireByte[]): Entry[] {
+  private begin(sent: readonly WireByte[], reply: readonly WireByte[]): Entry[] {
     const { commands } = this.chip;
     const found = this.chip.command(sent);
     if (found) {
@@ -87,17 +87,17 @@ export class SpiDecoder {
 
   private access(sent: readonly WireByte[], reply: readonly WireByte[]): Entry {
     const { chip } = this;
-    const target = this.targetOf(sent);
-    if (!target) return chip.unknown(sent);
-    const { op, framing, header } = target.route;
+    const start = this.startOf(sent);
+    if (!start) return chip.unknown(sent);
+    const { op, framing, header } = start.wireForm;
     const isHeaderAlone = sent.length === header.length && !header.sharedBits;
     const isContinued =
       op === 'write'
         ? framing.spi.separateData && isHeaderAlone
         : framing.spi.pipelined || (framing.readDelayMs && header.length > 0);
     if (isContinued) {
-      this.waiting = { target, sent };
-      return chip.point(target);
+      this.waiting = { start, sent };
+      return chip.point(start);
     }
     if (op === 'read' ? reply.length <= replyStartOf('spi', framing) : isHeaderAlone) {
       return bareEntry('command', sent, { kind: 'undeclared', message: 'the driver declares no such command' });
@@ -105,28 +105,28 @@ export class SpiDecoder {
     if (op === 'read' && reply.every((byte) => byte === null)) {
       this.mayBeThreeWire ||= !sent.slice(header.length).every(isFiller);
     }
-    return op === 'read' ? this.read(target, reply) : chip.write(target, sent);
+    return op === 'read' ? this.read(start, reply) : chip.write(start, sent);
   }
 
   /** Where both directions have one header, bytes other than filler after it make a write. */
-  private targetOf(sent: readonly WireByte[]): AccessStart | undefined {
-    const target = this.chip.find(sent, () => true);
-    if (target?.route.op !== 'read' || sent.slice(target.route.header.length).every(isFiller)) return target;
-    const write = this.chip.find(sent, ({ op, framing }) => op === 'write' && framing === target.route.framing);
-    return write?.route.memory || write?.registers.some(({ directions }) => directions.includes('write'))
+  private startOf(sent: readonly WireByte[]): AccessStart | undefined {
+    const start = this.chip.find(sent, () => true);
+    if (start?.wireForm.op !== 'read' || sent.slice(start.wireForm.header.length).every(isFiller)) return start;
+    const write = this.chip.find(sent, ({ op, framing }) => op === 'write' && framing === start.wireForm.framing);
+    return write?.wireForm.memory || write?.registers.some(({ directions }) => directions.includes('write'))
       ? write
-      : target;
+      : start;
   }
 
-  private read(target: AccessStart, reply: readonly WireByte[]): Entry {
-    const { framing, header } = target.route;
-    const [register] = target.registers;
+  private read(start: AccessStart, reply: readonly WireByte[]): Entry {
+    const { framing, header } = start.wireForm;
+    const [register] = start.registers;
     // A selection may be longer than its reply, for the sake of its own header or of the next request.
     const isPadded = framing.spi.pipelined || reply.length <= header.length + framing.spi.dummyBytes;
     if (!isPadded || !register || register.kind === 'fifo' || this.chip.layout.chip.addressing !== 'register') {
-      return this.chip.read(target, [], reply);
+      return this.chip.read(start, [], reply);
     }
     const end = replyStartOf('spi', framing) + lengthWithChecksums(framing.checksum, register.width);
-    return this.chip.read(target, [], reply.slice(0, end));
+    return this.chip.read(start, [], reply.slice(0, end));
   }
 }

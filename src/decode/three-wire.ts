@@ -8,8 +8,8 @@ import type { WireForm } from './wire-forms';
 const spellingOf = ({ header }: WireForm): string => header.slots.map(({ symbol }) => symbol).join('');
 
 /** Refuses a class in which one selection does not tell where the chip takes the line over. */
-export function checkThreeWire({ layout, routes, commands }: ChipFollower): void {
-  const used = routes.all.filter(({ starts, memory }) => starts.size > 0 || memory);
+export function checkThreeWire({ layout, wireForms, commands }: ChipFollower): void {
+  const used = wireForms.all.filter(({ starts, memory }) => starts.size > 0 || memory);
   const isSpread = [...used, ...commands.forms].some(
     ({ framing: { spi, readDelayMs } }) => spi.pipelined || spi.selectEach || spi.separateData || readDelayMs,
   );
@@ -30,8 +30,8 @@ export function checkThreeWire({ layout, routes, commands }: ChipFollower): void
 export function onFourWires(chip: ChipFollower, frame: SpiFrame): SpiFrame {
   const bytes = frame.sent.some((byte) => byte !== null) ? frame.sent : (frame.received ?? frame.sent);
   const [form] = chip.commands.find(bytes, false);
-  const route = form ? undefined : chip.find(bytes, () => true)?.route;
-  const asking = form?.command.reply ? form : route?.op === 'read' ? route : undefined;
+  const wireForm = form ? undefined : chip.find(bytes, () => true)?.wireForm;
+  const asking = form?.command.reply ? form : wireForm?.op === 'read' ? wireForm : undefined;
   if (!asking) return { wire: 'spi', sent: bytes };
   const replyStart = replyStartOf('spi', asking.framing);
   const requestEnd = form?.argsEnd ?? asking.header.length;

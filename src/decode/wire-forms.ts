@@ -17,7 +17,7 @@ export interface WireForm {
   /** The same without its checksum. */
   readonly bare: Framing;
   readonly header: Header;
-  /** The protocols whose registers a burst on this route may run into. */
+  /** The protocols whose registers a burst on this wireForm may run into. */
   readonly kin: ReadonlySet<Protocol>;
   readonly isUsual: boolean;
   /** The memory that it leads to, in place of registers. */
@@ -31,11 +31,11 @@ export interface WireForm {
 
 /** Where an access starts. */
 export interface AccessStart {
-  readonly route: WireForm;
+  readonly wireForm: WireForm;
   /** The address at which it is read; in a memory, the whole offset. */
   readonly address: number;
   readonly page: number | undefined;
-  /** Those declared there for this route. */
+  /** Those declared there for this wireForm. */
   readonly registers: readonly Register[];
   /** The chip has a burst flag, and the header lacks it. */
   readonly isSteady: boolean;
@@ -43,7 +43,7 @@ export interface AccessStart {
 
 const NOTHING = new Uint8Array(0);
 
-function buildRoute(layout: Layout, wire: WireKind, protocol: Protocol, op: Op): WireForm {
+function buildWireForm(layout: Layout, wire: WireKind, protocol: Protocol, op: Op): WireForm {
   const { framing } = protocol;
   const header = headerOf(wire, framing, op);
   const shapeOf = (other: Framing): string => JSON.stringify([headerOf(wire, other, op).slots, other.checksum]);
@@ -66,25 +66,25 @@ function buildRoute(layout: Layout, wire: WireKind, protocol: Protocol, op: Op):
   };
 }
 
-function targetOn(route: WireForm, sent: number, page: number | undefined, isSteady: boolean): AccessStart {
-  const all = route.starts.get(sent & route.mask) ?? [];
+function startOn(wireForm: WireForm, sent: number, page: number | undefined, isSteady: boolean): AccessStart {
+  const all = wireForm.starts.get(sent & wireForm.mask) ?? [];
   const here = all.filter(({ register }) => register.page === undefined || register.page === page);
   const address = (here[0] ?? (page === undefined ? all[0] : undefined))?.address ?? sent;
   const registers = here.filter((start) => start.address === address).map(({ register }) => register);
-  return { route, address, page, registers, isSteady };
+  return { wireForm, address, page, registers, isSteady };
 }
 
-function inMemory(route: WireForm, offset: number): AccessStart {
-  return { route, address: offset, page: undefined, registers: [], isSteady: false };
+function inMemory(wireForm: WireForm, offset: number): AccessStart {
+  return { wireForm, address: offset, page: undefined, registers: [], isSteady: false };
 }
 
 /** Headers overlap, as a pointer fits any byte. One that leads to a register used in that direction is the best. */
-function rankOf({ route, registers }: AccessStart): number {
-  if (registers.some(({ directions }) => directions.includes(route.op))) return 4;
-  if (registers.length > 0) return route.header.length > 0 ? 3 : 1;
-  if (route.isUsual) return 2;
+function rankOf({ wireForm, registers }: AccessStart): number {
+  if (registers.some(({ directions }) => directions.includes(wireForm.op))) return 4;
+  if (registers.length > 0) return wireForm.header.length > 0 ? 3 : 1;
+  if (wireForm.isUsual) return 2;
   // Another header may name an undeclared address too, if its fixed bits tell it apart.
-  return route.mask !== 0 && route.fixedBits > 0 ? 0.5 : 0;
+  return wireForm.mask !== 0 && wireForm.fixedBits > 0 ? 0.5 : 0;
 }
 
 /** Whether a register's header says more than a memory's that fits too, or as much. */
@@ -93,10 +93,10 @@ function outweighs(register: WireForm, memory: WireForm): boolean {
 }
 
 /** The headers of one chip's registers and memories on one kind of wire. */
-export class Routes {
+export class WireForms {
   /** Those with more fixed bits come first. */
   readonly all: readonly WireForm[];
-  private readonly routes: readonly WireForm[];
+  private readonly ofRegisters: readonly WireForm[];
   private readonly ofMemories: readonly WireForm[];
 
   constructor(
@@ -105,16 +105,16 @@ export class Routes {
     private readonly address: number,
   ) {
     const protocols = new Set([layout.protocolTable.usual, ...layout.registers.map(({ protocol }) => protocol)]);
-    const routesOf = (protocol: Protocol, memory?: Memory): WireForm[] =>
-      (['read', 'write'] as const).map((op) => ({ ...buildRoute(layout, wire, protocol, op), memory }));
+    const bothDirections = (protocol: Protocol, memory?: Memory): WireForm[] =>
+      (['read', 'write'] as const).map((op) => ({ ...buildWireForm(layout, wire, protocol, op), memory }));
     const memories = [...layout.memories.values()].filter(({ protocol, chipAddress }) =>
       chipAddress ? wire === 'i2c' : wiresOf(protocol.framing).includes(wire),
     );
     this.all = [
-      ...[...protocols].flatMap((protocol) => routesOf(protocol)),
-      ...memories.flatMap((memory) => routesOf(memory.protocol, memory)),
+      ...[...protocols].flatMap((protocol) => bothDirections(protocol)),
+      ...memories.flatMap((memory) => bothDirections(memory.protocol, memory)),
     ].sort((a, b) => b.fixedBits - a.fixedBits);
-    this.routes = this.all.filter(({ memory }) => !memory);
+    this.ofRegisters = this.all.filter(({ memory }) => !memory);
     this.ofMemories = this.all.filter(({ memory }) => memory);
   }
 
@@ -125,44 +125,44 @@ export class Routes {
 
   /** What a read gets from the only memory of a chip without registers, while its pointer is at an offset. */
   onlyMemoryAt(offset: number): AccessStart | undefined {
-    const [route, other] = this.ofMemories.filter(({ op }) => op === 'read');
-    return route && !other && this.routes.every(({ starts }) => starts.size === 0)
-      ? inMemory(route, offset)
+    const [wireForm, other] = this.ofMemories.filter(({ op }) => op === 'read');
+    return wireForm && !other && this.ofRegisters.every(({ starts }) => starts.size === 0)
+      ? inMemory(wireForm, offset)
       : undefined;
   }
 
-  /** What a read at a bus address gets from the memory of a target, while its pointer is at an offset. */
-  resume({ route: { memory } }: AccessStart, offset: number, at: number): AccessStart | undefined {
-    const route = this.ofMemories.find((other) => other.memory === memory && other.op === 'read')!;
-    const isInBlock = blockAt(memory!, this.address, at) === Math.floor(offset / (route.mask + 1));
-    return isInBlock ? inMemory(route, offset) : undefined;
+  /** What a read at a bus address gets from the memory of a start, while its pointer is at an offset. */
+  resume({ wireForm: { memory } }: AccessStart, offset: number, at: number): AccessStart | undefined {
+    const wireForm = this.ofMemories.find((other) => other.memory === memory && other.op === 'read')!;
+    const isInBlock = blockAt(memory!, this.address, at) === Math.floor(offset / (wireForm.mask + 1));
+    return isInBlock ? inMemory(wireForm, offset) : undefined;
   }
 
-  /** The best target of some sent bytes, among the routes that `fits` allows. `page` is the one selected, and `at` the bus address. */
+  /** The best start of some sent bytes, among the wireForms that `fits` allows. `page` is the one selected, and `at` the bus address. */
   find(
     out: Uint8Array,
     page: number | undefined,
-    fits: (route: WireForm) => boolean,
+    fits: (wireForm: WireForm) => boolean,
     at = this.address,
   ): AccessStart | undefined {
     let best: AccessStart | undefined;
     let bestRank = 0;
-    for (const route of at === this.address ? this.routes : []) {
-      const values = fits(route) && decodeHeader(this.wire, route.framing, route.op, out);
+    for (const wireForm of at === this.address ? this.ofRegisters : []) {
+      const values = fits(wireForm) && decodeHeader(this.wire, wireForm.framing, wireForm.op, out);
       if (!values) continue;
-      const { burstFlag } = route.framing[this.wire];
-      const isSteady = burstFlag !== 0 && route.header.length > 0 && (out[0]! & burstFlag) === 0;
-      const target = targetOn(route, values.a, route.header.widths.p > 0 ? values.p : page, isSteady);
-      const rank = rankOf(target);
-      if (rank > bestRank) [best, bestRank] = [target, rank];
+      const { burstFlag } = wireForm.framing[this.wire];
+      const isSteady = burstFlag !== 0 && wireForm.header.length > 0 && (out[0]! & burstFlag) === 0;
+      const start = startOn(wireForm, values.a, wireForm.header.widths.p > 0 ? values.p : page, isSteady);
+      const rank = rankOf(start);
+      if (rank > bestRank) [best, bestRank] = [start, rank];
     }
-    for (const route of this.ofMemories) {
-      const values = fits(route) && decodeHeader(this.wire, route.framing, route.op, out);
-      const block = blockAt(route.memory!, this.address, at);
-      if (!values || block === undefined || values.d !== this.address % 2 ** route.header.widths.d) continue;
-      return bestRank === 4 && outweighs(best!.route, route)
+    for (const wireForm of this.ofMemories) {
+      const values = fits(wireForm) && decodeHeader(this.wire, wireForm.framing, wireForm.op, out);
+      const block = blockAt(wireForm.memory!, this.address, at);
+      if (!values || block === undefined || values.d !== this.address % 2 ** wireForm.header.widths.d) continue;
+      return bestRank === 4 && outweighs(best!.wireForm, wireForm)
         ? best
-        : inMemory(route, block * (route.mask + 1) + values.a);
+        : inMemory(wireForm, block * (wireForm.mask + 1) + values.a);
     }
     return best;
   }
@@ -174,9 +174,9 @@ export class Routes {
 
   /** What a read gets while the chip's pointer is at an address. */
   pointedAt(address: number, page: number | undefined, isSteady = false): AccessStart | undefined {
-    const targets = this.routes
+    const candidates = this.ofRegisters
       .filter(({ op, mask, header }) => op === 'read' && mask !== 0 && !header.sharedBits)
-      .map((route) => targetOn(route, address, page, isSteady));
-    return targets.find(({ registers }) => registers.length > 0) ?? targets.find(({ route }) => route.isUsual);
+      .map((wireForm) => startOn(wireForm, address, page, isSteady));
+    return candidates.find(({ registers }) => registers.length > 0) ?? candidates.find(({ wireForm }) => wireForm.isUsual);
   }
 }

@@ -1,10 +1,10 @@
 import { describeDevice } from 'chipreg';
 import { parseWireText } from '../../src/captures/wire-text';
-import { Decoder, type Start } from '../../src/decode/decoder';
+import { Decoder, type DecoderOptions } from '../../src/decode/decoder';
 import { layoutOf } from '../../src/device/describe-device';
 
 /** The entries of some wire text. */
-export function entriesOf(driver, wire: string | readonly string[], start: Start & { address?: number } = {}) {
+export function entriesOf(driver, wire: string | readonly string[], start: DecoderOptions & { address?: number } = {}) {
   const layout = layoutOf(describeDevice(driver));
   const lines = parseWireText(wire);
   const decoder = new Decoder(layout, lines[0].frame.wire, start.address ?? layout.chip.address ?? 0, start);

@@ -26,7 +26,7 @@ export class I2cEvents {
 
   /** Without `hasStarts`, the capture leaves starts and stops out, so they are inferred. */
   constructor(
-    private readonly reading: CaptureContext,
+    private readonly context: CaptureContext,
     private readonly bus: number | undefined,
     private readonly hasStarts: boolean,
   ) {}
@@ -44,7 +44,7 @@ export class I2cEvents {
     const last = this.messages.at(-1);
     if (!this.hasStarts && !this.awaitsAddress) {
       if (mayRepeat && isRead && last?.op === 'write' && last.address === address && !last.isRefused) {
-        this.reading.note(
+        this.context.note(
           'stops',
           'The capture shows no stops. A read straight after a write to its address is taken as a repeated start.',
         );
@@ -64,14 +64,14 @@ export class I2cEvents {
     const message = this.awaitsAddress ? undefined : this.messages.at(-1);
     if (!message && !this.hasBegun) {
       this.lacksStart = true;
-      return this.reading.note('start', `Line ${line}: bytes before the capture's first address are left out.`);
+      return this.context.note('start', `Line ${line}: bytes before the capture's first address are left out.`);
     }
     if (!message || (isRead !== undefined && isRead !== (message.op === 'read'))) {
       if (this.hasStarts || !message) return this.glitch(line, 'a byte has no address before it, and is left out');
       throw badLine(line, 'a byte has no address before it. Export the addresses of both reads and writes');
     }
     if (this.isReadOver) return this.glitch(line, 'a byte follows the NACK that ends its read, and is left out');
-    if (message.isRefused) return this.reading.note('refused', `Line ${line}: bytes after a NACK are left out.`);
+    if (message.isRefused) return this.context.note('refused', `Line ${line}: bytes after a NACK are left out.`);
     checkFrameLength(++this.length, line);
     message.bytes.push(value);
   }
@@ -88,7 +88,7 @@ export class I2cEvents {
 
   /** Ends the frame at an event that does not fit it. */
   glitch(line: number, problem: string): void {
-    this.reading.note(
+    this.context.note(
       problem,
       `Line ${line}: ${problem}. What was known of the chip is forgotten at each such glitch.`,
     );
@@ -110,7 +110,7 @@ export class I2cEvents {
       const followsGap = sinceGlitch && messages.some(({ address }) => !sinceGlitch.has(address));
       for (const { address } of messages) sinceGlitch?.add(address);
       const doubts: Partial<CapturedFrame> = { ...(isCut && { isCut }), ...(followsGap && { followsGap }) };
-      this.reading.emit({ frame: { wire: 'i2c', messages }, ...place, places, ...doubts }, this.bus);
+      this.context.emit({ frame: { wire: 'i2c', messages }, ...place, places, ...doubts }, this.bus);
     }
     this.places = [];
     [this.messages, this.place, this.length, this.lacksStart, this.awaitsAddress] = [[], undefined, 0, false, false];

@@ -33,7 +33,7 @@ interface TracedMessages {
 }
 
 /** The bytes of an event, with those that the kernel did not print left open. */
-function bytesOf(reading: CaptureContext, { length, data }: Fields, line: number, hasData: boolean): WireByte[] {
+function bytesOf(context: CaptureContext, { length, data }: Fields, line: number, hasData: boolean): WireByte[] {
   const printed = data?.match(/[^ -]+/g) ?? [];
   const total = Number(length);
   const isWhole = !hasData || (data !== undefined && [total, Math.min(total, MOST_PRINTED)].includes(printed.length));
@@ -41,7 +41,7 @@ function bytesOf(reading: CaptureContext, { length, data }: Fields, line: number
     throw badLine(line, "the event's bytes do not match its length");
   }
   if (hasData && printed.length < total) {
-    reading.note('long', `Line ${line}: Linux prints ${MOST_PRINTED} bytes of a message, so the rest are unknown.`);
+    context.note('long', `Line ${line}: Linux prints ${MOST_PRINTED} bytes of a message, so the rest are unknown.`);
   }
   return Array.from({ length: total }, (_, i) => (i < printed.length ? parseInt(printed[i]!, 16) : null));
 }
@@ -61,7 +61,7 @@ class AdapterEvents {
   private readonly doubted = new Set<number>();
 
   constructor(
-    private readonly reading: CaptureContext,
+    private readonly context: CaptureContext,
     private readonly bus: number,
   ) {}
 
@@ -77,7 +77,7 @@ class AdapterEvents {
       flags: parseInt(fields.flags!, 16),
       place: this.transfer.messages.get(index)?.place ?? place,
       op: event === 'write' ? 'write' : 'read',
-      bytes: bytesOf(this.reading, fields, place.line, event !== 'read'),
+      bytes: bytesOf(this.context, fields, place.line, event !== 'read'),
       isRefused: false,
     });
     let length = 0;
@@ -87,7 +87,7 @@ class AdapterEvents {
 
   smbus(event: string, fields: Fields, place: Place): void {
     if (event === 'result') return this.finishCall(Number(fields.result));
-    const data = event === 'read' ? [] : bytesOf(this.reading, fields, place.line, true);
+    const data = event === 'read' ? [] : bytesOf(this.context, fields, place.line, true);
     if (event === 'reply') {
       this.call &&= { ...this.call, reply: data };
       return;
@@ -118,8 +118,8 @@ class AdapterEvents {
     this.doubt(ADDRESSES);
   }
 
-  private doubt(targets: Iterable<{ readonly address: number }>): void {
-    for (const { address } of targets) this.doubted.add(address);
+  private doubt(chips: Iterable<{ readonly address: number }>): void {
+    for (const { address } of chips) this.doubted.add(address);
   }
 
   private finishTransfer(result?: number, count = 0): void {
@@ -172,12 +172,12 @@ class AdapterEvents {
     }
     const isCut = result === undefined ? 'end' : lacksStart ? 'start' : undefined;
     const followsGap = frame.messages.filter(({ address }) => this.doubted.delete(address)).length > 0;
-    this.reading.emit({ frame, ...place, ...(isCut && { isCut }), ...(followsGap && { followsGap }) }, this.bus);
+    this.context.emit({ frame, ...place, ...(isCut && { isCut }), ...(followsGap && { followsGap }) }, this.bus);
     if (mayDifferFromFrame(messages, result)) this.doubt(messages);
   }
 
   private note(topic: string, { line }: Place, message: string): void {
-    if (this.bus === (this.reading.options.bus ?? this.bus)) this.reading.note(topic, `Line ${line}: ${message}.`);
+    if (this.bus === (this.context.options.bus ?? this.bus)) this.context.note(topic, `Line ${line}: ${message}.`);
   }
 }
 
@@ -185,17 +185,17 @@ class AdapterEvents {
 export const linuxTrace: CaptureFormat = {
   startsAt: (text) => text.startsWith('# tracer:') || /\b(i2c|smbus)_(write|read|reply|result):\s*i2c-/.test(text),
   looksAhead: false,
-  open(reading) {
+  open(context) {
     const adapters = new Map<number, AdapterEvents>();
     return {
       read({ text, number: line }) {
         const found = EVENT.exec(text);
         if (!found) {
           if (/\[(LOST \d* ?EVENTS|\d* ?EVENTS DROPPED)\]/.test(text)) {
-            reading.note('lost', `Line ${line}: the kernel lost events. Raise buffer_size_kb.`);
+            context.note('lost', `Line ${line}: the kernel lost events. Raise buffer_size_kb.`);
             adapters.forEach((adapter) => adapter.lose());
           } else if (!/\d: +\w+:/.test(text)) {
-            reading.note('other', `Line ${line}: ${show(text)} is no trace event. Such lines are left out.`);
+            context.note('other', `Line ${line}: ${show(text)} is no trace event. Such lines are left out.`);
           }
           return;
         }
@@ -206,7 +206,7 @@ export const linuxTrace: CaptureFormat = {
           throw badLine(line, `${show(rest)} is not what Linux prints for ${family}_${event}`);
         }
         const bus = Number(fields.bus);
-        if (!adapters.has(bus)) adapters.set(bus, new AdapterEvents(reading, bus));
+        if (!adapters.has(bus)) adapters.set(bus, new AdapterEvents(context, bus));
         const time = TIME.exec(text.slice(Math.max(0, found.index - 60), found.index))?.[1];
         adapters.get(bus)![family](event, fields, { line, ...(time && { seconds: Number(time.replace(',', '.')) }) });
       },

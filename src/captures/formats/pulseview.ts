@@ -56,11 +56,11 @@ function checkOneBus(all: readonly Timed[]): void {
   }
 }
 
-function readSpi(reading: CaptureContext, all: readonly Timed[]): void {
+function readSpi(context: CaptureContext, all: readonly Timed[]): void {
   const transfers = all.filter(({ row }) => row.includes('transfer'));
   const exchanges = runsOf(transfers.length > 0 ? transfers : all, (one, last) => one.start === last.start);
   const byteTime = shortestStep(exchanges.map(([first]) => first!.start));
-  const events = new SpiEvents(reading, 1);
+  const events = new SpiEvents(context, 1);
   for (const exchange of exchanges) {
     const [mosi, miso] = ['mosi', 'miso'].map((pin) => exchange.find(({ row }) => row.startsWith(pin)));
     const [sent, received] = [mosi ? bytesOf(mosi) : [], miso ? bytesOf(miso) : []];
@@ -83,7 +83,7 @@ export const pulseView: CaptureFormat = {
     return annotation !== undefined && isOfBus(annotation);
   },
   looksAhead: false,
-  open(reading) {
+  open(context) {
     const held: Timed[] = [];
     return {
       read(line) {
@@ -98,7 +98,7 @@ export const pulseView: CaptureFormat = {
         if (row.endsWith('bits')) return;
         if (!isOfBus(annotation) || row === 'warnings') {
           const name = show(`${decoder}: ${row}`);
-          return reading.note(name, `Line ${line.number}: the lines of ${name} are left out.`);
+          return context.note(name, `Line ${line.number}: the lines of ${name} are left out.`);
         }
         if (held.push(annotation) > MAX_ANNOTATIONS) {
           throw badLine(line.number, `the export is over the limit of ${MAX_ANNOTATIONS} annotations. Export a part`);
@@ -112,11 +112,11 @@ export const pulseView: CaptureFormat = {
         );
         checkOneBus(all);
         const i2c = all.filter(({ decoder }) => decoder === 'i2c');
-        const reader = sigrokI2c(reading, 1, i2c);
+        const reader = sigrokI2c(context, 1, i2c);
         for (const annotation of i2c) reader.read(annotation);
         reader.end();
         readSpi(
-          reading,
+          context,
           all.filter(({ decoder }) => decoder === 'spi'),
         );
       },

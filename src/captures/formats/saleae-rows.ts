@@ -30,13 +30,13 @@ const ALIASES = new Map(
 );
 
 /** A column that is read. */
-export type Column = (typeof COLUMNS)[number];
+type Column = (typeof COLUMNS)[number];
 
 /** A row's cells, each empty if the export lacks it. */
 export type ExportRow = Readonly<Record<Column, string>> & { readonly line: number };
 
 /** How an export is laid out. */
-export interface ExportLayout {
+interface ExportLayout {
   has(column: Column): boolean;
   /** The row on a line, or `undefined` if it repeats the header. */
   rowOf(line: Line): ExportRow | undefined;

@@ -45,8 +45,8 @@ export function wordOf(cell: string, line: number): number[] | undefined {
 export type ByteReader = (cell: string, line: number) => number;
 
 /** Keeps the radixes that fit the first `addresses` and `data`. A cell on which those differ is refused. */
-export function byteReader(reading: CaptureContext, addresses: readonly string[], data: readonly string[]): ByteReader {
-  const { radix, address } = reading.options;
+export function byteReader(context: CaptureContext, addresses: readonly string[], data: readonly string[]): ByteReader {
+  const { radix, address } = context.options;
   let radixes: Radix[] = radix ? [radix] : ['hex', 'dec', 'ascii'];
   const fitting = (cell: string): Radix[] => radixes.filter((each) => PARSERS[each](cell) !== undefined);
   for (const cell of new Set([...addresses, ...data])) {
@@ -58,7 +58,7 @@ export function byteReader(reading: CaptureContext, addresses: readonly string[]
     const giving = radixes.filter((each) => addresses.some((cell) => spellings.includes(PARSERS[each](cell) ?? -1)));
     if (giving.length === 1) {
       radixes = giving;
-      reading.note('radix', `Values are read as ${giving[0]}, which gives ${hex(address)}. If not, give --radix.`);
+      context.note('radix', `Values are read as ${giving[0]}, which gives ${hex(address)}. If not, give --radix.`);
     }
   }
   return (cell, line) => {

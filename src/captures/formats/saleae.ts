@@ -42,13 +42,13 @@ function placeOf(row: ExportRow): Place {
 
 /** How to read the bytes and addresses of the I2C rows that start with `head`. */
 function i2cCells(
-  reading: CaptureContext,
+  context: CaptureContext,
   head: readonly ExportRow[],
   mayClearDirection: boolean,
 ): { byteOf: ByteReader; addressOf: (row: ExportRow) => number } {
   const addressed = head.filter(({ address }) => address !== '');
   const byteOf = byteReader(
-    reading,
+    context,
     addressed.map(({ address }) => address),
     head.map(({ data }) => data),
   );
@@ -56,20 +56,20 @@ function i2cCells(
     value: byteOf(row.address, row.line),
     isRead: flagOf(row, 'read'),
   });
-  const narrow = addressReader(reading, addressed.map(written), mayClearDirection);
+  const narrow = addressReader(context, addressed.map(written), mayClearDirection);
   return { byteOf, addressOf: (row) => narrow(written(row), row.line) };
 }
 
 /** A function that adds a row's word to `events`. With `padsWithZeros`, a line without a channel is exported as zeros. */
 function spiWords(
-  reading: CaptureContext,
+  context: CaptureContext,
   head: readonly ExportRow[],
   events: SpiEvents,
   padsWithZeros: boolean,
 ): (row: ExportRow) => void {
-  const { spiLines } = reading.options;
+  const { spiLines } = context.options;
   const byteOf = byteReader(
-    reading,
+    context,
     [],
     head.flatMap(({ mosi, miso }) => [mosi, miso]),
   );
@@ -84,13 +84,13 @@ function spiWords(
     if (mosi === '' && miso === '') throw badLine(line, 'the row has no MOSI and no MISO');
     isMisoFlat &&= ZERO.test(miso);
     if (isMisoFlat && miso !== '') {
-      reading.note(
+      context.note(
         'miso',
         'MISO is always 0, as it is without a channel, so replies are unknown. If it had one, give --spi-lines both.',
       );
     }
     if (isMosiFlat && mosi !== '')
-      reading.note('mosi', 'MOSI is always 0. If it had no channel, give --spi-lines received.');
+      context.note('mosi', 'MOSI is always 0. If it had no channel, give --spi-lines received.');
     const sent = bytesOf(mosi, line).map((byte) => (padsWithZeros && spiLines === 'received' ? null : byte));
     const received = bytesOf(miso, line).map((byte) =>
       isMisoFlat || (padsWithZeros && spiLines === 'sent') ? null : byte,
@@ -98,15 +98,15 @@ function spiWords(
     const length = Math.max(sent.length, received.length);
     if (sent.length * received.length > 0 && sent.length !== received.length)
       throw badLine(line, 'MOSI and MISO differ in width');
-    if (length > 1) reading.note('words', `Line ${line}: words are read as ${8 * length} bits, high byte first.`);
+    if (length > 1) context.note('words', `Line ${line}: words are read as ${8 * length} bits, high byte first.`);
     for (let i = 0; i < length; i++) events.byte(sent[i] ?? null, received[i] ?? null, placeOf(row));
   };
 }
 
-function i2cTable(reading: CaptureContext, head: readonly ExportRow[], bus: number): Reader<ExportRow> {
-  const { byteOf, addressOf } = i2cCells(reading, head, isResult(head[0]));
+function i2cTable(context: CaptureContext, head: readonly ExportRow[], bus: number): Reader<ExportRow> {
+  const { byteOf, addressOf } = i2cCells(context, head, isResult(head[0]));
   const hasStarts = ['start', 'stop'].some((type) => head.some((row) => typeOf(row) === type));
-  const events = new I2cEvents(reading, bus, hasStarts);
+  const events = new I2cEvents(context, bus, hasStarts);
   return {
     read(row) {
       const type = typeOf(row);
@@ -115,16 +115,16 @@ function i2cTable(reading: CaptureContext, head: readonly ExportRow[], bus: numb
       if (type === 'address') events.address(addressOf(row), flagOf(row, 'read'), placeOf(row));
       else if (type === 'data') events[lacksAck(row) ? 'cutByte' : 'byte'](byteOf(row.data, row.line), row.line);
       else throw badLine(row.line, `expected start, address, data or stop, but found ${show(row.type)}`);
-      if (row.error) reading.note('error', `Line ${row.line}: the analyser reports ${show(row.error)}.`);
+      if (row.error) context.note('error', `Line ${row.line}: the analyser reports ${show(row.error)}.`);
       if (isNack(row)) events.nack();
     },
     end: () => events.end(),
   };
 }
 
-function spiTable(reading: CaptureContext, head: readonly ExportRow[], bus: number): Reader<ExportRow> {
-  const events = new SpiEvents(reading, bus);
-  const addWord = spiWords(reading, head, events, !isResult(head[0]));
+function spiTable(context: CaptureContext, head: readonly ExportRow[], bus: number): Reader<ExportRow> {
+  const events = new SpiEvents(context, bus);
+  const addWord = spiWords(context, head, events, !isResult(head[0]));
   const byteTime = shortestStep(head.map(secondsOf));
   let hasSelect = head.some((row) => typeOf(row).endsWith('able'));
   let isSelected = false;
@@ -135,7 +135,7 @@ function spiTable(reading: CaptureContext, head: readonly ExportRow[], bus: numb
         if (!hasSelect) events.splitAtPause(secondsOf(row) ?? 0, byteTime, row.line);
         addWord(row);
       } else if (type === 'error') {
-        reading.note('error', `Line ${row.line}: the analyser reports an error. Check its clock polarity.`);
+        context.note('error', `Line ${row.line}: the analyser reports an error. Check its clock polarity.`);
         if (!hasSelect) events.deselect();
         events.lose();
       } else if (SPI_TYPES.includes(type)) {
@@ -148,7 +148,7 @@ function spiTable(reading: CaptureContext, head: readonly ExportRow[], bus: numb
 }
 
 /** The data table, which may mix analysers. They are numbered from 1 as they appear. */
-function table(reading: CaptureContext, head: readonly ExportRow[]): Reader<ExportRow> {
+function table(context: CaptureContext, head: readonly ExportRow[]): Reader<ExportRow> {
   const readers = new Map<string, Reader<ExportRow> | undefined>();
   let buses = 0;
   function open(first: ExportRow): Reader<ExportRow> | undefined {
@@ -158,9 +158,9 @@ function table(reading: CaptureContext, head: readonly ExportRow[]): Reader<Expo
     // A serial analyser's rows are of the type "data" too.
     const isI2c = (row: ExportRow): boolean =>
       I2C_TYPES.includes(typeOf(row)) && (typeOf(row) !== 'data' || row.ack !== '');
-    if (own.some(isI2c)) return i2cTable(reading, own, ++buses);
-    if (own.some((row) => SPI_TYPES.includes(typeOf(row)))) return spiTable(reading, own, ++buses);
-    reading.note(`analyser ${first.name}`, `Line ${first.line}: the rows of ${show(first.name)} are left out.`);
+    if (own.some(isI2c)) return i2cTable(context, own, ++buses);
+    if (own.some((row) => SPI_TYPES.includes(typeOf(row)))) return spiTable(context, own, ++buses);
+    context.note(`analyser ${first.name}`, `Line ${first.line}: the rows of ${show(first.name)} are left out.`);
     return undefined;
   }
   return {
@@ -176,9 +176,9 @@ function table(reading: CaptureContext, head: readonly ExportRow[]): Reader<Expo
 const isNumbered = (head: readonly ExportRow[]): boolean =>
   new Set(head.map(({ packet }) => packet).filter(Boolean)).size > 1;
 
-function i2cPackets(reading: CaptureContext, head: readonly ExportRow[]): Reader<ExportRow> {
-  const { byteOf, addressOf } = i2cCells(reading, head, true);
-  const events = new I2cEvents(reading, undefined, false);
+function i2cPackets(context: CaptureContext, head: readonly ExportRow[]): Reader<ExportRow> {
+  const { byteOf, addressOf } = i2cCells(context, head, true);
+  const events = new I2cEvents(context, undefined, false);
   const byteTime = shortestStep(head.map(secondsOf));
   const hasNumbers = isNumbered(head);
   let last: ExportRow | undefined;
@@ -195,7 +195,7 @@ function i2cPackets(reading: CaptureContext, head: readonly ExportRow[]): Reader
       }
       let continues = isAlike && last!.packet === row.packet && !isNack(last!) && !lacksAck(last!);
       if (continues && !isRead && (!hasNumbers || row.packet === '')) {
-        reading.note(
+        context.note(
           'packets',
           `Line ${row.line}: packets are not numbered, so writes are told apart by their pauses. Logic 2's data table is exact.`,
         );
@@ -212,9 +212,9 @@ function i2cPackets(reading: CaptureContext, head: readonly ExportRow[]): Reader
   };
 }
 
-function spiPackets(reading: CaptureContext, head: readonly ExportRow[]): Reader<ExportRow> {
-  const events = new SpiEvents(reading, undefined);
-  const addWord = spiWords(reading, head, events, false);
+function spiPackets(context: CaptureContext, head: readonly ExportRow[]): Reader<ExportRow> {
+  const events = new SpiEvents(context, undefined);
+  const addWord = spiWords(context, head, events, false);
   const byteTime = shortestStep(head.map(secondsOf));
   const hasNumbers = isNumbered(head);
   let packet: string | undefined;
@@ -234,12 +234,12 @@ function spiPackets(reading: CaptureContext, head: readonly ExportRow[]): Reader
 export const saleae: CaptureFormat = {
   startsAt: (text) => headerOf(text) !== undefined,
   looksAhead: true,
-  open(reading) {
-    const header = headerOf(reading.head[0]!.text)!;
-    const head = reading.head.flatMap((line) => header.rowOf(line) ?? []);
+  open(context) {
+    const header = headerOf(context.head[0]!.text)!;
+    const head = context.head.flatMap((line) => header.rowOf(line) ?? []);
     const rows = (
       header.has('type') || !header.has('packet') ? table : header.has('address') ? i2cPackets : spiPackets
-    )(reading, head);
+    )(context, head);
     return {
       read(line) {
         const row = header.rowOf(line);

@@ -32,7 +32,7 @@ function holdsBytes({ text, line }: Annotation): boolean {
   throw badLine(line, `expected bytes of two hex digits, but found ${show(text)}`);
 }
 
-function directionsOf(reading: CaptureContext, lines: readonly Annotation[]): Directions {
+function directionsOf(context: CaptureContext, lines: readonly Annotation[]): Directions {
   const runs = runsOf(lines, pairable).map(({ length }) => length);
   const isOdd = (run: number): boolean => run % 2 === 1;
   const hasSamples = lines[0]?.samples !== undefined;
@@ -40,22 +40,22 @@ function directionsOf(reading: CaptureContext, lines: readonly Annotation[]): Di
     ? runs.every((run) => run === 1)
     : runs.slice(1, -1).some(isOdd) || lines.every(({ text }, i) => i % 2 === 0 || text === lines[i - 1]!.text);
   if (isSingle) {
-    reading.note('directions', 'The SPI lines are of one direction, taken as sent. If not, give --spi-lines received.');
+    context.note('directions', 'The SPI lines are of one direction, taken as sent. If not, give --spi-lines received.');
     return 'sent';
   }
   if (hasSamples) return 'both';
-  if ((reading.isWhole ? runs : runs.slice(0, -1)).some(isOdd)) {
+  if ((context.isWhole ? runs : runs.slice(0, -1)).some(isOdd)) {
     throw new UsageError(
       'The SPI lines do not all pair up as received and sent. Give --spi-lines both, sent or received, ' +
         'or run sigrok-cli with --protocol-decoder-samplenum.',
     );
   }
-  reading.note('directions', 'The SPI lines are read in pairs, received then sent. If not, give --spi-lines sent.');
+  context.note('directions', 'The SPI lines are read in pairs, received then sent. If not, give --spi-lines sent.');
   return 'both';
 }
 
 /** A function that takes lines of bytes, and returns each exchange when it is whole. */
-function pairing(reading: CaptureContext, directions: Directions): (next?: Annotation) => Exchange | undefined {
+function pairing(context: CaptureContext, directions: Directions): (next?: Annotation) => Exchange | undefined {
   let held: Annotation | undefined;
   let hasPaired = false;
   const exchange = ({ line, samples = '', text }: Annotation, bytes: Partial<Exchange>): Exchange => ({
@@ -74,7 +74,7 @@ function pairing(reading: CaptureContext, directions: Directions): (next?: Annot
       return exchange(first, { received: first.text, sent: next.text });
     }
     if (next && hasPaired) throw badLine(first.line, 'these bytes received have no line of bytes sent after them');
-    reading.note(`half ${first.line}`, `Line ${first.line}: half a transfer is left out.`);
+    context.note(`half ${first.line}`, `Line ${first.line}: half a transfer is left out.`);
     return undefined;
   };
 }
@@ -97,10 +97,10 @@ function levelsOf(head: readonly Exchange[], hasBits: boolean): 'data' | 'transf
 }
 
 /** Reads one `spi` decoder's annotations, of which `head` are the first. */
-export function sigrokSpi(reading: CaptureContext, bus: number, head: readonly Annotation[]): AnnotationReader {
+export function sigrokSpi(context: CaptureContext, bus: number, head: readonly Annotation[]): AnnotationReader {
   const lines = head.filter(holdsBytes);
-  const directions = reading.options.spiLines ?? directionsOf(reading, lines);
-  const tryPair = pairing(reading, directions);
+  const directions = context.options.spiLines ?? directionsOf(context, lines);
+  const tryPair = pairing(context, directions);
   const exchanges = lines.flatMap((line) => tryPair(line) ?? []);
   const hasBits = head.some(({ text }) => text.length === 1);
   const levels = levelsOf(exchanges, hasBits);
@@ -111,7 +111,7 @@ export function sigrokSpi(reading: CaptureContext, bus: number, head: readonly A
     );
   }
   const byteTime = shortestStep(exchanges.map(({ time }) => time));
-  const [pair, events] = [pairing(reading, directions), new SpiEvents(reading, bus)];
+  const [pair, events] = [pairing(context, directions), new SpiEvents(context, bus)];
   /** Single bytes that a longer transfer may yet claim as its data. */
   let unclaimed: Exchange[] = [];
 
@@ -153,7 +153,7 @@ export function sigrokSpi(reading: CaptureContext, bus: number, head: readonly A
   return {
     read(annotation) {
       const { text, line } = annotation;
-      if (text.startsWith('CS#')) return reading.note('warning', `Line ${line}: sigrok warns ${show(text)}.`);
+      if (text.startsWith('CS#')) return context.note('warning', `Line ${line}: sigrok warns ${show(text)}.`);
       if (!holdsBytes(annotation)) return;
       const exchange = pair(annotation);
       if (exchange) take(exchange);

@@ -37,16 +37,16 @@ function i2cByteFinder(hasStarts: boolean): (said: string) => I2cByte | undefine
 }
 
 /** Reads one `i2c` decoder's annotations, of which `head` are the first. */
-export function sigrokI2c(reading: CaptureContext, bus: number, head: readonly Annotation[]): AnnotationReader {
+export function sigrokI2c(context: CaptureContext, bus: number, head: readonly Annotation[]): AnnotationReader {
   const hasStarts = head.some(({ text }) => /^start$/i.test(text));
   const [findInHead, find] = [i2cByteFinder(hasStarts), i2cByteFinder(hasStarts)];
   const seen = head
     .flatMap(({ text }) => findInHead(text.toLowerCase()) ?? [])
     .filter(({ kind }) => kind === 'address');
-  const addressOf = addressReader(reading, seen, false);
-  const events = new I2cEvents(reading, bus, hasStarts);
+  const addressOf = addressReader(context, seen, false);
+  const events = new I2cEvents(context, bus, hasStarts);
   if (seen.length > 0 && !head.some(({ text }) => /^n?ack$/i.test(text))) {
-    reading.note('acks', 'The capture shows no acknowledgements, so a refusal cannot be seen. Use -A i2c=addr-data.');
+    context.note('acks', 'The capture shows no acknowledgements, so a refusal cannot be seen. Use -A i2c=addr-data.');
   }
   return {
     read({ text, line }) {
@@ -71,8 +71,8 @@ export function sigrokI2c(reading: CaptureContext, bus: number, head: readonly A
 export const sigrok: CaptureFormat = {
   startsAt: (text) => /^\s*(\d+-\d+\s+)?((i2c|spi)-\d+:|i2c: (start|address)|spi: [\da-f]{2}\b)/i.test(text),
   looksAhead: true,
-  open(reading) {
-    const head = reading.head.flatMap((line) => annotationOf(line) ?? []);
+  open(context) {
+    const head = context.head.flatMap((line) => annotationOf(line) ?? []);
     const readers = new Map<string, AnnotationReader>();
     return {
       read(line) {
@@ -81,14 +81,14 @@ export const sigrok: CaptureFormat = {
           throw badLine(line.number, `expected a line like 'i2c-1: Start', but found ${show(line.text)}`);
         const { decoder, bus } = annotation;
         if (decoder !== 'i2c' && decoder !== 'spi') {
-          return reading.note(`decoder ${decoder}`, `Line ${line.number}: the lines of ${show(decoder)} are left out.`);
+          return context.note(`decoder ${decoder}`, `Line ${line.number}: the lines of ${show(decoder)} are left out.`);
         }
         const key = decoder + bus;
         if (!readers.has(key)) {
           const own = head.filter((each) => each.decoder === decoder && each.bus === bus);
           // A decoder that first speaks after the head is set up like its siblings.
           const evidence = own.length > 0 ? own : head.filter((each) => each.decoder === decoder);
-          readers.set(key, (decoder === 'i2c' ? sigrokI2c : sigrokSpi)(reading, bus, evidence));
+          readers.set(key, (decoder === 'i2c' ? sigrokI2c : sigrokSpi)(context, bus, evidence));
         }
         readers.get(key)!.read(annotation);
       },

@@ -17,7 +17,7 @@ export class SpiEvents {
   private followsGap = false;
 
   constructor(
-    private readonly reading: CaptureContext,
+    private readonly context: CaptureContext,
     private readonly bus: number | undefined,
   ) {}
 
@@ -39,7 +39,7 @@ export class SpiEvents {
         "a transfer may or may not end before this byte. Export chip select too: sigrok's transfers, or Logic 2's data table",
       );
     }
-    this.reading.note('select', 'The capture shows no chip select, so transfers are told apart by their pauses.');
+    this.context.note('select', 'The capture shows no chip select, so transfers are told apart by their pauses.');
   }
 
   /** Follows a transfer that the analyser could not read. */
@@ -51,7 +51,7 @@ export class SpiEvents {
     const { sent, received, place, followsGap } = this;
     if (!place) return;
     const frame = { wire: 'spi' as const, sent, ...(received.some((byte) => byte !== null) && { received }) };
-    this.reading.emit({ frame, ...place, ...(isCut && { isCut }), ...(followsGap && { followsGap }) }, this.bus);
+    this.context.emit({ frame, ...place, ...(isCut && { isCut }), ...(followsGap && { followsGap }) }, this.bus);
     [this.sent, this.received, this.place, this.followsGap] = [[], [], undefined, false];
   }
 }

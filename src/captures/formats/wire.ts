@@ -14,7 +14,7 @@ function withStop(text: string, number: number): Frame | undefined {
 export const wire: CaptureFormat = {
   startsAt: (text) => /^\s*(S\s+\S+\s+[RW]|(S|SPI)\s+(0x)?([\da-f]{2}|xx))(\s|<|$)/i.test(text),
   looksAhead: false,
-  open(reading) {
+  open(context) {
     let unstopped: { frame: Frame; line: number; error: UsageError } | undefined;
     return {
       read({ text, number: line }) {
@@ -30,10 +30,10 @@ export const wire: CaptureFormat = {
           return;
         }
         const ms = /#\s*(\d+(?:[.,]\d+)?) ms\s*$/.exec(text)?.[1];
-        if (frame) reading.emit({ frame, line, ...(ms && { seconds: Number(`${ms.replace(',', '.')}e-3`) }) });
+        if (frame) context.emit({ frame, line, ...(ms && { seconds: Number(`${ms.replace(',', '.')}e-3`) }) });
       },
       end() {
-        if (unstopped) reading.emit({ frame: unstopped.frame, line: unstopped.line, isCut: 'end' });
+        if (unstopped) context.emit({ frame: unstopped.frame, line: unstopped.line, isCut: 'end' });
       },
     };
   },

@@ -6,7 +6,7 @@ import { handleInterrupt, uninterrupted } from '../terminal/interrupt';
 import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
 import { CALL_HELP } from '../help/live';
 import { addExamples, print, printJson, reportNotes } from '../terminal/output';
-import { formatReading, ShownValues } from '../text/shown-values';
+import { formatShownValue, ShownValues } from '../text/shown-values';
 import { parseStep, runStep } from '../requests/steps';
 
 type Options = ConnectionOptions & DriverOptions & { json?: boolean };
@@ -14,7 +14,7 @@ type Options = ConnectionOptions & DriverOptions & { json?: boolean };
 async function call(reference: string, words: string[], options: Options): Promise<void> {
   const driver = await loadDriver(reference, options);
   const steps = splitAtThen(words).map((step) => parseStep(driver, step, options));
-  const readings = new ShownValues(describeDevice(driver));
+  const shown = new ShownValues(describeDevice(driver));
   const needsConstructor = steps.some((step) => step.needsConstructor);
   handleInterrupt();
 
@@ -24,7 +24,7 @@ async function call(reference: string, words: string[], options: Options): Promi
       await uninterrupted(async () => {
         const value = await runStep(step, device);
         if (options.json) printJson({ name: step.name, value });
-        else if (value !== undefined) print(readings.parts(step.label, value).map(formatReading));
+        else if (value !== undefined) print(shown.parts(step.label, value).map(formatShownValue));
       });
     }
   });

@@ -3,22 +3,23 @@ import { createReadStream, statSync } from 'node:fs';
 import { Option, type Command } from 'commander';
 import { checkCaptureSize, readCapture, type CapturedFrame, type CaptureOptions } from '../../captures/read-capture';
 import { checkNoSession } from '../../captures/session';
-import { addressBitsOf, addressesIn, Decoder, type Start } from '../../decode/decoder';
+import { addressBitsOf, addressesIn, Decoder, type DecoderOptions } from '../../decode/decoder';
 import { isGeneralReset } from '../../decode/i2c';
 import { AddressPicker } from '../../decode/pick-address';
 import { checkNoPacket } from '../../decode/refusals';
 import { layoutOf } from '../../device/describe-device';
 import { describeDevice } from '../../index';
 import type { Layout } from '../../map/layout';
-import { hex, messageOf } from '../../util/format';
+import { hex } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
 import { hexOption, integerOption } from '../flags/arguments';
 import { formatOthers, jsonPrinter, textPrinter, wirePrinter, type Printer } from '../text/decoded-accesses';
 import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
 import { DECODE_HELP } from '../help/decode';
+import { cannotRead } from '../terminal/input';
 import { addExamples, report } from '../terminal/output';
 
-interface Options extends DriverOptions, Start, Omit<CaptureOptions, 'addressBits' | 'note'> {
+interface Options extends DriverOptions, DecoderOptions, Omit<CaptureOptions, 'addressBits' | 'note'> {
   readonly addressBits?: '7' | '8';
   readonly json?: boolean;
   readonly wire?: boolean;
@@ -38,8 +39,7 @@ async function* chunksOf(path: string): AsyncIterable<Uint8Array> {
       yield chunk;
     }
   } catch (error) {
-    if (error instanceof UsageError) throw error;
-    throw new UsageError(`Cannot read ${path} (${messageOf(error).split(',')[0]}). Check the path.`);
+    throw error instanceof UsageError ? error : cannotRead(path, error);
   }
 }
 

@@ -27,21 +27,21 @@ type Options = ConnectionOptions & DriverOptions & { from?: string; dump?: numbe
 
 /** `dumpDevice`, on a bus with only async transfers. A first pass learns which registers it reads, and in what order. */
 async function dumpAsync(device: Device, map: RegisterMap): Promise<RegisterDump[]> {
-  const readings = new Map<RegisterInfo, Pick<RegisterDump, 'bytes' | 'skipped' | 'error'>>();
-  dumpMap(map, (register) => (readings.set(register, { skipped: register.hazard }), {}));
-  for (const register of readings.keys()) {
+  const results = new Map<RegisterInfo, Pick<RegisterDump, 'bytes' | 'skipped' | 'error'>>();
+  dumpMap(map, (register) => (results.set(register, { skipped: register.hazard }), {}));
+  for (const register of results.keys()) {
     const { address, page, width, hazard, framing } = register;
     if (hazard) continue;
     try {
-      readings.set(register, {
+      results.set(register, {
         bytes: await device.readRegisterAsync({ address, page, packet: framing?.packet }, width),
       });
     } catch (error) {
       if (!(error instanceof ChipError)) throw error;
-      readings.set(register, { error });
+      results.set(register, { error });
     }
   }
-  return dumpMap(map, (register) => readings.get(register)!);
+  return dumpMap(map, (register) => results.get(register)!);
 }
 
 async function dump(reference: string, options: Options): Promise<void> {

@@ -4,7 +4,7 @@ import { takesConnection, withDevice, type ConnectionOptions } from '../connecti
 import { loadDriver, takesDriver, type DriverOptions } from '../connection/load-driver';
 import { GET_HELP } from '../help/live';
 import { addExamples, print, printJson, reportNotes } from '../terminal/output';
-import { formatReading, ShownValues } from '../text/shown-values';
+import { formatShownValue, ShownValues } from '../text/shown-values';
 import { NamesToRead } from '../requests/targets';
 
 async function get(
@@ -19,8 +19,8 @@ async function get(
     return selection.read(device);
   });
   if (options.json) return printJson(values);
-  const readings = new ShownValues(describeDevice(driver), selection.registers);
-  print(Object.entries(values).map(([name, value]) => formatReading(readings.whole(name, value, { withHex: true }))));
+  const shown = new ShownValues(describeDevice(driver), selection.registers);
+  print(Object.entries(values).map(([name, value]) => formatShownValue(shown.whole(name, value, { withHex: true }))));
 }
 
 /** Adds `chipreg get`. */

@@ -13,7 +13,7 @@ import { membersOf } from '../requests/members';
 import { WATCH_HELP } from '../help/live';
 import { addExamples, formatValue, paint, print, printJson, reportNotes } from '../terminal/output';
 import { LivePlot } from '../watch/plot';
-import { formatReading, ShownValues } from '../text/shown-values';
+import { formatShownValue, ShownValues } from '../text/shown-values';
 import { parseStep, runStep, type Step } from '../requests/steps';
 import { NamesToRead } from '../requests/targets';
 import { UsageError } from '../../util/usage-error';
@@ -71,7 +71,7 @@ function wantsPlot({ plot, changes, trace, keepGoing }: Options): boolean {
   return plot && !changes && isAlone && process.stdout.isTTY && process.env.TERM !== 'dumb';
 }
 
-function displayFor(readings: ShownValues, options: Options): (time: string, values: Values) => void {
+function displayFor(shown: ShownValues, options: Options): (time: string, values: Values) => void {
   if (options.json) return (time, values) => printJson({ time, values });
   const table = options.csv ? new CsvTable() : wantsPlot(options) && new LivePlot(process.stdout);
   return (time, values) => {
@@ -79,10 +79,10 @@ function displayFor(readings: ShownValues, options: Options): (time: string, val
     if (table)
       return table.show(
         time,
-        entries.flatMap(([name, value]) => readings.parts(name, value)),
+        entries.flatMap(([name, value]) => shown.parts(name, value)),
       );
-    const all = entries.map(([name, value]) => readings.whole(name, value, { withHex: process.stdout.isTTY }));
-    print([[paint('dim', time), ...all.map(formatReading)].join('  ')]);
+    const all = entries.map(([name, value]) => shown.whole(name, value, { withHex: process.stdout.isTTY }));
+    print([[paint('dim', time), ...all.map(formatShownValue)].join('  ')]);
   };
 }
 

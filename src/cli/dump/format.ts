@@ -29,7 +29,7 @@ interface Entry {
 interface Context {
   readonly fields: ReadonlyMap<string, FieldInfo>;
   readonly values: ReadonlyMap<string, unknown>;
-  readonly readings: RegisterBytes;
+  readonly bytesRead: RegisterBytes;
 }
 
 const isLong = (value: unknown): value is Uint8Array => value instanceof Uint8Array && value.length > BYTES_PER_LINE;
@@ -75,11 +75,11 @@ function sourcesOf({ name, validWhen, scaleBy }: FieldInfo, { fields }: Context)
 function fieldOutcome(dumped: FieldDump, field: FieldInfo, context: Context): Outcome {
   if (!('value' in dumped)) return [formatGap(dumped, sourcesOf(field, context))];
   const { value, unit } = dumped;
-  const differs = field.parts.some(({ register, mask }) => differsFromReset(register, context.readings, mask));
+  const differs = field.parts.some(({ register, mask }) => differsFromReset(register, context.bytesRead, mask));
   if (isLong(value)) {
     const size = count(value.length, 'byte');
     const mark = differs ? resetMark() : '';
-    const isAbove = Buffer.compare(value, context.readings.get(field.parts[0]!.register)!) === 0;
+    const isAbove = Buffer.compare(value, context.bytesRead.get(field.parts[0]!.register)!) === 0;
     return isAbove ? [`the ${size} above${mark}`] : [size + mark, ...hexLines(value)];
   }
   const text = formatValue(value, unit);
@@ -93,14 +93,14 @@ function fieldOutcome(dumped: FieldDump, field: FieldInfo, context: Context): Ou
   return [(start + resetMark(isShort ? resetText : undefined)).trimStart(), ...below];
 }
 
-function registerOutcome(dumped: RegisterDump, info: RegisterInfo, { fields, readings }: Context): Outcome {
+function registerOutcome(dumped: RegisterDump, info: RegisterInfo, { fields, bytesRead }: Context): Outcome {
   const { bytes } = dumped;
   if (!bytes) return [formatGap(dumped, [info])];
   // A write-only bit counts where an overlay reads it.
   const readParts = dumped.fields.flatMap((field) => ('value' in field ? fields.get(field.name)!.parts : []));
   const differs =
-    differsFromReset(info, readings) ||
-    readParts.some(({ register, mask }) => register === info && differsFromReset(info, readings, mask));
+    differsFromReset(info, bytesRead) ||
+    readParts.some(({ register, mask }) => register === info && differsFromReset(info, bytesRead, mask));
   if (bytes.length > BYTES_PER_LINE) {
     return [count(bytes.length, 'byte') + (differs ? resetMark() : ''), ...hexLines(bytes)];
   }
@@ -143,7 +143,7 @@ export function formatDump(map: RegisterMap, registers: readonly RegisterDump[])
   const context: Context = {
     fields: new Map(map.fields.map((field) => [field.name, field])),
     values: new Map(registers.flatMap(({ fields }) => fields.map(({ name, value }) => [name, value] as const))),
-    readings: new Map(map.registers.map((info, i) => [info, registers[i]!.bytes])),
+    bytesRead: new Map(map.registers.map((info, i) => [info, registers[i]!.bytes])),
   };
   const entries = registers.map((register, i): Entry => {
     const info = map.registers[i]!;

@@ -7,8 +7,8 @@ export type RegisterBytes = ReadonlyMap<RegisterInfo, Uint8Array | undefined>;
 export const resetBytesOf = ({ bytes }: RegisterInfo): Uint8Array => Uint8Array.from(bytes, ({ reset }) => reset);
 
 /** Whether bits differ from a declared reset value: those of `mask`, or else all that can be read back. */
-export function differsFromReset(register: RegisterInfo, readings: RegisterBytes, mask?: readonly number[]): boolean {
-  const read = readings.get(register);
+export function differsFromReset(register: RegisterInfo, bytesRead: RegisterBytes, mask?: readonly number[]): boolean {
+  const read = bytesRead.get(register);
   if (register.reset === undefined || !read) return false;
   return register.bytes.some(({ reset, writeOnly }, i) => ((read[i] ?? reset) ^ reset) & (mask?.[i] ?? ~writeOnly));
 }

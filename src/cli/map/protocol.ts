@@ -6,7 +6,7 @@ import { delayFor } from '../../map/protocol-options';
 import { count, hex } from '../../util/format';
 
 /** A subject, and what holds of it. */
-export type Fact = readonly [subject: string, text: string];
+type Fact = readonly [subject: string, text: string];
 
 /** Facts as parts of a sentence. */
 export const phrases = (facts: readonly Fact[]): string[] => facts.map(([subject, text]) => `${subject}: ${text}`);

@@ -8,7 +8,7 @@ import { parseRegisterValue } from '../text/register-text';
 import { registerOrField } from './targets';
 
 /** Fields that are written together, or one whole register. */
-export interface WriteRequest {
+interface WriteRequest {
   /** Whether a guard or a scale, which only the chip knows, decides if it is valid. */
   readonly dependsOnChip: boolean;
   /** What a register's write does besides storing its bits. */
@@ -17,7 +17,7 @@ export interface WriteRequest {
 }
 
 /** A write that also works on a bus with only async transfers. */
-export interface Assignment extends WriteRequest {
+interface Assignment extends WriteRequest {
   runAsync(device: AnyDevice): Promise<void>;
 }
 

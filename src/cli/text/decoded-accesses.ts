@@ -9,7 +9,7 @@ import { count, hex, list, printable } from '../../util/format';
 import { formatValue, paint, print, printJson, report } from '../terminal/output';
 
 /** What a whole capture held. */
-export interface Summary {
+interface Summary {
   /** Absent on SPI, unless the header carries one. */
   readonly address: number | undefined;
   readonly transactions: number;
@@ -38,11 +38,11 @@ function outcomeOf({ value, unit, gap, provisional, note = '' }: DecodedField): 
 }
 
 /** Neighbouring elements of a list share a line where they are alike. */
-function formatReadings(readings: readonly DecodedField[]): string[] {
+function formatFields(fields: readonly DecodedField[]): string[] {
   const runs: { name: string; outcome: string; from: number; to: number }[] = [];
-  for (const reading of readings) {
-    const [, name = reading.name, digits] = /^(.*)\[(\d+)\]$/.exec(reading.name) ?? [];
-    const [outcome, index, run] = [outcomeOf(reading), Number(digits), runs.at(-1)];
+  for (const field of fields) {
+    const [, name = field.name, digits] = /^(.*)\[(\d+)\]$/.exec(field.name) ?? [];
+    const [outcome, index, run] = [outcomeOf(field), Number(digits), runs.at(-1)];
     if (run?.name === name && run.outcome === outcome && run.to === index - 1) run.to = index;
     else runs.push({ name, outcome, from: index, to: index });
   }
@@ -67,7 +67,7 @@ function formatEntry(entry: PlacedEntry): string {
     ...(data.length > 0 ? [`[${bytesText(data)}]`] : []),
   ];
   const warnings = marks.map(({ kind, message }) => `    ${paint('red', `! ${kind}: ${printable(message)}`)}`);
-  return [head.join('  '), ...warnings, ...formatReadings(fields)].join('\n');
+  return [head.join('  '), ...warnings, ...formatFields(fields)].join('\n');
 }
 
 /** Decodes frames for `show`, and counts their marks in `counts`. */

@@ -14,7 +14,7 @@ export interface ShownValue {
 }
 
 /** A reading as `name = value unit`. */
-export function formatReading({ name, text }: ShownValue): string {
+export function formatShownValue({ name, text }: ShownValue): string {
   return `${printable(name)} = ${text}`;
 }
 

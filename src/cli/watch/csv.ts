@@ -23,8 +23,8 @@ export class CsvTable {
   private readonly seen = new Set<string>();
 
   /** Prints one read. */
-  show(time: string, readings: readonly ShownValue[]): void {
-    const values = new Map(readings.map(({ name, value }) => [name, value]));
+  show(time: string, shown: readonly ShownValue[]): void {
+    const values = new Map(shown.map(({ name, value }) => [name, value]));
     if (!this.columns) {
       this.columns = [...values.keys()];
       print([['time', ...this.columns].map(textCell).join(',')]);

@@ -43,20 +43,20 @@ export class LivePlot {
   }
 
   /** Draws one read over the last. */
-  show(time: string, readings: readonly ShownValue[]): void {
+  show(time: string, values: readonly ShownValue[]): void {
     const columns = (this.terminal.columns || 80) - 1;
     const room = Math.max(1, (this.terminal.rows || 24) - 2);
-    const shown = readings.length > room ? readings.slice(0, room - 1) : readings;
+    const shown = values.length > room ? values.slice(0, room - 1) : values;
     const lines = [paint('dim', cutEnd(time, columns)), ...this.linesOf(shown, columns)];
-    if (shown !== readings) lines.push(cutEnd(`and ${readings.length - shown.length} more: use --no-plot`, columns));
+    if (shown !== values) lines.push(cutEnd(`and ${values.length - shown.length} more: use --no-plot`, columns));
     const up = this.drawn > 0 ? `\x1b[${this.drawn}A` : '';
     // Wrapping is off meanwhile, since a character may be two columns wide.
     this.terminal.write(`\x1b[?7l\r${up}${lines.map((line) => `\x1b[K${line}\n`).join('')}\x1b[J\x1b[?7h`);
     this.drawn = lines.length;
   }
 
-  private linesOf(readings: readonly ShownValue[], columns: number): string[] {
-    const rows = readings.map(({ name, value, text }) => {
+  private linesOf(values: readonly ShownValue[], columns: number): string[] {
+    const rows = values.map(({ name, value, text }) => {
       const isNumber = typeof value === 'number' || typeof value === 'bigint';
       const history = [...(this.histories.get(name) ?? []), isNumber ? Number(value) : NaN].slice(-MOST_BARS);
       this.histories.set(name, history);

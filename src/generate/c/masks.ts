@@ -6,7 +6,7 @@ import { isMask, type Named, type Reasons } from './registers';
 import { coreOf, isMarked, isTopic, MASK, SHIFT, stemsOf } from './vocabulary';
 
 /** A field, and the constant that gives it. */
-export interface MaskField extends BitMember {
+interface MaskField extends BitMember {
   readonly mask: Named;
 }
 

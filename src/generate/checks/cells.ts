@@ -66,7 +66,7 @@ function inRadix(digits: string, radix: Radix): bigint | undefined {
 }
 
 /** Every value that some text can mean: one if it is marked, else one for each of the radices that it is valid in. */
-export function readings(text: string, radices: readonly Radix[]): bigint[] {
+export function possibleValues(text: string, radices: readonly Radix[]): bigint[] {
   for (const [pattern, radix] of MARKED) {
     const digits = pattern.exec(text)?.[1];
     if (digits) return [inRadix(digits, radix)].filter((value) => value !== undefined);
@@ -83,7 +83,7 @@ export function isBareHex(cell: TableCell): boolean {
 export function parseAddresses(cell: TableCell, radix: Radix | undefined): number[] {
   const ends = plain(cell).split(/\s*(?:[-~…&]|\.{2,3}|\b(?:to|and)\b)\s*/);
   const addresses = ends.map((end) => {
-    const values = readings(end.replaceAll('_', ''), radix ? [radix] : ['hex', 'dec']);
+    const values = possibleValues(end.replaceAll('_', ''), radix ? [radix] : ['hex', 'dec']);
     if (values.length > 1) throw cellError(cell, 'could be hex or decimal. Give --radix hex or --radix dec.', 'file');
     if (values.length === 0 || ends.length > 2)
       throw cellError(cell, 'is no address. Write it as 0x0F or 0Fh, in a cell formatted as text.');
@@ -99,7 +99,7 @@ export function parseAddresses(cell: TableCell, radix: Radix | undefined): numbe
 export function parseMask(cell: TableCell): bigint {
   const text = plain(cell).replace(/[\s_]|(?<=[\da-f])ul{0,2}$/g, '');
   const radix = statedRadix(cell);
-  const values = readings(text, radix ? [radix] : ['hex', 'dec', 'bin']);
+  const values = possibleValues(text, radix ? [radix] : ['hex', 'dec', 'bin']);
   const runs = values.filter((value) => /^1+0*$/.test(value.toString(2)));
   if (values.length === 0 || runs.length > 1)
     throw cellError(cell, 'is not clearly a mask. Write it as 0x30 or 0b110000.');
@@ -117,7 +117,7 @@ export function parseResets(cell: TableCell, radix: Radix | undefined): bigint[]
         inRadix(binary, 'bin')!,
         ...(/^[01]b$/.test(text) && radix !== 'bin' && radix !== 'dec' ? [BigInt(`0x${text}`)] : []),
       ]
-    : readings(text, radix ? [radix] : ['hex', 'dec', 'bin']);
+    : possibleValues(text, radix ? [radix] : ['hex', 'dec', 'bin']);
   if (values.length === 0 || values[0] === undefined)
     throw cellError(cell, 'is no reset value. Write it as 0x80, 80h or 0b10, or leave it empty.', 'reset');
   return radix === 'hex' ? values.slice(-1) : values;

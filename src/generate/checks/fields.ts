@@ -9,7 +9,7 @@ import { rangeOfLabel } from './split-values';
 import { parseType } from './types';
 
 /** What a row's fields take from their register and their table. */
-export interface FieldContext {
+interface FieldContext {
   readonly notes: Notes;
   /** Whether lists of named values are used. */
   readonly usesValues: boolean;

@@ -1,5 +1,5 @@
 import { camelCase } from '../emit/names';
-import { isReservedText, readings } from './cells';
+import { isReservedText, possibleValues } from './cells';
 import type { NamedValues } from './model';
 
 const MAX_NAME = 40;
@@ -13,7 +13,7 @@ function countFromZero(codes: readonly string[]): number[] | undefined {
     const digits = codes
       .map((code) => code.toLowerCase())
       .map((code) => (radix === 'bin' ? code.replace(/^([01]+)b$/, '$1') : code));
-    const values = digits.map((code) => Number(readings(code, [radix])[0]));
+    const values = digits.map((code) => Number(possibleValues(code, [radix])[0]));
     if (new Set(values).size === codes.length && values.every((value) => value < codes.length)) return values;
   }
   return undefined;

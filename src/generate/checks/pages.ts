@@ -1,7 +1,7 @@
 import { hex, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
 import { cellError, rowError, type TableCell, type Notes, type TableOptions } from '../table';
-import { plain, readings, sizeOf } from './cells';
+import { plain, possibleValues, sizeOf } from './cells';
 import type { TableField, TableRegister } from './model';
 
 /** A page's number; `undefined` for every page. */
@@ -14,7 +14,7 @@ export function parsePage(cell: TableCell, radix: TableOptions['radix']): number
       'could be a name or a hex digit. Write the number that selects it, or give --radix hex.',
       'file',
     );
-  const [page, other] = readings(text, radix ? [radix] : ['dec', 'hex']);
+  const [page, other] = possibleValues(text, radix ? [radix] : ['dec', 'hex']);
   if (other !== undefined) throw cellError(cell, 'could be hex or decimal. Give --radix hex or --radix dec.', 'file');
   if (page === undefined || page > 0xffffn) throw cellError(cell, 'is no page. Write one number, or "all".', 'file');
   return Number(page);

@@ -31,7 +31,7 @@ const MAX_BITS = 2 ** 20;
 const MAX_TEXT = 2 ** 24;
 const MAX_ROWS_OF_REGISTER = 1024;
 
-interface Reader {
+interface TableContext {
   readonly options: TableOptions;
   readonly notes: Notes;
   readonly table: Table;
@@ -42,7 +42,7 @@ interface Reader {
 }
 
 /** The register's width in bits, where a width column gives it. Beside a field it may repeat the field's size instead. */
-function statedBits(rows: readonly PlacedRow[], { widthUnit }: Reader): number | undefined {
+function statedBits(rows: readonly PlacedRow[], { widthUnit }: TableContext): number | undefined {
   let stated: number | undefined;
   for (const row of rows) {
     const { span } = row;
@@ -62,8 +62,8 @@ function statedBits(rows: readonly PlacedRow[], { widthUnit }: Reader): number |
 }
 
 /** The register's width in bits, if the table or a flag gives it. */
-function widthOf({ rows, bytes }: RowGroup, reader: Reader): number | undefined {
-  const stated = statedBits(rows, reader);
+function widthOf({ rows, bytes }: RowGroup, tableContext: TableContext): number | undefined {
+  const stated = statedBits(rows, tableContext);
   if (stated && bytes && stated !== bytes * 8) {
     throw rowError(
       rows[0]!.number,
@@ -72,7 +72,7 @@ function widthOf({ rows, bytes }: RowGroup, reader: Reader): number | undefined 
   }
   // A type beside a field's bits is only what holds it in a program.
   const typed = rows[0]!.span ? undefined : parseType(rows[0]!.type)?.bits;
-  const least = Math.max(Math.ceil((typed ?? 0) / 8), reader.options.chip.registerWidth ?? 0);
+  const least = Math.max(Math.ceil((typed ?? 0) / 8), tableContext.options.chip.registerWidth ?? 0);
   return stated ?? ((bytes ?? least) * 8 || undefined);
 }
 
@@ -92,8 +92,8 @@ function isDescribedAsUnused({ description, span }: PlacedRow, { isDocument }: T
 
 const hexBitsOf = (text: string): number => (/^0x([\da-f]+)$/i.exec(text)?.[1]!.length ?? 0) * 4;
 
-function readRegister(group: RowGroup, reader: Reader): TableRegister {
-  const { table, options, notes } = reader;
+function readRegister(group: RowGroup, tableContext: TableContext): TableRegister {
+  const { table, options, notes } = tableContext;
   const { rows } = group;
   const first = rows[0]!;
   if (rows.length > MAX_ROWS_OF_REGISTER)
@@ -108,7 +108,7 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
     );
 
   const highest = rows.reduce((bit, { span }) => Math.max(bit, span?.msb ?? -1), -1);
-  const stated = widthOf(group, reader);
+  const stated = widthOf(group, tableContext);
   const bits = stated ?? (Math.max(highest, 0) | 7) + 1;
   const beyond = rows.find(({ span, isLeftOut }) => span && span.msb >= bits && !isLeftOut);
   if (beyond)
@@ -132,9 +132,9 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
   const resets = rows.flatMap((row) =>
     row.reset && (isWhole || row === own) ? [{ cell: row.reset, span: row === own ? undefined : row.span }] : [],
   );
-  const isSized = !!(statedBits(rows, reader) ?? group.bytes);
+  const isSized = !!(statedBits(rows, tableContext) ?? group.bytes);
   const reset = parts.some(isUsed)
-    ? resolveReset(resets, { bits, rows: parts.length, isSized }, reader.resetRadix, options.resetPer)
+    ? resolveReset(resets, { bits, rows: parts.length, isSized }, tableContext.resetRadix, options.resetPer)
     : undefined;
 
   let access = own && !isBlank(own.access) ? own.access : undefined;
@@ -147,11 +147,11 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
     if (!isNameless(row) && !row.span && table.hasBits) {
       notes.push(`Row ${row.number} gives no bits, so its field is taken as the whole register.`);
     }
-    if (!cell && reader.hasAccess) notes.push(`Row ${row.number} gives no access, so it is taken as R/W.`);
+    if (!cell && tableContext.hasAccess) notes.push(`Row ${row.number} gives no access, so it is taken as R/W.`);
     const fallback = parts.length > 1 ? `${label || `reg ${hex(group.address).slice(2)}`} bit ${span.lsb}` : label;
     // A register's type is also that of a field that fills it.
     const typed = own?.type && !row.type && sizeOf(span) === bits ? { ...row, type: own.type } : row;
-    const context = { notes, usesValues: reader.usesValues, reset };
+    const context = { notes, usesValues: tableContext.usesValues, reset };
     return fieldsOf(typed, span, isNameless(row) ? fallback : row.field!.text, cell ? parseAccess(cell) : [], context);
   });
 
@@ -174,7 +174,7 @@ function readRegister(group: RowGroup, reader: Reader): TableRegister {
 }
 
 /** The unit of bare widths, where only one makes sense of them all. */
-function widthUnitOf(rows: readonly PlacedRow[], hasBits: boolean): Reader['widthUnit'] {
+function widthUnitOf(rows: readonly PlacedRow[], hasBits: boolean): TableContext['widthUnit'] {
   const widths = rows.flatMap(({ width }) =>
     width && /^(\d+|0x[\da-f]+)$/i.test(width.text) ? [Number(width.text)] : [],
   );
@@ -183,11 +183,11 @@ function widthUnitOf(rows: readonly PlacedRow[], hasBits: boolean): Reader['widt
 }
 
 /** Reads each register, and stops as soon as a limit is passed: a row of flags makes up to 512 fields. */
-function readWithinLimits(groups: readonly RowGroup[], reader: Reader): TableRegister[] {
+function readWithinLimits(groups: readonly RowGroup[], tableContext: TableContext): TableRegister[] {
   const registers: TableRegister[] = [];
   let [bits, fields, text] = [0, 0, 0];
   for (const group of groups) {
-    const register = readRegister(group, reader);
+    const register = readRegister(group, tableContext);
     if (register.fields.length > 0) registers.push(register);
     fields += register.fields.length;
     for (const field of register.fields) {

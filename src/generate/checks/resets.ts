@@ -3,7 +3,7 @@ import { isBareHex, parseResets, sizeOf, statedRadix, type BitSpan, type Radix }
 import { cellError, type TableCell, type Table, type TableOptions } from '../table';
 
 /** A reset cell, and the bits of its row; none on a register's own row. */
-export interface ResetEntry {
+interface ResetEntry {
   readonly cell: TableCell;
   readonly span: BitSpan | undefined;
 }

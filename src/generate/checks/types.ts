@@ -2,7 +2,7 @@ import { cellError, type TableCell } from '../table';
 import { isBlank, MAX_BIT, plain } from './cells';
 
 /** What a C type or a format says of a value. */
-export interface ValueType {
+interface ValueType {
   readonly bits: number | undefined;
   readonly isSigned: boolean;
   /** Whether it is known to be a plain integer, with its sign; otherwise the raw bits may need converting. */

@@ -92,13 +92,13 @@ function plainField(rest: readonly BitCell[], columns: number, habits: Habits): 
 }
 
 /** Cuts a row's cells, in the order of their columns, into fields and the gaps between them. */
-export function stretchesOf(cells: readonly BitCell[], habits: Habits): CellGroup[] {
-  const stretches: CellGroup[] = [];
-  for (let rest = cells; rest.length > 0; rest = rest.slice(stretches.at(-1)!.cells.length)) {
+export function cellGroupsOf(cells: readonly BitCell[], habits: Habits): CellGroup[] {
+  const groups: CellGroup[] = [];
+  for (let rest = cells; rest.length > 0; rest = rest.slice(groups.at(-1)!.cells.length)) {
     const { text } = rest[0]!;
-    if (!isName(text)) stretches.push({ name: undefined, cells: leading(rest, (cell) => !isName(cell.text)) });
-    else if (hasRange(text)) stretches.push(rangedField(rest, cells[0]!.bit > cells[1]!.bit));
-    else stretches.push(numberedField(rest, habits) ?? plainField(rest, cells.length, habits));
+    if (!isName(text)) groups.push({ name: undefined, cells: leading(rest, (cell) => !isName(cell.text)) });
+    else if (hasRange(text)) groups.push(rangedField(rest, cells[0]!.bit > cells[1]!.bit));
+    else groups.push(numberedField(rest, habits) ?? plainField(rest, cells.length, habits));
   }
-  return stretches;
+  return groups;
 }

@@ -1,7 +1,7 @@
 /** Turns a table with a column for each bit into one with a row for each field. */
 import { show } from '../../util/format';
 import { cellError, rowError, type Grid, type Notes } from '../table';
-import { hasRange, isFixed, isName, numbered, stretchesOf } from './bit-columns-row';
+import { hasRange, isFixed, isName, numbered, cellGroupsOf } from './bit-columns-row';
 import type { BitCell, Habits, CellGroup } from './bit-columns-row';
 import { kindOf } from './headings';
 
@@ -9,7 +9,7 @@ type GridRow = Grid['rows'][number];
 type BitColumns = ReadonlyMap<number, number>;
 
 /** A row that names bits, and the rows below it that give each bit's access and reset value. */
-interface Line {
+interface BitLine {
   cells: BitCell[];
   access?: BitCell[];
   reset?: BitCell[];
@@ -18,7 +18,7 @@ interface Line {
 /** A register as it is drawn: its first row, and a line of names for each row of bits. */
 interface Drawing {
   readonly row: GridRow;
-  readonly lines: Line[];
+  readonly lines: BitLine[];
 }
 
 const BIT_HEADING = /^(?:[ml]sb )?(?:bit|db?|b)?[ _.#-]?[[<]?(\d{1,2})[\]>]?(?: ?\(?[ml]sb\)?)?$/i;
@@ -117,7 +117,7 @@ function drawingsOf(grid: Grid, bits: BitColumns, address: number | undefined, l
 }
 
 /** A table that writes out each bit of its wide fields means one bit by a name that stands once. */
-export function habitsOf(lines: readonly Line[], notes: Notes): Habits {
+export function habitsOf(lines: readonly BitLine[], notes: Notes): Habits {
   const stems = new Set<string>();
   let [repeats, merges] = [false, false];
   for (const { cells } of lines) {
@@ -148,17 +148,17 @@ export function habitsOf(lines: readonly Line[], notes: Notes): Habits {
 const cellsUnder = ({ cells }: CellGroup, row: readonly BitCell[] = []): BitCell[] =>
   row.filter(({ column, text }) => text && cells.some((cell) => cell.column === column));
 
-function accessOf(stretch: CellGroup, { access }: Line): string {
-  const [first, ...rest] = stretch.name ? cellsUnder(stretch, access) : [];
+function accessOf(group: CellGroup, { access }: BitLine): string {
+  const [first, ...rest] = group.name ? cellsUnder(group, access) : [];
   const other = rest.find(({ text }) => text !== first!.text);
-  if (other) throw cellError(other, `differs from the access of the rest of ${show(stretch.name)}. Check both.`);
+  if (other) throw cellError(other, `differs from the access of the rest of ${show(group.name)}. Check both.`);
   return first?.text ?? '';
 }
 
 /** A digit under each bit, or one value under them all. */
-function resetOf(stretch: CellGroup, { reset }: Line): string {
-  const cells = cellsUnder(stretch, reset).sort((a, b) => b.bit - a.bit);
-  if (cells.length === stretch.cells.length && cells.every(({ text }) => /^[01]$/.test(text)))
+function resetOf(group: CellGroup, { reset }: BitLine): string {
+  const cells = cellsUnder(group, reset).sort((a, b) => b.bit - a.bit);
+  if (cells.length === group.cells.length && cells.every(({ text }) => /^[01]$/.test(text)))
     return `0b${cells.map(({ text }) => text).join('')}`;
   if (cells.length === 1) return cells[0]!.text;
   const odd = cells.find(({ text }) => !/^([01xu?]|\p{Pd}|n\/a)$/iu.test(text));
@@ -222,13 +222,13 @@ export function expandBitColumns(grid: Grid, notes: Notes): Grid {
       );
     }
     const fields = lines.flatMap((line) =>
-      stretchesOf(line.cells, habits).map((stretch) => ({
+      cellGroupsOf(line.cells, habits).map((group) => ({
         number: line.cells[0]!.row,
-        cells: withBits(stretch.name ? proseOf(stretch, drawn) : [], [
-          stretch.name ?? 'Reserved',
-          bitsText(stretch.cells),
-          accessOf(stretch, line),
-          resetOf(stretch, line),
+        cells: withBits(group.name ? proseOf(group, drawn) : [], [
+          group.name ?? 'Reserved',
+          bitsText(group.cells),
+          accessOf(group, line),
+          resetOf(group, line),
         ]),
       })),
     );

@@ -5,7 +5,7 @@ import { columnFlag, flaggedRole, kindOf, type ColumnFlags, type Kind } from './
 import { cellsOf, isAccess, isAddress, isBitRange, isMask, isType, isWidth, mostly } from './looks';
 
 /** The role of each column; `undefined` for those that are not used. */
-export type Roles = readonly (Role | undefined)[];
+type Roles = readonly (Role | undefined)[];
 
 const BIT_ROLES: readonly (Kind | undefined)[] = ['bits', 'lsb', 'mask'];
 

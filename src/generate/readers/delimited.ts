@@ -7,12 +7,11 @@ import { kindsOf } from './columns';
 import { headerScore, isColumnNumber, type ColumnFlags } from './headings';
 import { isAddress, isHex } from './looks';
 import { checkColumnFlags, noHeaderError, pageOf, readGrid } from './rows';
-import { checkCell, MAX_ROW_LENGTH, MAX_ROWS, occurrences, tidy, tooManyRows } from './text';
+import { checkCell, MAX_COLUMNS, MAX_ROW_LENGTH, MAX_ROWS, occurrences, tidy, tooManyRows } from './text';
 
 const DELIMITERS = ['\t', ',', ';', '|'];
 const HEADER_WITHIN = 100;
 const MAX_CELLS = 1_000_000;
-const MAX_COLUMNS = 256;
 
 /** The first rows of a file, as one delimiter cuts them. */
 interface Sample {

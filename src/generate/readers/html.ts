@@ -4,7 +4,7 @@ import { rowError, type Grid } from '../table';
 import { bitColumnsOf } from './bit-columns';
 import { kindOf } from './headings';
 import type { DocumentBlock } from './blocks';
-import { checkCell, tidy } from './text';
+import { checkCell, MAX_COLUMNS, tidy } from './text';
 
 interface HtmlCell {
   text: string;
@@ -27,7 +27,6 @@ interface Slot {
 /** Counts cells towards the document's limit, and throws past it. */
 type Spend = (cells: number) => void;
 
-const MAX_COLUMNS = 256;
 const BREAKS = /^(br|p|div|li|dt|dd|h[1-6]|caption|summary)$/;
 const HIDDEN = /^(script|style|title|pre)$/;
 

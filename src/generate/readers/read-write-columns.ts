@@ -1,7 +1,7 @@
 /** Reads a table with two columns for each bit: what it means when it is read, and when it is written. */
 import type { Grid, Notes } from '../table';
 import { bitColumnsOf, bitsText, habitsOf } from './bit-columns';
-import { stretchesOf, type BitCell, type CellGroup } from './bit-columns-row';
+import { cellGroupsOf, type BitCell, type CellGroup } from './bit-columns-row';
 
 const columnsOf = ({ headings }: Grid, prefix: RegExp): Map<number, number> | undefined =>
   bitColumnsOf(headings.map((heading) => (prefix.test(heading) ? heading.replace(prefix, '') : '')));
@@ -27,17 +27,17 @@ export function expandReadWriteColumns(grid: Grid, notes: Notes): Grid | undefin
 
   const rows = grid.rows.flatMap(({ number, cells }, i) => {
     const own = { number, cells: withBits(cells, []) };
-    const [reads, writes] = halves[i]!.map((half) => stretchesOf(half.cells, habits)) as [CellGroup[], CellGroup[]];
+    const [reads, writes] = halves[i]!.map((half) => cellGroupsOf(half.cells, habits)) as [CellGroup[], CellGroup[]];
     if (![...reads, ...writes].some(({ name }) => name)) return [own];
-    const isIn = (others: CellGroup[], stretch: CellGroup): boolean => others.map(keyOf).includes(keyOf(stretch));
-    const rowOf = (stretch: CellGroup, access: string): typeof own => ({
+    const isIn = (others: CellGroup[], group: CellGroup): boolean => others.map(keyOf).includes(keyOf(group));
+    const rowOf = (group: CellGroup, access: string): typeof own => ({
       number,
-      cells: withBits([], [stretch.name ?? 'Reserved', bitsText(stretch.cells), access]),
+      cells: withBits([], [group.name ?? 'Reserved', bitsText(group.cells), access]),
     });
     return [
       own,
-      ...writes.filter((stretch) => !isIn(reads, stretch)).map((stretch) => rowOf(stretch, 'W')),
-      ...reads.map((stretch) => rowOf(stretch, isIn(writes, stretch) ? 'R/W' : 'R')),
+      ...writes.filter((group) => !isIn(reads, group)).map((group) => rowOf(group, 'W')),
+      ...reads.map((group) => rowOf(group, isIn(writes, group) ? 'R/W' : 'R')),
     ];
   });
   return { ...grid, headings: withBits(grid.headings, ['Field', 'Bits', 'Access']), rows };

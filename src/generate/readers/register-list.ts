@@ -4,7 +4,7 @@ import { rowError, type TableCell, type Row } from '../table';
 import { hasBits } from './rows';
 
 /** The rows of one register: the one with its address first. */
-type Entry = Row[];
+type RegisterRows = Row[];
 
 const nameKey = ({ text }: TableCell): string => text.toLowerCase().replace(/^reg_|\bregister\b|[^\p{L}\d]/gu, '');
 
@@ -39,15 +39,15 @@ const MEANINGS = {
 
 /** A document's registers, as its lists give them and its sections add to them. */
 export class RegisterList {
-  private readonly entries: Entry[] = [];
-  private readonly index = new Map<string, Entry[]>();
+  private readonly entries: RegisterRows[] = [];
+  private readonly index = new Map<string, RegisterRows[]>();
 
   /** The registers that only a section gives. */
-  private readonly unlisted = new Set<Entry>();
+  private readonly unlisted = new Set<RegisterRows>();
 
   /** Adds the rows of a table with addresses. */
   addList(rows: readonly Row[]): void {
-    let entry: Entry | undefined;
+    let entry: RegisterRows | undefined;
     for (const row of rows) {
       if (row.address) entry = this.add(row);
       else if (entry) entry.push(row);
@@ -58,7 +58,7 @@ export class RegisterList {
   }
 
   /** The one register that has a row's name. */
-  named(row: Row): Entry | undefined {
+  named(row: Row): RegisterRows | undefined {
     const entries = row.register ? this.find(`name ${nameKey(row.register)}`, row) : [];
     return entries.length === 1 ? entries[0] : undefined;
   }
@@ -75,7 +75,7 @@ export class RegisterList {
   }
 
   /** Adds what a section says of a register, and the rows of its fields. What the list says too must agree. */
-  describe(row: Row, fields: readonly Row[]): Entry {
+  describe(row: Row, fields: readonly Row[]): RegisterRows {
     const named = this.named(row);
     const placed = row.address ? this.find(`address ${numberKey(row.address)}`, row) : [];
     const listed = named?.[0]!.address;
@@ -134,7 +134,7 @@ export class RegisterList {
     );
   }
 
-  private add(row: Row): Entry {
+  private add(row: Row): RegisterRows {
     const entry = [row];
     this.entries.push(entry);
     for (const key of [`address ${numberKey(row.address!)}`, row.register && `name ${nameKey(row.register)}`]) {
@@ -147,7 +147,7 @@ export class RegisterList {
   }
 
   /** The entries under a key that can be on a row's page. One of several pages is never picked for a row without one. */
-  private find(key: string, { page, number }: Row): Entry[] {
+  private find(key: string, { page, number }: Row): RegisterRows[] {
     const entries = (this.index.get(key) ?? []).filter(
       ([first]) => !page || !first!.page || pageKey(first!.page) === pageKey(page),
     );

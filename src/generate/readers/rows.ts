@@ -109,7 +109,7 @@ function withFieldRows(grid: Grid, flags: ColumnFlags, notes: Notes): [Grid, Col
 const NAMED_BITS = /^((?:bits? ?)?\[?\d{1,3}(?:[:-]\d{1,3})?\]?) ?[=:] ?(?![db]\d+$)([a-z]\w*)$/i;
 
 /** How to read one grid. */
-export interface GridOptions {
+interface GridOptions {
   readonly flags: ColumnFlags;
   /** What separates cells, as a cell would have to write it. */
   readonly separator: string;

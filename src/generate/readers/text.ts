@@ -5,6 +5,8 @@ import { rowError } from '../table';
 
 /** The most rows in a table, empty ones included. */
 export const MAX_ROWS = 50_000;
+/** The most columns in a table. */
+export const MAX_COLUMNS = 256;
 /** The most characters in a row. */
 export const MAX_ROW_LENGTH = 100_000;
 const MAX_CELL_LENGTH = 10_000;
