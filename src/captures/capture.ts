@@ -11,9 +11,9 @@ export interface CapturedFrame {
   readonly seconds?: number;
   /** Where each of its I2C messages starts, if they have lines of their own. */
   readonly places?: readonly Place[];
-  /** The capture began or ended inside it, so it lacks that part. */
+  /** The part that the frame lacks, if the capture began or ended inside it. */
   readonly isCut?: 'start' | 'end';
-  /** Since its last frame, the chip may have been changed by traffic that its frames do not show. */
+  /** Whether traffic was lost since the chip's last frame, so that the chip may have changed unseen. */
   readonly followsGap?: boolean;
 }
 
@@ -24,15 +24,18 @@ export type Place = Pick<CapturedFrame, 'line' | 'seconds'>;
 export interface CaptureOptions {
   /** The chip's 7-bit address. It is evidence of how addresses are written, and filters nothing. */
   readonly address?: number;
-  /** Of the numbers in a CSV that have no prefix. */
+  /** The base of the numbers in a CSV that have no prefix. */
   readonly radix?: 'hex' | 'dec';
   /** 8 if addresses include the direction bit. */
   readonly addressBits?: 7 | 8;
   /** Which of several Linux adapters, sigrok decoders or Saleae analysers to read. */
   readonly bus?: number;
-  /** What sigrok's SPI lines hold: each transfer received and then sent, or one direction. In a Saleae table, the columns that had a channel. */
+  /**
+   * Which directions of SPI the capture has. With `both`, sigrok prints each transfer as received and then as sent. In
+   * a Saleae table, these are the columns that had a channel.
+   */
   readonly spiLines?: 'both' | 'sent' | 'received';
-  /** Is told, once each, what was assumed or left out. */
+  /** Tells the user what was assumed or left out. Each topic is told once. */
   note(message: string): void;
 }
 
@@ -42,7 +45,7 @@ export interface Line {
   readonly number: number;
 }
 
-/** What a reader works with. */
+/** What a format's reader is given: the options, a first look at the file, and where to send frames and notes. */
 export interface CaptureContext {
   readonly options: CaptureOptions;
   /** The first lines, as evidence of how the file is written. They are then read like the rest. */
@@ -65,7 +68,7 @@ export interface Reader<Item> {
 export interface CaptureFormat {
   /** Whether a line shows that the capture starts here, in this format. */
   startsAt(text: string): boolean;
-  /** Whether it needs a `head` of more than one line. The others can follow a live pipe. */
+  /** Whether the reader needs a `head` of more than one line. One that does not can follow a live pipe. */
   readonly looksAhead: boolean;
   open(context: CaptureContext): Reader<Line>;
 }

@@ -5,7 +5,7 @@ export type WireByte = number | null;
 
 /** What follows one start or repeated start. */
 export interface I2cMessage {
-  /** 7 bits. */
+  /** The chip's 7-bit address. */
   readonly address: number;
   readonly op: 'read' | 'write';
   readonly bytes: readonly WireByte[];
@@ -23,7 +23,7 @@ export interface I2cFrame {
 export interface SpiFrame {
   readonly wire: 'spi';
   readonly sent: readonly WireByte[];
-  /** As many bytes as were sent, if they are known. */
+  /** What came back, if that is known: as many bytes as were sent. */
   readonly received?: readonly WireByte[];
 }
 
@@ -71,7 +71,10 @@ function bytesAgree(a: readonly WireByte[], b: readonly WireByte[]): boolean {
   return a.length === b.length && a.every((byte, i) => byte === null || b[i] === null || byte === b[i]);
 }
 
-/** Whether two frames are the same, but for what either leaves open. Only `a`, the expected one, can leave a UART's reply out. */
+/**
+ * Whether two frames are the same, apart from the bytes that either leaves open. Only `a`, the expected frame, may
+ * leave a UART's reply out.
+ */
 export function framesAgree(a: AnyFrame, b: AnyFrame): boolean {
   if (a.wire === 'uart' && b.wire === 'uart')
     return bytesAgree(a.sent, b.sent) && (!a.received || bytesAgree(a.received, b.received ?? []));

@@ -1,3 +1,4 @@
+/** Reads the tables that `i2cdump` prints, for `chipreg dump --from`. */
 import { count, hex } from '../util/format';
 import { UsageError } from '../util/usage-error';
 import type { Line } from './capture';
@@ -78,7 +79,7 @@ function* cellsIn({ rows, mode }: Printout, isSqueezed: boolean): Generator<[num
     const row = start % SHAPES[mode].perRow === 0 ? cellsOf(body, mode) : undefined;
     if (!row)
       throw new UsageError(`Line ${line} is no row of an i2cdump in ${mode} mode. Save the output again, unchanged.`);
-    // Only its spaces say where a partial row starts. In one range, only the last row may end early.
+    // Only the spacing shows at which address a partial row starts. In one range, only the last row may end early.
     if (row.at(-1) === '' && (isSqueezed || rows[i + 1]?.start === start + row.length)) {
       throw new UsageError(
         `Line ${line} is a partial row that has lost its spacing. Save the output again, unchanged.`,

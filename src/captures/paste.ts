@@ -1,7 +1,7 @@
 /** Undoes what a mail or a forum did to pasted terminal output. */
 import type { Line } from './capture';
 
-// Only the escapes that can stand among a table's cells: the rest is text that nobody reads.
+// Only the escapes that can stand among a table's cells are undone, since the rest of a paste is passed over.
 const ESCAPED_SPACE = /=20|=09|(=C2)?=A0|\u00a0/g;
 
 const restore = (line: string): string =>

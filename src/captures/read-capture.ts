@@ -1,4 +1,8 @@
-/** Reads a capture of any known format as a stream of frames. Memory does not grow with the file, unless it has to be sorted. */
+/**
+ * Reads a capture of any known format as a stream of frames. `lines.ts` cuts the file into lines, the first line that a
+ * `CaptureFormat` recognises picks the reader, and that reader emits frames. Memory does not grow with the file, unless
+ * its format has to be sorted.
+ */
 import { hex, show } from '../util/format';
 import { UsageError } from '../util/usage-error';
 import {
@@ -99,7 +103,7 @@ class CapturePass implements CaptureContext {
     this.options.note(message);
   }
 
-  /** Two chips at one address would be decoded as one. */
+  /** Refuses an address that is used on two buses, since two chips would be decoded as one. */
   private checkOneBus({ frame, line }: CapturedFrame, bus: number): void {
     const chips =
       frame.wire === 'spi'

@@ -31,7 +31,10 @@ function* filesIn(start: Buffer): Generator<{ name: string; isDeflated: boolean;
   }
 }
 
-/** The commands for the decoders whose pins the channels are named after, or else one for each, with channels in order. */
+/**
+ * The sigrok-cli commands that would decode a session. Channels with names such as SCL and SDA show which decoder it
+ * needs. Without such names, each decoder is offered, with the channels in order.
+ */
 function commandsFor(path: string, channels: readonly string[]): { commands: string[]; isGuess: boolean } {
   const named = DECODERS.filter(({ pins }) =>
     Object.values(pins).every((pin) => channels.some((one) => pin.test(one))),

@@ -1,4 +1,7 @@
-/** Follows one chip through accesses whose bytes are already told apart, whichever wire carried them. */
+/**
+ * The part of decoding that I2C and SPI share. It takes accesses whose header and data are already told apart, and
+ * remembers what they show of the chip: its bits, its page and its pointer.
+ */
 import { decodeReply, decodeWrite, type WireKind } from '../bus/protocol/frames';
 import type { WireByte } from '../captures/frame';
 import { resetsWithAny } from '../map/effects';
@@ -43,7 +46,9 @@ export class ChipFollower {
     this.reader = new FieldReader(layout, this.knowledge);
   }
 
-  /** The start of some bytes that were sent to the bus address `at`. A header with an open byte has none. */
+  /**
+   * Where the access starts that sent these bytes to the bus address `at`. A header with an unknown byte fits nothing.
+   */
   find(sent: readonly WireByte[], fits: (wireForm: WireForm) => boolean, at = this.address): AccessStart | undefined {
     const known = sent.includes(null) ? sent.indexOf(null) : sent.length;
     return this.wireForms.find(
@@ -63,7 +68,11 @@ export class ChipFollower {
    * The entry of a command, if these bytes are one, with the commands whose reply may follow. `fault` is why the chip may not
    * have taken it.
    */
-  command(sent: readonly WireByte[], at = this.address, fault?: Mark): { entry: Entry; asked: CommandForm[] } | undefined {
+  command(
+    sent: readonly WireByte[],
+    at = this.address,
+    fault?: Mark,
+  ): { entry: Entry; asked: CommandForm[] } | undefined {
     const all = at === this.address || at === 0 ? this.commands.find(sent, at !== this.address) : [];
     const { page } = this.knowledge;
     const here = all.filter(
@@ -89,7 +98,7 @@ export class ChipFollower {
     return { entry: this.commands.request(form, sent, fault), asked };
   }
 
-  /** Follows something that may have changed any of the chip's bits. */
+  /** Forgets all of the chip's bits, after an event that may have changed any of them. */
   forget(): void {
     this.reader.interrupt();
     this.knowledge.forget();
@@ -104,13 +113,11 @@ export class ChipFollower {
   /** The entry of a header without data. */
   point(start: AccessStart): Entry {
     const marks =
-      start.registers.length > 0 || start.wireForm.memory
-        ? []
-        : this.space.marksOfMissing([start.address], start.page);
+      start.registers.length > 0 || start.wireForm.memory ? [] : this.space.marksOfMissing([start.address], start.page);
     return { ...this.entryAt(start, []), op: 'point', marks };
   }
 
-  /** `out` is what the same transaction sent first. */
+  /** The entry of a read. `out` is what the same transaction sent first, which a checksum may cover. */
   read(start: AccessStart, out: readonly WireByte[], received: readonly WireByte[], address = this.address): Entry {
     const { wire } = this;
     const checked = payloadOf(shapeOf(start), received, (framing, bytes) =>
@@ -119,14 +126,15 @@ export class ChipFollower {
     return this.access(start, checked);
   }
 
-  /** `sent` starts with the header. `fault` is why the chip may not have taken it. */
+  /** The entry of a write. `sent` starts with the header, and `fault` is why the chip may not have taken it. */
   write(start: AccessStart, sent: readonly WireByte[], fault?: Mark, at = this.address): Entry {
     const checked = payloadOf(shapeOf(start), sent, (framing, bytes) => decodeWrite(this.wire, framing, at, bytes));
     return this.access(start, fault ? { ...checked, mark: fault } : checked);
   }
 
   private entryAt({ wireForm, address, page, registers }: AccessStart, data: readonly WireByte[]): Entry {
-    if (wireForm.memory) return { op: wireForm.op, offset: address, data, names: [wireForm.memory.name], fields: [], marks: [] };
+    if (wireForm.memory)
+      return { op: wireForm.op, offset: address, data, names: [wireForm.memory.name], fields: [], marks: [] };
     const [first] = registers;
     return {
       op: wireForm.op,

@@ -14,14 +14,14 @@ import { MISMATCH, payloadOf, toBytes } from './payload';
 /** A command as it goes on one kind of wire. */
 export interface CommandForm {
   readonly command: Command;
-  /** With room for its arguments. */
+  /** The command's framing, with zeros in place of the arguments that go before a reply. */
   readonly framing: Framing;
   readonly header: Header;
-  /** What it sends if its arguments are zeros; on SPI, through to the end of its reply. */
+  /** The bytes that the command sends if its arguments are zeros. On SPI they go on to the end of its reply. */
   readonly sample: Uint8Array;
-  /** How many of those bytes never differ. */
+  /** How many bytes at the start of `sample` are the same whatever the arguments. */
   readonly fixed: number;
-  /** The byte after its arguments and their checksums. */
+  /** The index of the first byte after the arguments and their checksums. */
   readonly argsEnd: number;
 }
 
@@ -31,11 +31,16 @@ const startOfData = ({ length, sharedBits }: Header): number => (sharedBits ? le
 const checksumOfArgs = ({ reply, protocol: { framing } }: Command): Framing['checksum'] =>
   reply && framing.checksum?.kind === 'smbusPec' ? undefined : framing.checksum;
 
-function decodePayload(name: string, codec: Payload, { byteOrder }: Command, data: readonly WireByte[]): DecodedField[] {
+function decodePayload(
+  name: string,
+  codec: Payload,
+  { byteOrder }: Command,
+  data: readonly WireByte[],
+): DecodedField[] {
   const seen = data.filter((byte) => byte !== null).length;
   if (seen < codec.length) return [{ name, gap: 'partial', note: `${seen} of ${count(codec.length, 'byte')}` }];
   try {
-    // The codec of arguments need only encode.
+    // A codec for arguments may lack `decode`, since a driver only encodes them. They are then shown as bytes.
     const value = codec.decode ? codec.decode(toBytes(data), byteOrder) : toBytes(data);
     if (!value || Object.getPrototypeOf(value) !== Object.prototype) return [{ name, value }];
     return Object.entries(value).map(([key, member]: [string, unknown]) => ({ name: `${name}.${key}`, value: member }));
@@ -46,7 +51,7 @@ function decodePayload(name: string, codec: Payload, { byteOrder }: Command, dat
 
 /** The commands of one chip on one kind of wire. */
 export class Commands {
-  /** Those with more fixed bytes come first. */
+  /** Every command. Those with more fixed bytes come first, since they are the less likely to fit by chance. */
   readonly forms: readonly CommandForm[];
 
   constructor(
@@ -65,7 +70,7 @@ export class Commands {
       const argsEnd = args ? fixed + lengthWithChecksums(checksumOfArgs(command), args.length) : header.length;
       return { command, framing, header, sample, fixed, argsEnd };
     })
-      // A framing for the other kind of wire sends nothing.
+      // A command that is declared only for the other kind of wire has no bytes on this one.
       .filter(({ sample }) => sample.length > 0)
       .sort((a, b) => b.fixed - a.fixed);
   }

@@ -16,7 +16,7 @@ interface Tracked {
   readonly order: number;
   readonly bits: ReadonlyMap<number, number>;
   readonly guards: readonly Condition[];
-  /** Accesses in a row that have each brought other bytes of it. */
+  /** The accesses in a row that have each brought other bytes of the field, while it is still incomplete. */
   parts?: { op: Op; first: number; last: number; line: number; cells: number };
 }
 
@@ -46,7 +46,7 @@ export class FieldReader {
     }
   }
 
-  /** Keeps the parts of a value on either side of some other event from being joined. */
+  /** Notes an event between two accesses, so that the parts of a value on either side of it are not joined. */
   interrupt(): void {
     this.serial++;
   }
@@ -87,7 +87,7 @@ export class FieldReader {
     const locked = op === 'write' ? this.lockedAmong(all) : [];
     const marks = op === 'write' ? [...this.marksOfReadOnly(all, bytes), ...locked.map(({ mark }) => mark)] : [];
     for (const [cell, byte] of bytes) this.knowledge.learn(op, cell, byte);
-    // The chip may have ignored these.
+    // The chip may have ignored a write that a guard forbids, so those fields are now unknown.
     for (const { field } of locked) this.knowledge.forgetField(field);
 
     const names = new Set<string>();
@@ -140,7 +140,10 @@ export class FieldReader {
     }
   }
 
-  /** Beside writable bits, a host has to send something in read-only ones: 0, or what it read, is no mistake. */
+  /**
+   * The mark for a write to read-only bits. A host that writes their neighbours has to send something in them, so there
+   * a 0, or the value that it last read, is not marked.
+   */
   private marksOfReadOnly(all: readonly Tracked[], bytes: ReadonlyMap<Cell, WireByte>): Mark[] {
     const { knowledge } = this;
     const readOnly = all.filter(({ field }) => field.traits.access === 'read-only');

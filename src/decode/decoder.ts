@@ -1,4 +1,16 @@
-/** Frames and a layout in, entries out. It is pure, and keeps nothing that grows with the capture. */
+/**
+ * Turns the frames of a capture into entries: accesses with their register and field names.
+ *
+ * A frame passes through these steps:
+ * - `i2c.ts` or `spi.ts` cuts it into accesses, and tells each header from its data.
+ * - `wire-forms.ts` finds the register or memory that the header names, and `commands.ts` the command.
+ * - `payload.ts` checks the checksums and takes them out.
+ * - `landing.ts` works out which of the chip's bytes the data reaches.
+ * - `decoded-fields.ts` turns those bytes into the values of fields.
+ *
+ * `chip-follower.ts` drives the last four, and remembers what the capture has shown of the chip. Nothing here does I/O,
+ * or keeps anything that grows with the capture.
+ */
 import { decodeHeader, headerOf } from '../bus/protocol/frames';
 import type { Frame, SpiFrame } from '../captures/frame';
 import type { CapturedFrame } from '../captures/read-capture';
@@ -11,11 +23,11 @@ import { checkNoPacket, checkSelections } from './refusals';
 import { SpiDecoder } from './spi';
 import { checkThreeWire, onFourWires } from './three-wire';
 
-/** What the user knows of the chip at the start of the capture. */
+/** What the user knows of the chip: its pointer and page when the capture starts, and how it is wired. */
 export interface DecoderOptions {
   readonly pointer?: number;
   readonly page?: number;
-  /** Its SPI has one data line for both directions. */
+  /** Whether the chip's SPI has one data line for both directions. */
   readonly threeWire?: boolean;
 }
 
@@ -41,7 +53,12 @@ export class Decoder {
   private readonly spi: SpiDecoder;
   private readonly isThreeWire: boolean;
 
-  constructor(layout: Layout, wire: Frame['wire'], address: number, { pointer, page, threeWire = false }: DecoderOptions = {}) {
+  constructor(
+    layout: Layout,
+    wire: Frame['wire'],
+    address: number,
+    { pointer, page, threeWire = false }: DecoderOptions = {},
+  ) {
     checkNoPacket(layout);
     if (wire === 'spi') checkSelections(layout);
     this.chip = new ChipFollower(layout, wire, address);
@@ -82,7 +99,9 @@ export class Decoder {
     return entries;
   }
 
-  /** A frame as the frames that the chip's driver would make of it. */
+  /**
+   * Cuts a frame into those that the chip's driver would send for the same accesses, so that a test can replay them.
+   */
   split(frame: Frame): Frame[] {
     return frame.wire === 'i2c' ? this.i2c.split(frame) : [this.separate(frame)];
   }

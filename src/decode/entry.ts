@@ -1,4 +1,7 @@
-/** What the decoder makes of a capture. A `value` is only ever what the capture proves. */
+/**
+ * What the decoder makes of a capture. A field gets a `value` only if the capture shows all that the value depends on.
+ * `cli/help/decode.ts` explains each op, mark and gap to users.
+ */
 import type { WireByte } from '../captures/frame';
 
 /** Something about an access that deserves a look. */
@@ -34,23 +37,26 @@ export interface DecodedField {
 
 /** What some bytes mean. */
 export interface Meaning {
-  /** Those of the registers reached that have one. */
+  /** The names of the registers that the bytes reach. A register without a name is left out. */
   readonly names: string[];
   readonly fields: DecodedField[];
   readonly marks: Mark[];
 }
 
-/** One access to the chip. `point` asks for a register whose data comes later, `probe` is an address alone, and `poll` is a run of refused ones. */
+/**
+ * One access to the chip. Among the ops, `point` is a register's address whose data comes later, `probe` is the chip's
+ * address alone, and `poll` is that address refused several times in a row.
+ */
 export interface Entry extends Meaning {
   readonly op: 'read' | 'write' | 'command' | 'reply' | 'point' | 'probe' | 'poll' | 'unknown';
-  /** Where it starts, if that is later than its frame. */
+  /** The line on which the access starts, if that is later than the first line of its frame. */
   readonly line?: number;
   readonly seconds?: number;
   readonly register?: number;
   readonly page?: number;
-  /** In a memory, whose name is in `names`. It includes the bits in the chip's address. */
+  /** The offset in the memory that `names` gives. It includes any bits that the bus address carries. */
   readonly offset?: number;
-  /** Without header and checksums, where those are known. */
+  /** The bytes moved, without header and checksums where those can be told apart. */
   readonly data: readonly WireByte[];
 }
 

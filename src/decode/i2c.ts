@@ -15,7 +15,9 @@ const REFUSED: Mark = { kind: 'no-ack', message: 'the chip refused the last byte
 const NO_SUCH_CALL: Mark = { kind: 'undeclared', message: 'the driver declares no such general call' };
 const NO_POINTER: Mark = { kind: 'unknown-pointer', message: 'the capture has not shown where the pointer is' };
 
-/** A read's header comes alone, and a write's with data. */
+/**
+ * Whether a write message of this length can be of a wire form: a read's header comes alone, and a write's with data.
+ */
 const fitsLength =
   (length: number) =>
   ({ op, header }: WireForm): boolean =>
@@ -28,14 +30,17 @@ export function isGeneralReset({ address, op, bytes: [code] }: I2cMessage): bool
 
 /** Decodes the messages to one chip. */
 export class I2cDecoder {
-  /** `start` is there if a header has just named it. The page is that of a header, and not the selected one. */
+  /**
+   * The chip's register pointer, if it is known. `start` is set while the last header sent still names the register.
+   * `page` is set only if a header carried one; otherwise the selected page applies.
+   */
   private pointer: { address: number; page?: number; isSteady?: boolean; start?: AccessStart } | undefined;
   /** The memory that was reached last, and the offset of its next byte. It takes the place of `pointer`. */
   private inMemory: { start: AccessStart; offset: number } | undefined;
   /** The commands, alike in what they send, whose reply the next read gets. */
   private asked: readonly CommandForm[] = [];
   private isUntouched = true;
-  /** For what a read would mean at address 0, so that the real one learns nothing from it. */
+  /** A second follower for {@link readAtZero}, so that the real one learns nothing from a guess. */
   private standIn: ChipFollower | undefined;
 
   constructor(
@@ -48,7 +53,7 @@ export class I2cDecoder {
     else this.pointer = { address: pointer };
   }
 
-  /** Follows a gap in the capture. */
+  /** Forgets the pointer and any awaited reply, as is needed after a gap in the capture. */
   forget(): void {
     this.pointer = undefined;
     this.inMemory = undefined;
@@ -124,7 +129,7 @@ export class I2cDecoder {
       else this.pointer = { address: start.address, start };
     }
     if (command && !isRefused) this.asked = command.asked;
-    // Refused arguments are no register's data.
+    // A refused command that has arguments or a reply still shows as that command, and not as a register's write.
     if (command && (!isRefused || chip.layout.commands.get(command.entry.names[0]!)?.args || command.asked.length > 0))
       return command.entry;
     if (!start) return chip.unknown(bytes, fault);
@@ -185,7 +190,10 @@ export class I2cDecoder {
     this.pointer = isKnown ? { address, isSteady, page: header.widths.p > 0 ? page : undefined } : undefined;
   }
 
-  /** Some hosts never send a pointer, and rely on its being 0 from power-up. That is offered, and not asserted. */
+  /**
+   * The fields that a read would carry if the pointer were at 0. Some hosts never send a pointer, and rely on its being
+   * 0 from power-up. The capture cannot prove that, so the values are only provisional.
+   */
   private readAtZero(bytes: readonly WireByte[]): DecodedField[] {
     const { layout, address, wireForms } = this.chip;
     if (!this.isUntouched || layout.chip.addressing !== 'register') return [];

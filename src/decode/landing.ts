@@ -13,32 +13,32 @@ import type { AccessStart } from './wire-forms';
 interface Landing {
   readonly bytes: ReadonlyMap<Cell, WireByte>;
   readonly marks: Mark[];
-  /** The pointer afterwards, if the declaration tells. */
+  /** Where the pointer is afterwards, if the driver's declarations tell. */
   readonly next: number | undefined;
-  /** The access stops inside the bytes that one address names. */
+  /** Whether the access stops inside the bytes that one address names, such as after half a word. */
   readonly isShort?: boolean;
 }
 
-// Some chips, the BME280 among them, take such a write as pairs of address and data.
+// A burst write is marked because some chips, the BME280 among them, take it as pairs of address and data.
 const BURST: Mark = {
   kind: 'burst',
   message:
     'what follows the first register is decoded as if the pointer advances on writes; the driver has no burstWrites',
 };
 
-/** `0x03 to 0x05, 0x09`. */
+/** Formats ascending addresses as `0x03 to 0x05, 0x09`. */
 function rangesOf(addresses: Iterable<number>): string {
   const runs = runsOf(addresses, (address, last) => address === last + 1);
   return list(runs.map((run) => (run.length === 1 ? hex(run[0]!) : `${hex(run[0]!)} to ${hex(run.at(-1)!)}`)));
 }
 
-/** The addresses of one class. */
+/** Lays the data of an access over the addresses that a driver class declares. */
 export class AddressSpace {
   private readonly paged = new Set<number>();
   /** Cells that are a FIFO and nothing else. */
   private readonly ports = new Set<Cell>();
   private readonly last: number = -1;
-  /** An image in which to spell a page's number. */
+  /** Scratch bytes, in which {@link mayLeave} encodes a page's number to compare it with a written byte. */
   private readonly selection: Uint8Array;
 
   constructor(private readonly layout: Layout) {
@@ -120,7 +120,7 @@ export class AddressSpace {
       const isShifted = wireForm.op === 'write' && writeShift !== (registers[0]?.writeShift ?? 0);
       if (cell && !isShifted && (!protocol || wireForm.kin.has(protocol))) bytes.set(cell, data[i] as WireByte);
       else missing.add(address);
-      // Chips differ in when a page that is selected inside a burst takes effect.
+      // Chips differ in when a page that is selected inside a burst takes effect, so the page is unknown from here.
       if (wireForm.op === 'write' && cell && this.mayLeave(page, cell, data[i] as WireByte)) page = undefined;
     }
     const room = (base + size - first) * unit;
@@ -140,7 +140,7 @@ export class AddressSpace {
       marks.push(BURST);
     }
     if (missing.size > 0) marks.push(...this.marksOfMissing(missing, page));
-    // Chips differ in what follows their last register, and in what half a word does.
+    // Chips differ in where the pointer goes after their last register or after half a word, so there it is unknown.
     const isShort = data.length % unit !== 0;
     return { bytes, marks, next: next! > this.last || isShort ? undefined : next, isShort };
   }

@@ -5,7 +5,10 @@ import { count, hex } from '../util/format';
 import type { Mark } from './entry';
 import type { AccessStart } from './wire-forms';
 
-/** Places `length` bytes from a start's offset. Chips differ in what follows the end of a block, or of the memory. */
+/**
+ * Places `length` bytes from the offset at which an access starts. Chips differ in what follows the end of a block or
+ * of the memory, so the pointer is unknown past either.
+ */
 export function landInMemory(
   memory: Memory,
   { address: offset, wireForm: { op, mask } }: AccessStart,

@@ -14,9 +14,9 @@ export interface Checked {
 /** How some data is framed. */
 export interface DataFraming {
   readonly framing: Framing;
-  /** The same without its checksum. */
+  /** `framing` without its checksum. */
   readonly bare: Framing;
-  /** The bytes that a single checksum follows at the least. */
+  /** The fewest data bytes that come before a checksum, where one checksum covers them all. */
   readonly width?: number;
   readonly isCounted?: boolean;
 }
@@ -25,12 +25,15 @@ export interface DataFraming {
 export const MISMATCH: Mark = { kind: 'checksum', message: 'the checksum is wrong, so no field is decoded' };
 const UNCHECKED: Mark = { kind: 'unchecked', message: 'the capture lacks a checksum for some of these bytes' };
 
-/** Open bytes become 0. */
+/** Plain bytes, with 0 for each that the capture leaves open. */
 export function toBytes(bytes: readonly WireByte[]): Uint8Array {
   return new Uint8Array(bytes as readonly number[]);
 }
 
-/** Takes the data from the bytes of one direction. `unpack` is the protocol layer's, for that direction. */
+/**
+ * Takes the data out of the bytes of one direction, and checks it. `unpack` is the protocol layer's decoder for that
+ * direction.
+ */
 export function payloadOf(
   { framing, bare, width: declared = 1, isCounted }: DataFraming,
   bytes: readonly WireByte[],

@@ -8,14 +8,14 @@ import { addressBitsOf, addressesIn } from './decoder';
 /** The most frames, and bytes in them, that are held back while the driver's own address is awaited. */
 const LOOKAHEAD = { frames: 10_000, bytes: 1_000_000 };
 
-/** Watches the start of a capture. */
+/** Watches the first frames of a capture, until it can say which address to decode. */
 export class AddressPicker {
   private readonly seen = new Set<number>();
   private readonly answered = new Set<number>();
   private frames = 0;
   private bytes = 0;
   private isAddressless = false;
-  /** The driver's default, as far as the wire carries it. */
+  /** The driver's default address, cut to the bits that the wire carries. */
   usual: number | undefined;
 
   constructor(private readonly layout: Layout) {}
@@ -35,12 +35,15 @@ export class AddressPicker {
     }
   }
 
-  /** Whether to wait no longer. */
+  /** Whether {@link address} is final: the default has been seen, or enough frames have been held back. */
   get isDone(): boolean {
     return this.hasUsual || this.frames >= LOOKAHEAD.frames || this.bytes >= LOOKAHEAD.bytes;
   }
 
-  /** The default if it is there, else the only other address, else the default still. A scan's silent ones do not count, nor do 10-bit ones. */
+  /**
+   * The address to decode. It is the driver's default, unless that is absent and exactly one other address is in use.
+   * Addresses that a scan tried in vain do not count, nor do 10-bit ones.
+   */
   get address(): number | undefined {
     const hasGeneralCall = this.layout.protocols.some(({ framing }) => framing.generalCall);
     const others = [...(this.answered.size > 0 ? this.answered : this.seen)].filter(

@@ -8,7 +8,10 @@ export type PlacedEntry = Entry & Place;
 
 const isRefusal = ({ marks }: Entry): boolean => marks.length === 1 && marks[0] === NO_ANSWER;
 
-/** Makes one entry of each refusals of refused addresses. Only after a write or command does a refusals go on into the next transaction. */
+/**
+ * Makes one entry of several refusals in a row. They are joined across transactions only after a write or a command,
+ * which may have made the chip busy.
+ */
 export class PollFolder {
   private refusals: { first: PlacedEntry; lastLine: number; length: number } | undefined;
   private mayBeBusy = false;
@@ -19,7 +22,11 @@ export class PollFolder {
     for (const entry of entries) {
       const { op, line, marks } = entry;
       if (isRefusal(entry)) {
-        this.refusals = { first: this.refusals?.first ?? entry, lastLine: line, length: (this.refusals?.length ?? 0) + 1 };
+        this.refusals = {
+          first: this.refusals?.first ?? entry,
+          lastLine: line,
+          length: (this.refusals?.length ?? 0) + 1,
+        };
         continue;
       }
       const isAnswer = op === 'probe' && marks.length === 0 && (this.refusals?.length ?? 0) > 1;
@@ -29,7 +36,7 @@ export class PollFolder {
     return this.mayBeBusy ? complete : [...complete, ...this.flush()];
   }
 
-  /** Ends the refusals. `answerLine` has the address alone that the chip then acknowledged. */
+  /** The entry for the refusals so far, if any. `answerLine` is where the chip then acknowledged its address alone. */
   flush(answerLine?: number): PlacedEntry[] {
     const { refusals } = this;
     this.refusals = undefined;

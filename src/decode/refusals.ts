@@ -1,10 +1,12 @@
-/** What the decoder would get wrong, and so refuses. */
+/** Refuses the classes whose traffic the decoder would get wrong. */
 import { headerOf } from '../bus/protocol/frames';
 import type { Layout } from '../map/layout';
 import type { Protocol } from '../map/protocols';
 import { UsageError } from '../util/usage-error';
 
-/** Rule: nothing of the class has a packet, whose frames could pass for any register's. */
+/**
+ * Refuses a class that uses a packet anywhere. A packet's frames cannot be parsed, and could pass for any register's.
+ */
 export function checkNoPacket({ name, protocols }: Layout): void {
   if (!protocols.some(({ framing }) => framing.packet)) return;
   throw new UsageError(
@@ -12,7 +14,9 @@ export function checkNoPacket({ name, protocols }: Layout): void {
   );
 }
 
-/** Rule: with `selectEach`, the first bytes of each access tell how many follow, and whose they are. */
+/**
+ * Refuses a class with `selectEach`, unless the first bytes of each access tell how many follow, and for which chip.
+ */
 export function checkSelections({ name, chip, registers, commands, memories }: Layout): void {
   const check = (what: string, { framing }: Protocol, mayBurst: (hasAddress: boolean) => boolean): void => {
     const { selectEach, pipelined, separateData } = framing.spi;

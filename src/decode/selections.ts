@@ -1,4 +1,7 @@
-/** Joins the selections of a chip with `selectEach`. No edge ends an access there, so only its header tells its length. */
+/**
+ * Joins the selections of a chip with `selectEach`. A selection is the time for which the chip select is active. Such a
+ * chip releases it inside an access, so only the header tells where the access ends.
+ */
 import { decodeHeader, operationsOf } from '../bus/protocol/frames';
 import type { SpiFrame, WireByte } from '../captures/frame';
 import type { Layout } from '../map/layout';

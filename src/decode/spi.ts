@@ -7,7 +7,7 @@ import { bareEntry, type Entry, type Mark } from './entry';
 import type { AccessStart } from './wire-forms';
 import { SelectionJoiner, selectsInParts } from './selections';
 
-/** What hosts send while they only listen. */
+/** Whether a byte is one that hosts send while they only listen. */
 const isFiller = (byte: WireByte): boolean => byte === 0 || byte === 0xff || byte === null;
 
 const OUT_OF_STEP: Mark = {
@@ -33,7 +33,7 @@ export class SpiDecoder {
     return !!this.opened || !!this.joiner?.isInside;
   }
 
-  /** Follows a gap in the capture. */
+  /** Drops any access that has begun, as is needed after a gap in the capture. */
   forget(): void {
     this.waiting = undefined;
     this.opened = undefined;
@@ -108,7 +108,10 @@ export class SpiDecoder {
     return op === 'read' ? this.read(start, reply) : chip.write(start, sent);
   }
 
-  /** Where both directions have one header, bytes other than filler after it make a write. */
+  /**
+   * Where a selection's access starts. If reads and writes have the same header, it is taken for a write when more than
+   * filler follows the header.
+   */
   private startOf(sent: readonly WireByte[]): AccessStart | undefined {
     const start = this.chip.find(sent, () => true);
     if (start?.wireForm.op !== 'read' || sent.slice(start.wireForm.header.length).every(isFiller)) return start;

@@ -1,4 +1,4 @@
-/** Three-wire SPI, where the chip replies on the line that the host sends on. Only the header tells whose a byte is. */
+/** Three-wire SPI, where the chip replies on the line that the host sends on. Only the header tells who sent a byte. */
 import { replyStartOf } from '../bus/protocol/frames';
 import type { SpiFrame } from '../captures/frame';
 import { UsageError } from '../util/usage-error';
@@ -38,7 +38,7 @@ export function onFourWires(chip: ChipFollower, frame: SpiFrame): SpiFrame {
   return {
     wire: 'spi',
     sent: bytes.map((byte, i) => (i < requestEnd ? byte : null)),
-    // A reply that starts under a whole byte of the request has no line of its own.
+    // One line cannot carry both directions at once, so reply bytes that would overlap the request are unknown.
     received: bytes.map((byte, i) =>
       i < Math.max(replyStart, requestEnd - Number(asking.header.sharedBits !== 0)) ? null : byte,
     ),

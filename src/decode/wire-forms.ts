@@ -10,34 +10,34 @@ import { groupBy } from '../util/group-by';
 /** The direction of an access. */
 export type Op = 'read' | 'write';
 
-/** One protocol in one direction. */
+/** How one protocol's reads, or its writes, look on one kind of wire. */
 export interface WireForm {
   readonly op: Op;
   readonly framing: Framing;
-  /** The same without its checksum. */
+  /** `framing` without its checksum. */
   readonly bare: Framing;
   readonly header: Header;
-  /** The protocols whose registers a burst on this wireForm may run into. */
+  /** The protocols with the same header and checksum as this one. A burst may run on into their registers. */
   readonly kin: ReadonlySet<Protocol>;
   readonly isUsual: boolean;
-  /** The memory that it leads to, in place of registers. */
+  /** The memory that the header addresses, if it addresses no registers. */
   readonly memory?: Memory;
   readonly fixedBits: number;
   /** The bits of an address that reach the wire. */
   readonly mask: number;
-  /** By the address as the header carries it. */
+  /** The registers at which an access can start, by their address as the header carries it. */
   readonly starts: ReadonlyMap<number, readonly { register: Register; address: number }[]>;
 }
 
-/** Where an access starts. */
+/** Where an access starts, as its header or the chip's pointer says. */
 export interface AccessStart {
   readonly wireForm: WireForm;
-  /** The address at which it is read; in a memory, the whole offset. */
+  /** The register's read address, even in a write to its write address. In a memory, the whole offset. */
   readonly address: number;
   readonly page: number | undefined;
-  /** Those declared there for this wireForm. */
+  /** The registers that are declared at that address and use this wire form. */
   readonly registers: readonly Register[];
-  /** The chip has a burst flag, and the header lacks it. */
+  /** Whether the pointer stays where it is, because the chip has a burst flag and the header lacks it. */
   readonly isSteady: boolean;
 }
 
@@ -78,7 +78,10 @@ function inMemory(wireForm: WireForm, offset: number): AccessStart {
   return { wireForm, address: offset, page: undefined, registers: [], isSteady: false };
 }
 
-/** Headers overlap, as a pointer fits any byte. One that leads to a register used in that direction is the best. */
+/**
+ * Scores one way to read some bytes, since several headers may fit them: a plain pointer fits any byte. The best leads
+ * to a register that is used in that direction. A score of 0 is never chosen.
+ */
 function rankOf({ wireForm, registers }: AccessStart): number {
   if (registers.some(({ directions }) => directions.includes(wireForm.op))) return 4;
   if (registers.length > 0) return wireForm.header.length > 0 ? 3 : 1;
@@ -87,14 +90,16 @@ function rankOf({ wireForm, registers }: AccessStart): number {
   return wireForm.mask !== 0 && wireForm.fixedBits > 0 ? 0.5 : 0;
 }
 
-/** Whether a register's header says more than a memory's that fits too, or as much. */
+/**
+ * Where both fit the bytes, whether a register's header wins over a memory's: by its fixed bits, then by its length.
+ */
 function outweighs(register: WireForm, memory: WireForm): boolean {
   return (register.fixedBits - memory.fixedBits || register.header.length - memory.header.length) >= 0;
 }
 
 /** The headers of one chip's registers and memories on one kind of wire. */
 export class WireForms {
-  /** Those with more fixed bits come first. */
+  /** Every wire form. Those with more fixed bits come first, since they are the less likely to fit by chance. */
   readonly all: readonly WireForm[];
   private readonly ofRegisters: readonly WireForm[];
   private readonly ofMemories: readonly WireForm[];
@@ -123,7 +128,7 @@ export class WireForms {
     return this.ofMemories.some(({ memory }) => blockAt(memory!, this.address, at) !== undefined);
   }
 
-  /** What a read gets from the only memory of a chip without registers, while its pointer is at an offset. */
+  /** Where a read starts while the pointer is at `offset`, if the chip has one memory and no registers. */
   onlyMemoryAt(offset: number): AccessStart | undefined {
     const [wireForm, other] = this.ofMemories.filter(({ op }) => op === 'read');
     return wireForm && !other && this.ofRegisters.every(({ starts }) => starts.size === 0)
@@ -131,14 +136,20 @@ export class WireForms {
       : undefined;
   }
 
-  /** What a read at a bus address gets from the memory of a start, while its pointer is at an offset. */
+  /**
+   * Where a read without a header starts, after an access that left a memory's pointer at `offset`. There is no answer
+   * if the bus address `at` is that of another block.
+   */
   resume({ wireForm: { memory } }: AccessStart, offset: number, at: number): AccessStart | undefined {
     const wireForm = this.ofMemories.find((other) => other.memory === memory && other.op === 'read')!;
     const isInBlock = blockAt(memory!, this.address, at) === Math.floor(offset / (wireForm.mask + 1));
     return isInBlock ? inMemory(wireForm, offset) : undefined;
   }
 
-  /** The best start of some sent bytes, among the wireForms that `fits` allows. `page` is the one selected, and `at` the bus address. */
+  /**
+   * Where the access that begins with the bytes `out` most likely starts, among the wire forms that `fits` allows.
+   * `page` is the selected page, and `at` the bus address that the bytes went to.
+   */
   find(
     out: Uint8Array,
     page: number | undefined,
@@ -167,16 +178,18 @@ export class WireForms {
     return best;
   }
 
-  /** What a read gets from a register that needs no header. */
+  /** Where a read starts if it has no header, as on a chip whose status can be read at any time. */
   headerless(page: number | undefined): AccessStart | undefined {
     return this.find(NOTHING, page, ({ op }) => op === 'read');
   }
 
-  /** What a read gets while the chip's pointer is at an address. */
+  /** Where a read starts while the chip's pointer is at an address. */
   pointedAt(address: number, page: number | undefined, isSteady = false): AccessStart | undefined {
     const candidates = this.ofRegisters
       .filter(({ op, mask, header }) => op === 'read' && mask !== 0 && !header.sharedBits)
       .map((wireForm) => startOn(wireForm, address, page, isSteady));
-    return candidates.find(({ registers }) => registers.length > 0) ?? candidates.find(({ wireForm }) => wireForm.isUsual);
+    return (
+      candidates.find(({ registers }) => registers.length > 0) ?? candidates.find(({ wireForm }) => wireForm.isUsual)
+    );
   }
 }

@@ -1,3 +1,11 @@
+/**
+ * `chipreg generate` without the command line. A file becomes a driver in three steps:
+ * - `readers` and `c` turn any shape of file into one `Table`, whose cells are still text.
+ * - `checks` parse the cells into registers and fields, and refuse what is ambiguous or wrong.
+ * - `emit` names them, and writes the source.
+ *
+ * A guess could become a wrong value on a chip, so each step either refuses what it is unsure of, or adds a note.
+ */
 import { UsageError } from '../util/usage-error';
 import { checkDefinition } from './checks/definition';
 import { withoutBadRows } from './checks/leave-out';
@@ -16,7 +24,9 @@ const PARTIAL =
   'This driver is partial: what it lacks is listed at its end. Check each register that lacks a field. It may be wider than ' +
   'it is here, and a write to its other fields also sends the missing bits.';
 
-/** The registers of a table's good rows, and their names. */
+/**
+ * The registers of a table's good rows, and their names. Each error takes some rows out, and the rest is checked again.
+ */
 function checkRows(table: Table, options: TableOptions, notes: Notes, problems: Problems): [TableRegister[], Names] {
   const noted = notes.length;
   for (let { rows } = table; ; notes.length = noted) {

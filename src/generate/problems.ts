@@ -1,6 +1,7 @@
 /**
- * A bad row or table is set aside, and the rest is read again, so one run names them all. `--partial` takes the same path,
- * and differs only in printing the driver: a refusal offers it only when that driver has been made.
+ * Collects a file's bad rows and tables. Each is set aside and the rest is read again, so one run names them all.
+ * `--partial` takes the same path, and differs only in printing the driver. So a refusal offers `--partial` only when
+ * that driver has in fact been made.
  */
 import { count } from '../util/format';
 import { UsageError } from '../util/usage-error';

@@ -1,3 +1,4 @@
+/** The table that every reader makes and the checks take, and the errors that point at its rows and cells. */
 import type { ChipOptions } from '../index';
 import { show } from '../util/format';
 import { UsageError } from '../util/usage-error';
@@ -13,7 +14,7 @@ export interface TableOptions {
   readonly encoding?: string;
   /** What columns hold, by heading or by number from 1. */
   readonly columns?: ReadonlyMap<string, Role | 'ignore'>;
-  /** By the line of a table's header or of a heading: a register's address or name, or `ignore`. */
+  /** What `--table` says of the table or heading on each line: a register's address or name, or `ignore`. */
   readonly tables?: ReadonlyMap<number, string>;
   /** A usual access code for each of the table's own. */
   readonly access?: ReadonlyMap<string, string>;
@@ -62,7 +63,7 @@ export interface Grid {
 
 /** A part of the file that is not in the driver. */
 export interface Omission {
-  /** Its line; in a CSV table, its row. */
+  /** The line that it is on. In a CSV table, the row as a spreadsheet counts it. */
   readonly line: number;
   /** What it is, and why it is left out. It may hold any text from the file. */
   readonly text: string;
@@ -72,7 +73,7 @@ export interface Omission {
 export interface Remarks {
   /** Paragraphs that stand first. */
   readonly preface?: readonly string[];
-  /** These stand last, in the order of their lines. */
+  /** The parts of the file that the driver lacks. They stand last, in the order of their lines. */
   readonly leftOut?: readonly Omission[];
 }
 
@@ -86,7 +87,7 @@ export interface Table {
   readonly isDocument?: boolean;
   /** The file's first line that speaks of a low byte, or of little-endian order. */
   readonly lowByteLine?: number | undefined;
-  /** What its reader has to say in the driver. */
+  /** The comments that the reader wants in the driver. */
   readonly remarks?: Remarks;
 }
 

@@ -1,6 +1,6 @@
 /**
- * Gathers an analyser's starts, addresses, bytes and stops into frames. A byte that a glitch leaves without a place is never
- * given one: it is left out, and each chip's next frame follows a gap.
+ * Gathers an analyser's starts, addresses, bytes and stops into frames. After a glitch, it may be unclear which message
+ * a byte belongs to. Such a byte is left out, and each chip's next frame is marked as following a gap.
  */
 import { badLine, checkFrameLength, type CapturedFrame, type Place, type CaptureContext } from '../capture';
 import type { I2cMessage } from '../frame';
@@ -39,7 +39,10 @@ export class I2cEvents {
     this.awaitsAddress = true;
   }
 
-  /** Without starts, `mayRepeat` tells whether a read came soon enough to belong to the write before it. */
+  /**
+   * Begins a message. In a capture without starts, `mayRepeat` tells whether a read came soon enough to belong to the
+   * write before it.
+   */
   address(address: number, isRead: boolean, place: Place, mayRepeat = true): void {
     const last = this.messages.at(-1);
     if (!this.hasStarts && !this.awaitsAddress) {
@@ -96,7 +99,10 @@ export class I2cEvents {
     this.sinceGlitch = new Set();
   }
 
-  /** The last address or byte was not acknowledged. That is how every read ends, and no refusal. */
+  /**
+   * Notes that the last address or byte was not acknowledged. After a read's data that is the usual end, and no
+   * refusal.
+   */
   nack(): void {
     const message = this.messages.at(-1);
     if (message && (message.op === 'write' || message.bytes.length === 0)) message.isRefused = true;

@@ -28,7 +28,7 @@ type Fields = Partial<Record<string, string>>;
 
 interface TracedMessages {
   readonly place: Place;
-  /** By their number in the transfer. */
+  /** The transfer's messages, by their number in it. */
   readonly messages: Map<number, I2cMessage & { readonly flags: number; readonly place: Place }>;
 }
 
@@ -46,7 +46,10 @@ function bytesOf(context: CaptureContext, { length, data }: Fields, line: number
   return Array.from({ length: total }, (_, i) => (i < printed.length ? parseInt(printed[i]!, 16) : null));
 }
 
-/** A result does not tell which address or byte was refused, so the chip may have taken those before it. */
+/**
+ * Whether the chip may have taken more than the frame shows. The kernel's error does not tell which address or byte was
+ * refused, so the chip may have taken those before it.
+ */
 function mayDifferFromFrame(messages: readonly I2cMessage[], result: number | undefined): boolean {
   if (result === undefined) return true;
   const [{ op, bytes }] = messages as [I2cMessage];
@@ -106,13 +109,13 @@ class AdapterEvents {
     };
   }
 
-  /** Hands on what has no result. */
+  /** Emits the transfer or SMBus call that is still waiting for its result. */
   end(): void {
     this.finishTransfer();
     this.finishCall();
   }
 
-  /** Follows events that the kernel lost. */
+  /** Notes that the kernel lost events, which may have been for any address. */
   lose(): void {
     this.end();
     this.doubt(ADDRESSES);

@@ -21,7 +21,7 @@ const SPI_ROW = /^(mosi|miso) (bits|data|transfers?)$/i;
 interface Timed extends Annotation {
   readonly start: number;
   readonly end: number;
-  /** In lower case. */
+  /** The name of the annotation's row, in lower case. */
   readonly row: string;
 }
 
@@ -29,7 +29,7 @@ function annotationOf({ text, number: line }: Line): Timed | undefined {
   const [, start, end, name, row, rest] = LINE.exec(text.trim()) ?? [];
   if (!name) return undefined;
   const decoder = I2C.test(name) ? 'i2c' : name.toLowerCase();
-  // An export of all texts has the longest first.
+  // PulseView can export every spelling of an annotation. The first is the longest.
   const said = /^[\s"]*([^",;|]*)/.exec(rest!)![1]!.replace(/\s+/g, ' ').trim();
   return { line, decoder, bus: 1, start: Number(start), end: Number(end), row: row!.toLowerCase(), text: said };
 }
@@ -48,7 +48,7 @@ function checkOneBus(all: readonly Timed[]): void {
   const lastOf = new Map<string, Timed>();
   for (const one of all.filter(({ decoder, text }) => decoder === 'spi' || /^(address|data) /i.test(text))) {
     const last = lastOf.get(one.row);
-    // A decoder only estimates where a byte's last bit ends.
+    // A decoder only estimates where a byte's last bit ends, so a small overlap is allowed.
     if (last && one.start < last.start + (last.end - last.start) * (2 / 3)) {
       throw badLine(one.line, `this overlaps line ${last.line}, as with two buses. Export the rows of one decoder`);
     }
@@ -106,7 +106,7 @@ export const pulseView: CaptureFormat = {
       },
       end() {
         held.sort((a, b) => a.start - b.start || a.end - b.end || a.row.localeCompare(b.row));
-        // Exports of ranges that overlap may have been joined.
+        // Repeated annotations count once, since exports of ranges that overlap may have been joined.
         const all = runsOf(held, (a, b) => a.start === b.start && a.row === b.row && a.text === b.text).map(
           ([one]) => one!,
         );

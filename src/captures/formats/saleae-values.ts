@@ -44,7 +44,10 @@ export function wordOf(cell: string, line: number): number[] | undefined {
 /** Reads a cell as a byte. */
 export type ByteReader = (cell: string, line: number) => number;
 
-/** Keeps the radixes that fit the first `addresses` and `data`. A cell on which those differ is refused. */
+/**
+ * Makes a reader of cells, in the radixes that fit the export's first `addresses` and `data`. If several fit, and give
+ * a cell different values, that cell is refused.
+ */
 export function byteReader(context: CaptureContext, addresses: readonly string[], data: readonly string[]): ByteReader {
   const { radix, address } = context.options;
   let radixes: Radix[] = radix ? [radix] : ['hex', 'dec', 'ascii'];

@@ -172,7 +172,7 @@ function table(context: CaptureContext, head: readonly ExportRow[]): Reader<Expo
   };
 }
 
-/** Some exports leave every packet number empty, or the same. */
+/** Whether the packet numbers are of use. Some exports leave them all empty, or all the same. */
 const isNumbered = (head: readonly ExportRow[]): boolean =>
   new Set(head.map(({ packet }) => packet).filter(Boolean)).size > 1;
 
@@ -188,7 +188,7 @@ function i2cPackets(context: CaptureContext, head: readonly ExportRow[]): Reader
       const byteTimes = ((place.seconds ?? NaN) - ((last && secondsOf(last)) ?? NaN)) / byteTime;
       const isAlike = last?.address === row.address && last.read === row.read;
       const isInPacket = hasNumbers && row.packet !== '' && row.packet === last?.packet;
-      // A cut byte is exported in the next packet, under the last whole address.
+      // Saleae exports a byte that was cut before its acknowledge in the next packet, under the last whole address.
       if (lacksAck(row) && row.data !== '' && !isInPacket && (isAlike || row.address === '')) {
         last = row;
         return events.cutByte(byteOf(row.data, row.line), row.line);
@@ -207,7 +207,7 @@ function i2cPackets(context: CaptureContext, head: readonly ExportRow[]): Reader
       if (isNack(row)) events.nack();
       last = row;
     },
-    // A whole read ends without an acknowledgement.
+    // A host does not acknowledge the last byte of a read, so if it did, the capture ends inside the read.
     end: () => events.stop(last && flagOf(last, 'read') && YES.test(last.ack)),
   };
 }
@@ -225,7 +225,7 @@ function spiPackets(context: CaptureContext, head: readonly ExportRow[]): Reader
       packet = row.packet;
       addWord(row);
     },
-    // A packet gets its number when the chip is deselected.
+    // Saleae numbers a packet when the chip is deselected, so a last one without a number is cut.
     end: () => events.deselect(hasNumbers && packet === '' ? 'end' : undefined),
   };
 }

@@ -79,10 +79,10 @@ function pairing(context: CaptureContext, directions: Directions): (next?: Annot
   };
 }
 
-/** Which of data bytes and transfers the capture has. */
+/** Whether the capture has a line for each data byte, a line for each whole transfer, or both. */
 function levelsOf(head: readonly Exchange[], hasBits: boolean): 'data' | 'transfers' | 'both' {
   const at = head.findIndex(({ length }) => length > 1);
-  // Where every transfer is one byte long, each shows twice.
+  // If every transfer is one byte long, a capture of both kinds shows each line twice.
   if (at < 0)
     return head.length > 1 && head.every((each, i) => i % 2 === 0 || agree(each, head[i - 1])) ? 'both' : 'data';
   const repeatsData = (transfer: Exchange, i: number): boolean =>
@@ -92,7 +92,7 @@ function levelsOf(head: readonly Exchange[], hasBits: boolean): 'data' | 'transf
       .map(({ sent, received }) => sent ?? received)
       .join(' ') === (transfer.sent ?? transfer.received);
   const longer = head.flatMap((each, i) => (each.length > 1 ? [repeatsData(each, i)] : []));
-  // The capture may start inside the first one's data.
+  // The first transfer is not judged, since the capture may start inside its data bytes.
   return hasBits || longer.slice(longer.length > 1 ? 1 : 0).every(Boolean) ? 'both' : 'transfers';
 }
 
@@ -121,7 +121,10 @@ export function sigrokSpi(context: CaptureContext, bus: number, head: readonly A
     for (let i = 0; i < length; i++) events.byte(byteAt(sent, i), byteAt(received, i), { line });
   }
 
-  /** A transfer of one byte repeats its data byte. Other bytes are of a transfer that the capture cuts. */
+  /**
+   * Emits the single bytes that no longer transfer has claimed. A pair of equal ones is a transfer of one byte, after
+   * its data byte. The rest belong to a transfer that the capture cuts.
+   */
   function release(singles: readonly Exchange[], isCut: CapturedFrame['isCut']): void {
     let i = 0;
     for (; i < singles.length && agree(singles[i]!, singles[i + 1]); i += 2) {

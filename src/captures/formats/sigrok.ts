@@ -86,7 +86,7 @@ export const sigrok: CaptureFormat = {
         const key = decoder + bus;
         if (!readers.has(key)) {
           const own = head.filter((each) => each.decoder === decoder && each.bus === bus);
-          // A decoder that first speaks after the head is set up like its siblings.
+          // A decoder that has no line in the head is taken to print like the others of its kind.
           const evidence = own.length > 0 ? own : head.filter((each) => each.decoder === decoder);
           readers.set(key, (decoder === 'i2c' ? sigrokI2c : sigrokSpi)(context, bus, evidence));
         }

@@ -42,7 +42,7 @@ export class SpiEvents {
     this.context.note('select', 'The capture shows no chip select, so transfers are told apart by their pauses.');
   }
 
-  /** Follows a transfer that the analyser could not read. */
+  /** Notes that the analyser could not read some traffic, so that the next frame follows a gap. */
   lose(): void {
     this.followsGap = true;
   }

@@ -95,7 +95,7 @@ async function printCapture(layout: Layout, batches: FrameChunks, options: Optio
     return addresses.length === 0 || addresses.some(isChip);
   }
 
-  /** The frame if it is the chip's. Of the others, only a reset of the whole bus concerns the chip. */
+  /** Keeps a frame if it is the chip's. After a general reset among the others, the chip's next frame follows a gap. */
   function keep(captured: CapturedFrame): CapturedFrame[] {
     const { frame } = captured;
     if (!isOwn(captured)) {

@@ -23,7 +23,7 @@ function printDriver(path: string, options: Options): void {
     tables: options.table,
     chip: chipOptionsOf(options),
   });
-  // Where not all fit, the tables that were passed over give way to what was assumed.
+  // If not all notes fit, those on what was assumed go before those on tables that were passed over.
   const rank = (note: string): number => Number(notes.length > MAX_NOTES && note.endsWith('is passed over.'));
   for (const note of notes.toSorted((a, b) => rank(a) - rank(b)).slice(0, MAX_NOTES)) report('note', note);
   if (notes.length > MAX_NOTES)

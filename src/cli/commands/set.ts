@@ -34,7 +34,7 @@ async function set(reference: string, words: string[], options: Options): Promis
   if (steps.length > 1) checkWrites(driver, options, steps);
   const log = new WriteLog(layoutOf(describeDevice(driver)));
 
-  /** Goes through the steps with their writes withheld, as far as the last whose guard or scale is in the chip. */
+  /** Checks the steps in a dry run, up to the last one whose guard or scale depends on what the chip holds. */
   function rehearse(device: AnyDevice): void {
     const last = steps.map(({ dependsOnChip }) => dependsOnChip).lastIndexOf(true);
     if (last < 1) return;
@@ -50,7 +50,7 @@ async function set(reference: string, words: string[], options: Options): Promis
     }
   }
 
-  /** On a bus with only async transfers, where no write can be withheld. */
+  /** Runs the steps on a bus with only async transfers, where no write can be withheld for a dry run. */
   async function runAsync(device: AnyDevice): Promise<void> {
     if (options.dryRun) throw new UsageError('--dry-run does not work on a UART. Add --mock.');
     if (steps.slice(1).some(({ dependsOnChip }) => dependsOnChip))

@@ -102,7 +102,7 @@ async function watch(reference: string, words: string[], options: Options): Prom
   }
 
   async function read(device: AnyDevice): Promise<Values> {
-    // Methods alone keep the cache, as they would in a program.
+    // Fields are read afresh each time. If only methods are watched, the cache stays, as it would in a program.
     if (selection.names.length > 0) device.invalidateCache();
     const values = await selection.read(device);
     for (const call of calls) values[call.label] = await run(call, device);
@@ -117,7 +117,7 @@ async function watch(reference: string, words: string[], options: Options): Prom
     for (let left = options.count ?? Infinity; left > 0; left--) {
       const time = new Date().toISOString();
       const values = await uninterrupted(() => next(time));
-      // As text, since a method may return the same object each time, changed.
+      // Reads are compared as text, since a method may return the same object each time, changed.
       const state = options.changes && values && formatValue(values);
       if (values && (!options.changes || state !== last)) show(time, values);
       last = state;

@@ -1,3 +1,4 @@
+/** Turns `--bus`, `--spi`, `--uart`, `--mock` and `--simulate` into a device on an open bus. */
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { headerOf } from '../../bus/protocol/frames';
@@ -122,7 +123,7 @@ function hasInheritedLock(path: string): boolean {
   return attempt(() => readdirSync('/proc/self/fd').some((fd) => attempt(() => hasLock(fd)))) === true;
 }
 
-/** Opens a bus as a shared one where that is possible. Any fault but a lock that stays taken is left to a plain open. */
+/** Opens a bus as a shared one, or else plainly where the lock cannot be had. A lock that stays taken is an error. */
 function openShared<B>(path: string, open: (shared: boolean) => B): B {
   try {
     if (!hasInheritedLock(path)) return open(true);
@@ -185,7 +186,9 @@ async function openBus(
 /** A device whose properties are reached by name. */
 export type AnyDevice = Device & Record<string, unknown>;
 
-/** Skips the driver's own constructor: it may take other arguments, or set the chip up unasked. */
+/**
+ * Makes a device without running the driver's constructor, which may take other arguments, or set the chip up unasked.
+ */
 function bareDevice(driver: DeviceClass, bus: Bus, address: number | undefined): AnyDevice {
   return Reflect.construct(Device, [bus, address], driver) as AnyDevice;
 }
@@ -194,7 +197,7 @@ function bareDevice(driver: DeviceClass, bus: Bus, address: number | undefined):
 function constructedDevice(driver: DeviceClass, bus: Bus, address: number | undefined): AnyDevice {
   const remedy = 'Export a subclass whose constructor takes (bus, address) and supplies the rest.';
   if (driver.length > 2) throw new UsageError(`The constructor of ${driver.name} takes more arguments. ${remedy}`);
-  // Left out where it can be, lest a constructor take it for something else.
+  // The default address is not passed, in case the constructor's second parameter means something else.
   const isDefault = address === describeDevice(driver).chip.address;
   let device: AnyDevice;
   try {

@@ -43,7 +43,10 @@ function following(writes: readonly BusRequest[], layout: Layout, read: BusReque
 /** Notes the writes that pass to a chip, or that are withheld from it. */
 export class WriteLog {
   writes: BusRequest[] = [];
-  /** While set, no write is sent, and a read that would change the chip or cannot be foretold is refused in its words. */
+  /**
+   * Set while writes are withheld. It words the error for a read that would change the chip, or whose result after the
+   * withheld writes cannot be foretold.
+   */
   private refusal: ((objection: string) => string) | undefined;
 
   constructor(private readonly layout: Layout) {}

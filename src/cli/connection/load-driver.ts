@@ -1,3 +1,4 @@
+/** Turns the `<driver>` argument into a class: a shipped driver, or an export of the user's module. */
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';

@@ -23,7 +23,9 @@ function spoiltReply({ message }: ChecksumError): number[] {
   return [...Buffer.from(digits.replaceAll(' ', ''), 'hex')];
 }
 
-/** `heard` is what a packet's `reply` was given. */
+/**
+ * The wire text of one transfer. `outcome` is its data or its error, and `heard` the bytes given to a packet's `reply`.
+ */
 function linesOf(bus: Bus, framing: Framing, request: BusRequest, outcome: unknown, heard?: Uint8Array): string[] {
   const wire = bus.addressless ? 'spi' : 'i2c';
   const operations = bus.uart ? [exchangeOf(framing, request)] : operationsOf(wire, framing, request);
@@ -42,7 +44,10 @@ function linesOf(bus: Bus, framing: Framing, request: BusRequest, outcome: unkno
   return format(Array.from(reply, (byte, i) => (i >= start && i < end ? byte : null)));
 }
 
-/** A view under a framing, whose packet notes each reply under the chip's address. A mock makes none. */
+/**
+ * The traced bus for one framing. Only a packet's `reply` sees the raw bytes that came back, so it is wrapped to keep
+ * them, by the chip's address. A mock makes no such bytes.
+ */
 function tracedView(bus: Bus, framing: Framing): Bus {
   const { packet } = framing;
   if (!packet?.reply || (bus.identity ?? bus) instanceof MockBus) return traced(bus.forChip!(framing) as Bus, framing);
@@ -65,7 +70,7 @@ export function traced(bus: Bus, framing: Framing = DEFAULT_FRAMING, replies?: M
     return outcome;
   }
   function fail(request: BusRequest, error: unknown): never {
-    // Any other error is a refusal, made before the wire.
+    // Any other error was thrown before anything was sent, so there is nothing to trace.
     throw error instanceof BusError || replies?.has(request.address) ? tell(request, error) : error;
   }
 
@@ -83,7 +88,7 @@ export function traced(bus: Bus, framing: Framing = DEFAULT_FRAMING, replies?: M
         (error: unknown) => fail(request, error),
       ),
   });
-  // An interceptor is not told the framing, so each view gets its own.
+  // Wire text depends on the framing, which an interceptor is not told, so each framing gets its own wrapper.
   if (bus.forChip) wrapper.forChip = (own) => tracedView(bus, own);
   return wrapper;
 }

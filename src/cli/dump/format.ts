@@ -1,3 +1,4 @@
+/** Lays out `chipreg dump` for people: a line for each register, with its fields below it. */
 import type { FieldDump, FieldInfo, RegisterDump, RegisterInfo, RegisterMap } from '../../index';
 import { count, hex, hexBytes, printable } from '../../util/format';
 import { groupBy, runsOf } from '../../util/group-by';
@@ -58,11 +59,11 @@ function wrapped(text: string): Outcome {
   return ['', ...lines.map((line) => `    ${line}`)];
 }
 
-/** `sources` are the registers that the field or register needs. */
+/** Says why a field or register has no value. `sources` are the registers that it needs. */
 function formatGap({ skipped, error }: FieldDump | RegisterDump, sources: readonly RegisterInfo[]): string {
   const hasEffect = skipped === 'clear-on-read' && sources.some(({ readHasEffect }) => readHasEffect);
   if (skipped) return paint('dim', `not read: ${hasEffect ? 'reading has an effect' : skipped}`);
-  // The place is already on the line.
+  // The message's first part names the device and register, which the line already shows.
   return paint('red', printable(error!.device ? error!.message.replace(/^.*?: /, '') : error!.message));
 }
 
@@ -87,7 +88,7 @@ function fieldOutcome(dumped: FieldDump, field: FieldInfo, context: Context): Ou
   if (!differs) return [start, ...below];
   const reset = resetValueOf(field, field.scaleBy && context.values.get(field.scaleBy.field));
   const resetText = reset === undefined ? undefined : formatValue(reset, unit);
-  // Several codes may mean one value.
+  // Bits that differ from their reset value get no mark if they mean the same, as several codes may.
   if (resetText === text) return [start, ...below];
   const isShort = resetText !== undefined && resetText.length <= MAX_VALUE_WIDTH;
   return [(start + resetMark(isShort ? resetText : undefined)).trimStart(), ...below];
@@ -96,7 +97,7 @@ function fieldOutcome(dumped: FieldDump, field: FieldInfo, context: Context): Ou
 function registerOutcome(dumped: RegisterDump, info: RegisterInfo, { fields, bytesRead }: Context): Outcome {
   const { bytes } = dumped;
   if (!bytes) return [formatGap(dumped, [info])];
-  // A write-only bit counts where an overlay reads it.
+  // Write-only bits are not compared with their reset value, unless another field reads the same bits.
   const readParts = dumped.fields.flatMap((field) => ('value' in field ? fields.get(field.name)!.parts : []));
   const differs =
     differsFromReset(info, bytesRead) ||

@@ -1,3 +1,4 @@
+/** `dump --from`: finds each register's bytes in what `i2cdump` printed. */
 import { headerOf } from '../../bus/protocol/frames';
 import { withHeader } from '../../bus/protocol/header';
 import { dumpMap } from '../../device/dump-device';
@@ -13,7 +14,7 @@ function cellAt({ cells }: I2cdump, address: number): number {
   throw new ChipError(cell === null ? 'i2cdump could not read it (XX).' : 'It is not in the dump.');
 }
 
-/** What a register needs beyond i2cdump's reads, which are one byte out, and then a byte or a word in. */
+/** Why i2cdump cannot have read a register, if it cannot. It only sends one byte, and then reads a byte or a word. */
 function obstacleOf(framing: Framing, isCounted = false): string | undefined {
   const { length, sharedBits, widths, isPointer } = headerOf('i2c', framing, 'read');
   if (length !== 1 || sharedBits || widths.n > 0 || widths.d > 0) {

@@ -1,3 +1,4 @@
+/** Compares what a dump read with the declared reset values, for its `*` marks. */
 import { ChipError, type FieldInfo, type RegisterInfo } from '../../index';
 
 /** The bytes that were read of each register. */

@@ -1,3 +1,7 @@
+/**
+ * Finds the TSDoc of a driver's class and properties for `chipreg map`. Comments do not exist at run time, so they are
+ * read from its source or declaration files.
+ */
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import * as shipped from '../../drivers';
@@ -10,7 +14,10 @@ import { readComments, type ClassComments, type ModuleComments } from './doc-com
 
 /** What the TSDoc of a driver says of it, and of each property, its own or inherited. */
 export interface Descriptions extends Omit<ClassComments, 'name'> {
-  /** The properties that a class of the user's marks with `@NotKept`. Scripts parse the maps of shipped drivers, which have no such mark. */
+  /**
+   * The properties that the user's own classes mark with `@NotKept`. Those of shipped drivers are left out, since
+   * scripts parse their maps, and a new mark would change that text.
+   */
   readonly notKept: ReadonlySet<string>;
 }
 

@@ -73,7 +73,7 @@ function summaryOf(comment: string): string | undefined {
 
 /** A pair of brackets, or the whole file. */
 interface Scope {
-  /** Of the class whose body this is. */
+  /** The comments of the members found so far, if this scope is a class's body. */
   readonly members?: Map<string, string>;
   /** The comment that waits for its declaration. */
   comment?: string;
@@ -93,7 +93,7 @@ export function readComments(source: string): ModuleComments {
     const { members, comment, heading } = scope;
     if (token.startsWith('/**')) scope.comment = summaryOf(token);
     else if (token === '@') {
-      // The decorator's name. Its arguments are a scope of their own, so the comment outlasts them.
+      // Skips a decorator's name. Its arguments are a scope of their own, so the waiting comment outlasts them.
       for (i++; tokens[i + 1] === '.';) i += 2;
     } else if ('([{'.includes(token)) {
       const isBody = token === '{' && heading?.angles === 0;

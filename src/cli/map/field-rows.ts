@@ -1,3 +1,4 @@
+/** The rows of a register's table in a map, and the boxes of its bit diagram. */
 import type { FieldInfo, FieldPart } from '../../index';
 import { hexBytes } from '../../util/format';
 import { groupBy } from '../../util/group-by';
@@ -11,7 +12,7 @@ export interface Box {
   readonly lsb: number;
   readonly msb: number;
   readonly name: string;
-  /** For colour. */
+  /** What the box's colour shows. */
   readonly tone: 'read-write' | 'read-only' | 'write-only' | 'effect';
 }
 
@@ -68,7 +69,7 @@ function bitsOf(field: FieldInfo, { lsb, msb, mask }: FieldPart): string {
   return field.kind === 'block' && mask.some((bits) => bits !== 0xff) ? `mask ${hexBytes(mask)}` : 'all';
 }
 
-/** `label` stands for the field's name. */
+/** The row of one part of a field. `label` is shown in place of the field's name. */
 function rowOf({ field, part }: Placement, label: string, { members, notKept }: Descriptions): FieldRow {
   const { lsb, msb } = field.parts[part]!;
   const below = field.parts.slice(part + 1).reduce((bits, other) => bits + other.msb - other.lsb + 1, 0);
@@ -84,7 +85,7 @@ function rowOf({ field, part }: Placement, label: string, { members, notKept }: 
     field.overlay && 'overlay',
     field.notKept && notKept.has(field.property) && 'not kept',
   ]);
-  // A comment is of the whole value, so it is given once, where a dump gives the value.
+  // A split field's comment is about its whole value, so only the first part shows it.
   const description = field.description ?? (part === 0 ? members.get(field.property) : undefined) ?? '';
   return {
     boxes: [{ lsb, msb, name, tone: effects.length > 0 ? 'effect' : field.access }],

@@ -1,3 +1,4 @@
+/** Works out what `chipreg map` says, as plain text. `markdown.ts` and `html.ts` only lay it out. */
 import type { RegisterInfo, RegisterMap } from '../../index';
 import { count, hex, hexBytes, printable } from '../../util/format';
 import { foldRegisters, formatAddresses, formatNames, indexOf, placementsOf, type Placement } from '../text/repeats';
@@ -23,7 +24,7 @@ export interface Outline {
   readonly title: string;
   readonly description: string | undefined;
   readonly facts: string;
-  /** Those that have rows. They go ahead of the registers. */
+  /** The tables of commands and memories, if there are any. They go ahead of the registers. */
   readonly tables: readonly TitledTable[];
   readonly sections: readonly RegisterSection[];
 }

@@ -1,3 +1,4 @@
+/** Puts a protocol into words for a map. Only what differs from the usual, or from the chip's own, is said. */
 import { DEFAULT_FRAMING } from '../../bus/bus';
 import { patternFor } from '../../bus/protocol/header';
 import type { CommandInfo, Framing, MemoryInfo, RegisterInfo, RegisterMap } from '../../index';

@@ -13,7 +13,10 @@ export interface TitledTable {
   readonly rows: readonly (readonly string[])[];
 }
 
-/** A codec does not list its members, but the value that it makes of zeros has them. */
+/**
+ * Describes a command's arguments or reply. A codec does not list its members, so they are taken from the value that it
+ * decodes from zeros.
+ */
 function payloadText(codec: BlockCodec<unknown> | undefined): string {
   if (!codec) return '';
   const value = attempt(() => codec.decode(new Uint8Array(codec.length!)));

@@ -34,7 +34,7 @@ const about = (fields: readonly Field[], say: (names: string) => string): string
 const notesOf = (subject: string, facts: readonly (string | false)[]): string[] =>
   facts.filter((fact) => fact !== false).map((fact) => `${subject} ${fact}.`);
 
-/** An undeclared address may have been meant as an offset. */
+/** The hint for a chip with memories, where an undeclared address may have been meant as an offset in one. */
 const besideMemories = ({ memories = [] }: RegisterMap, op: Sent['op']): string | false =>
   memories.length > 0 &&
   `takes the address for a register's. For an offset in a memory, use chipreg call with ${list(memories.map(({ name }) => `${name}.${op}`))}`;
@@ -85,7 +85,7 @@ export function notesOnWriting(
   const fields = (bitsOf: BitsOf): Field[] => fieldsWith(layout, carried, bitsOf);
   const found = commandOf(layout, sent);
   const command = found?.protocol.framing.generalCall ? undefined : found;
-  // An address within a block has the rest of that block to fill.
+  // Whether the data fits in one register, counted from the address written, which may be inside a block.
   const hasRoom = reached.some(
     ({ kind, cells }) => kind === 'fifo' || cells.filter((cell) => carried.has(cell)).length >= data.length,
   );

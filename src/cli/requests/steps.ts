@@ -88,7 +88,8 @@ export function parseStep(driver: DeviceClass, words: readonly string[], options
   const members = membersOf(driver);
   const isName = (word: string): boolean => members.has(word) || hasField(map, word);
   const command = layoutOf(map).commands.get(name);
-  // A member of a command's argument may have a field's name.
+  // A name among the arguments is most likely a step without its `then`. But `name=value` may be a member of a
+  // command's argument, even if a field has that name.
   const stray = rest.find((word) => isName(command?.args ? word : word.split('=')[0]!));
   if (stray !== undefined)
     throw new UsageError(`Put then before ${stray} to make it a step, or write '"${stray}"' to pass it as text.`);

@@ -24,9 +24,9 @@ export function registerOrField(driver: DeviceClass, name: string, op: RegisterU
 
 /** Fields and registers to read, checked. */
 export class NamesToRead {
-  /** Those of the names that are registers. */
+  /** The names that mean whole registers, and not fields. */
   readonly registers = new Map<string, RegisterTarget>();
-  /** What reading those does to the chip, or cannot tell. */
+  /** What the user should know of reading those registers, such as that it clears flags. */
   readonly notes: string[] = [];
 
   constructor(

@@ -10,7 +10,7 @@ import { formatValue, paint, print, printJson, report } from '../terminal/output
 
 /** What a whole capture held. */
 interface Summary {
-  /** Absent on SPI, unless the header carries one. */
+  /** The decoded chip's address. On SPI there is none, unless the header carries one. */
   readonly address: number | undefined;
   readonly transactions: number;
   readonly others: readonly { readonly address: number; readonly transactions: number }[];
@@ -26,7 +26,7 @@ export interface Printer {
 
 const bytesText = (bytes: readonly WireByte[]): string => bytes.map(digitsOf).join(' ');
 
-/** `0x50 (3), 0x57 (1)`. */
+/** Formats the other addresses, each with its count of transactions: `0x50 (3), 0x57 (1)`. */
 export function formatOthers({ others }: Pick<Summary, 'others'>): string {
   return list(others.map(({ address, transactions }) => `${hex(address)} (${transactions})`));
 }
@@ -85,7 +85,7 @@ function entryPrinter(counts: Record<string, number>, show: (entries: PlacedEntr
   };
 }
 
-/** For people. */
+/** Text for people: a line for each access, with its marks and fields below it. */
 export function textPrinter(): Printer {
   const marks: Record<string, number> = {};
   return {

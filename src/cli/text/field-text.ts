@@ -1,3 +1,4 @@
+/** Turns what a user types into fields' values and methods' arguments. */
 import type { FieldInfo, RegisterMap } from '../../index';
 import { list } from '../../util/format';
 import { formatValue } from '../terminal/output';

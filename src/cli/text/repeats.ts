@@ -1,3 +1,4 @@
+/** Folds the elements of a `@Repeat` into ranges such as `channels[0..15]`, for `dump` and `map`. */
 import type { FieldInfo, RegisterInfo } from '../../index';
 import { hex } from '../../util/format';
 import { groupBy, runsOf } from '../../util/group-by';
@@ -39,9 +40,10 @@ export function formatAddresses(addresses: readonly number[]): string {
 }
 
 /**
- * Groups the registers that a stride in addresses makes, each group in the place of its first. They go together if they
- * hold the same element of each of their fields, those elements follow one another, and `likenessOf` gives them one text.
- * Every other register is a group of its own.
+ * Groups the registers of a `@Repeat`, such as those of a PCA9685's 16 channels, so that they can share a line.
+ * Registers go together if each holds one element of the same properties, those elements follow one another, and
+ * `likenessOf` gives them the same text. A group takes the place of its first register, and every other register is a
+ * group of its own.
  */
 export function foldRegisters<T>(
   registers: readonly T[],
@@ -52,7 +54,7 @@ export function foldRegisters<T>(
     const indexes = new Set(placedIn(register).map(({ field }) => indexOf(field)));
     return indexes.size === 1 ? [...indexes][0] : undefined;
   };
-  // By element, since a stride may be negative.
+  // Registers are sorted by element and not by address, since a stride may be negative.
   const repeated = registers
     .filter((register) => elementOf(register) !== undefined)
     .sort((a, b) => elementOf(a)! - elementOf(b)!);

@@ -13,12 +13,12 @@ export interface ShownValue {
   readonly text: string;
 }
 
-/** A reading as `name = value unit`. */
+/** Formats a value as `name = value unit`. */
 export function formatShownValue({ name, text }: ShownValue): string {
   return `${printable(name)} = ${text}`;
 }
 
-/** Bounds a result that refers to itself. */
+/** How deep a result is taken apart. The limit stops a result that refers to itself. */
 const MAX_DEPTH = 4;
 
 function partsOf(name: string, value: unknown, splitsLists: boolean, depth = 0): [string, unknown][] {
@@ -30,22 +30,25 @@ function partsOf(name: string, value: unknown, splitsLists: boolean, depth = 0):
   return parts.flatMap(([path, item]) => partsOf(path, item, splitsLists, depth + 1));
 }
 
-/** Turns named values into readings. */
+/** Prepares the values of one driver's fields, registers and methods for display. */
 export class ShownValues {
   constructor(
     private readonly map: RegisterMap,
     private readonly registers: ReadonlyMap<string, RegisterTarget> = new Map(),
   ) {}
 
-  /** A value as one reading. */
+  /** A value in one piece, even if it is a structure. */
   whole(name: string, value: unknown, { withHex }: { withHex: boolean }): ShownValue {
     return { name, value, text: this.textOf(name, value, withHex) };
   }
 
-  /** A reading for each part of a value. A list that is no field's stays whole, since its length may vary. */
+  /**
+   * A value in pieces, one for each of its members. A list that a method returns stays whole, since its length may
+   * vary.
+   */
   parts(name: string, value: unknown): ShownValue[] {
     const register = this.registers.get(name);
-    // In a CSV cell the bytes read as one number.
+    // The high byte goes first, so that in a CSV cell the bytes read as one number.
     if (register)
       return [{ name, value: highByteFirst(register, value as Uint8Array), text: this.textOf(name, value, true) }];
     return partsOf(name, value, hasField(this.map, name)).map(([path, part]) => ({

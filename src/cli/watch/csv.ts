@@ -1,10 +1,10 @@
-/** Readings as CSV. No text in it is a formula to a spreadsheet. */
+/** `watch --csv`. Text is escaped so that no spreadsheet runs it as a formula. */
 import { hexBytes, printable } from '../../util/format';
 import { formatValue, print, report } from '../terminal/output';
 import type { ShownValue } from '../text/shown-values';
 
 function textCell(text: string): string {
-  // Some locales cut a line at each semicolon, whatever the quotes.
+  // In some locales a spreadsheet cuts a line at each semicolon, whatever the quotes, so a formula may start there too.
   const inert = printable(text).replace(/(^|;)(?=[\s"]*[-=+@])/g, "$1'");
   return /[",;]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }

@@ -11,7 +11,7 @@ const SHORTEST_NAME = 6;
 const brief = (value: number): string => String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
 const cutEnd = (text: string, width: number): string =>
   text.length > width ? `${text.slice(0, Math.max(0, width - 1))}…` : text;
-/** Keeps the end, where `sample.gyro.x` differs from its neighbours. */
+/** Shortens a name from its start, since names such as `sample.gyro.x` differ at their ends. */
 const cutStart = (text: string, width: number): string =>
   text.length > width ? `…${text.slice(text.length - width + 1)}` : text;
 
@@ -30,11 +30,11 @@ function plotOf(history: readonly number[], room: number): string {
   return most > least && range.length <= rangeRoom ? bars.padEnd(width) + paint('dim', range) : bars;
 }
 
-/** Redraws a line for each reading: its name, its value, and the recent course of a number. */
+/** Redraws a line for each shown value: its name, its text, and the recent course of a number. */
 export class LivePlot {
   private readonly histories = new Map<string, number[]>();
   private drawn = 0;
-  /** It only grows, so that the plots stand still. */
+  /** The width of the column of values. It only grows, so that the plots beside it stand still. */
   private valueWidth = 0;
 
   constructor(private readonly terminal: NodeJS.WriteStream) {

@@ -7,7 +7,7 @@ import { isName, PARAMETERS, splitAt, type SourceLine } from './tokens';
 export interface Constant {
   readonly line: number;
   readonly name: string;
-  /** None if the file does not settle it. */
+  /** The constant's value, or `undefined` if the file does not settle it. */
   readonly value: number | undefined;
   /** How it is written: `bits` is `BIT`, `GENMASK` or `1 << n`, `inverted` has a `~`, and `shifted` is any other use of these or of a shift. */
   readonly form: 'hex' | 'number' | 'bits' | 'inverted' | 'shifted';
@@ -31,7 +31,7 @@ export interface Struct {
   readonly line: number;
   /** Its type's name and its tag. */
   readonly names: readonly string[];
-  /** None unless they fill one integer, in a way that every little-endian compiler shares. */
+  /** The bit-fields, if they fill one integer in a way that every little-endian compiler shares. */
   readonly fields: readonly BitMember[] | undefined;
 }
 
@@ -126,7 +126,10 @@ const indexesIn = (lines: readonly LiveLine[]): Set<string> =>
     ),
   );
 
-/** An enum may only count the entries of an array, if it starts without a value, or runs from 0 and indexes one. */
+/**
+ * An enum's members as constants. The enum may only count the entries of an array, so its numbers are not trusted if it
+ * starts without a value, or runs from 0 and indexes an array.
+ */
 function membersOf({ members, names }: Block, macros: Macros, expand: Expand, indexes: Set<string>): Constant[] {
   const isIndex =
     valueOf(members[0]?.tokens.slice(2) ?? []) === 0 &&

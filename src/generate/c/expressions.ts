@@ -130,7 +130,7 @@ export function expanderOf(macros: Macros): Expand {
         const given = splitAt(tokens.slice(start + 1, at), ',');
         if (given.length !== parameters.length) return false;
         const values = new Map(parameters.map((parameter) => [parameter, [] as string[]]));
-        // The blank name counts an argument's nesting.
+        // A blank name is added to the open macros, so that nested arguments count towards the limit of depth.
         if (!given.every((part, i) => expand(part, [...open, ''], values.get(parameters[i]!)!))) return false;
         body = body.slice(close + 1).flatMap((token) => {
           spend(values.get(token)?.length ?? 1);

@@ -21,8 +21,8 @@ const lowestBit = (value: number): number => 31 - Math.clz32(value & -value);
 const keyOf = (name: string): string => name.replace(/(?<!\d)_|_(?!\d)/g, '');
 
 /**
- * Finds the register that a name begins with, and the rest of the name. The longest match counts. A name that may be a
- * register's, though it was not taken for one, keeps its masks from a shorter match.
+ * Makes a function that finds the register that a mask's name begins with, and the rest of the name. The longest match
+ * counts. If a longer match is among the `doubtful` names, which may be registers too, the answer is not sure.
  */
 function ownerFinder(
   registers: readonly Named[],
@@ -135,7 +135,7 @@ export function placeMasks(chip: HeaderChip, reasons: Reasons): Map<Named, MaskF
 
   const placed: (MaskField & { register: Named })[] = [];
   let above: Named | undefined;
-  // Whether nothing foreign stands between `above` and here.
+  // Whether every constant since the register `above` is named after it.
   let isUnbroken = false;
   for (const paragraph of paragraphs) {
     const neighbours = groupBy(

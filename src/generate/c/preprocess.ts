@@ -10,7 +10,7 @@ export interface LiveLine extends SourceLine {
   readonly assumesOrder: boolean;
 }
 
-/** `undefined` is "it depends". */
+/** Whether a condition holds, or `undefined` if this file does not settle it. */
 type Truth = boolean | undefined;
 
 const not = (a: Truth): Truth => (a === undefined ? a : !a);
@@ -92,7 +92,7 @@ export function preprocess(lines: readonly SourceLine[], macros: Macros, expand:
       const isSame = macros.get(name)?.join(' ') === body.join(' ');
       macros.set(name, isSame || (isSeen && !assumesOrder && !macros.has(name)) ? body : undefined);
     } else if (directive === 'include') {
-      // It may add members to an enum or a struct.
+      // An included file may add members to an enum or a struct, so a line in doubt takes its place.
       return void live.push({ ...line, tokens: ['""'], isCertain: false, assumesOrder });
     } else if (line.tokens[0] === '#') return;
     live.push({ ...line, isCertain: !!isSeen, assumesOrder });

@@ -32,7 +32,10 @@ const rising = (constants: readonly Named[]): Named[][] => runsOf(constants, (ne
 /** Whether a constant is written or named as a mask. */
 export const isMask = ({ form, short }: Named): boolean => form === 'bits' || MASK.test(short);
 
-/** The values of one field share a word, and flags are powers of two. A list of registers is neither. */
+/**
+ * Whether some constants look like a list of registers. The values of one field would share a word, and flags would be
+ * powers of two.
+ */
 function looksLikeMap(run: readonly Named[]): boolean {
   const shares = (wordOf: (words: string[]) => string | undefined): boolean =>
     [...groupBy(run, ({ short }) => wordOf(short.split('_'))).values()].some(({ length }) => length > 0.6 * run.length);
@@ -79,7 +82,7 @@ export function findRegisters(constants: readonly Named[], structs: ReadonlyMap<
   );
   const byName = new Map(numbers.map((constant) => [constant.short, constant]));
   const marked = new Set(numbers.filter(hasMark).map(({ short }) => coreOf(short)));
-  // CTRL_FAST may be a value of CTRL.
+  // Whether a name extends another's, and so may be one of its values, as CTRL_FAST may be of CTRL.
   const isChild = (constant: Named): boolean =>
     !(structs.size > 0 && BYTE.test(constant.short)) &&
     stemsOf(constant.short).some((stem) => byName.has(stem) || (!hasMark(constant) && marked.has(stem)));

@@ -1,3 +1,4 @@
+/** Parses single cells: numbers, addresses, bits, masks, access codes and widths. */
 import type { Modifier } from '../../map/declarations';
 import { cellError, type TableCell, type TableOptions } from '../table';
 

@@ -66,7 +66,7 @@ export function checkOffsetsAreNotBits({ rows, hasBits }: Table, { columns, widt
   });
 }
 
-/** The driver of a table of one register is short enough to be read whole, so what it assumes is seen there. */
+/** Whether a driver is so short that its reader will see what was assumed, without a note. */
 const isShort = ({ isDocument }: Table, registers: readonly TableRegister[]): boolean =>
   !isDocument && registers.length === 1;
 

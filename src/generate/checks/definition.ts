@@ -1,3 +1,4 @@
+/** The last check: the library itself must accept the class that is about to be written. */
 import * as chipreg from '../../index';
 import { buildLayout } from '../../map/build-layout';
 import { decoratorOf } from '../../map/rules/modifiers';
@@ -7,7 +8,7 @@ import { UsageError } from '../../util/usage-error';
 import { rowError, type TableOptions } from '../table';
 import type { TableField, TableRegister } from './model';
 
-/** The library's advice names options; here they are flags. */
+/** Rewords one of the library's errors, which name options of `@Chip`, so that it names the flags for them. */
 const inFlags = (message: string): string =>
   message
     .replace('Raise addressWidth', 'Raise --address-width')
@@ -46,7 +47,7 @@ export function checkDefinition({ name, chip }: TableOptions, registers: readonl
     }
   }
   try {
-    // Describing the map would check no more, and costs the register's width for each field.
+    // The layout is enough: `describeDevice` would check no more, and is slow for wide registers of many fields.
     buildLayout(driver);
   } catch (error) {
     if (!(error instanceof chipreg.DefinitionError)) throw error;

@@ -1,3 +1,4 @@
+/** Makes the fields of one row, with their sign and named values. */
 import type { Modifier } from '../../map/declarations';
 import { show } from '../../util/format';
 import type { Notes } from '../table';
@@ -13,7 +14,7 @@ interface FieldContext {
   readonly notes: Notes;
   /** Whether lists of named values are used. */
   readonly usesValues: boolean;
-  /** The register's. */
+  /** The register's reset value. */
   readonly reset: bigint | undefined;
 }
 
@@ -51,7 +52,7 @@ export function fieldsOf(
   context: FieldContext,
 ): TableField[] {
   const text = isBlank(row.description) ? undefined : row.description!.text;
-  // A list that gives no names is still worth reading.
+  // A list of values that gives the field no choices is still kept, in its description.
   const list = isBlank(row.values) ? undefined : row.values!.text;
   const description = text && list ? `${text} (${list})` : (text ?? list);
   const field = { row: row.number, label, modifiers: [...modifiers], description, lsb, msb };
@@ -61,7 +62,7 @@ export function fieldsOf(
     const values = sign.isPartOfSigned ? undefined : valuesOf(row, field, context);
     return [{ ...field, ...sign, ...(values && { values, description: text }) }];
   }
-  // Each such flag is acknowledged alone, so each needs a property.
+  // Bits that a write clears are cleared one by one, so each needs a property of its own.
   const stem = label.endsWith(']') && label.includes('[') ? label.slice(0, label.indexOf('[')) : label;
   return Array.from({ length: msb - lsb + 1 }, (_, i) => ({
     ...field,

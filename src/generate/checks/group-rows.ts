@@ -1,3 +1,4 @@
+/** Decides which rows belong to which register. */
 import { show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
 import { EmptyTableError, type Problems } from '../problems';
@@ -19,7 +20,7 @@ import { cellError, rowError, type TableCell, type Notes, type Row, type Table, 
 export interface RowGroup {
   readonly address: number;
   readonly page: number | undefined;
-  /** From an address range such as `0x0F-0x10`. */
+  /** The register's size, if a range of addresses such as `0x0F-0x10` gives it. */
   bytes: number | undefined;
   name: TableCell | undefined;
   readonly rows: PlacedRow[];
@@ -120,7 +121,8 @@ export function groupRows(
       continue;
     }
     if (row.page) page = isBlank(row.page) ? undefined : parsePage(row.page, options.radix);
-    // A title gives its page to each register under it, so one without stands under another title.
+    // A title gives its page to each register under it. So a register without one is under some other title, and its
+    // page is a guess.
     if (isPageFromTitle && !row.page && row.address && page !== undefined)
       notes.push(
         `Row ${row.number} is under no page's heading. It and those after it are taken to be on page ${page}.`,
@@ -150,7 +152,7 @@ export function groupRows(
           `Row ${row.number} (${show((row.register ?? row.address!).text)}) ${reason}. It is left out: add it by hand.`,
         );
         problems?.omit(row.number, [...cellsOf(row).map(({ text }) => text), `It ${reason}.`]);
-        // The rows below it join a group that is not kept.
+        // The rows of its fields must not join the register above, so they get a group that is thrown away.
         group = { address: ends[0]!, page, bytes: undefined, name: row.register, rows: [] };
         continue;
       }
@@ -175,7 +177,10 @@ export function groupRows(
   return mergeListed([...groups.values()]);
 }
 
-/** A list may call a register "Config" and its bit table "Configuration". The list's name is kept. */
+/**
+ * Merges a register's line in a list with its own table. Where the list says "Config" and the table "Configuration",
+ * the list's name is kept.
+ */
 function mergeListed(groups: readonly RowGroup[]): RowGroup[] {
   const merged = new Set<RowGroup>();
   for (const [listed, detailed, third] of groupBy(groups, ({ page, address }) => `${page} ${address}`).values()) {

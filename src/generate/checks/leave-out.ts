@@ -1,4 +1,7 @@
-/** Takes bad rows out of a table. No row that stays may come to take its address, page or access from another than before. */
+/**
+ * Takes bad rows out of a table. A row may inherit its address, page or access from a row above, and one that stays
+ * must never come to inherit from a different row. So a bad row may take its whole register with it.
+ */
 import type { Problems } from '../problems';
 import type { Row, RowError } from '../table';
 import { bitsCellOf } from './bit-places';
@@ -20,7 +23,10 @@ function indexOfLine(rows: readonly Row[], line: number): number {
   return index >= 0 ? index : rows.findIndex((row) => cellsOf(row).some((cell) => cell.row === line));
 }
 
-/** The rows around one that are of its register. `isFirst` says that it starts a register, though it has no address. */
+/**
+ * All rows of the register that the row at `index` is in. `isFirst` says that this row starts one, though it has no
+ * address.
+ */
 function registerAt(rows: readonly Row[], index: number, isFirst = false): Set<Row> {
   const opener = isFirst ? -1 : rows.findLastIndex((row, i) => i <= index && opensRegister(row));
   const { address, page } = rows[opener] ?? {};
@@ -34,7 +40,7 @@ function registerAt(rows: readonly Row[], index: number, isFirst = false): Set<R
 
 function without(rows: readonly Row[], gone: ReadonlySet<Row>, problems: Problems): Row[] {
   omit([...gone], problems);
-  // The rows below may be on the page that one of these gives.
+  // A row's page cell stays, since the rows below may inherit it.
   return rows.flatMap((row) => (!gone.has(row) ? row : row.page ? { number: row.number, page: row.page } : []));
 }
 
@@ -52,7 +58,8 @@ function withoutLine(rows: readonly Row[], line: number, { cost, cell }: RowErro
     const register = registerAt(rows, index);
     return rows.map((other) => (register.has(other) ? { ...other, reset: undefined } : other));
   }
-  // A field's row is only marked, so its bits still show the register's width. If it fails again, others depend on it.
+  // A field's row is only marked, so that its bits still show the register's width. If a marked row fails again, other
+  // rows depend on it, and the whole register goes.
   const isField = (bitsCellOf(row) ?? !opensRegister(row)) && rows[index + 1]?.number !== line;
   if (!isField || row.isLeftOut)
     return without(rows, registerAt(rows, index, !!cell && cell === row.register && !opensRegister(row)), problems);
@@ -60,7 +67,7 @@ function withoutLine(rows: readonly Row[], line: number, { cost, cell }: RowErro
   return rows.with(index, { ...row, isLeftOut: true });
 }
 
-/** The rows, less the least that an error makes doubtful: a reset value, a field or a register. */
+/** The rows without what an error makes doubtful, which is kept small: a reset value, a field or a register. */
 export function withoutBadRows(rows: readonly Row[], error: RowError, problems: Problems): readonly Row[] {
   const lines = new Set([error.row, error.rival ?? error.row]);
   return [...lines].reduce((rest, line) => withoutLine(rest, line, error, problems), rows);

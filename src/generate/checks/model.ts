@@ -13,20 +13,20 @@ export interface TableField extends BitSpan {
   readonly modifiers: Modifier[];
   readonly description: string | undefined;
   readonly isSigned?: boolean | undefined;
-  /** Its type is signed, but may be that of a wider value. */
+  /** Whether the row's type is signed, but may be that of a wider value of which this field is a part. */
   readonly isPartOfSigned?: boolean | undefined;
   readonly values?: NamedValues | undefined;
-  /** Of a value that is spread over registers, highest first. The field's own bits are the first. */
+  /** The parts of a value that is spread over registers, highest first. The field's own bits are the first. */
   readonly parts?: readonly (BitSpan & { readonly register: TableRegister })[];
 }
 
 /** A register as the table gives it. */
 export interface TableRegister {
   readonly address: number;
-  /** None if it is there on every page. */
+  /** The register's page, or `undefined` if it is there on every page. */
   readonly page: number | undefined;
   readonly label: string;
-  /** In bytes. */
+  /** The register's width, in bytes. */
   readonly width: number;
   /** What gives the width: the table or a flag; the bits listed, if they reach its top; or nothing. */
   readonly widthFrom: 'statement' | 'top bit' | 'some bits' | 'nothing';

@@ -1,3 +1,4 @@
+/** Finds a field's choices in text such as "0h = slow; 1h = fast". */
 import { camelCase } from '../emit/names';
 import { isReservedText, possibleValues } from './cells';
 import type { NamedValues } from './model';

@@ -1,3 +1,4 @@
+/** Reads page numbers, and finds the bits that `--page-select` names. */
 import { hex, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
 import { cellError, rowError, type TableCell, type Notes, type TableOptions } from '../table';
@@ -21,7 +22,7 @@ export function parsePage(cell: TableCell, radix: TableOptions['radix']): number
 }
 
 function isPageInHeader({ chip }: TableOptions): boolean {
-  // Of all that a header can hold, only a pattern's page bits are the letter p.
+  // In the JSON of the headers, the letter p can only be a pattern's page bit.
   return JSON.stringify([chip.i2c?.header, chip.spi?.header]).includes('p');
 }
 

@@ -1,3 +1,4 @@
+/** The checks' main line: from a table's rows to registers with widths, reset values and fields. */
 import { MAX_FIELDS } from '../../map/limits';
 import { count, hex, show } from '../../util/format';
 import { UsageError } from '../../util/usage-error';
@@ -76,7 +77,9 @@ function widthOf({ rows, bytes }: RowGroup, tableContext: TableContext): number 
   return stated ?? ((bytes ?? least) * 8 || undefined);
 }
 
-/** A first row speaks for the whole register if rows of fields follow, and it has no bits or spans theirs. */
+/**
+ * A register's own row, if it has one: a first row that is followed by rows of fields, and has no bits or spans theirs.
+ */
 function ownRowOf([first, next]: readonly PlacedRow[]): PlacedRow | undefined {
   if (!first || first.isLeftOut || !next || !(isBlank(first.field) || first.field === first.register)) return undefined;
   const { span } = first;
@@ -127,7 +130,7 @@ function readRegister(group: RowGroup, tableContext: TableContext): TableRegiste
       ? isReserved(row.field) && (parts.length > 1 || !isBlank(row.field))
       : isDescribedAsUnused(row, table)) &&
     !(isNameless(row) && label !== '' && isReserved(group.name));
-  // Without one of the fields, theirs do not add up to the register's reset value.
+  // If a field is left out, the reset values of the others no longer add up to the register's.
   const isWhole = !rows.some(({ isLeftOut }) => isLeftOut);
   const resets = rows.flatMap((row) =>
     row.reset && (isWhole || row === own) ? [{ cell: row.reset, span: row === own ? undefined : row.span }] : [],

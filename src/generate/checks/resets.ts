@@ -1,3 +1,4 @@
+/** Works out a register's reset value from the reset cells of its rows. */
 import { count, hex } from '../../util/format';
 import { isBareHex, parseResets, sizeOf, statedRadix, type BitSpan, type Radix } from './cells';
 import { cellError, type TableCell, type Table, type TableOptions } from '../table';
@@ -22,8 +23,11 @@ export function resetRadixOf({ rows }: Table, options: TableOptions): Radix | un
 }
 
 /**
- * A register's reset value. On a field's row it may be the field's or the whole register's, and a bare number may be in
- * any base. Every reading that fits is tried, and they must agree.
+ * A register's reset value. A cell on a field's row may hold the field's value or the whole register's, and a bare
+ * number may be in any base. Every meaning that fits is tried, and they must agree.
+ *
+ * For example, beside bits 5:4, `0x12` is too wide for the field, and so is the register's. But `0x2` could make the
+ * register 0x20 or 0x02. If the register's other rows have no value, that needs `--reset-per`.
  */
 export function resolveReset(
   entries: readonly ResetEntry[],
@@ -56,7 +60,7 @@ export function resolveReset(
 
   const misfit = known.find(({ values, span }) => !values.some((value) => fits(value, sizeOf(span!))));
   const differing = known.find(({ cell }) => cell.text !== first.cell.text);
-  // A register's value stands once among its rows, or else padded and the same on every row.
+  // Two signs that a value may be the register's: only one of its rows has it, or all have it, padded with a zero.
   const isGivenOnce = entries.length === 1 && register.rows > 1;
   const isPaddedThroughout = !differing && /^0x0.|^0.+h$/i.test(first.cell.text);
   const asRegister = (): bigint => {

@@ -1,3 +1,4 @@
+/** Joins the parts of a value that is spread over several registers. */
 import { show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
 import type { Problems } from '../problems';

@@ -1,3 +1,4 @@
+/** Reads a type column, for a value's width, sign and byte order. */
 import { cellError, type TableCell } from '../table';
 import { isBlank, MAX_BIT, plain } from './cells';
 

@@ -1,4 +1,7 @@
-/** A table may give "15:8" for a register of one byte that holds those bits of a value. */
+/**
+ * Settles what bits such as "15:8" mean. They may be the top of a 16-bit register, or a register of one byte that holds
+ * those bits of a wider value.
+ */
 import { show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
 import { cellError, type Notes, type TableOptions } from '../table';
@@ -88,7 +91,10 @@ export function settleValueBytes(
   if (!registerWidth) checkNamedParts(groups.filter(isUnsized));
 }
 
-/** `OUT[11:8]` at bits 11:8, among other fields, while `OUT[7:0]` is in another register. */
+/**
+ * Refuses `OUT[11:8]` at bits 11:8 among other fields, if `OUT[7:0]` is in another register: those may be the value's
+ * bits, and not the register's.
+ */
 function checkNamedParts(groups: readonly RowGroup[]): void {
   const parts = groups.flatMap((group) =>
     group.rows.flatMap((row) => {

@@ -1,3 +1,4 @@
+/** Writes a driver's source. Text from the user's file enters it only as escaped strings and comments. */
 import type { BitsOptions, Checksum, ChipOptions, RegisterOptions } from '../../index';
 import { MODIFIERS } from '../../map/declarations';
 import { decoratorOf } from '../../map/rules/modifiers';
@@ -62,7 +63,10 @@ function docComment(text: string | undefined, indent: string): string[] {
   return [`${indent}/**`, ...wrap(safe, `${indent} *`), `${indent} */`];
 }
 
-/** An entry is never wrapped, so no comment starts with the file's text, which a tool might take as a directive. */
+/**
+ * The comment that lists what was left out. An entry is never wrapped, so no line starts with text from the file, which
+ * a tool might take as a directive.
+ */
 function leftOutComment(leftOut: Remarks['leftOut'] = []): string[] {
   const lines = leftOut.toSorted((a, b) => a.line - b.line).map(({ line, text }) => `// Line ${line}: ${inert(text)}`);
   return lines.length > 0 ? [['// Left out of this driver:', ...lines].join('\n')] : [];

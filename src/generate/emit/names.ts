@@ -1,3 +1,4 @@
+/** Turns a datasheet's labels into identifiers that are valid, unique, and free for a driver to use. */
 import { isReservedName } from '../../device/driver-class';
 import { Device } from '../../index';
 import { hex, show } from '../../util/format';

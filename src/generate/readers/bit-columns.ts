@@ -76,7 +76,7 @@ function drawingsOf(grid: Grid, bits: BitColumns, address: number | undefined, l
     const above = drawings.at(-1);
     const line = above?.lines.at(-1);
     const renumbered = cellAt(address) ? undefined : bitColumnsOf(row.cells);
-    // Under D7 to D0, a first row of D7 to D0 names the bits of a value.
+    // A row of bit numbers renumbers the columns, unless it is the first row: there, D7 to D0 name the bits of a value.
     if (renumbered?.size === bits.size && [...bits.keys()].every((column) => renumbered.has(column)) && line) {
       current = renumbered;
       continue;
@@ -103,7 +103,7 @@ function drawingsOf(grid: Grid, bits: BitColumns, address: number | undefined, l
         high.forEach((cell, i) => (high[i] = { ...cell, bit: cell.bit + 8 }));
         above!.lines.push({ cells });
       } else if (cellAt(address) && others.some((text, i) => text && text !== first[i])) {
-        // Another page, or what the address means to a write. The check for overlaps judges it.
+        // The address comes again for another page, or for its meaning in a write. The check for overlaps judges which.
         drawings.push({ row, lines: [{ cells }] });
       } else {
         throw rowError(
@@ -116,7 +116,9 @@ function drawingsOf(grid: Grid, bits: BitColumns, address: number | undefined, l
   return drawings;
 }
 
-/** A table that writes out each bit of its wide fields means one bit by a name that stands once. */
+/**
+ * Finds how the table draws wide fields. If it writes their name in each bit, a name that stands once means one bit.
+ */
 export function habitsOf(lines: readonly BitLine[], notes: Notes): Habits {
   const stems = new Set<string>();
   let [repeats, merges] = [false, false];

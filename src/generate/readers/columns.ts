@@ -87,7 +87,7 @@ export function rolesOf(
     if (flaggedRole(flags, headings[i]!, i)) return;
     if (kind === 'name') roles[i] = nameRoles.find((role) => !roles.includes(role));
     if (kind === 'bits' && /^range$/i.test(headings[i]!)) {
-      // A range of values, and not of bits.
+      // If another column gives the bits, "Range" is a range of values.
       if (kinds.some((other, j) => j !== i && givesBits([other]))) roles[i] = undefined;
       else if (cellsOf(grid, i).some((text) => /^-|\d{3}/.test(text))) throw unsure(i, 'bits');
     }

@@ -26,7 +26,8 @@ interface Header {
 }
 
 function records(text: string, delimiter: string, limit: number, onRecord: (record: string[]) => void): void {
-  // For each row of another length than the first, the parser makes an error and drops it. Its stack is most of the cost.
+  // csv-parse makes and drops an error for each row of another length than the first. Most of that cost is the error's
+  // stack, so stacks are off meanwhile.
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = 0;
   try {
@@ -96,7 +97,7 @@ function readRecords(text: string, delimiter: string): string[][] {
   return all;
 }
 
-/** Two stray quotes make one cell of all the rows between them. */
+/** Whether a cell seems to hold whole rows, as happens between two stray quotes. */
 function hasSwallowedRows(record: readonly string[], delimiter: string, columns: number): boolean {
   const looksLikeRow = (line: string): boolean =>
     line.split(delimiter).length >= columns &&

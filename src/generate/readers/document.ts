@@ -104,7 +104,7 @@ function checkStrays(
     );
     if (!problems) throw error;
     problems.add(error);
-    // The flag covers the rows below it too.
+    // One `--table` would cover the stray rows below this one too, so they get no errors of their own.
     isIgnored = true;
     lines.push(block.number);
   });

@@ -40,7 +40,7 @@ function slotsOf(rows: readonly HtmlRow[], spend: Spend): Slot[][] {
       checkCell(cell.text, number);
       cell.text = tidy(cell.text);
       for (let down = 0; down < cell.rows && y + down < rows.length; down++) {
-        // Each copy of a long cell is read again.
+        // A merged cell is read once for each place that it covers, so a long one counts as several cells.
         spend(cell.columns * Math.ceil((cell.text.length + 1) / 100));
         for (let right = 0; right < cell.columns; right++) {
           if (slots[y + down]![x + right]) throw rowError(number, 'its merged cells overlap. Check each span.');
@@ -53,7 +53,7 @@ function slotsOf(rows: readonly HtmlRow[], spend: Spend): Slot[][] {
 }
 
 function textsOf(slots: readonly Slot[], isBit: (x: number) => boolean, isProse: (x: number) => boolean): string[] {
-  // A row that only adds prose is not its neighbour's field a second time.
+  // Merged cells may cover a whole row except for its prose. That row must not give the same field a second time.
   const isSequel = slots.every(({ down }, x) => down > 0 || isProse(x));
   return Array.from(slots, (slot: Slot | undefined, x) => {
     if (!slot || (isSequel && slot.down > 0)) return '';
@@ -128,7 +128,7 @@ export function parseHtml(
   const parser = new Parser({
     ontext: write,
     onopentag(name, { colspan, rowspan }) {
-      // The parser's time grows with the square of this.
+      // The parser's time grows with the square of the number of open tags.
       if (++open > 1000) throw rowError(here(), 'it is over the limit of 1000 open tags. Close them.');
       if (HIDDEN.test(name) && !cell) hidden++;
       if (BREAKS.test(name) || name === 'table') endLine();

@@ -30,7 +30,7 @@ const tooLarge = (): UsageError =>
     `The document is over the limit of ${MAX_MIB} MiB or ${MAX_CELLS} cells for Markdown. Split it, or save its table as CSV.`,
   );
 
-/** Where HTML ends. For the parser an empty line ends it, even within a table. */
+/** The line at which a block of HTML ends. markdown-it would end it at an empty line, even within a table. */
 function endOfHtml(lines: readonly string[], start: number, end: number): number {
   if (/^\s*<(html|!doctype)\b/i.test(lines[start]!)) return lines.length;
   let at = start;
@@ -39,7 +39,7 @@ function endOfHtml(lines: readonly string[], start: number, end: number): number
   return at;
 }
 
-/** The parser fills each short row up with empty cells, so those count too. */
+/** Whether a document is over the limits. markdown-it fills each short row up with empty cells, so those count too. */
 function isTooLarge(lines: readonly string[]): boolean {
   let [columns, cells, length] = [0, 0, 0];
   for (const line of lines) {
@@ -106,7 +106,7 @@ export function parseMarkdown(lines: readonly string[], skipped: ReadonlySet<num
     if (skipped.has(i + 1)) return;
     const last = blocks.at(-1);
     const isRow = /^\s*\|/.test(text) || (text.includes('|') && splitRow(text).some(isHex));
-    // An empty line ends a table for the parser, but not for its writer.
+    // markdown-it ends a table at an empty line, but rows that follow one are still meant as the table's.
     if (isRow && last?.type === 'table') addRow(last.grid, i);
     else if (isRow) blocks.push({ type: 'stray', text: rowAt(i).cells.join('|'), number: i + 1 });
     else if (/<table\b/i.test(text)) blocks.push({ type: 'stray', text: '<table>', number: i + 1 });

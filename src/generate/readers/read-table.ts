@@ -1,3 +1,4 @@
+/** Finds out what kind of file it is given, and hands it to that kind's reader. */
 import { attempt } from '../../util/attempt';
 import { UsageError } from '../../util/usage-error';
 import { isC, readC } from '../c/read-c';
@@ -34,7 +35,7 @@ function withoutLonePage(table: Table, { pageSelect }: TableOptions, notes: Note
 
 const LOW_BYTE_FIRST = /little.endian|\b(lsb|low|lo|least significant)[ -](byte|first)|_low, ?\w+_high/i;
 
-/** A page whose script draws its table is saved without the rows. */
+/** Refuses an HTML table without rows, which is what gets saved of a web page whose script draws the table. */
 function refuseEmptyHtml(lines: readonly string[]): void {
   const line = lines.findIndex((text) => /<table\b/i.test(text)) + 1;
   if (!line || lines.some((text) => /^\s*(```|~~~)/.test(text))) return;
@@ -55,7 +56,8 @@ function readText(
   const markup = isCsv(lines, options.columns) ? [] : lines;
   const blocks = isDocument(markup) ? parseMarkdown(markup, skipped) : [];
   const hasTables = blocks.some(({ type }) => type === 'table');
-  // A line that starts with "# " may be a comment above a CSV table, so without Markdown tables that reading goes first.
+  // A line that starts with "# " may be a comment above a CSV table, so a file without Markdown tables is first tried
+  // as CSV.
   const delimited = hasTables
     ? []
     : readDelimited(fencedTable(markup, options.columns, notes) ?? text, options.columns, skipped, notes, problems);

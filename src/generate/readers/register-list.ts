@@ -1,3 +1,4 @@
+/** A document may speak of one register twice: in a list, and in a section of its own. This matches the two. */
 import { show } from '../../util/format';
 import { parseAccess } from '../checks/cells';
 import { rowError, type TableCell, type Row } from '../table';
@@ -22,7 +23,7 @@ function numberKey({ text, heading }: TableCell): string {
 
 const pageKeys = new WeakMap<TableCell, string>();
 
-/** A page is compared with every other that has the same address, so its number is worked out once. */
+/** A page's number as text. It is cached, since a page is compared with every other that has the same address. */
 function pageKey(page: TableCell): string {
   return pageKeys.get(page) ?? pageKeys.set(page, numberKey(page)).get(page)!;
 }

@@ -121,7 +121,10 @@ interface GridOptions {
   readonly problems?: Problems;
 }
 
-/** The rows that go with a bad one, since they take from it or it from them; none if that is the whole grid. */
+/**
+ * The rows that must be left out with a bad one, since they inherit cells from it, or it from them. There are none if
+ * that would be the whole grid.
+ */
 function doubtedRows(grid: Grid, line: number, flags: ColumnFlags): Grid['rows'] {
   const { rows } = grid;
   const kinds = kindsOf(grid, flags);
