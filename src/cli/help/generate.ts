@@ -2,7 +2,7 @@
 export const GENERATE_HELP = `
 Columns:
   A column's role is what it holds. Each role is given here with its usual
-  headings, in any case and order. Only address is required.
+  headings, in any case and order. A table needs address and one more.
 
   address      (Address, Addr, Offset) 0x0F or 0Fh, or blank for the register
                above. With --addressing byte, also 0x0F-0x10 or 0x0F and 0x10.
