@@ -66,7 +66,7 @@ function toSample(raw: Vector3, { range, fullResolution, leftJustified }: Settin
   };
 }
 
-/** A brown-out leaves the data so, and a dead line reads so. */
+/** Whether the data is all zeros or all ones, as after a brown-out or on a dead line. */
 const isBlank = ({ x, y, z }: Vector3): boolean => (x === 0 || x === -1) && y === x && z === x;
 
 /**
@@ -125,6 +125,7 @@ export class Adxl345 extends Device {
   @ReadOnly @Bits(register(0x39, { name: 'FIFO_STATUS' }), 0, 5) readonly fifoCount!: number;
 
   #withStatus: Adxl345Fifo | undefined;
+  /** Records were lost, and no sample has been marked with `afterGap` yet. */
   #gapIsDue = false;
 
   /**
@@ -136,14 +137,14 @@ export class Adxl345 extends Device {
     return this.exclusive(async () => {
       checkNames(this, options, 'reset');
       if (options?.reset) await this.#returnToPowerOn();
-      // It may be in standby from a power cycle, with its range reset.
+      // The cache may be wrong: a power cycle puts the chip in standby, and resets its range.
       this.invalidateCache();
       const { chipId, dataRate, sleep } = await this.readFieldsAsync('chipId', 'dataRate', 'sleep');
       this.#checkId(chipId);
-      // The datasheet has sleep end by way of standby.
+      // The datasheet says to go from sleep to standby, and only then to measuring.
       if (sleep) await this.writeFieldsAsync({ measuring: false, sleep: false });
       await this.writeFieldsAsync({ fullResolution: true, measuring: true });
-      // It needs 1.1 ms and one period, by a clock that may be slow.
+      // The first sample takes 1.1 ms and one period, and the chip's clock may be a tenth slow.
       await pause(this, 2 + Math.ceil(1100 / dataRate));
     });
   }
@@ -190,8 +191,8 @@ export class Adxl345 extends Device {
   }
 
   /**
-   * Takes the samples that the FIFO holds, oldest first. If it is in `stream` mode and has dropped some, the call rejects
-   * until `startFifo`. `readFifoWithGaps` goes on by itself, and also sees an overflow during the call.
+   * Takes the samples that the FIFO holds, oldest first. If it is in `stream` mode and has dropped some, the call
+   * rejects until `startFifo`. `readFifoWithGaps` goes on by itself, and also sees an overflow during the call.
    */
   readFifo(): Promise<Adxl345Sample[]> {
     return this.exclusive(async () => {
@@ -243,7 +244,7 @@ export class Adxl345 extends Device {
 
   async #fifoState(): Promise<{ fifoCount: number; settings: Settings }> {
     const { fifoCount } = await this.readFieldsAsync('fifoCount');
-    // A brown-out leaves it empty for good, and a dead line reads 0 or 63.
+    // These counts call for a fresh look at the settings: a brown-out leaves 0 for good, and a dead line reads 0 or 63.
     if (fifoCount === 0 || fifoCount > MOST_RECORDS) this.invalidateCache();
     const settings = this.#checkMeasuring(await this.readFieldsAsync(...SETTINGS));
     if (settings.fifoMode === 'bypass') throw notStarted(this, 'The FIFO is off. Await startFifo().', 'fifo');
@@ -255,7 +256,7 @@ export class Adxl345 extends Device {
     return (await this.readRegisterAsync(address, 1))[0]!;
   }
 
-  /** The FIFO must be off. The datasheet has an interrupt routed before it is enabled. */
+  /** Has INT1 signal a watermark. The FIFO must be off. The datasheet says to map an interrupt before enabling it. */
   async #signalAt(watermark: number): Promise<void> {
     await this.writeRegisterAsync(FIFO_CTL, [watermark]);
     await this.writeRegisterAsync(INT_MAP, [0xff & ~WATERMARK]);
@@ -265,7 +266,7 @@ export class Adxl345 extends Device {
   }
 
   async #returnToPowerOn(): Promise<void> {
-    // Nothing is written to a chip that may be another.
+    // The id comes first, since these writes could harm another kind of chip at this address.
     this.invalidateCache();
     this.#checkId((await this.readFieldsAsync('chipId')).chipId);
     for (const [address, bytes] of POWER_ON) await this.writeRegisterAsync(address, bytes);

@@ -1,6 +1,6 @@
 import { AccessError, Bit, Bits, Block, Chip, Command, crc8, Device, Overlay, pause, ReadOnly } from '../index';
 import { register, ResetsChip, ValueError } from '../index';
-import type { Climate } from './index';
+import type { Climate } from './climate';
 
 // The chip has no pointer. Every read starts with the status, and a longer one goes on with the result and a CRC.
 const STATUS = register(0, { width: 1, i2c: { header: [] } });

@@ -79,7 +79,7 @@ export class Bh1750 extends Device {
     const { start, countsPerLux, longestMs, fullScale } = MODES[this.#resolution];
     const time = this.#measurementTime;
     return this.exclusive(async () => {
-      // Even the default is sent once, since the chip keeps what an earlier program gave it. Any other time is
+      // Even the default time is sent once, since the chip keeps what an earlier program gave it. Any other time is
       // sent always, since a power cycle would end it unseen.
       if (time !== DEFAULT_TIME || recall<Bh1750, 'timeRegister'>(this, 'timeRegister') !== time) {
         await this.writeFieldsAsync({ timeRegister: time });

@@ -16,9 +16,9 @@ function exact<Name extends string>(trim: Trim<Name>): Record<Name, bigint> {
 /** The temperature in °C, and in the 1/5120 °C that the other two formulas take. */
 export function compensateTemperature(raw: number, trim: Trim<`t${1 | 2 | 3}`>): { celsius: number; fine: bigint } {
   const { t1, t2, t3 } = exact(trim);
-  const reading = BigInt(raw);
-  const linear = (((reading >> 3n) - 2n * t1) * t2) >> 11n;
-  const quadratic = (((((reading >> 4n) - t1) ** 2n) >> 12n) * t3) >> 14n;
+  const steps = BigInt(raw);
+  const linear = (((steps >> 3n) - 2n * t1) * t2) >> 11n;
+  const quadratic = (((((steps >> 4n) - t1) ** 2n) >> 12n) * t3) >> 14n;
   const fine = linear + quadratic;
   return { celsius: Number((fine * 5n + 128n) >> 8n) / 100, fine };
 }

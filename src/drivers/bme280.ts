@@ -147,7 +147,7 @@ export class Bme280 extends Device {
         await this.waitFor('measuring', false);
       }
       await this.writeFieldsAsync(others);
-      // Last, and even if it stays the same: only this write makes the chip take up ctrl_hum.
+      // The mode is written last, even if it stays the same, since only that write makes the chip take up ctrl_hum.
       await this.writeFieldsAsync({ mode: mode ?? (before === 'normal' ? 'normal' : 'sleep') });
     });
   }
@@ -200,7 +200,7 @@ export class Bme280 extends Device {
       if (humidityOversampling === 0) await this.writeFieldsAsync({ humidityOversampling: 1 });
       samples += humidityOversampling || 1;
     }
-    // Written in normal mode too, since only this write makes the chip take up ctrl_hum.
+    // The mode is written even if it is normal already, since only that write makes the chip take up ctrl_hum.
     const mode = set.mode === 'normal' ? 'normal' : 'forced';
     await this.writeFieldsAsync({ temperatureOversampling, pressureOversampling, mode });
     // The datasheet's longest conversion. `measuring` alone would not do: it is still clear just after the trigger.

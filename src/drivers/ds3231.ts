@@ -37,9 +37,9 @@ const shifted = (alarm: Alarm, days: number): Alarm =>
 export class Ds3231 extends Device {
   /** From 2000 to 2099. It means nothing while `lostPower` is set: `getTime` checks that, and `setTime` clears it. */
   @Block(TIME, bcdDateTime()) time!: Date;
-  /** Sets `alarm1Fired`, to the second. It takes the clock to be as `setTime` leaves it; `setAlarm` does not. */
+  /** Sets `alarm1Fired`, to the second. Prefer `setAlarm`: this field assumes 24-hour mode, and Sunday as day 1. */
   @Block(ALARMS[1], bcdAlarm()) alarm1!: Alarm;
-  /** Sets `alarm2Fired`, to the minute, likewise. */
+  /** Sets `alarm2Fired`, to the minute. Prefer `setAlarm`, as for `alarm1`. */
   @Block(ALARMS[2], bcdAlarm({ hasSeconds: false })) alarm2!: Alarm;
 
   /** Keep time on battery power. */
@@ -96,7 +96,7 @@ export class Ds3231 extends Device {
   setAlarm(which: 1 | 2, alarm: Alarm): Promise<void> {
     return this.exclusive(async () => {
       const hasSeconds = this.#checkAlarm(which) === 1;
-      // Checked before any traffic.
+      // Encoding refuses a bad alarm, before any traffic.
       bcdAlarm({ hasSeconds }).encode(alarm);
       const { twelveHour, weekdayShift } = await this.#readConventions(alarm.every === 'week');
       await this.writeRegisterAsync(

@@ -24,9 +24,9 @@ abstract class Eeprom extends Device {
   }
 
   /**
-   * Writes bytes, a page at a time. A range that leaves the chip is a `ValueError`, before any traffic. The chip is still
-   * storing the last page when this resolves, and a write-protected one may take bytes and drop them: `verify` waits,
-   * reads them back, and rejects if they differ. It cannot tell whether the class fits the chip.
+   * Writes bytes, a page at a time. A range that leaves the chip is a `ValueError`, before any traffic. The chip is
+   * still storing the last page when this resolves, and a write-protected one may take bytes and drop them: `verify`
+   * waits, reads them back, and rejects if they differ. It cannot tell whether the class fits the chip.
    */
   async write(offset: number, bytes: Uint8Array | readonly number[], options?: { verify?: boolean }): Promise<void> {
     checkFits(this, offset, bytes);
@@ -90,8 +90,9 @@ export class Eeprom24c16 extends Device {
   }
 
   /**
-   * Writes bytes, a page at a time. A range that leaves the chip is a `ValueError`, before any traffic. A write-protected
-   * chip may take bytes and drop them: `verify` waits for the last page, reads them back, and rejects if they differ.
+   * Writes bytes, a page at a time. A range that leaves the chip is a `ValueError`, before any traffic. A
+   * write-protected chip may take bytes and drop them: `verify` waits for the last page, reads them back, and rejects
+   * if they differ.
    */
   async write(offset: number, bytes: Uint8Array | readonly number[], options?: { verify?: boolean }): Promise<void> {
     checkFits(this, offset, bytes);

@@ -1,3 +1,7 @@
+// An INA219 applies a new calibration only at its next conversion. Until then its current is **stale**: it is in the
+// steps of the calibration before, and would be scaled wrongly. The shunt voltage needs no calibration, so it shows
+// which is so.
+
 /** The chip multiplies the shunt voltage by the calibration, and divides by this. */
 export const CALIBRATION_DIVISOR = 4096;
 
@@ -9,17 +13,18 @@ export interface Ina219Sample {
   readonly conversionReady: boolean;
 }
 
+/** Whether the current is what the chip works out from the shunt voltage with this calibration. */
 const fits = ({ shunt, current }: Ina219Sample, calibration: number): boolean =>
   Math.abs(current - (shunt * calibration) / CALIBRATION_DIVISOR) <= 1;
 
-/** The chip applies a calibration only at its next conversion. This tells whether its current is from before that. */
+/** Follows one chip's calibrations, to tell whether its current is stale. */
 export class Staleness {
   private calibration = 0;
-  /** The one before, until a conversion with the present one has been seen. */
+  /** The calibration before, until a conversion with the present one has been seen. */
   private previous: number | undefined;
-  /** `conversionReady` was seen under the present one. Reading the power clears that flag. */
+  /** `conversionReady` was seen under the present calibration. Reading the power clears that flag. */
   private hasConverted = false;
-  /** It was just written, perhaps over another program's, which this instance never saw. */
+  /** The calibration was just written, perhaps over another program's, which this instance never saw. */
   private isRewritten = false;
 
   /** Whether a current may be stale, so that the shunt voltage is worth a look. */
@@ -31,6 +36,7 @@ export class Staleness {
     return this.previous > 0 || (current === 0 && !this.hasConverted);
   }
 
+  /** Whether the current is stale, judged by the shunt voltage of the same sample. */
   isStale(sample: Ina219Sample): boolean {
     this.follow(sample.calibration);
     this.hasConverted ||= sample.conversionReady;

@@ -32,7 +32,7 @@ const WAKING_MS = 0.04;
 const longestMs = (adc: (typeof ADC)[number]): number =>
   CONVERSION_MS * (adc.startsWith('x') ? Number(adc.slice(1)) : 1);
 
-const READINGS = ['shuntVoltage', 'busVoltage', 'conversionReady', 'rawCurrent', 'rawPower', 'calibration'] as const;
+const RESULTS = ['shuntVoltage', 'busVoltage', 'conversionReady', 'rawCurrent', 'rawPower', 'calibration'] as const;
 const SAMPLE = ['calibration', 'busVoltage', 'conversionReady'] as const;
 const GUARDS = ['mode', 'busRange', 'shuntRange'] as const;
 
@@ -160,7 +160,7 @@ export class Ina219 extends Device {
    */
   async measure(): Promise<Ina219Measurement> {
     await this.#awaitConversion();
-    const read = await readGuardedAsync(this as Ina219, READINGS, GUARDS);
+    const read = await readGuardedAsync(this as Ina219, RESULTS, GUARDS);
     this.#checkBusRange(read);
     const range = mayBeClipped(read.shuntVoltage)
       ? (read.shuntRange ?? (await this.readFieldsAsync('shuntRange')).shuntRange)
@@ -179,7 +179,7 @@ export class Ina219 extends Device {
   }
 
   #measureNow(): Ina219Measurement {
-    const read = readGuarded(this as Ina219, READINGS, GUARDS);
+    const read = readGuarded(this as Ina219, RESULTS, GUARDS);
     return this.#toMeasurement(
       read,
       mayBeClipped(read.shuntVoltage) ? (read.shuntRange ?? this.shuntRange) : undefined,
@@ -187,7 +187,7 @@ export class Ina219 extends Device {
   }
 
   #checkBusRange({ busVoltage, busRange }: Sample): void {
-    // The wider range ends above the chip's 26 V rating.
+    // Only the 16 V range can clip, since the other ends above the chip's rating of 26 V.
     if (busVoltage < 16 || busRange !== 16) return;
     const message = `It is at ${busVoltage} V, the end of its range, so the true voltage may be higher. Set busRange to 32.`;
     throw refusal(this, 'busVoltage', message, busVoltage);
@@ -202,7 +202,7 @@ export class Ina219 extends Device {
     return this.#staleness.isSuspect({ ...sample, current }) || isAtEnd;
   }
 
-  #toMeasurement(read: Pick<Ina219, (typeof READINGS)[number]>, range: ShuntRange | undefined): Ina219Measurement {
+  #toMeasurement(read: Pick<Ina219, (typeof RESULTS)[number]>, range: ShuntRange | undefined): Ina219Measurement {
     const { shuntVoltage, busVoltage, rawCurrent, rawPower } = read;
     const step = this.#amperesPerStep(read);
     const isStale = this.#staleness.isStale({

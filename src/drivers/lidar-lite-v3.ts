@@ -97,7 +97,7 @@ export class LidarLiteV3 extends Device {
   measure({ biasCorrection = true, ...wait }: WaitOptions & { biasCorrection?: boolean } = {}): Promise<number> {
     return this.exclusive(async () => {
       const { receiverOn } = await readGuardedAsync(this as LidarLiteV3, [], ['receiverOn']);
-      // Asked again, since a reset switches it back on.
+      // A recalled `false` is read again, since a reset switches the receiver back on.
       if (receiverOn === false && !(await this.readFieldsAsync('receiverOn')).receiverOn) {
         throw new AccessError('The receiver is off. Set receiverOn to true.', placeIn(this, 'distance'));
       }

@@ -47,7 +47,8 @@ export class Lm75 extends Device {
    */
   async measure(): Promise<number> {
     const { shutdown } = await this.readFieldsAsync('shutdown');
-    // Nothing on the chip tells of a conversion's end, so an instance waits one out when it first finds the chip running.
+    // Nothing on the chip tells of a conversion's end, so an instance waits one out when it first finds the chip
+    // running.
     if (!shutdown && !this.#wasRunning) await pause(this, LONGEST_CONVERSION_MS);
     this.#wasRunning = !shutdown;
     if (!shutdown) return (await this.readFieldsAsync('temperature')).temperature;

@@ -105,7 +105,7 @@ export class Mcp23017 extends Device {
       const answers = async (): Promise<boolean> =>
         ((await byteAt(this, IOCON.address)) & (BANK | HAEN | UNUSED)) === HAEN;
       if (!this.bus.addressless || (await answers())) return;
-      // Until then a chip answers at 0, or by an erratum from 4 up if its A2 pin is high.
+      // Until HAEN is set, a chip answers at address 0, or by an erratum from 4 up if its A2 pin is high.
       for (const address of new Set([0x20 | (this.address & 7), 0x20, 0x24])) {
         await enableAddressing(new Mcp23017(this.bus, address));
         if (await answers()) return;

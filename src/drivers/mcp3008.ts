@@ -32,10 +32,12 @@ export class Mcp3008 extends Device {
   @Repeat(8, 1)
   @Bits(register(8, { example: 512 }), 0, 10, { codec: RESULT })
   readonly channels!: FieldArray<number>;
-  /** Likewise, each input less its partner: 0 with 1, 2 with 3, and so on. A negative difference reads as 0. */
+  /**
+   * In the same steps, each input less its partner: 0 with 1, 2 with 3, and so on. A negative difference reads as 0.
+   */
   @ReadOnly @Repeat(8, 1) @Bits(0, 0, 10, { codec: RESULT }) readonly differences!: FieldArray<number>;
 
-  /** An input in volts, given the volts at the VREF pin. It ends one step below those. */
+  /** An input in volts, given the volts at the VREF pin. The highest result is one step below VREF. */
   async measure(channel: number, referenceVolts: number): Promise<number> {
     if (!(Number.isFinite(referenceVolts) && referenceVolts >= 0.25 && referenceVolts <= 5.5)) {
       throw refusal(this, 'channels', 'Give the volts at the VREF pin, from 0.25 to 5.5.', referenceVolts);

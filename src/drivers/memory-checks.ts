@@ -11,7 +11,7 @@ export function checkRange(chip: Sized, offset: number, length: number): void {
   throw refusal(chip, 'contents', message, { offset, length });
 }
 
-/** Refuses what is no list, or would leave the chip. */
+/** Refuses `bytes` that are not a list, or that would run past the chip's end. */
 export function checkFits(chip: Sized, offset: number, bytes: Uint8Array | readonly number[]): void {
   if (!ArrayBuffer.isView(bytes) && !Array.isArray(bytes)) {
     throw refusal(chip, 'contents', 'Give a Uint8Array or a list of bytes.', bytes);

@@ -64,7 +64,7 @@ export class Mlx90614 extends Device {
   /** Protects it again. */
   @Command(0x61) private readonly lockGradientWord!: () => Promise<void>;
 
-  /** The product of both words from before a change that has not ended, which may have erased either. */
+  /** Emissivity times gradient, as they were before a change that failed. That change may have erased either word. */
   #unfinishedProduct: number | undefined;
 
   /** Reads both temperatures. */

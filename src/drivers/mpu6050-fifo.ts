@@ -1,19 +1,28 @@
 /**
  * Takes whole frames out of an MPU-6050's FIFO, whatever has happened to it. A full FIFO drops its oldest bytes, not
- * frames, and a read that failed takes any number. But the newest byte always ends a frame, so the count tells where the
- * oldest whole frame starts, for as long as nothing is dropped.
+ * frames, and a read that failed takes any number. But the newest byte always ends a frame, so the count tells where
+ * the oldest whole frame starts, for as long as nothing is dropped.
  */
-import type { Mpu6050 } from './mpu6050';
+import type { Device, FifoPort } from '../index';
 import { refusal } from './refusal';
 
-/** The bytes between two looks at the overflow flag. Those that an overflow overtakes are no use. */
+/** The bytes that are read between two looks at the overflow flag. An overflow spoils the piece that it falls in. */
 const PIECE = 64;
 const FIFO_SIZE = 1024;
-/** Each try makes room, unless the chip is faster than the bus. */
+/**
+ * How often a read is tried. Each try empties part of the FIFO, so all fail only if the chip is faster than the bus.
+ */
 const TRIES = 8;
 
-/** Frames that follow one another. */
-export interface FrameRun {
+/** The part of an `Mpu6050` that this file uses. */
+interface FifoChip extends Device {
+  readonly fifo: FifoPort;
+  readonly fifoCount: number;
+  readonly fifoOverflow: boolean;
+}
+
+/** Frames that follow one another, with no gap between them. */
+export interface TakenFrames {
   frames: Uint8Array[];
   /** Frames were lost before the first. */
   gapBefore: boolean;
@@ -21,11 +30,11 @@ export interface FrameRun {
   gapAfter: boolean;
 }
 
-const hasOverflowed = async (chip: Mpu6050): Promise<boolean> =>
+const hasOverflowed = async (chip: FifoChip): Promise<boolean> =>
   (await chip.readFieldsAsync('fifoOverflow')).fifoOverflow;
 
 /** A count can catch the chip in the middle of a frame, so one that decides where frames start must be confirmed. */
-async function settledCount(chip: Mpu6050, size: number, isInDoubt: boolean): Promise<number> {
+async function settledCount(chip: FifoChip, size: number, isInDoubt: boolean): Promise<number> {
   let remainder = isInDoubt ? NaN : 0;
   for (let tries = 0; tries < TRIES; tries++) {
     const { fifoCount } = await chip.readFieldsAsync('fifoCount');
@@ -40,8 +49,8 @@ async function settledCount(chip: Mpu6050, size: number, isInDoubt: boolean): Pr
   );
 }
 
-/** Takes the frames of `size` bytes that the FIFO holds, up to the next gap. */
-export async function takeFrames(chip: Mpu6050, size: number, isTorn: boolean): Promise<FrameRun> {
+/** Takes the frames of `size` bytes that the FIFO holds, up to the next gap. `isTorn`: the last call lost bytes. */
+export async function takeFrames(chip: FifoChip, size: number, isTorn: boolean): Promise<TakenFrames> {
   let gapBefore = (await hasOverflowed(chip)) || isTorn;
   for (let tries = 0; tries < TRIES; tries++, gapBefore = true) {
     const count = await settledCount(chip, size, gapBefore);

@@ -53,7 +53,7 @@ const FRAMES = {
 };
 const BLANK: Frame = FRAME.decode(new Uint8Array(FRAME.length));
 
-/** Bits of INT_PIN_CFG. The last has any read clear the flags, which hides an overflow. */
+/** Bits of INT_PIN_CFG. With `anyReadClears`, every read clears the flags, which would hide an overflow. */
 const PIN = { activeLow: 0x80, openDrain: 0x40, latched: 0x20, anyReadClears: 0x10 };
 const ICM_20602 = 0x12;
 const STANDARD_GRAVITY = 9.80665;
@@ -101,7 +101,7 @@ function toFifoSample(frame: Partial<Frame>, ranges: Ranges, chipId: number): Mp
 
 const isAll = (frame: Frame, steps: number): boolean => Object.values(frame).every((value) => value === steps);
 
-/** A brown-out leaves the data so, and a dead line reads so. */
+/** Whether a frame is all zeros or all ones, as after a brown-out or on a dead line. */
 const isBlank = (frame: Frame): boolean => isAll(frame, 0) || isAll(frame, -1);
 
 /**
@@ -172,14 +172,17 @@ export class Mpu6050 extends Device {
   /** 0x68; 0x70 on the MPU-6500 that some boards carry in its place. */
   @ReadOnly @Bits(register(0x75, { name: 'WHO_AM_I', reset: 0x68 }), 0, 7) readonly chipId!: number;
 
+  /** Bytes of the FIFO were lost, so its oldest byte may be in the middle of a frame. */
   #fifoIsTorn = false;
+  /** Samples were lost, and no sample has been marked with `afterGap` yet. */
   #gapIsDue = false;
   #knownId: number | undefined;
   #wasWoken = false;
 
   /**
-   * Wakes the chip on the gyroscope's clock, and gives the sensors 100 ms to start. `reset` first ends whatever an earlier
-   * program left on, such as a self-test or an axis in standby, and asks anew which chip it is. Assign settings after it.
+   * Wakes the chip on the gyroscope's clock, and gives the sensors 100 ms to start. `reset` first ends whatever an
+   * earlier program left on, such as a self-test or an axis in standby, and asks anew which chip it is. Assign settings
+   * after it.
    */
   async wake(options?: { reset?: boolean }): Promise<void> {
     checkNames(this, options, 'reset');
@@ -188,7 +191,7 @@ export class Mpu6050 extends Device {
       await pause(this, 100);
       this.#checkId((await this.readFieldsAsync('chipId')).chipId);
     }
-    // It may be asleep from a power cycle, with its ranges reset, and may have ignored what was written meanwhile.
+    // The cached ranges may be wrong: a power cycle resets them, and a sleeping chip may ignore a write.
     this.invalidateCache();
     await this.writeFieldsAsync({ sleep: false, clockSource: 1 });
     this.#wasWoken = true;
@@ -201,7 +204,7 @@ export class Mpu6050 extends Device {
     const knewId = this.#knownId !== undefined;
     const chipId = (this.#knownId ??= this.chipId);
     const { raw, sleep, ...ranges } = readGuarded(this as Mpu6050, SAMPLE, ['sleep']);
-    // Only the chip can settle it: another program may have woken it.
+    // A recalled `sleep` is read again before it refuses a sample, since another program may have woken the chip.
     if (sleep || isBlank(raw)) this.#checkAwake(this.sleep, raw);
     if (isBlank(raw)) this.#checkId(knewId && this.#mayBeDead() ? this.chipId : chipId);
     return toSample(raw, ranges, chipId);
@@ -233,7 +236,7 @@ export class Mpu6050 extends Device {
         throw refusal(this, 'fifoSources', `The sources must be one of ${Object.keys(FRAMES).join(', ')}.`, sources);
       }
       await this.writeFieldsAsync({ fifoEnabled: false, fifoSources: sources, fifoOverflowInterrupt: true });
-      // Without options it makes only the transfers that recordings hold.
+      // A call without options leaves the pin alone, so that recordings of earlier releases still replay.
       if (options.sources || interrupt !== undefined) await this.#setUpPin(interrupt);
       await this.writeFieldsAsync({ fifoReset: true });
       await this.readFieldsAsync('fifoOverflow');
@@ -243,8 +246,9 @@ export class Mpu6050 extends Device {
   }
 
   /**
-   * Takes the whole samples that the FIFO holds; it has room for 73. After an overflow or a failed read, frames no longer
-   * line up: the call rejects, and so does every later one until `startFifo`. `readFifoWithGaps` goes on by itself.
+   * Takes the whole samples that the FIFO holds; it has room for 73. After an overflow or a failed read, frames no
+   * longer line up: the call rejects, and so does every later one until `startFifo`. `readFifoWithGaps` goes on by
+   * itself.
    */
   readFifo(): Promise<Mpu6050Sample[]> {
     return this.exclusive(async () => {
@@ -327,7 +331,9 @@ export class Mpu6050 extends Device {
     return (await this.readFieldsAsync('chipId')).chipId;
   }
 
-  /** A restart during a read of the FIFO, or a line that died, gives bytes that pass for samples. Resolves to the id. */
+  /**
+   * A restart during a read of the FIFO, or a line that died, gives bytes that pass for samples. Resolves to the id.
+   */
   async #checkAfterRead(): Promise<number> {
     const { sleep } = await this.readFieldsAsync('sleep');
     const chipId = this.#checkId(await this.#freshId());
@@ -343,12 +349,15 @@ export class Mpu6050 extends Device {
     throw refusal(this, 'chipId', message, chipId);
   }
 
-  /** Whether PWR_MGMT_1, which has just been read, fails to show that the line is alive. */
+  /** Whether the line may be dead. PWR_MGMT_1 has just been read, and a clock source other than 0 shows a live chip. */
   #mayBeDead(): boolean {
     return !recall(this, 'clockSource');
   }
 
-  /** A chip that has lost the clock of `wake` may have had a power cycle, and been woken by `sleep = false`. */
+  /**
+   * Drops the cached ranges if the chip is awake, but not on the clock that `wake` chose. It may then have had a power
+   * cycle, and been woken by a plain `sleep = false`.
+   */
   #followRestart(): void {
     if (!this.#wasWoken || recall(this, 'clockSource') !== 0 || recall(this, 'sleep')) return;
     this.#wasWoken = false;

@@ -12,8 +12,8 @@ const STEPS = 4096;
 const INTERNAL_CLOCK_HZ = 25e6;
 const RESET_PRESCALE = 0x1e;
 
-// The oscillator needs 0.5 ms after waking. A protocol of its own also keeps MODE1 out of bursts, which need its AI bit.
-// A mock starts with that bit set, so that its channels can be read.
+// The oscillator needs 0.5 ms after waking. A protocol of its own also keeps MODE1 out of bursts, which need its AI
+// bit. A mock starts with that bit set, so that its channels can be read. It is asleep all the same.
 const MODE1 = register(0x00, { name: 'MODE1', reset: 0x11, example: 0x31, cache: true, delayMs: { write: 1 } });
 const MODE2 = register(0x01, { name: 'MODE2', reset: 0x04 });
 const PRE_SCALE = register(0xfe, { name: 'PRE_SCALE', reset: RESET_PRESCALE, remember: true });
@@ -113,7 +113,8 @@ export class Pca9685 extends Device {
       this.#checkClock(externalClock);
       const mayStay = !sleep && (recalled ?? prescale) === prescale;
       if (mayStay && (await this.readFieldsAsync('prescale')).prescale === prescale) {
-        // A supervisor would rather keep `prescale` itself, whose guard lets it be written back.
+        // This write is only for a supervisor to keep. It is skipped if the last call assigned the same value, so that
+        // `prescale` itself stays kept: its guard lets a restore write it back.
         if (recalled !== prescale || this.#assignedPrescale !== prescale) {
           await this.writeFieldsAsync({ runningPrescale: prescale } as object);
         }
@@ -154,7 +155,7 @@ export class Pca9685 extends Device {
     }
     if (!(Number.isFinite(amount) && amount >= 0 && amount <= 1)) throw refusal(this, 'channels', advice, amount);
     await this.exclusive(async () => {
-      // A restart takes the period with it, so a pulse then gives way to off.
+      // A restarted chip has lost its period, so a pulse width cannot be turned into steps. Off is kept in its place.
       await this.#checkAwake(channel, period ? 0 : Math.round(amount * STEPS));
       const steps = Math.round((amount / ((await period?.()) ?? 1)) * STEPS);
       if (!(steps <= STEPS)) throw refusal(this, 'channels', advice, amount);
@@ -172,7 +173,8 @@ export class Pca9685 extends Device {
     // No cache serves `restart`, so this sees a chip that a servo's surge has reset.
     const { sleep, autoIncrement } = await this.readFieldsAsync('restart', 'sleep', 'autoIncrement');
     if (!sleep) return;
-    // The guard of `channels` refuses this before any write, and a supervisor keeps what a lost guard has refused.
+    // This assignment never reaches the chip, since the guard of `channels` refuses it. But a supervisor keeps a value
+    // that was refused because the chip had lost a guard.
     if (!autoIncrement) {
       await this.#assign(channel, steps).catch((error: unknown) => {
         if (!(error instanceof AccessError)) throw error;

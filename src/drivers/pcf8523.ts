@@ -34,7 +34,9 @@ export class Pcf8523 extends Device {
   @Bits(CONTROL_1, 7, 7, { values: [7, 12.5], unit: 'pF' }) loadCapacitance!: 7 | 12.5;
   /** Freezes the clock. */
   @Bit(CONTROL_1, 5) stopped!: boolean;
-  /** Hours count from 1 to 12. The hour bytes do not show this, so `time` and `alarm` refuse to work while it is set. */
+  /**
+   * Hours count from 1 to 12. The hour bytes do not show this, so `time` and `alarm` refuse to work while it is set.
+   */
   @Bit(CONTROL_1, 3) twelveHourMode!: boolean;
   /** The alarm drives the INT1 pin. */
   @Bit(CONTROL_1, 1) alarmInterrupt!: boolean;
@@ -57,7 +59,9 @@ export class Pcf8523 extends Device {
   /** The battery needs replacing. */
   @ReadOnly @Bit(CONTROL_3, 2) readonly batteryLow!: boolean;
 
-  /** From 2000 to 2099. It means nothing while `lostPower` is set: `getTime` checks that. Setting it clears that flag. */
+  /**
+   * From 2000 to 2099. It means nothing while `lostPower` is set: `getTime` checks that. Setting it clears that flag.
+   */
   @ValidWhen('twelveHourMode', false)
   @Block(register(0x03, { name: 'TIME', example: 0x80_00_00_01_06_01_00n }), TIME)
   time!: Date;
@@ -83,7 +87,9 @@ export class Pcf8523 extends Device {
   @Bits(register(0x0f, { name: 'TMR_CLKOUT_CTRL', reset: 0x00 }), 3, 5, { values: CLOCK_OUT, unit: 'Hz' })
   clockOut!: (typeof CLOCK_OUT)[number];
 
-  /** The time. Rejects with a `ValueError` if the clock is stopped, or its oscillator has been since the time was set. */
+  /**
+   * The time. Rejects with a `ValueError` if the clock is stopped, or its oscillator has been since the time was set.
+   */
   async getTime(): Promise<Date> {
     const { lostPower, stopped } = await this.readFieldsAsync('stopped', 'lostPower');
     if (!lostPower && !stopped) return (await this.readFieldsAsync('time')).time;
@@ -91,9 +97,11 @@ export class Pcf8523 extends Device {
     throw refusal(this, 'time', `${cause}, so the time is not valid. Await setTime().`);
   }
 
-  /** Sets the time, in 24-hour mode and running. If `batterySwitchover` is as a reset leaves it, it becomes standard. */
+  /**
+   * Sets the time, in 24-hour mode and running. If `batterySwitchover` is as a reset leaves it, it becomes standard.
+   */
   async setTime(time: Date): Promise<void> {
-    // Checked before any traffic.
+    // Encoding refuses a bad time, before any traffic.
     TIME.encode(time);
     const { batterySwitchover } = await this.readFieldsAsync('batterySwitchover');
     await this.writeFieldsAsync({ twelveHourMode: false, stopped: false, time });

@@ -40,8 +40,8 @@ export class Pcf8574 extends Device {
   readonly #outputs = new Map<number, boolean>();
 
   /**
-   * Sets all eight pins. One that `setOutput` has set keeps that level, so that a restore blinks nothing. The chip has no
-   * id, so it must only answer, and read low where it drives low.
+   * Sets all eight pins. One that `setOutput` has set keeps that level, so that a restore blinks nothing. The chip has
+   * no id, so it must only answer, and read low where it drives low.
    */
   async init({ low = [], ...unknown }: Pcf8574Settings = {}): Promise<void> {
     const [stray] = Object.keys(unknown);

@@ -1,3 +1,4 @@
+// The errors that drivers raise themselves, each with the device, field and address that it concerns.
 import { AccessError, ValueError, type Device, type ErrorContext } from '../index';
 
 /** Where an error of a driver's own happened. */
@@ -5,10 +6,10 @@ export function placeIn(device: Device, field?: string): ErrorContext {
   return { device: device.constructor.name, field, address: device.address };
 }
 
-/** For the error of a chip that has to be started. Starting it again would hide what else a restart has undone. */
+/** Ends each message that says to start a chip, since only starting it would leave its other settings lost. */
 export const IF_RESTARTED = 'If the chip has restarted, its settings are lost too: supervise() brings them back.';
 
-/** The error for a chip that is as a restart leaves it. */
+/** The error for a chip that was never started, or has restarted since. */
 export function notStarted(device: Device, message: string, field?: string): AccessError {
   return new AccessError(`${message} ${IF_RESTARTED}`, placeIn(device, field));
 }

@@ -1,7 +1,8 @@
 import { Bits, Chip, Command, Device, NotKept, pause, ReadHasEffect, ReadOnly, register } from '../index';
 import { ResetsChip, TimeoutError, WriteOnly, type Codec, type RegisterHandle, type WaitOptions } from '../index';
+import type { Climate } from './climate';
 import { checkNames, IF_RESTARTED, notStarted, placeIn, refusal } from './refusal';
-import { CELSIUS, FULL_SCALE, isTaken, PERCENT, WORD_CRC, type Climate } from './sensirion';
+import { CELSIUS, FULL_SCALE, isTaken, PERCENT, WORD_CRC } from './sensirion';
 
 /** What an {@link Scd4x} measures. */
 export interface Scd4xMeasurement extends Climate {
@@ -94,7 +95,7 @@ export class Scd4x extends Device {
   @Command(0x3f86, { delayMs: 500 }) private readonly stopPeriodic!: () => Promise<void>;
   @ResetsChip @Command(0x3646, { delayMs: 30 }) private readonly reinitialise!: () => Promise<void>;
 
-  /** Unknown at first: the chip measures on after the program that started it has ended. */
+  /** This is unknown at first, since the chip measures on after the program that started it has ended. */
   #isMeasuring: boolean | undefined;
   #isLowPower = false;
   /** The chip was woken, and has not measured since. Its first single shot is then not to be trusted. */
@@ -151,8 +152,8 @@ export class Scd4x extends Device {
   }
 
   /**
-   * Tells the chip the true CO2 in ppm, and resolves to the correction in ppm, which the chip stores. First let it measure
-   * that air for 3 minutes. A chip that is measuring is stopped for it, and started again.
+   * Tells the chip the true CO2 in ppm, and resolves to the correction in ppm, which the chip stores. First let it
+   * measure that air for 3 minutes. A chip that is measuring is stopped for it, and started again.
    */
   async performForcedRecalibration(ppm: number): Promise<number> {
     if (!Number.isInteger(ppm) || ppm < 0 || ppm >= MAX_PPM) {
@@ -160,7 +161,7 @@ export class Scd4x extends Device {
     }
     const word = await this.exclusive(async () => {
       const wasMeasuring = await this.#whenIdle(() => this.writeRegisterAsync(RECALIBRATION, [ppm >> 8, ppm & 0xff]));
-      // Apart from the command, so that a refused reply does not calibrate twice.
+      // The reply is read outside `#whenIdle`, which answers a refusal by sending again, and would calibrate twice.
       const reply = await this.#readWord(CORRECTION);
       if (wasMeasuring) await this.#start(this.#isLowPower);
       return reply;
@@ -203,7 +204,8 @@ export class Scd4x extends Device {
     });
   }
 
-  // Jobs share these steps and do not nest, which not every browser can follow.
+  // The public methods share the private steps below, and do not call each other. That would nest `exclusive` jobs,
+  // which not every browser can follow.
   async #start(isLowPower: boolean): Promise<void> {
     await this.#whenIdle(() => (isLowPower ? this.startLowPowerPeriodic() : this.startPeriodic()));
     [this.#isMeasuring, this.#isLowPower, this.#isJustWoken] = [true, isLowPower, false];
@@ -232,7 +234,7 @@ export class Scd4x extends Device {
     return wasStarted || !wasAsleep;
   }
 
-  /** Likewise, and has a chip that was measuring go on. */
+  /** Sends what only an idle chip takes, and then starts the chip again if it was measuring. */
   async #interrupt(send: () => Promise<unknown>): Promise<void> {
     if (await this.#whenIdle(send)) await this.#start(this.#isLowPower);
   }

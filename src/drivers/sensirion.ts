@@ -1,12 +1,5 @@
+// What the drivers of Sensirion's chips have in common.
 import { BusError, crc8, type Codec } from '../index';
-
-/** What a humidity sensor measures. */
-export interface Climate {
-  /** In °C. */
-  readonly temperature: number;
-  /** Relative, in %. */
-  readonly humidity: number;
-}
 
 /** Sensirion's chips follow each word with this CRC. */
 export const WORD_CRC = crc8({ polynomial: 0x31, initial: 0xff, every: 2 });
@@ -14,7 +7,9 @@ export const WORD_CRC = crc8({ polynomial: 0x31, initial: 0xff, every: 2 });
 /** The word at the top of each scale. */
 export const FULL_SCALE = 0xffff;
 
-/** Whether the chip acknowledged a command. These chips have no flag for their mode: a refusal is the only sign of it. */
+/**
+ * Whether the chip acknowledged a command. These chips have no flag for their mode: a refusal is the only sign of it.
+ */
 export async function isTaken(sending: Promise<unknown>): Promise<boolean> {
   try {
     await sending;

@@ -1,6 +1,7 @@
 import { Bit, Bits, Chip, Command, Device, ReadOnly, register, ResetsChip } from '../index';
+import type { Climate } from './climate';
 import { refusal } from './refusal';
-import { CELSIUS, isTaken, PERCENT, WORD_CRC, type Climate } from './sensirion';
+import { CELSIUS, isTaken, PERCENT, WORD_CRC } from './sensirion';
 
 // High repeatability, without clock stretching, which a Raspberry Pi gets wrong.
 const SAMPLE = register(0x2400, { name: 'MEASURE', width: 4, delayMs: 16, example: 0x6666_8000 });
@@ -59,8 +60,8 @@ export class Sht3x extends Device {
   }
 }
 
-// In periodic mode the chip refuses a reset, so a refused one is followed by a break and sent again. `reset` is wrapped,
-// and is no method, since maps, decodes and mocks know the command by that name.
+// In periodic mode the chip refuses a reset, so a refused one is followed by a break and sent again. `reset` is
+// wrapped, and is no method, since maps, decodes and mocks know the command by that name.
 const resetCommand = Object.getOwnPropertyDescriptor(Sht3x.prototype, 'reset')!;
 Object.defineProperty(Sht3x.prototype, 'reset', {
   ...resetCommand,

@@ -1,6 +1,7 @@
 import { Bits, Chip, Command, Device, ReadOnly, register, ResetsChip, type Codec } from '../index';
+import type { Climate } from './climate';
 import { refusal } from './refusal';
-import { CELSIUS, FULL_SCALE, WORD_CRC, type Climate } from './sensirion';
+import { CELSIUS, FULL_SCALE, WORD_CRC } from './sensirion';
 
 const SAMPLE = register(0xfd, { name: 'MEASURE', width: 4, delayMs: 10, example: 0x6666_72b0 });
 const SERIAL = register(0x89, { name: 'SERIAL', width: 4, delayMs: 10, example: 0x1234_5678 });

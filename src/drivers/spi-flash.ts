@@ -1,6 +1,6 @@
 /**
- * SPI has no acknowledge, and a chip that is absent, busy or powered down reads as erased or as zeros. So each call reads
- * the chip's id before its work and after it.
+ * SPI has no acknowledge, and a chip that is absent, busy or powered down reads as erased or as zeros. So each call
+ * reads the chip's id before its work and after it.
  */
 import { AccessError, Bit, Bits, Chip, Command, Device, Memory, Overlay, ReadOnly } from '../index';
 import { register, ResetsChip, struct, type MemoryPort } from '../index';
@@ -106,7 +106,9 @@ export class SpiFlash extends Device {
     throw new AccessError("The chip's size is not known yet. Await init().", placeIn(this, 'size'));
   }
 
-  /** Wakes the chip, lets it end its work, takes its size from its id, and resets it. An unknown id is a `ValueError`. */
+  /**
+   * Wakes the chip, lets it end its work, takes its size from its id, and resets it. An unknown id is a `ValueError`.
+   */
   init(): Promise<void> {
     return this.exclusive(async () => {
       const { id } = await this.#wake();
@@ -124,7 +126,9 @@ export class SpiFlash extends Device {
     });
   }
 
-  /** The same as `init()`, since a reset during an erase would spoil data. Older chips, such as a W25X, ignore a reset. */
+  /**
+   * The same as `init()`, since a reset during an erase would spoil data. Older chips, such as a W25X, ignore a reset.
+   */
   reset(): Promise<void> {
     return this.init();
   }
@@ -190,12 +194,12 @@ export class SpiFlash extends Device {
     });
   }
 
-  /** Readies the chip, whatever another program has done with it. It says whether blocks may be protected. */
+  /** Readies the chip, whatever another program has done with it. Resolves to whether blocks may be protected. */
   async #begin(): Promise<boolean> {
     const { id, status } = await this.#wake();
     await this.#checkId(id);
     if (MICRON.includes(id >> 8)) {
-      // Some take this command only after a write enable.
+      // Some of these chips take the command only after a write enable.
       await this.writeEnable();
       await this.exitFourByteMode();
       await this.writeDisable();
@@ -211,7 +215,10 @@ export class SpiFlash extends Device {
     return look();
   }
 
-  /** Gives the status. All ones are a line that nothing drives, which the id then shows. */
+  /**
+   * Waits until the chip is idle, and gives its status. All ones end the wait too: the id will show that no chip
+   * answers.
+   */
   #untilIdle(timeoutMs: number): Promise<number> {
     return this.waitFor('status', (status: number) => status === 0xff || (status & 1) === 0, {
       timeoutMs,

@@ -16,14 +16,14 @@ export function animate(mock: MockChip, behaviour: Behaviour<Device, Members>): 
   const change: (() => void)[] = [];
   const before: Parameters<Inside<Device>['onTransfer']>[0][] = [];
   const after: ((transfer: IncomingTransfer) => void)[] = [];
-  const run = (...hooks: (() => void)[]): void => hooks.forEach((hook) => hook());
+  const callAll = (...hooks: (() => void)[]): void => hooks.forEach((hook) => hook());
 
   function serve(transfer: IncomingTransfer, byRegisters: Pass): Uint8Array {
     let answer: Uint8Array | readonly number[] | void = undefined;
     for (const hook of before) answer ??= hook(transfer, byRegisters);
     const bytes = answer ?? byRegisters(transfer);
     for (const hook of after) hook(transfer);
-    run(...change);
+    callAll(...change);
     // A chip that has no more to say leaves the line high.
     return transfer.data.map((_, i) => bytes[i] ?? 0xff);
   }
@@ -38,10 +38,10 @@ export function animate(mock: MockChip, behaviour: Behaviour<Device, Members>): 
       serveWrite(sent.register, sent.data, framing, command);
       return new Uint8Array();
     });
-  chip.reset = () => run(...powerDown, reset, ...powerUp, ...change);
+  chip.reset = () => callAll(...powerDown, reset, ...powerUp, ...change);
 
   const tools: Omit<Inside<Device>, keyof MockChip> = {
-    createWorld: (first, limits = {}) => guardWorld(first, limits, () => run(...change)),
+    createWorld: (first, limits = {}) => guardWorld(first, limits, () => callAll(...change)),
     onPowerDown: (hook) => powerDown.push(hook),
     onPowerUp: (hook) => powerUp.push(hook),
     onTransfer: (hook) => before.push(hook),
@@ -49,13 +49,13 @@ export function animate(mock: MockChip, behaviour: Behaviour<Device, Members>): 
     onChange: (hook) => change.push(hook),
   };
   const { world, pin, sample } = behaviour.build(Object.assign(mock, tools));
-  // Not writable, since a new world or pin would not reach the behaviour.
+  // These members are not writable, since a new world or pin would not reach the behaviour.
   Object.defineProperty(chip, 'world', { value: world, enumerable: true });
   if (pin) Object.defineProperty(chip, 'pin', { value: pin, enumerable: true });
   if (sample) {
     const value = (count: number): void =>
-      run(() => sample(integerValue('The count of samples', count, 0, MAX_SAMPLES)), ...change);
+      callAll(() => sample(integerValue('The count of samples', count, 0, MAX_SAMPLES)), ...change);
     Object.defineProperty(chip, 'sample', { value, enumerable: true });
   }
-  run(...powerUp, ...change);
+  callAll(...powerUp, ...change);
 }

@@ -1,9 +1,10 @@
-// What a file in `chips` is written with. A behaviour comes from its chip's datasheet, and never from the driver's code.
+// What a file in `chips` is written with. A behaviour comes from its chip's datasheet, and never from the driver's
+// code.
 import { BusError, type Device, type DeviceClass } from '../index';
 import type { MockChip, MockPin } from '../testing';
 import type { WorldLimits } from './world';
 
-/** One access from the bus. A command without a reply is a write, of its arguments. */
+/** One read or write from the bus. A command without a reply is a write, of its arguments. */
 export interface IncomingTransfer {
   readonly op: 'read' | 'write';
   readonly register: number;
@@ -15,7 +16,7 @@ export interface IncomingTransfer {
   readonly memory?: string;
 }
 
-/** Has the registers and their hooks serve the present transfer, at another place or length. It gives what is read. */
+/** Passes the present transfer on to the mock's registers, at another address or length, and gives what they answer. */
 export type Pass = (part: Pick<IncomingTransfer, 'register' | 'data'>) => Uint8Array;
 
 /** A mock chip as its behaviour sees it. */
@@ -44,7 +45,7 @@ export interface Inside<D extends Device> extends MockChip<D> {
 export interface Members {
   readonly world: object;
   readonly pin?: MockPin;
-  /** `simulate` checks the count. */
+  /** Takes so many samples of the world into the FIFO. The count has been checked. */
   readonly sample?: (count: number) => void;
 }
 

@@ -1,3 +1,5 @@
+// A simulated chip's world is what lies outside it, such as the temperature. This file checks what a test assigns to
+// it.
 import { ValueError } from '../index';
 import { expects, isRecord, type Expectation } from '../util/checks';
 import { list, show } from '../util/format';

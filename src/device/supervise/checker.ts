@@ -26,7 +26,7 @@ export class Checker {
   /** The settings that could be compared, each with whether it is as it should be. */
   async look(): Promise<Map<Setting, boolean>> {
     const { ledger } = this;
-    // Accesses that were asked for earlier may yet add settings.
+    // An empty access waits for those in the queue, which may yet add settings.
     await this.session.chip.accesses.run(() => {});
     if (this.planned?.version !== ledger.version) {
       const settings = ledger.all().filter(({ canCheck }) => canCheck);
@@ -46,7 +46,10 @@ export class Checker {
     });
   }
 
-  /** Whether the chip has left the page that was selected. If so, or if it cannot tell, the page is selected anew. */
+  /**
+   * Whether the chip has left the page that was selected. Unless it is seen on that page, the next access selects it
+   * anew.
+   */
   async hasLeftPage(): Promise<boolean> {
     const { beliefs, chip, plans } = this.session;
     if (beliefs.selectedPage() === undefined) return false;
@@ -63,7 +66,9 @@ export class Checker {
     return planRead(this.session.plans.layout, fields.map(targetOf), false, this.session.owner);
   }
 
-  /** It decodes nothing and uses up no flag, so bits that are no valid value are only a difference. */
+  /**
+   * Reads bytes without decoding them, so that an invalid value is a difference and no error, and no flag is used up.
+   */
   private fetch<T>(plan: ReadPlan, take: (image: Uint8Array) => T): Promise<T> {
     return this.session.enqueue(plan, (runner) => runner.read(plan, () => take(runner.image)));
   }

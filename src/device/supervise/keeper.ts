@@ -11,6 +11,7 @@ import { WriteBack } from './write-back';
 
 /** After so many failed runs in a row, restores come no further apart. */
 const LONGEST_GAP = 64;
+const NO_FAILURES = { count: 0, areAllOfBus: true };
 
 /** Whether a run's error may be gone in a later run. */
 export function mayMend(error: unknown): error is ChipError {
@@ -25,20 +26,22 @@ export class Keeper {
   private readonly ledger: Ledger;
   private readonly checker: Checker;
   private readonly writeBack: WriteBack;
+  /** The `exclusive` jobs that are no run's, such as a driver's method that the program calls directly. */
   private readonly otherJobs = new WeakMap<object, JobCaller>();
   private isRestoreDue = true;
-  /** The chip's last reset that a restore has followed. */
+  /** The chip's `resetAt` as of the last restore. If the two differ, a `@ResetsChip` write has come since. */
   private resetAt = 0;
   /** The fields that the last restore was for, if it followed a difference. */
   private lastLost: readonly string[] = [];
   /** The last run left the chip unrestored, so the line may be dead, and what is read from it must not be cached. */
   private isInDoubt = false;
   /**
-   * Whether the chip heard the last restore, where no check could tell. A dead line takes any write, so the job after it
-   * decides: a bad checksum there means that the restore is needed again, once such errors end.
+   * Whether the chip heard the last restore, where no check could tell. A dead line takes any write, so the job after
+   * it decides: a bad checksum there means that the restore is needed again, once such errors end.
    */
   private hearing: 'heard' | 'unknown' | 'doubted' = 'heard';
-  private failures = { count: 0, areAllOfBus: true };
+  /** The runs in a row that failed as they might on a restarted chip, and whether each was a `BusError`. */
+  private failures = NO_FAILURES;
 
   constructor(
     private readonly session: Session,
@@ -78,7 +81,8 @@ export class Keeper {
   private writing(write: Write): (outcome: WriteOutcome) => void {
     const { ledger, session } = this;
     const tell = ledger.writing(write);
-    // A shadow follows only writes that succeed, so a neighbour's write would send what has been withdrawn.
+    // A shadow, the host's copy of a register that cannot be read, follows only writes that succeed. The ledger keeps
+    // failed ones too. Unless the two are aligned, a write to a neighbouring field would send the old value again.
     const alignShadows =
       this.callerNow() === 'setUp' ? () => {} : () => ledger.putUnreadable(session.beliefs.shadows());
     alignShadows();
@@ -89,7 +93,10 @@ export class Keeper {
     };
   }
 
-  /** A write after the line's return would otherwise keep its neighbours as the dead line showed them. */
+  /**
+   * Has each access clear the cache while the line may be dead. Once the line is back, a write would otherwise fill in
+   * its neighbouring bits from what the dead line gave.
+   */
   private thenDoubt<T>(tell: (outcome: T) => void): (outcome: T) => void {
     return (outcome) => {
       tell(outcome);
@@ -109,11 +116,13 @@ export class Keeper {
     return job ? this.otherJobs.get(job) : labelled;
   }
 
+  /** The first half of a run: checks the chip, and restores it if there is a reason. */
   private async prepare(): Promise<void> {
     const { beliefs, chip } = this.session;
     beliefs.cache?.clear();
     this.isInDoubt = false;
-    // A browser finds the job around `setUp` in the chain of awaits, which a bare `return` joins too late.
+    // Keep `return await`. In a browser, `setUp` finds its job by the chain of awaits, which a bare `return` joins too
+    // late.
     if (this.isRestoreDue || chip.resetAt !== this.resetAt) return await this.restore();
     try {
       await this.checker.hasLeftPage();
@@ -192,7 +201,7 @@ export class Keeper {
         'state or order, write that in setUp; if it changes the bits by itself, mark the field @NotKept.';
       throw new SettingsLostError(message, { ...session.owner, fields });
     }
-    if (ledger.changed.size > 0) this.failures = { count: 0, areAllOfBus: true };
+    if (ledger.changed.size > 0) this.failures = NO_FAILURES;
     this.hearing = checked.size === 0 && ledger.writes > writes ? 'unknown' : 'heard';
     this.lastLost = [...ledger.changed];
     ledger.changed.clear();
@@ -200,24 +209,28 @@ export class Keeper {
     this.restores++;
   }
 
-  /** For a chip that may refuse the check until it is set up. If it is only unplugged, a check decides when it is back. */
+  /**
+   * Restores a chip whose check keeps failing, since it may refuse reads until it is set up. If it was only unplugged,
+   * nothing gets written, and a check decides what it needs once it is back.
+   */
   private async restoreUnchecked(): Promise<void> {
     const { ledger } = this;
     const { writes } = ledger;
     try {
       await this.restore();
     } catch (error) {
-      // The shadows have ended too, and only a restore brings back what cannot be read.
+      // The attempt has also dropped the shadows, so settings that cannot be read need a restore in any case.
       this.isRestoreDue = ledger.writes > writes || ledger.all().some(({ canCheck }) => !canCheck);
       throw error;
     }
   }
 
+  /** Counts a run's error, or `undefined` for a success, and calls for a restore after 2, 4, 8... failures in a row. */
   private countFailure(error: unknown): void {
     if (this.isRestoreDue) return;
     const isOfBus = error instanceof BusError;
     if (!isOfBus && !(error instanceof TimeoutError || error instanceof AccessError)) {
-      this.failures = { count: 0, areAllOfBus: true };
+      this.failures = NO_FAILURES;
       return;
     }
     const { count, areAllOfBus } = (this.failures = {

@@ -1,6 +1,7 @@
 /**
  * What a chip should hold, learnt from all that a program assigns through one instance. Only a write changes what is
- * wanted: what a read shows is at most a difference, and what `setUp` assigns never replaces what was assigned outside it.
+ * wanted: what a read shows is at most a difference, and what `setUp` assigns never replaces what was assigned outside
+ * it.
  */
 import { coveredBits, insert } from '../../codecs/pieces';
 import { AccessError, BusError } from '../../errors';
@@ -38,7 +39,7 @@ export function bitsOf(write: Write): Mask {
 export class Ledger implements Observer {
   /** The names of the settings that were seen changed since the last restore. */
   readonly changed = new Set<string>();
-  /** Counts the changes to which fields are kept. */
+  /** Goes up whenever a field starts or stops being kept, so that the checker knows when to plan its read again. */
   version = 0;
   /** Counts the calls that wrote, and succeeded. */
   writes = 0;
@@ -61,14 +62,16 @@ export class Ledger implements Observer {
     return this.settings.get(setting.field) === setting;
   }
 
-  /** Has the settings of `setUp` that share bits with one from outside it give way, as they do when it is written back. */
+  /**
+   * Gives the bits of a setting from outside `setUp` to any setting of `setUp` that overlaps it, as a write-back will.
+   */
   prevail({ field, narrowed, bits, wanted }: Setting): void {
     const image = new Uint8Array(this.layout.cells.length);
     insert(narrowed.ownedPieces, wanted, image);
     for (const other of this.sharing(bits, field)) if (!other.call) other.follow(image, bits, false);
   }
 
-  /** Puts what is wanted of the settings that cannot be read into an image. */
+  /** Copies into an image the wanted bits of each setting that cannot be read. */
   putUnreadable(image: Uint8Array): void {
     for (const { canCheck, narrowed, wanted } of this.settings.values())
       if (!canCheck && narrowed.validWhen.length === 0) insert(narrowed.ownedPieces, wanted, image);
@@ -114,6 +117,9 @@ export class Ledger implements Observer {
     }, false);
   }
 
+  /**
+   * Whether any of these settings differs in the bits that were read. Each that does is noted as changed, and as lost.
+   */
   private judge(settings: readonly Setting[], image: Uint8Array, read: Mask, caller: Caller): boolean {
     if (caller === 'setUp') return false;
     const readBack = new Map([...read].map(([index, bits]) => [index, bits & ~this.layout.cells[index]!.writeOnly]));
@@ -131,7 +137,7 @@ export class Ledger implements Observer {
     const image = new Uint8Array(this.layout.cells.length);
     rawCellsOf(plan).forEach((index, i) => (image[index] = bytes[i]!));
     const written = this.withoutLost(rawBitsOf(plan), caller);
-    // Which bank they reach is not known, where there are two.
+    // Where two banks share an address, nothing tells which of them a raw write reaches, so neither follows it.
     const reached = this.sharing(written).filter(
       ({ field }, _, all) => !all.some((other) => areRivals(field, other.field)),
     );
@@ -155,14 +161,20 @@ export class Ledger implements Observer {
     }
   }
 
-  /** A write that failed counts if the bus failed it, or a guard that the chip had lost. Any other was the caller's mistake. */
+  /**
+   * Whether a write that failed is kept all the same. It is if the bus failed, or if a guard refused it because the
+   * chip had lost that guard. Any other failure was the caller's mistake.
+   */
   private wasMeant({ inputs }: WritePlan, { image, failure }: WriteOutcome, caller: Caller): boolean {
     if (failure!.error instanceof BusError) return failure!.error.kind !== 'unsupported';
     const read = inputs?.guards.map(({ condition }) => condition.field).filter((field) => !inputs.replaced.has(field));
     return failure!.error instanceof AccessError && this.compare(read ?? [], image, caller);
   }
 
-  /** The bits of a write that failed, and its fields, less those that follow a scale that is not known or too small. */
+  /**
+   * The bits that a failed write would have sent, and their fields. A field whose scale follows another is left out if
+   * that scale is not kept, or the value does not fit it.
+   */
   private stagedFor(plan: WritePlan, assignments: Assignments): [Uint8Array, readonly Field[]] {
     const image = new Uint8Array(this.layout.cells.length);
     const scales = plan.fields.flatMap(({ scaledBy }) => scaledBy?.field ?? []);
@@ -189,12 +201,13 @@ export class Ledger implements Observer {
     this.settings.set(setting.field, setting);
   }
 
+  /** Leaves out the bits that the calling job has seen lost, since what it writes there may rest on the lost value. */
   private withoutLost(bits: Mask, caller: Caller): Mask {
     if (typeof caller !== 'object' || caller.lost.size === 0) return bits;
     return new Map([...bits].map(([index, mask]) => [index, mask & ~(caller.lost.get(index) ?? 0)]));
   }
 
-  /** The settings that have some of these bits, as seen by a field. */
+  /** The settings that have some of these bits. With `seenBy`, those of a bank other than that field's are left out. */
   private sharing(bits: Mask, seenBy?: Field): Setting[] {
     const found = new Set<Setting>();
     for (const [index, mask] of bits) {

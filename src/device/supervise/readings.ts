@@ -1,3 +1,4 @@
+// A supervisor's `readings`: when each run is due, and how its outcome becomes an item of the stream.
 import { PIN, type Pin } from '../../bus/pin';
 import { DefinitionError, type ChipError, type ErrorContext } from '../../errors';
 import { checkOptions, type Expectation } from '../../util/checks';
@@ -7,7 +8,10 @@ import { mayMend, type Keeper } from './keeper';
 
 /** Options of `readings`. It needs `everyMs`, or `pin`, or both. */
 export interface ReadingsOptions {
-  /** Runs start at multiples of this, from 1 ms up. With `pin` it defaults to 1000, since a restart disables an interrupt. */
+  /**
+   * Runs start at multiples of this, from 1 ms up. With `pin` it defaults to 1000, since a restart disables an
+   * interrupt.
+   */
   readonly everyMs?: number;
   /**
    * A run also starts whenever this pin is active. A line that stays active is served again. After 32 runs in a row it
@@ -88,12 +92,15 @@ async function* stream<T>(
       yield { time, ...outcome, missed, restored };
     }
   } catch (error) {
-    // Whoever aborts may close the bus or the pin at once.
+    // After an abort every error is dropped, since whoever aborts may close the bus or the pin at once.
     if (!signal?.aborted) throw error;
   }
 }
 
-/** The runs of a job as a stream. Bad options are refused at the call, and nothing runs until the first item is asked for. */
+/**
+ * The runs of a job as a stream. Bad options are refused at the call, and nothing runs until the first item is asked
+ * for.
+ */
 export function readingsOf<T>(
   keeper: Keeper,
   job: () => T | PromiseLike<T>,

@@ -10,9 +10,11 @@ export class Setting {
   readonly bits: Mask;
   /** What was last assigned, and what a restore writes. */
   wanted: Uint8Array;
-  /** What the chip last held. It differs from `wanted` after a write that failed, and is unknown if that was the first. */
+  /**
+   * What the chip last held. It differs from `wanted` after a write that failed, and is unknown if that was the first.
+   */
   private held: Uint8Array | undefined;
-  /** The call that last assigned it, if one outside `setUp` has. */
+  /** A token for the last call outside `setUp` that assigned this setting. It is unset if only `setUp` has. */
   call: object | undefined;
 
   /** @param narrowed - `field`, with its kept bits alone. */
@@ -25,7 +27,7 @@ export class Setting {
     this.wanted = new Uint8Array(narrowed.ownedPieces.length);
   }
 
-  /** Takes in a write of some bits of an image. */
+  /** Records that the `written` bits of `image` were assigned. */
   follow(image: Uint8Array, written: Mask, hasFailed: boolean): void {
     this.wanted = this.merged(this.wanted, image, written);
     if (!hasFailed) this.held = this.held ? this.merged(this.held, image, written) : this.wholly(written);
@@ -40,12 +42,12 @@ export class Setting {
     return true;
   }
 
-  /** From now on only `wanted` will do, as after a restore. */
+  /** Stops accepting the bits from before a failed write, since a restore writes `wanted`. */
   insist(): void {
     this.held = this.wanted;
   }
 
-  /** Whether it differs from its declared `reset`, so that a check that finds it proves that the chip did not restart. */
+  /** Whether the setting differs from its declared `reset`. A check that finds it intact then rules out a restart. */
   disprovesRestart({ cells }: Layout): boolean {
     const { parts, validWhen, ownedPieces } = this.narrowed;
     if (!this.canCheck || validWhen.length > 0 || parts.some(({ register }) => register.reset === undefined))
@@ -54,10 +56,12 @@ export class Setting {
     return !!this.held && !isSame(this.held, reset) && !isSame(this.wanted, reset);
   }
 
+  /** `wanted`, if a write has covered all of this setting's bits. */
   private wholly(written: Mask): Uint8Array | undefined {
     return [...this.bits].every(([index, bits]) => (bits & ~(written.get(index) ?? 0)) === 0) ? this.wanted : undefined;
   }
 
+  /** `bytes`, with the `taken` bits replaced by those of `image`. */
   private merged(bytes: Uint8Array, image: Uint8Array, taken: Mask): Uint8Array {
     const { ownedPieces } = this.narrowed;
     return extractBytes(ownedPieces, image).map((byte, i) => {

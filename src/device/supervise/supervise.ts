@@ -1,3 +1,5 @@
+// The public face of this folder. The `Ledger` learns from each write what the chip should hold, as one `Setting` for
+// each field. The `Checker` compares those with the chip, `WriteBack` writes them again, and the `Keeper` decides when.
 import { DefinitionError } from '../../errors';
 import { checkSetting, expects } from '../../util/checks';
 import { show } from '../../util/format';

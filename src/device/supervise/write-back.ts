@@ -10,7 +10,10 @@ import type { Mask, Setting } from './setting';
 
 const guardsOn = ({ validWhen, writableWhen }: Field): Condition[] => [...validWhen, ...writableWhen];
 
-/** Neighbours in the order go in one call if they came in one, or share a register, so that no state lies between them. */
+/**
+ * Whether two settings in a row are written back in one call. They are if one call assigned both, or if they share a
+ * register that cannot be read. Written apart, they would take the chip through a state that nobody asked for.
+ */
 function goTogether(next: Setting, { field, call }: Setting): boolean {
   const [guards, nextGuards] = [guardsOn(field), guardsOn(next.field)];
   const isGuardedAlike = guards.length === nextGuards.length && guards.every((guard) => nextGuards.includes(guard));
@@ -20,7 +23,7 @@ function goTogether(next: Setting, { field, call }: Setting): boolean {
 
 /** Writes settings back to the chip. The ledger hears nothing of it, since nothing is assigned. */
 export class WriteBack {
-  /** Guards that were set for a dependant and are yet to be returned, with what they held. */
+  /** The open guards: those that were set so that another field could be written, each with the value to put back. */
   private readonly opened = new Map<Field, unknown>();
 
   constructor(
@@ -28,12 +31,12 @@ export class WriteBack {
     private readonly ledger: Ledger,
   ) {}
 
-  /** Returns the guards that a restore left open when it failed. */
+  /** Puts back the guards that a restore left open when it failed. */
   async closeGuards(): Promise<void> {
     for (const field of [...this.opened.keys()].reverse()) await this.close(field);
   }
 
-  /** Leaves a guard as the program has just assigned it. */
+  /** Forgets any open guard that the program has just assigned, so that its new value stays. */
   yieldTo(assigned: Mask): void {
     for (const field of this.opened.keys()) if (assignsPartOf(assigned, field)) this.opened.delete(field);
   }
@@ -46,7 +49,7 @@ export class WriteBack {
         group.map(({ narrowed }) => targetOf(narrowed)),
         session.owner,
       );
-      // The bits are taken when their turn has come, since the program may have withdrawn them meanwhile.
+      // `wanted` is read only when the write's turn has come, since the program may change or reset it meanwhile.
       await this.under(guardsOn(group[0]!.field), () =>
         session.enqueue(plan, (runner) =>
           group.every((setting) => ledger.has(setting))
@@ -60,7 +63,7 @@ export class WriteBack {
     }
   }
 
-  /** Runs a step with some guards holding. One that only the chip can set is left to refuse the step. */
+  /** Runs a step with some guards holding. A read-only guard cannot be set, so it may refuse the step. */
   private async under([guard, ...others]: readonly Condition[], step: () => Promise<void>): Promise<void> {
     if (!guard) return step();
     const { field, value } = guard;
@@ -85,7 +88,7 @@ export class WriteBack {
     this.opened.delete(field);
   }
 
-  /** It writes only while the guard is open, since an assignment may come before its turn. */
+  /** Writes a guard, unless the program has assigned that guard while this write waited for its turn. */
   private set(field: Field, value: unknown): Promise<void> {
     const { plans, owner } = this.session;
     const plan = plans.find([field.name], owner).write(owner);

@@ -10,7 +10,9 @@ const INPUTS = [[0, 1], [0, 3], [1, 3], [2, 3], [0, 4], [1, 4], [2, 4], [3, 4]] 
 /** In V, by PGA. */
 const FULL_SCALE = [6.144, 4.096, 2.048, 1.024, 0.512, 0.256, 0.256, 0.256];
 
-/** ADS1115. In continuous mode a voltage lasts for any number of conversions, so the comparator's queue delays nothing. */
+/**
+ * ADS1115. In continuous mode a voltage lasts for any number of conversions, so the comparator's queue delays nothing.
+ */
 export const ads1115 = behaviour(Ads1115, (chip) => {
   const world = chip.createWorld({ /** At AIN0 to AIN3, in V. */ voltage: [1.5, 1, 0.5, 0.25] });
   const pin = new MockPin();

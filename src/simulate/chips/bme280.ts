@@ -1,6 +1,7 @@
 import { Bme280 } from '../../drivers';
 import { behaviour, words } from '../behaviour';
 import { between } from '../world';
+import { byteAt } from './registers';
 
 const [RESET, CTRL_HUM, CTRL_MEAS, CONFIG, PRESS, TEMP, HUM] = [0xe0, 0xf2, 0xf4, 0xf5, 0xf7, 0xfa, 0xfd];
 const RESET_WORD = 0xb6;
@@ -59,8 +60,6 @@ export const bme280 = behaviour(Bme280, (chip) => {
   /** What ctrl_hum held at the last write of ctrl_meas. */
   let humiditySampling: number;
 
-  const byteAt = (register: number): number => chip.get(register, 1)[0]!;
-
   function convert(control: number): void {
     const { fine, pascals, percent } = compensation(chip.get(0x88, 26), chip.get(0xe1, 7));
     // 16 bits are 0.005 °C. The datasheet's integer formulas drop finer ones, which would show in the pressure.
@@ -85,14 +84,14 @@ export const bme280 = behaviour(Bme280, (chip) => {
     setResults(0x80000, 0x80000, 0x8000);
   });
   chip.onTransfer(({ op, register }) => {
-    if (op === 'write' && register === CONFIG && (byteAt(CTRL_MEAS) & 3) === NORMAL) return [];
+    if (op === 'write' && register === CONFIG && (byteAt(chip, CTRL_MEAS) & 3) === NORMAL) return [];
   });
   chip.afterTransfer(({ op, register, data }) => {
-    if (op === 'write' && register === CTRL_MEAS) humiditySampling = byteAt(CTRL_HUM) & 7;
+    if (op === 'write' && register === CTRL_MEAS) humiditySampling = byteAt(chip, CTRL_HUM) & 7;
     if (op === 'write' && register === RESET && data[0] === RESET_WORD) chip.reset();
   });
   chip.onChange(() => {
-    const control = byteAt(CTRL_MEAS);
+    const control = byteAt(chip, CTRL_MEAS);
     if ((control & 3) === SLEEP) return;
     convert(control);
     if ((control & 3) !== NORMAL) chip.set(CTRL_MEAS, [control & ~3]);

@@ -42,7 +42,7 @@ export function digitsOf(time: number, isTwelveHour: boolean): number[] {
   ];
 }
 
-/** What a weekday counter, from 0 to 6, shows at `to`. It only counts midnights, so any numbering holds. */
+/** What a weekday counter, from 0 to 6, shows at `to`. A chip only counts midnights, so any day may be its 0. */
 export function weekdayAt(to: number, from: number, weekdayThen: number): number {
   return (((weekdayThen + Math.floor(to / DAY) - Math.floor(from / DAY)) % 7) + 7) % 7;
 }
@@ -50,14 +50,16 @@ export function weekdayAt(to: number, from: number, weekdayThen: number): number
 /** What an alarm compares. It ignores what is left out. */
 export type Match = Partial<Record<'second' | 'minute' | 'hour' | 'date' | 'weekday', number | undefined>>;
 
-/** Whether a clock that counts from the whole second `from`, where its weekday is `weekdayThen`, meets an alarm by `to`. */
+/**
+ * Whether a clock that counts from the whole second `from`, where its weekday is `weekdayThen`, meets an alarm by `to`.
+ */
 export function meets(
   { second, minute, hour, date, weekday }: Match,
   from: number,
   to: number,
   weekdayThen: number,
 ): boolean {
-  // The search would take a step for each second, minute or hour of the span.
+  // Such an alarm never matches, and the search below would step through every second, minute or hour to learn that.
   if ((second ?? 0) > 59 || (minute ?? 0) > 59 || (hour ?? 0) > 23) return false;
   const differs = (wanted: number | undefined, shown: number): boolean => wanted !== undefined && wanted !== shown;
   for (let time = from + SECOND; time <= to;) {

@@ -2,7 +2,7 @@ import { Ds3231 } from '../../drivers';
 import { MockPin } from '../../testing';
 import { behaviour, nearest, words } from '../behaviour';
 import { CENTURY, digitsOf, FIRST_TIME, fromBcd, hourOf, meets, timeOf, weekdayAt, type Match } from './calendar';
-import { byteAt, scatter, walk } from './registers';
+import { byteAt, followPointer } from './registers';
 
 const [HOURS, DAY, MONTH, ALARM1, ALARM2, CONTROL, STATUS, TEMP, SIZE] = [2, 3, 5, 0x07, 0x0b, 0x0e, 0x0f, 0x11, 0x13];
 const [TWELVE_HOUR, BY_WEEKDAY, MASKED, CENTURY_BIT] = [0x40, 0x40, 0x80, 0x80];
@@ -68,13 +68,7 @@ export const ds3231 = behaviour(Ds3231, (chip) => {
   });
   chip.onPowerUp(() => (saved ? chip.set(0, saved) : (milliseconds = 0)));
   chip.onWrite(0, () => (milliseconds = 0));
-  chip.onTransfer((transfer, pass) =>
-    scatter(
-      transfer,
-      pass,
-      walk(transfer, (at) => (at + 1) % SIZE),
-    ),
-  );
+  chip.onTransfer((transfer, pass) => followPointer(transfer, pass, (at) => (at + 1) % SIZE));
   chip.onChange(() => {
     chip.set(TEMP, words(nearest(world.temperature * 4, -512, 511) << 6));
     // Each alarm's enable has the place of its flag.

@@ -37,6 +37,7 @@ export const mcp23017 = behaviour(Mcp23017, (chip) => {
   const pin = new MockPin();
   /** What each port's pins are compared with. It stands still while an interrupt is pending. */
   const earlier = [0, 0];
+  /** The register that each byte of the present transfer reaches. */
   let reached: number[] = [];
 
   function next(address: number): number {

@@ -14,6 +14,7 @@ export const pca9685 = behaviour(Pca9685, (chip) => {
   /** Sleep has stopped outputs that were running, which is what RESTART reads. */
   let isStopped: boolean;
   let earlierMode: number;
+  /** The register that each byte of the present transfer reaches. */
   let reached: number[] = [];
 
   function dutyAt(channel: number): number {

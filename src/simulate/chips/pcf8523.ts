@@ -2,7 +2,7 @@ import { Pcf8523 } from '../../drivers';
 import { MockPin } from '../../testing';
 import { behaviour } from '../behaviour';
 import { CENTURY, digitsOf, FIRST_TIME, fromBcd, hourOf, meets, timeOf, weekdayAt, type Match } from './calendar';
-import { byteAt, scatter, walk } from './registers';
+import { byteAt, followPointer } from './registers';
 
 const [CONTROL_1, CONTROL_2, CONTROL_3, SECONDS, WEEKDAYS, ALARM, CLKOUT, SIZE] = [0, 1, 2, 3, 7, 0x0a, 0x0f, 0x14];
 const [STOP, TWELVE_HOUR, SIE, AIE, SF, AF] = [0x20, 0x08, 0x04, 0x02, 0x10, 0x08];
@@ -75,13 +75,7 @@ export const pcf8523 = behaviour(Pcf8523, (chip) => {
     chip.set(ALARM, [DISABLED, DISABLED, DISABLED, DISABLED, 0, 0]);
     raise(SECONDS, OS);
   });
-  chip.onTransfer((transfer, pass) =>
-    scatter(
-      transfer,
-      pass,
-      walk(transfer, (at) => (at + 1) % SIZE),
-    ),
-  );
+  chip.onTransfer((transfer, pass) => followPointer(transfer, pass, (at) => (at + 1) % SIZE));
   chip.onChange(() => {
     chip.set(CONTROL_3, [(byteAt(chip, CONTROL_3) & ~BLF) | (world.battery || has(CONTROL_3, UNMONITORED) ? 0 : BLF)]);
     pin.active =

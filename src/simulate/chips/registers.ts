@@ -20,3 +20,12 @@ export function scatter(
   if (addresses.every((address, i) => address === register + i)) return undefined;
   return addresses.flatMap((address, i) => [...pass({ register: address, data: data.subarray(i, i + 1) })]);
 }
+
+/** For `onTransfer`: serves a transfer on a chip whose pointer moves by `next`. */
+export function followPointer(
+  transfer: IncomingTransfer,
+  pass: Pass,
+  next: (address: number) => number,
+): number[] | undefined {
+  return scatter(transfer, pass, walk(transfer, next));
+}

@@ -1,3 +1,4 @@
+// What Sensirion's chips have in common.
 import { nearest, type IncomingTransfer } from '../behaviour';
 import { between } from '../world';
 

@@ -1,6 +1,6 @@
 import { Tca9548a } from '../../drivers';
 import { behaviour } from '../behaviour';
-import { byteAt, scatter, walk } from './registers';
+import { byteAt, followPointer } from './registers';
 
 /** TCA9548A. A mock bus has no branches, so its other chips answer whichever channels are connected. */
 export const tca9548a = behaviour(Tca9548a, (chip) => {
@@ -11,12 +11,6 @@ export const tca9548a = behaviour(Tca9548a, (chip) => {
     },
   });
   // It has one register, which keeps the last byte of a write.
-  chip.onTransfer((transfer, pass) =>
-    scatter(
-      transfer,
-      pass,
-      walk(transfer, () => 0),
-    ),
-  );
+  chip.onTransfer((transfer, pass) => followPointer(transfer, pass, () => 0));
   return { world };
 });

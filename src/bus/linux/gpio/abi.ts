@@ -1,6 +1,6 @@
 /**
- * ABI v2 of the GPIO character device, from <linux/gpio.h>. Its structures hold no pointer and align their 64-bit members,
- * so one little-endian layout serves 32- and 64-bit ARM and x86.
+ * ABI v2 of the GPIO character device, from <linux/gpio.h>. Its structures hold no pointer and align their 64-bit
+ * members, so one little-endian layout serves 32- and 64-bit ARM and x86.
  */
 import type { LineSettings } from './line-settings';
 

@@ -1,7 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 /**
- * Rises are remembered in the kernel's queue alone, which holds 16 and drops the oldest. It is read only for a wait that
- * is pending, so an aborted wait loses none, and a pin that nobody waits on costs this process nothing.
+ * A rise is a change of the line to active. Only the kernel's queue remembers rises; it holds 16, and drops the oldest.
+ * That queue is read only for a pending wait, so an aborted wait loses no rise, and an idle pin costs nothing.
  */
 import { BusError } from '../../../errors';
 import { checkOptions, checkSetting, expects, isIntegerIn, type Expectation } from '../../../util/checks';
@@ -16,8 +16,8 @@ import { Waits } from './waits';
 /** Options of {@link GpioPin.open}. */
 export interface GpioOptions extends LineSettings {
   /**
-   * The GPIO chip, by label (`'pinctrl-rp1'`), number (`0`), file name or path. An offset needs it, unless there is only
-   * one. A name is looked for on every chip by default.
+   * The GPIO chip, by label (`'pinctrl-rp1'`), number (`0`), file name or path. An offset needs it, unless there is
+   * only one. A name is looked for on every chip by default.
    */
   readonly chip?: string | number;
 }
@@ -41,13 +41,16 @@ export class GpioPin implements Pin {
   readonly #title: string;
   readonly #watch: Watch;
   readonly #events = new Uint8Array(QUEUED_EVENTS * EVENT_SIZE);
-  // koffi calls back outside any of Node's callback scopes, where no promise would go on.
+  // `setImmediate` is needed: koffi calls back outside Node's callback scopes, where a resolved promise would not go
+  // on.
   readonly #waits = new Waits((isWaiting) =>
     isWaiting ? this.#watch.start(() => setImmediate(() => this.#serve())) : this.#watch.stop(),
   );
   #closed = false;
 
-  /** Takes a line by its name, such as `'GPIO17'`, or its offset. Fails at once if it is missing, in use or off limits. */
+  /**
+   * Takes a line by its name, such as `'GPIO17'`, or its offset. Fails at once if it is missing, in use or off limits.
+   */
   static open(line: string | number, options: GpioOptions = {}): GpioPin {
     return new GpioPin(line, options);
   }

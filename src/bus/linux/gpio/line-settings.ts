@@ -1,4 +1,4 @@
-// Apart from the ABI, whose types need Node's, which a user's project may lack.
+// This public type is not in abi.ts, whose declarations need Node's types, which a user's project may lack.
 
 /** How a line is set up. */
 export interface LineSettings {

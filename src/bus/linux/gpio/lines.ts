@@ -85,7 +85,7 @@ function findLine(line: string | number, wanted: string | number | undefined): {
   const { chips, fault } = chipsFor(wanted);
   const where = list(chips.map(titleOf));
   if (typeof line === 'number') {
-    // A chip that is off limits may be the one that is meant.
+    // A GPIO chip that could not be opened may be the one that the offset is meant for.
     if (fault) throw fault;
     const chip = chips[0]!;
     if (chips.length > 1)

@@ -47,7 +47,7 @@ let system: System | undefined;
 export function loadSystem(): System {
   if (system) return system;
   const koffi = loadNative('koffi', 'GpioPin') as Koffi;
-  // koffi has it in its types and its changelog, but does not promise to keep it.
+  // koffi has `node.poll` in its types and its changelog, but does not promise to keep it.
   if (!koffi.node?.poll)
     throw new BusError('unsupported', "GpioPin needs koffi's node.poll. Run: npm install koffi@3.3.4.");
   keepLoaded(koffi);
