@@ -31,7 +31,7 @@ export interface Inside<D extends Device> extends MockChip<D> {
   /** Calls a hook once the behaviour is built, and after each `reset()`. The behaviour's own state starts here. */
   onPowerUp(hook: () => void): void;
   /**
-   * Calls a hook before each transfer. It may {@link refuse} it, or take it from the registers and their hooks by
+   * Calls a hook before each transfer. It may `refuse` it, or take it from the registers and their hooks by
    * returning bytes: a read's answer, padded with 0xff, or `[]` for a write.
    */
   onTransfer(hook: (transfer: IncomingTransfer, pass: Pass) => Uint8Array | readonly number[] | void): void;
