@@ -51,7 +51,10 @@ export class ChipError extends Error {
   }
 }
 
-/** A driver, chip or bus is declared in a way that cannot work. */
+/**
+ * A declaration, an option, an address or a bus cannot work. A class is checked by its first construction at the
+ * latest.
+ */
 export class DefinitionError extends ChipError {}
 
 /** A field does not exist, or cannot be used this way: a read-only one was assigned, a write-only one read. */
@@ -68,7 +71,7 @@ export class ValueError extends ChipError {
   }
 }
 
-/** `waitFor` reached its deadline. */
+/** `waitFor` reached its deadline, or a memory stayed busy. */
 export class TimeoutError extends ChipError {
   /** What the last read returned. */
   readonly lastValue: unknown;
@@ -117,14 +120,17 @@ export class BusError extends ChipError {
   }
 }
 
-/** A reply failed its checksum. Its kind is `'io'`. */
+/**
+ * A reply failed its checksum, and nothing of it is remembered. Its kind is `'io'`, so {@link withRetry} tries again,
+ * except on a FIFO or a clear-on-read register, whose bytes the spoilt read has used up.
+ */
 export class ChecksumError extends BusError {
   constructor(message: string, context: ErrorContext = {}) {
     super('io', message, context);
   }
 }
 
-/** A minifier renames classes, but not these keys. */
+/** The name of each error class. A minifier renames classes, but not these keys. */
 const NAMES = new Map<unknown, string>(
   Object.entries({
     ChipError,

@@ -7,45 +7,52 @@ import type { Packet } from './protocol/packets';
 
 /**
  * How a register goes on the wire. Flags go in the first byte of the pointer or header. The optional members are absent
- * unless set, and but for `isCommand` only a bus with `protocol` gets them.
+ * unless set. Except for `isCommand`, only a bus with `protocol` gets them.
  */
 export interface Framing {
   /** Bytes in the register pointer, high byte first. */
   readonly addressWidth: 0 | 1 | 2;
   /** Framing on I2C. */
   readonly i2c: {
-    /** Whether a read follows its pointer with a repeated start (`true`) or with a stop and a start. */
+    /** Whether a read follows its pointer with a repeated start (`true`, the default) or with a stop and a start. */
     readonly repeatedStart: boolean;
-    /** Set on transfers of several bytes. */
+    /** Bits that are set on transfers of several bytes. Default 0. */
     readonly burstFlag: number;
-    /** What is sent in place of the pointer. */
+    /** What is sent in place of the pointer, such as `'101aaaaa'`. `HeaderPattern` lists the letters. */
     readonly header?: HeaderOption;
   };
   /** Framing on SPI. The bits of both direction flags are cleared before one is set. */
   readonly spi: {
-    /** Set on reads. */
+    /** Bits that are set on reads. Default 0x80. */
     readonly readFlag: number;
-    /** Set on writes. */
+    /** Bits that are set on writes. Default 0. */
     readonly writeFlag: number;
-    /** Set on transfers of several bytes. */
+    /** Bits that are set on transfers of several bytes. Default 0. */
     readonly burstFlag: number;
-    /** Bytes clocked and discarded between the pointer and the data of a read. */
+    /** Bytes clocked and discarded between the pointer or header and the data of a read. Default 0. */
     readonly dummyBytes: number;
-    /** What is sent in place of the pointer and its direction flag. */
+    /** What is sent in place of the pointer, `readFlag` and `writeFlag`. `HeaderPattern` lists the letters. */
     readonly header?: HeaderOption;
-    /** The reply comes in the next frame, so a read sends its frame twice. */
+    /**
+     * The reply comes in the next frame, as on a TMC5160, so a read sends its frame twice. That would lose entries of a
+     * `@Fifo`, so a readable one is a `DefinitionError`. So is a command's `reply`, unless a packet frames it.
+     */
     readonly pipelined?: boolean;
-    /** The byte of the frame at which a read's data starts; by default after the header. */
+    /**
+     * The byte of the frame at which a read's data starts; by default after the header. It is 0 for the nRF24L01's
+     * status, which comes while the first byte is sent.
+     */
     readonly replyAt?: number;
-    /** A pause between a read's header and its data, within the selection. */
+    /** A pause between a read's header and its data, while the chip stays selected, as on an ADS1256. */
     readonly readDelayUs?: number;
-    /** A write sends its header in one frame and its data in the next. */
+    /** A write sends its header in one frame and its data in the next, as on an AS5048A. */
     readonly separateData?: boolean;
-    /** The chip select is released after each this many bytes. */
+    /** The chip select is released after each this many bytes: 1 on an L6470. */
     readonly selectEach?: number;
   };
   /** What is sent and received in place of a header and a checksum. */
   readonly packet?: Packet;
+  /** What writes carry, and reads check. */
   readonly checksum?: Checksum;
   /** A read is its header, a stop, this wait, and then the data. */
   readonly readDelayMs?: number;
@@ -72,11 +79,20 @@ export const DEFAULT_FRAMING: Framing = Object.freeze({
 export interface BusTraits {
   /** Returns a view of this bus that applies a chip's framing. */
   forChip?(framing: Framing): AnyBus;
-  /** `true` if `forChip` applies headers, checksums and delays too. */
+  /**
+   * `true` if `forChip` applies headers, checksums and delays too, as every shipped bus does. Without it, a class with
+   * a header, a checksum, a read delay or a late reply is a `DefinitionError`.
+   */
   readonly protocol?: boolean;
-  /** `true` if `forChip` also applies `args`, `packet` and `spi.selectEach`. */
+  /**
+   * `true` if `forChip` also applies `args`, `packet` and `spi.selectEach`. Without it, a class with a packet,
+   * `selectEach`, or a command with both `args` and `reply` is a `DefinitionError`.
+   */
   readonly extendedProtocol?: boolean;
-  /** The most bytes in one message, header and checksums included. Whatever may be cut is cut to fit. */
+  /**
+   * The most bytes in one message, header and checksums included. Memories, FIFOs and bursts are cut to fit. Packets
+   * are not, so give their chip a `maxTransfer` of its own.
+   */
   readonly maxTransfer?: number;
   /** `true` where the bus reaches one chip, as SPI does, so that a device needs no address. */
   readonly addressless?: boolean;
@@ -117,7 +133,10 @@ export type AnyBus = Bus | AsyncBus;
  */
 export const READ_LENT = Symbol('chipreg.readLent');
 
-/** The key of a shipped transport's faster `readAsync`, likewise. It calls back, which spares each layer a promise. */
+/**
+ * The key of a shipped transport's faster `readAsync`, under the same terms as `READ_LENT`. It calls back, which spares
+ * each layer a promise.
+ */
 export const READ_THEN = Symbol('chipreg.readThen');
 
 /** Receives the bytes of a read, or else why it failed. */
@@ -131,7 +150,7 @@ export interface FastBus extends Bus {
   readonly [READ_THEN]?: (address: number, register: number, length: number, done: ReadDone) => void;
 }
 
-/** One finished transfer. */
+/** One finished transfer, as wrappers and recordings see it: without header or checksum. */
 export interface Transaction {
   readonly op: 'read' | 'write';
   readonly address: number;

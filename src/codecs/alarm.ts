@@ -18,9 +18,12 @@ export type Alarm =
   | { every: 'week'; weekday: number; hour: number; minute: number; second?: number }
   | { every: 'month'; day: number; hour: number; minute: number; second?: number };
 
-/** The layout of an alarm's bytes. The defaults are those of the DS3231's first alarm. */
+/**
+ * The layout of an alarm's bytes. The defaults are those of the DS3231's first alarm; its second has
+ * `hasSeconds: false`. A PCF8523 has `{ hasSeconds: false, weekdayShared: false, weekdayStart: 0 }`.
+ */
 export interface AlarmOptions {
-  /** Whether the first byte holds seconds. */
+  /** Whether the first byte holds seconds. Default `true`. */
   readonly hasSeconds?: boolean;
   /** `true` (DS3231): one byte holds the day or the weekday. `false` (PCF8523): the weekday has its own byte. */
   readonly weekdayShared?: boolean;
@@ -50,7 +53,10 @@ function periodsOf(hasSeconds: boolean, weekdayShared: boolean): Map<unknown, Pa
     .set('month', [...second, 'minute', 'hour', 'day']);
 }
 
-/** A real-time clock's alarm as an {@link Alarm}. A write replaces all of its bytes, by default with 24-hour time. */
+/**
+ * A real-time clock's alarm as an {@link Alarm}. A write replaces all of its bytes, by default with 24-hour time. Bytes
+ * that ignore every part read as every second or every minute on a DS3231, and as `'never'` on a PCF8523.
+ */
 export function bcdAlarm(options: AlarmOptions = {}): SizedCodec<Alarm> {
   const known = {
     hasSeconds: expects.boolean,

@@ -9,11 +9,18 @@ export interface Codec<T> {
   encode(value: T, bits: number): number;
 }
 
-/** Converts between a block's bytes and its value. Without `encode` the block is read-only. */
+/**
+ * Converts between a block's bytes and its value. Without `encode` the block is read-only. A codec that finds a bad
+ * checksum throws a {@link ChecksumError}, which reaches the caller as one. Anything else that it throws becomes a
+ * {@link ValueError}.
+ */
 export interface BlockCodec<T> {
   /** The block's length in bytes, if the codec knows it. */
   readonly length?: number;
-  /** A mask for each byte, in wire order. A write preserves the other bits, and other fields may have them. */
+  /**
+   * The bits that belong to the value, as a mask for each byte in wire order. A write preserves the other bits, and
+   * other fields may have those without `@Overlay`.
+   */
   readonly ownedBits?: readonly number[];
   /** Turns bytes in wire order into a value. `byteOrder` is the register's. */
   decode(bytes: Uint8Array, byteOrder?: ByteOrder): T;

@@ -14,7 +14,15 @@ export function countTooHigh(count: number, max: number): string {
   return `The chip's count is ${count}, and the block holds at most ${max} bytes. Check the register, or raise the maximum of counted().`;
 }
 
-/** SMBus block data: a count, then that many bytes, up to `max`. The value is those bytes. */
+/**
+ * SMBus block data, for `@Block`: a count, then that many bytes. The value is those bytes.
+ *
+ * A read gets the count, and then the count again with the data; only the second has a checksum. A count over `max`, or
+ * one that differs between the two, is an error. The block has one address whatever its length, so it needs the default
+ * `addressing`.
+ *
+ * @param max - The most bytes, from 1 to 255.
+ */
 export function counted(max: number): SizedCodec<Uint8Array> {
   checkSetting('The maximum of counted', max, expects.integer(1, 255));
   const codec = Object.freeze({

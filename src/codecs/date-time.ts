@@ -11,13 +11,18 @@ const WEEKDAY_DIGIT = 0x07;
 /** The layout of a clock's seven time bytes. The defaults are the DS3231's. */
 export interface DateTimeOptions {
   /**
-   * `true` (DS3231): the weekday precedes the day of the month, and bit 6 of the hours marks 12-hour mode.
-   * `false` (PCF8523): the weekday follows it, and the hours are taken as 24-hour.
+   * - `true`, the default (DS3231): the weekday precedes the day of the month, and bit 6 of the hours marks 12-hour
+   *   mode.
+   * - `false` (PCF8523): the weekday follows it, and the hours are taken as 24-hour. The mode bit is in another
+   *   register, so guard the field with `@ValidWhen`.
    */
   readonly weekdayFirst?: boolean;
   /** The number stored for Sunday: 1 (DS3231) or 0 (PCF8523). */
   readonly weekdayStart?: 0 | 1;
-  /** A write preserves the flags among the digits. It still clears the 12-hour bit, since it stores 24-hour time. */
+  /**
+   * A write reads first, and preserves the flags among the digits. It still clears the 12-hour bit, since it stores
+   * 24-hour time. Default `false`.
+   */
   readonly keepFlags?: boolean;
 }
 
@@ -29,9 +34,11 @@ function digitsOf(weekdayFirst: boolean): readonly number[] {
 }
 
 /**
- * A real-time clock's time as a `Date` in UTC, from 2000 to 2099.
+ * A real-time clock's time as a `Date` in UTC, from 2000 to 2099. Bad digits and impossible dates are a `ValueError`. A
+ * write drops milliseconds, and stores 24-hour time.
  *
- * A write drops milliseconds, stores 24-hour time, and without `keepFlags` clears every flag in the seven bytes.
+ * Reading ignores the flags that share the seven bytes. Without `keepFlags`, **writing clears them all**: the DS3231's
+ * century and 12-hour bits, the PCF8523's oscillator-stop flag, and a DS1307's clock-halt bit.
  */
 export function bcdDateTime(options: DateTimeOptions = {}): SizedCodec<Date> {
   const known = { weekdayFirst: expects.boolean, weekdayStart: expects.oneOf(0, 1), keepFlags: expects.boolean };

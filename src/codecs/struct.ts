@@ -65,7 +65,10 @@ function conversionOf(type: StructType, bits: number): Conversion {
 }
 
 /**
- * A block of packed numbers, in the order written: `struct({ x: 'i16', y: 'i16' })`.
+ * A block of packed numbers, in the order written: `struct({ x: 'i16', y: 'i16' })`. The types are `u8`, `u16`, `u24`,
+ * `u32` and `u64`, the same with `i` for signed, `f32` and `f64`. The 64-bit integers are `bigint`.
+ *
+ * A member may be some bits of an integer: `{ type: 'u24', lsb: 0, msb: 17 }`. A write sends 0 in its other bits.
  *
  * @param byteOrder - Defaults to the register's, which defaults to the chip's.
  */

@@ -8,7 +8,10 @@ export interface BitOptions extends FieldOptions {
   readonly invert?: boolean;
 }
 
-/** One bit, as a `boolean`. Bit 0 is the least significant bit of the assembled register. */
+/**
+ * One bit, as a `boolean`: `@Bit(0x10, 7) enabled!: boolean`. Bit 0 is the least significant bit of the whole register,
+ * whatever its byte order.
+ */
 export function Bit(register: RegisterRef, bit: number, options: BitOptions = {}): FieldDecorator<boolean> {
   return fieldDecorator({ kind: 'bit', ranges: [[register, bit, bit]], options });
 }

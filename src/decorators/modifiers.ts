@@ -7,42 +7,81 @@ function modifier<Bound = unknown>(name: Modifier): ModifierDecorator<Bound> {
   return modifierDecorator((property) => property.modifiers.add(name));
 }
 
-/** Assignment is an `AccessError`. The field's bits are preserved when a neighbour is written. */
+/**
+ * Assignment is an `AccessError`. The field's bits are preserved when a neighbour, which is another field of the same
+ * register, is written.
+ *
+ * As an {@link Overlay} on a register whose other fields are all write-only, it reads something else than was written,
+ * such as a port's pins over its latches. Those bits are then written as write-only bits are.
+ */
 export const ReadOnly: ModifierDecorator = modifier('readOnly');
 
 /**
- * Reading is an `AccessError`. When a neighbour is written, the field's bits come from the last successful write, else
- * the register's `reset`, else 0. A register of only such fields is never read.
+ * Reading is an `AccessError`. When another field of the register is written, this one's bits come from the last
+ * successful write, else the register's `reset`, else 0. Each instance remembers its own writes. A register of only
+ * such fields is never read.
  */
 export const WriteOnly: ModifierDecorator = modifier('writeOnly');
 
-/** A flag that the chip sets and a written 1 clears. Assign `false` to acknowledge it; a neighbour's write sends 0. */
+/**
+ * A `@Bit` that the chip sets and a written 1 clears. Assign `false` to clear this flag alone; `true` is a
+ * `ValueError`. A write to another field of the register sends 0 here, which clears nothing.
+ */
 export const WriteOneToClear: ModifierDecorator<boolean | FieldArray<boolean>> = modifier('writeOneToClear');
 
-/** A flag that the chip sets and a written 0 clears. Assign `false` to acknowledge it; a neighbour's write sends 1. */
+/**
+ * A `@Bit` that the chip sets and a written 0 clears. Assign `false` to clear this flag alone; `true` is a
+ * `ValueError`. A write to another field of the register sends 1 here, which clears nothing.
+ */
 export const WriteZeroToClear: ModifierDecorator<boolean | FieldArray<boolean>> = modifier('writeZeroToClear');
 
-/** A trigger that the chip clears by itself. It is written as 0 unless it is the field assigned. */
+/**
+ * Writing the field starts something, and the chip clears it by itself. A write to another field of the register sends
+ * 0 here. So it does not suit a mode field with a "single shot" code, whose continuous modes that would end.
+ */
 export const SelfClearing: ModifierDecorator = modifier('selfClearing');
 
 /**
- * Reading the register clears the field, so dumps and bursts leave the register alone. A set `@Bit` that any read of
- * the register saw is remembered until that field is read. The field is read-only, unless a write also clears it.
+ * Reading the register clears the field. Dumps and bursts leave the whole register alone, so read its other fields by
+ * name. The field is read-only, unless a write also clears it.
+ *
+ * A `@Bit` that any read saw set is remembered until you read that field; a wider field is not. To keep an old flag
+ * from ending a wait, start the work in {@link WaitOptions.start}.
  */
 export const ClearOnRead: ModifierDecorator = modifier('clearOnRead');
 
-/** The field may share bits with others. Without it, an overlap is a `DefinitionError`. */
+/**
+ * The field may share bits with others: another meaning of them, or a whole register over its single bits. Without it,
+ * an overlap is a `DefinitionError`. Assigning an overlay sends its bits as given. When another field is written, the
+ * bits behave as the field under the overlay says.
+ *
+ * An overlay on a block has the block's checksum, delays, framing and `writeAddress`; only a header must be stated
+ * again. If it covers a part of what the block's own checksum covers, a writable overlay is read and written with the
+ * whole block, and a read-only one is read alone, **unchecked**. A checksum on `@Chip` covers whatever is sent, so
+ * there an overlay goes alone, with its checksum.
+ *
+ * With `addressing: 'byte'`, an overlay and the fields under it may need different widths at one address. All of them
+ * then count their bits across the wider: under `@Bits(0x4a, 0, 15)`, bits 0 to 7 of a big-endian register are the byte
+ * at 0x4b. That gives a warning, unless the register states its `width`.
+ */
 export const Overlay: ModifierDecorator = modifier('overlay');
 
 /**
- * Assigning the field (`true`, on a `@Bit`) resets the chip, even if that write fails. Every instance then drops its
- * cache, and starts its write-only bits from `reset` again. A neighbour's write leaves the field inactive.
+ * Writing the field resets the chip. Every instance then drops its cache and the page, and starts its write-only bits
+ * from `reset` again, even if that write failed. A write to another field of the register sends `false`, or 0, here.
+ *
+ * What counts as a reset, in raw writes too:
+ *
+ * - on a `@Bit`, which may be inverted, `true`;
+ * - on a wider field, any value, or any but 0 if the register has other writable fields;
+ * - on a `@Command`, calling it.
  */
 export const ResetsChip: ModifierDecorator = modifier('resetsChip');
 
 /**
- * Reading the register does something, such as releasing an interrupt pin, but leaves the value. Dumps and bursts
- * leave the register alone, and the field never comes from the cache.
+ * Reading the register does something, such as releasing an interrupt pin, but leaves the value. Bursts leave the
+ * register alone unless you name a field of it, and dumps skip it as `'clear-on-read'`. The field never comes from the
+ * cache. A write to another field of the register preserves it, which takes a read.
  */
 export const ReadHasEffect: ModifierDecorator = modifier('readHasEffect');
 

@@ -14,7 +14,7 @@ type HoldsElements<Property, V> = [Property] extends [FieldArray<infer Element>]
     : false
   : false;
 
-/** Nothing is one of these. The compiler prints the name, and so says what is wrong. */
+/** No value has this type, so a check that gives it fails. The compiler prints its name, which says what is wrong. */
 interface PropertyMustBe<T> {
   readonly type: T;
 }
@@ -22,7 +22,7 @@ interface PropertyMustBe<T> {
 /** A decorator's first argument: the prototype if it is legacy, else an accessor's storage or nothing. */
 type DecoratorSubject = Device | undefined | { get(): unknown; set(value: never): void };
 
-/** Its second argument: the property's name if it is legacy, else a context. */
+/** A decorator's second argument: the property's name if it is legacy, else a context. */
 type Key = string | { readonly kind: 'field' | 'accessor'; readonly access: { has(object: Device): boolean } };
 
 /** The property's type in a tuple, which is empty where it cannot be seen. */
@@ -32,7 +32,10 @@ type PropertyOf<T, K> = K extends { access: { get(object: never): infer Property
     ? [T[K]]
     : [];
 
-/** A field decorator cannot see `@Repeat`, so a property that looks like a list is taken to be meant as one. */
+/**
+ * The type to ask for in an error. A field decorator cannot see `@Repeat`, so a property that looks like a list is
+ * taken to be meant as one.
+ */
 type Meant<Property, V> = [Property] extends [string | Uint8Array]
   ? V
   : [Property] extends [FieldArray<unknown>]
@@ -50,7 +53,10 @@ type CheckField<T, K, V> =
       : PropertyMustBe<Meant<Property, V>>
     : K;
 
-/** As {@link PropertyMustBe}, but a list whose type is a parameter, and so cannot be tested, is still one. */
+/**
+ * As `PropertyMustBe`, for `@Repeat`. The compiler cannot test a list whose type is a parameter, so such a list does
+ * have this type.
+ */
 interface RepeatedPropertyMustBe<T> {
   readonly type?: T;
   readonly access: { get(object: never): FieldArray<unknown> };
@@ -103,6 +109,6 @@ export interface RepeatDecorator {
 
 /** Options that every field takes. */
 export interface FieldOptions {
-  /** For dumps and maps. */
+  /** For dumps and maps. Without it, `chipreg map` shows the property's doc comment. */
   readonly description?: string;
 }

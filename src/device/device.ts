@@ -84,7 +84,12 @@ function checkClassOnUart({ name: device, registers, memories, commands }: Layou
 
 /**
  * The base of every driver. Decorate a subclass's properties, and getting and setting them become bus transactions.
- * Constructing, logging or serialising a device causes no traffic.
+ *
+ * Constructing, logging, spreading or serialising a device causes no traffic. `console.log` shows the names of its
+ * fields; for values, use `readFields` or {@link dumpDevice}.
+ *
+ * A field may not be called `then` or `toJSON`, or have the name of a member of this class. A class has at most 131,072
+ * fields, counting each repeated element, over at most 1 MiB.
  */
 export class Device {
   /** The bus that the device was given. The device never closes it. */
@@ -116,7 +121,10 @@ export class Device {
     if (hasPlainFields) return guardPlainFields(this, plans.layout);
   }
 
-  /** Reads several fields as one snapshot: each register once, in the fewest wire bytes. */
+  /**
+   * Reads several fields as one snapshot: each register once, in the fewest wire bytes. A burst crosses only declared
+   * bytes that are safe to read.
+   */
   readFields<K extends FieldName<this>>(...names: (K & NoMember<K>)[]): FieldValues<this, K> {
     return sessionOf(this).read(readPlan(this, names)) as FieldValues<this, K>;
   }
@@ -124,17 +132,27 @@ export class Device {
   /* eslint-disable @typescript-eslint/no-unused-vars -- a stand-in's parameter is typed only if overloads have the same
      type parameters. The plain overload is last, since a spy takes its type from that one. */
   /**
-   * Checks every value, then writes each register once, in the order first named as far as guards allow.
-   * Entries may be optional, but one that is present and `undefined` is a `ValueError`.
+   * Checks every value, then writes each register once, as the next overload describes. Entries may be optional, but
+   * one that is present and `undefined` is a `ValueError`.
    */
   writeFields<_K extends FieldName<this>, const V extends object = never>(values: V & Entries<this, V>): void;
-  /** Checks every value, then writes each register once, in the order first named as far as guards allow. */
+  /**
+   * Checks every value, then writes each register once, in the order first named, unless a guard, `low-first` or
+   * `burstWrites` needs another. It reads only for a guard, a scale or bits that must be preserved. Where assigned
+   * fields overlap, the narrower wins; of equal widths, the last named.
+   *
+   * A failed read means no write to that register, or to any part of that split value. Registers written earlier stay
+   * written. A reset wipes whatever went before it or with it, so reset in a call of its own.
+   */
   writeFields<K extends FieldName<this>, _V extends object = never>(values: FieldValues<this, K>): void;
   writeFields(values: object): void {
     sessionOf(this).write(...writePlan(this, values));
   }
 
-  /** {@link Device.readFields}, off the event loop and queued per chip. */
+  /**
+   * {@link Device.readFields}, off the event loop and queued per chip. On a bus without async methods it uses the
+   * others.
+   */
   readFieldsAsync<K extends FieldName<this>>(...names: (K & NoMember<K>)[]): Promise<FieldValues<this, K>> {
     // Not an async method, which would cost a second promise.
     try {
@@ -177,12 +195,21 @@ export class Device {
     return sessionOf(this).exclusive(job);
   }
 
-  /** Reads raw bytes from the chip, in wire order. `length` defaults to the register's width. */
+  /**
+   * Reads up to 65,536 raw bytes from the chip, in wire order and never from the cache. `length` defaults to the
+   * register's width. The cache and remembered flags follow what was read.
+   *
+   * A `register()` with a header reaches the register with that header. A bare number prefers one that starts there and
+   * has the length asked for. It warns if that is not the chip's header, and the chip's has that address too.
+   */
   readRegister(register: RegisterRef, length?: number): Uint8Array {
     return sessionOf(this).readRaw(rawPlan(this, register, { op: 'read', length }));
   }
 
-  /** Writes raw bytes, in wire order and exactly as given. Cache, shadows and page follow. */
+  /**
+   * Writes up to 65,536 raw bytes, in wire order and exactly as given. No bytes sends the pointer alone. The cache,
+   * write-only bits and the selected page follow what was written.
+   */
   writeRegister(register: RegisterRef, bytes: Uint8Array | readonly number[]): void {
     sessionOf(this).writeRaw(...rawWritePlan(this, register, bytes));
   }
@@ -197,7 +224,10 @@ export class Device {
     await sessionOf(this).writeRawAsync(...rawWritePlan(this, register, bytes));
   }
 
-  /** Forgets cached registers, write-only shadows and the page. Call it after a reset that was no `@ResetsChip` write. */
+  /**
+   * Forgets this instance's cache and the selected page, and starts its write-only bits from `reset` again. Call it
+   * after a reset that chipreg cannot see, such as by a pin. Remembered clear-on-read flags are kept.
+   */
   invalidateCache(): void {
     sessionOf(this).beliefs.invalidate();
   }

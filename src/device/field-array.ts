@@ -7,7 +7,8 @@ import type { Session } from './run/session';
 
 /**
  * The type of a `@Repeat` property. An index reads or writes that element alone, and a bad index is a `ValueError`.
- * Iterating reads all elements at once, in the fewest wire bytes.
+ * Iterating reads all elements at once, in the fewest wire bytes. `console.log` reads nothing, so log `[...list]`. In
+ * `readFields` and `writeFields`, one element is named as `'duty[2]'`.
  */
 export interface FieldArray<T> extends Iterable<T> {
   readonly length: number;

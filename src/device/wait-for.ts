@@ -14,7 +14,7 @@ import type { Polled, Session } from './run/session';
 
 /** Options of `waitFor`. */
 export interface WaitOptions {
-  /** Default 1000. `Infinity` waits for good. */
+  /** How long to wait before a `TimeoutError`. Default 1000. `Infinity` waits for good. */
   readonly timeoutMs?: number;
   /** The pause between reads. Default 1. */
   readonly intervalMs?: number;
@@ -22,14 +22,22 @@ export interface WaitOptions {
   readonly expectedMs?: number;
   /** Faults that count as "not yet", such as `['no-ack']` while the chip restarts. */
   readonly ignoreFaults?: readonly BusErrorKind[];
-  /** Sleeps on this pin between reads, and so reads only when the chip signals, and at the deadline. */
+  /**
+   * Sleeps on this pin between reads, and so reads only when the chip signals, and at the deadline. Reads still come at
+   * least `intervalMs` apart.
+   */
   readonly pin?: Pin;
   /**
-   * Starts what is waited for. A clear-on-read flag is first read and dropped, and so is what `start` reads of it before
-   * its last write, so that an earlier event cannot end the wait. The timeout counts from the end of `start`.
+   * Starts what is waited for. A clear-on-read flag is first read and dropped, and so is what `start` reads of it
+   * before its last write, so that an earlier event cannot end the wait. The timeout counts from the end of `start`.
+   *
+   * Without it, a wait that ends on a flag from before your last write gives a warning.
    */
   readonly start?: () => unknown;
-  /** Ends the wait, which then rejects with the signal's reason. */
+  /**
+   * Ends the wait, which then rejects with the signal's reason. A clear-on-read flag that was already read stays
+   * remembered.
+   */
   readonly signal?: AbortSignal;
 }
 

@@ -16,32 +16,55 @@ import type { RegisterRef } from './register-handle';
 
 /** What a datasheet says of a chip as a whole. A subclass inherits each option that it does not set. */
 export interface ChipOptions extends ProtocolOptions {
-  /** The default bus address. Without one the constructor needs it, except on SPI or a UART. With `packet`, 0 to 255. */
+  /**
+   * The default bus address, from 0x01 to 0x7f, or with `packet` from 0 to 255. Without one the constructor needs it,
+   * except on a UART, or on SPI without a `d` in the header.
+   */
   readonly address?: number;
-  /** Default `'big'`. */
+  /**
+   * The order of a wide register's bytes on the wire. Default `'big'`.
+   *
+   * In a subclass it applies to each inherited register that states no order. If the subclass also adds a wide register
+   * that states none, it is unclear which are meant, and that is a `DefinitionError`.
+   */
   readonly byteOrder?: ByteOrder;
-  /** The width in bytes of registers that state none. */
+  /** The width in bytes of registers that state none. Without it, each has the fewest bytes that hold its fields. */
   readonly registerWidth?: number;
   /**
-   * `'register'` (the default): an address names a whole register, and reads never merge.
-   * `'byte'`: an address names a byte, so neighbours merge into bursts and wide registers may be split.
-   * `'word'`: the same, where an address names `registerWidth` bytes.
+   * What an address names.
+   *
+   * - `'register'`, the default: a whole register, however wide. Reads never merge.
+   * - `'byte'`: a byte. Reads of adjacent registers merge into bursts, and a wide register may be split.
+   * - `'word'`: the same, where an address names `registerWidth` bytes.
    */
   readonly addressing?: 'register' | 'byte' | 'word';
-  /** The most data bytes in one transaction. */
+  /** The most data bytes in one transaction. A value that fits in one is never cut in two. */
   readonly maxTransfer?: number;
   /**
-   * The pointer advances on writes too, so neighbours that one call writes go in one transfer, in address order.
-   * It needs `addressing` of `'byte'` or `'word'`.
+   * The pointer advances on writes too. Adjacent registers that one call writes then go as one burst, in address order,
+   * at the turn of the first one named, and the reads before it merge too. It needs `addressing` of `'byte'` or
+   * `'word'`. Default `false`.
+   *
+   * A burst has no byte that the call would not write anyway. It never joins a guard to the field that it guards, and
+   * never crosses a `@ResetsChip` register, a change of protocol or a `writePage`.
    */
   readonly burstWrites?: boolean;
   /** A write never crosses an address that is a multiple of this, as on an EEPROM. */
   readonly writePage?: number;
-  /** For this long after a write, a missing acknowledge means "try again". On SPI or a UART, the next transfer waits it out. */
+  /**
+   * For this long after a write by any instance, a missing acknowledge means "try again". SPI and a UART have no
+   * acknowledge, so there the next transfer waits the time out.
+   */
   readonly busyMs?: number;
-  /** Bytes in the register pointer, high byte first. Default 1. */
+  /**
+   * Bytes in the register pointer, high byte first. Default 1. With 0, the only register is 0. For a pointer that goes
+   * low byte first, swap the bytes of each address, and keep `addressing: 'register'`.
+   */
   readonly addressWidth?: 0 | 1 | 2;
-  /** The bits that select a page. */
+  /**
+   * The bits that select a page, for registers that state a `page`. The page starts unknown, and is selected only on a
+   * change. All instances of a chip share it, though each selects it for its first transfer.
+   */
   readonly pageSelect?: { readonly register: RegisterRef; readonly lsb: number; readonly msb: number };
 }
 

@@ -77,18 +77,18 @@ export function buildCommand(
   if (shapes.length + others.length + repeats.length + conditions.length > 1) {
     throw new DefinitionError('@Command takes only @ResetsChip. Remove the other decorators.');
   }
-  const { target, options } = shapes[0] as CommandShape;
+  const { code, options } = shapes[0] as CommandShape;
   checkOptions('@Command', options, OPTIONS);
   const { generalCall, dummyBytes } = options;
   const { args, reply } = options as { args?: Payload; reply?: Payload };
   if (dummyBytes && !reply)
     throw new DefinitionError('dummyBytes come before a reply, and it has none. Put them in its bytes or its args.');
   const common = { name, args, reply, resetsChip: modifiers.has('resetsChip') };
-  const isList = Array.isArray(target) || ArrayBuffer.isView(target);
-  if (isList && (!isBytes(target) || target.length < 1 || target.length > MAX_COMMAND_BYTES)) {
-    throw new DefinitionError(`A command is 1 to ${MAX_COMMAND_BYTES} bytes from 0 to 255, not ${show(target)}.`);
+  const isList = Array.isArray(code) || ArrayBuffer.isView(code);
+  if (isList && (!isBytes(code) || code.length < 1 || code.length > MAX_COMMAND_BYTES)) {
+    throw new DefinitionError(`A command is 1 to ${MAX_COMMAND_BYTES} bytes from 0 to 255, not ${show(code)}.`);
   }
-  const bytes = isList ? Uint8Array.from(target as number[]) : undefined;
+  const bytes = isList ? Uint8Array.from(code as number[]) : undefined;
   if (bytes && !args && !reply) {
     if (!generalCall && lacksCrc(bytes, chip))
       warn(
@@ -99,7 +99,7 @@ export function buildCommand(
     const { description } = options;
     return { ...common, description, address: address!, page: undefined, data, protocol, byteOrder: chip.byteOrder };
   }
-  const handle = bytes ? handleOf(bytes) : toHandle(target as number | RegisterHandle);
+  const handle = bytes ? handleOf(bytes) : toHandle(code as number | RegisterHandle);
   // A packet's answer to a command without a reply keeps the chip's read delay.
   const delayMs = options.delayMs === undefined ? handle.delayMs : { [reply ? 'read' : 'write']: options.delayMs };
   const own = { ...handle, delayMs, ...(dummyBytes !== undefined && { spi: { ...handle.spi, dummyBytes } }) };

@@ -13,7 +13,9 @@ export type BitRange = readonly [register: RegisterRef, lsb: number, msb: number
 
 /** A scale that follows another field: `table` has the scale for each of that field's values. */
 export interface ScaleBy {
+  /** The name of a `@Bit`, `@Bits` or `@Split` with a fixed scale, that can be read without an effect. */
   readonly by: string;
+  /** Keyed by that field's values, not its raw codes. A value without an entry is a `ValueError` when it occurs. */
   readonly table: Readonly<Record<string, number>>;
 }
 
@@ -48,7 +50,7 @@ export type Shape = { readonly options: AnyFieldOptions } & (
 /** What `@Command` said, unchecked. */
 export interface CommandShape {
   readonly kind: 'command';
-  readonly target: RegisterRef | readonly number[];
+  readonly code: RegisterRef | readonly number[];
   readonly options: {
     readonly description?: string;
     readonly delayMs?: number;

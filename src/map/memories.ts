@@ -19,15 +19,21 @@ export interface MemoryOptions extends ProtocolOptions {
   readonly maxTransfer?: number;
   /** A write never crosses an offset that is a multiple of this. */
   readonly writePage?: number;
-  /** For this long after a page, a missing acknowledge means "try again". With `busy`, how long that may last: 1000. */
+  /**
+   * For this long after a page, a missing acknowledge means "try again". With `busy`, it is how long that bit may stay
+   * set before a `TimeoutError`, and defaults to 1000.
+   */
   readonly busyMs?: number;
   /** The name of a command to send before each page, such as a write enable. */
   readonly beforeWrite?: string;
-  /** The name of a `@Bit` that is polled after each page until it is `false`. */
+  /**
+   * The name of a `@Bit` that is polled after each page until it is `false`. After a command that makes the chip busy,
+   * such as an erase, call `waitFor` yourself.
+   */
   readonly busy?: string;
   /**
-   * Where the offset's high bits go in the I2C address: `'ddddaaa'` on a 24C16. Each `a` is one of them, and each `d` keeps
-   * the address's bit in that place.
+   * Where the offset's high bits go in the I2C address: `'ddddaaa'` on a 24C16, and `'ddddadd'` on a 24LC1025. Each `a`
+   * is one of them, and each `d` keeps the address's bit in that place.
    */
   readonly chipAddress?: string;
 }

@@ -8,17 +8,35 @@ import { checkOptions, definedEntries, expects, isRecord, located, type Expectat
 /** A wait in milliseconds: for both directions, or for each. */
 export type Delay = number | { readonly read?: number; readonly write?: number };
 
-/** How bytes go on the wire. `@Chip` takes these, and `register()` overrides each that it sets. */
+/**
+ * How bytes go on the wire. `@Chip` takes these, and `register()` and `@Memory` override each that they set. Only
+ * registers with the same protocol share a transfer.
+ */
 export interface ProtocolOptions {
-  /** Framing on I2C. */
+  /**
+   * Framing on I2C: `repeatedStart`, `burstFlag` and `header`, as {@link Framing} describes them. It does not count on
+   * SPI.
+   */
   readonly i2c?: Partial<Framing['i2c']>;
-  /** Framing on SPI. */
+  /** Framing on SPI: the flags, `dummyBytes`, `header` and the timing of a reply, as {@link Framing} describes them. */
   readonly spi?: Partial<Framing['spi']>;
-  /** `crc8({ ... })`, `smbusPec` or `evenParity`; `false` for none. Widths count the data alone. */
+  /**
+   * {@link crc8}, {@link smbusPec} or {@link evenParity}; `false` for none, on a register of a chip that has one.
+   * Writes carry it, and reads check it. Widths count the data alone.
+   */
   readonly checksum?: Checksum | false;
-  /** Two functions that frame each access, in place of a header and a checksum; `false` for none. */
+  /** Two functions that frame each transfer, in place of a header and a checksum; `false` for none. */
   readonly packet?: Packet | false;
-  /** A read is pointer, stop, wait, read; a write waits afterwards. Properties block, and async methods sleep. */
+  /**
+   * The time that the chip needs, as one number or as `{ read, write }`. A read is the pointer, a stop, the wait, and
+   * the data. A write waits afterwards. Default 0.
+   *
+   * A property blocks the thread for the wait. The async methods, commands and `waitFor` sleep, and mocks and scripts
+   * skip it. Other accesses to that chip wait too, and during a read so does any switch before it. Other chips can use
+   * the bus.
+   *
+   * A dump skips a register that has a read delay of its own, since reading it starts a measurement.
+   */
   readonly delayMs?: Delay;
 }
 

@@ -9,19 +9,29 @@ export interface RegisterOptions extends ProtocolOptions {
   readonly name?: string;
   /** In bytes. Defaults to the chip's `registerWidth`, else the fewest bytes that hold all its fields. */
   readonly width?: number;
-  /** Defaults to the chip's. */
+  /** The order of its bytes on the wire. Defaults to the chip's. */
   readonly byteOrder?: ByteOrder;
-  /** The value after a reset. Write-only bits start from it, and so does a mock. */
+  /** The value after a reset. Write-only bits start from it, and so does a mock. It does not fill the cache. */
   readonly reset?: number | bigint;
-  /** Remember the last bytes read or written. For registers that only the host changes. */
+  /**
+   * Keep the last bytes read or written, and use them in place of a read. It is for registers that only the host
+   * changes. Flags, self-clearing bits, and read-only fields beside writable ones are still read from the chip.
+   *
+   * A failed write drops the register from the cache, and so does a write to it by another instance. A reset or a
+   * missing acknowledge drops all of it, even if {@link withRetry} absorbs the fault; a write that is then repeated
+   * first reads its cached bits, `@WritableWhen` guards and scales again. A supervised run starts with an empty cache.
+   */
   readonly cache?: boolean;
-  /** Remember them for `recall` alone: every access still goes to the chip. */
+  /** Keep the last bytes for {@link recall} alone. Every access still goes to the chip. */
   readonly remember?: boolean;
   /** What a mock starts with in place of `reset`, where a chip would hold a measurement or its factory calibration. */
   readonly example?: number | bigint;
   /** The page that holds it. Without one, the register is there on every page. */
   readonly page?: number;
-  /** Where it is written, if that is not where it is read. */
+  /**
+   * Where it is written, if that is not where it is read. Fields and raw access name it by its read address, and
+   * wrappers and recordings see this one on a write.
+   */
   readonly writeAddress?: number;
   /** For dumps and maps. */
   readonly description?: string;
@@ -56,7 +66,22 @@ const OPTIONS: Record<keyof RegisterOptions, Expectation> = {
   ...PROTOCOL_OPTIONS,
 };
 
-/** Describes a register once, for all the fields in it: `const CONFIG = register(0x01, { width: 2 })`. */
+/**
+ * Describes a register once, for all the fields in it: `const CONFIG = register(0x01, { width: 2 })`. The result goes
+ * in place of the register's address.
+ *
+ * Its options override the chip's key by key, inside `i2c`, `spi`, a `header` and `delayMs` too. Two handles of one
+ * register may each state some, and a contradiction is a `DefinitionError`.
+ *
+ * If a subclass overrides the field whose handle gave an option, the register keeps that option, except `cache`. A
+ * subclass may not change an inherited register's width, nor a wide one's byte order by a handle.
+ *
+ * Registers with different headers are different registers, even at one address, and a write to one is not seen in the
+ * other's cache. A field that states no header has the chip's. But a `@Bit`, `@Bits` or `@Split` at the very address of
+ * another that states one is in that register; to keep the two apart, state both headers.
+ *
+ * @param address - The datasheet's number, from 0 to 0xffff, without any flag or header bits.
+ */
 export function register(address: number, options: RegisterOptions = {}): RegisterHandle {
   checkSetting("A register's address", address, ADDRESS);
   checkOptions('register()', options, OPTIONS, { register: address });

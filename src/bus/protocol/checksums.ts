@@ -4,11 +4,14 @@ import { crcOf } from './crc';
 
 /** Options of {@link crc8}. */
 export interface Crc8Options {
-  /** Without its top term: 0x31 for x⁸ + x⁵ + x⁴ + 1. */
+  /** 0x31 for x⁸ + x⁵ + x⁴ + 1. Its top term may be there too: 0x131. */
   readonly polynomial: number;
-  /** Default 0. */
+  /** The value that the CRC starts from. Default 0. */
   readonly initial?: number;
-  /** A checksum follows each this many data bytes. Without it, one follows them all. */
+  /**
+   * A CRC follows each this many data bytes. Transfers are then cut only at its multiples, and any other length is
+   * refused before traffic. Without it, one CRC follows the register, which is never merged or cut.
+   */
   readonly every?: number;
 }
 
@@ -18,7 +21,10 @@ export type Checksum =
   | { readonly kind: 'smbusPec' }
   | { readonly kind: 'evenParity' };
 
-/** An 8-bit CRC of the data, high bit first. Commands carry none. */
+/**
+ * An 8-bit CRC of the data, high bit first, for the option `checksum`. A command's arguments and reply carry it, but
+ * its own bytes do not. A wider CRC needs a {@link Packet}.
+ */
 export function crc8(options: Crc8Options): Checksum {
   const byte = expects.integer(0, 0xff);
   const polynomials = { ...expects.integer(1, 0x1ff), text: 'a byte, such as 0x31' };

@@ -7,13 +7,13 @@ export interface CrcOptions {
   readonly bits: number;
   /** Not reflected: 0x8005 for Modbus, and not the 0xa001 of code that shifts right. Its top term may be left out. */
   readonly polynomial: number;
-  /** Not reflected either. Default 0. */
+  /** The value that the CRC starts from, not reflected. Default 0. */
   readonly initial?: number;
   /** Each byte goes in low bit first. Default `false`. */
   readonly reflectIn?: boolean;
   /** The result's bits are reversed, before `xorOut`. Default `false`. */
   readonly reflectOut?: boolean;
-  /** Default 0. */
+  /** The bits that are inverted in the result. Default 0. */
   readonly xorOut?: number;
 }
 

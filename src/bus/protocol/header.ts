@@ -5,8 +5,28 @@ import { printable, show } from '../../util/format';
 import { parityOf } from './checksums';
 
 /**
- * A list of bytes, or a pattern as datasheets draw it, high bit first. `0` and `1` stand for themselves, `a` is the
- * register's address, `d` the low bits of the device's, `p` the page, `n` the byte count less one, and `e` even parity.
+ * What a transfer starts with, in up to 32 bytes: a list of bytes (`[]` sends nothing), or a pattern as datasheets draw
+ * it. A pattern goes high bit first, and spaces are ignored. Each letter is one bit:
+ *
+ * - `0` and `1` stand for themselves.
+ * - `a` is the register's address. Without any, the address only names the register.
+ * - `d` is the device's address, from its low end. The constructor then needs an address on SPI too, which tells chips
+ *   on one select apart.
+ * - `p` is the register's `page`, and needs no `pageSelect`. A register without a page sends 0.
+ * - `n` is the number of data bytes, less one.
+ * - `e` makes the parity even. It covers the header, and the data too if they share a byte.
+ *
+ * A pattern that ends inside a byte shares that byte with the register's top bits. `burstFlag` is set in the header's
+ * first byte. SPI sends zeros while it reads.
+ *
+ * | Chip | The datasheet's drawing | Header |
+ * | --- | --- | --- |
+ * | TSL2591 | A command bit, a type, five address bits | `'101aaaaa'` |
+ * | AHT20 | A trigger of three bytes | `[0xac, 0x33, 0x00]` |
+ * | SSD1306 | A control byte before each command | `'00000000 aaaaaaaa'` |
+ * | HT16K33 | Four fixed bits, then the brightness | `'1110'` |
+ * | W5500, to write | An offset, a block, a write bit | `'aaaaaaaa aaaaaaaa ppppp100'` |
+ * | ADS1256, to read | An opcode with the address, then a count | `'0001aaaa 0000nnnn'` |
  */
 export type HeaderPattern = string | readonly number[];
 

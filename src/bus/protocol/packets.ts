@@ -4,23 +4,34 @@ import { isBytes, isIntegerIn, isRecord, type Expectation } from '../../util/che
 import { count, show } from '../../util/format';
 import type { Framing, Transaction } from '../bus';
 
-/** One access, as a {@link Packet} is told of it. */
+/** One transfer, as a {@link Packet} is told of it. */
 export interface PacketAccess {
+  /** What is to be done. Throw for one that the chip lacks. */
   readonly op: 'read' | 'write' | 'command';
   /** The chip's address. */
   readonly address: number;
   /** The register's address, a command's number, or an offset in a memory. */
   readonly register: number;
-  /** That of the data to be read, or of a command's reply; else 0. */
+  /** The length of the data to be read, or of a command's reply; else 0. */
   readonly length: number;
   /** What is written, or a command's arguments; else empty. */
   readonly data: Uint8Array;
 }
 
-/** Frames each access, where no header and checksum will do. Either function may be called more than once for an access. */
+/**
+ * Frames each transfer, where no header and checksum will do. Either function may be called more than once for a
+ * transfer.
+ *
+ * On I2C, `send` is written, and `receive` bytes are read as a register's would be, delay included. On SPI the frame is
+ * `send` and then `receive` zeros, with no delay.
+ *
+ * A packet goes on `@Chip`, a `register()` or a `@Memory`. Registers with different packets share no bytes. A header
+ * takes a packet's place, and so do a command's own bytes. A mock works on registers, so it never calls `reply`, and
+ * shows `xx` for those bytes; test `reply` on wire text.
+ */
 export interface Packet {
   /**
-   * The bytes to send, and how many to receive after them. `receive` defaults to the access's `length`, except on SPI
+   * The bytes to send, and how many to receive after them, up to 1 MiB. `receive` defaults to `length`, except on SPI
    * with `reply`, where it is 0.
    */
   request(access: PacketAccess): { send: Uint8Array | readonly number[]; receive?: number };
