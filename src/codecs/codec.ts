@@ -31,5 +31,8 @@ export interface BlockCodec<T> {
 /** A block codec that knows its length and works both ways. */
 export type SizedCodec<T> = Required<Omit<BlockCodec<T>, 'ownedBits'>> & Pick<BlockCodec<T>, 'ownedBits'>;
 
-/** The key that marks a codec whose bytes the chip changes by itself, so that no supervisor keeps them. */
+/**
+ * The key that marks a codec whose bytes the chip changes by itself, as a clock's time. A supervisor never restores
+ * such a field.
+ */
 export const RUNS_ON = Symbol('chipreg.runsOn');

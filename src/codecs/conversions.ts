@@ -118,7 +118,7 @@ export function codecConversion(bits: number, codec: Codec<unknown>): Conversion
   };
 }
 
-/** A run of bytes, as they are or through a codec. */
+/** A block's bytes, as they are or through a codec. */
 export function blockConversion(
   length: number,
   byteOrder: ByteOrder,

@@ -7,7 +7,7 @@ interface Decimal {
 /** The largest power of ten that a `number` holds exactly. */
 const EXACT_PLACES = 22;
 
-/** `undefined` for a quotient such as 175 / 65535, whose digits nobody wrote. */
+/** A number's decimal digits; `undefined` for a quotient such as 175 / 65535, whose digits nobody wrote. */
 function toDecimal(value: number): Decimal | undefined {
   const [mantissa, exponent] = value.toExponential().split('e') as [string, string];
   const [whole, fraction = ''] = mantissa.split('.') as [string, string?];

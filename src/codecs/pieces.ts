@@ -3,13 +3,13 @@
  * none wider than a byte, so JavaScript's 32-bit operators never see more than eight bits of a result.
  */
 
-/** A run of a value's bits inside one byte of a memory image. A value lists its pieces most significant first. */
+/** The bits of a value that lie in one byte of a memory image. A value lists its pieces most significant first. */
 export interface Piece {
   /** The byte's index in the image. */
   readonly index: number;
-  /** The position of the run's lowest bit in that byte. */
+  /** The position of the piece's lowest bit in that byte. */
   readonly shift: number;
-  /** As many ones as the run has bits, unshifted. For a byte of a block it may be any mask. */
+  /** As many ones as the piece has bits, unshifted. For a byte of a block it may be any mask. */
   readonly mask: number;
 }
 

@@ -26,7 +26,7 @@ function record(holder: object, name: string, plain: boolean, edit: Edit, device
 
 /** A legacy decorator cannot see an `accessor`'s initialiser, but the first access can find what it stored. */
 function refuseStoredValue(device: object, name: string, stored: () => unknown): void {
-  // It throws where a base constructor is using the property before its storage exists.
+  // The getter throws if a base constructor uses the property before its storage exists.
   const value = attempt(() => stored.call(device));
   if (value !== undefined) throw initialiserError(device, name, value);
 }
@@ -37,7 +37,10 @@ function mayBeList(prototype: object, name: string): boolean {
   return type === FieldArray || type === Function;
 }
 
-/** Without `@Repeat`, an index into the value would give `undefined`. Only a codec could make a list of it. */
+/**
+ * Refuses a `FieldArray` property without `@Repeat`, where an index would give `undefined`. A field with a codec
+ * passes, since the codec may make a list.
+ */
 function refuseUnrepeated(device: object, { name, shapes, repeats }: PropertyDeclaration): void {
   if (repeats.length > 0 || !shapes.some((shape) => 'ranges' in shape && !shape.options.codec)) return;
   const message = 'The property is a FieldArray, but the field is one value. Add @Repeat, or change the type.';
@@ -86,10 +89,10 @@ function applyStandard(context: ClassMemberDecoratorContext, edit: Edit): unknow
 }
 
 function propertyDecorator(edit: Edit): unknown {
-  return (target: unknown, key: unknown, descriptor?: LegacyDescriptor): unknown => {
+  return (holder: unknown, key: unknown, descriptor?: LegacyDescriptor): unknown => {
     if (typeof key === 'object' && key !== null) return applyStandard(key as ClassMemberDecoratorContext, edit);
     if (key === undefined) throw new DefinitionError(`${MISPLACED} A modifier such as @ReadOnly takes no parentheses.`);
-    return applyLegacy(target as object, key, descriptor, edit);
+    return applyLegacy(holder as object, key, descriptor, edit);
   };
 }
 

@@ -10,12 +10,12 @@ const maps = new WeakMap<DeviceClass, RegisterMap>();
 const layouts = new WeakMap<RegisterMap, Layout>();
 
 /** Refuses a class that does not extend `Device`. */
-export function checkDeviceClass(target: unknown, field?: string): void {
-  if (target === Device || (typeof target === 'function' && target.prototype instanceof Device)) return;
-  if (typeof target !== 'function')
-    throw new DefinitionError(`${show(target)} is no class. Pass a subclass of Device.`);
+export function checkDeviceClass(driver: unknown, field?: string): void {
+  if (driver === Device || (typeof driver === 'function' && driver.prototype instanceof Device)) return;
+  if (typeof driver !== 'function')
+    throw new DefinitionError(`${show(driver)} is no class. Pass a subclass of Device.`);
   throw new DefinitionError('The class is no Device. Add `extends Device`.', {
-    device: (target as AnyClass).name,
+    device: (driver as AnyClass).name,
     field,
   });
 }

@@ -86,7 +86,7 @@ function checkClassOnUart({ name: device, registers, memories, commands }: Layou
  * The base of every driver. Decorate a subclass's properties, and getting and setting them become bus transactions.
  *
  * Constructing, logging, spreading or serialising a device causes no traffic. `console.log` shows the names of its
- * fields; for values, use `readFields` or {@link dumpDevice}.
+ * fields; for values, use `readFields` or `dumpDevice`.
  *
  * A field may not be called `then` or `toJSON`, or have the name of a member of this class. A class has at most 131,072
  * fields, counting each repeated element, over at most 1 MiB.
@@ -240,7 +240,7 @@ Object.defineProperty(Device.prototype, Symbol.for('@jest/serializableProperties
   },
 });
 
-// A symbol, and not in the class, so that it takes no field's name and is no member of the type.
+// How `console.log` prints a device. It is defined outside the class so that it is no member of the type.
 Object.defineProperty(Device.prototype, INSPECT, {
   writable: true,
   configurable: true,

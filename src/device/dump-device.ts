@@ -32,7 +32,8 @@ export interface RegisterDump {
 
 type RegisterResult = Pick<RegisterDump, 'bytes' | 'skipped' | 'error'>;
 
-function attempt<T>(action: () => T): T | { error: ChipError } {
+/** What an action returns, or the `ChipError` that it throws. */
+function catchChipError<T>(action: () => T): T | { error: ChipError } {
   try {
     return action();
   } catch (error) {
@@ -42,7 +43,7 @@ function attempt<T>(action: () => T): T | { error: ChipError } {
 }
 
 /** The registers in address order, except that those of a `low-first` value go together, lowest part first. */
-function readingOrder(registers: readonly Register[], fields: readonly Field[]): Set<Register> {
+function readOrder(registers: readonly Register[], fields: readonly Field[]): Set<Register> {
   const ordered = new Map<Register, Register[]>();
   for (const { parts } of fields.filter(isLowFirst)) {
     const lowFirst = parts.map(({ register }) => register).reverse();
@@ -55,11 +56,11 @@ function readingOrder(registers: readonly Register[], fields: readonly Field[]):
 export function dumpMap(map: RegisterMap, read: (register: RegisterInfo) => RegisterResult): RegisterDump[] {
   const { registers, fields, cells } = layoutOf(map);
   const described = new Map(registers.map((register, i) => [register, map.registers[i]!]));
-  const readings = new Map<Register, RegisterResult>();
-  for (const register of readingOrder(registers, fields)) {
-    readings.set(
+  const results = new Map<Register, RegisterResult>();
+  for (const register of readOrder(registers, fields)) {
+    results.set(
       register,
-      attempt(() => read(described.get(register)!)),
+      catchChipError(() => read(described.get(register)!)),
     );
   }
   const owner = { device: map.name };
@@ -69,12 +70,12 @@ export function dumpMap(map: RegisterMap, read: (register: RegisterInfo) => Regi
     if (field.traits.access === 'write-only') return { skipped: 'write-only' };
     const guards = guardsOf([field], 'read');
     const needed = [field, ...inputsOf([field], guards)].flatMap(({ parts }) => parts.map(({ register }) => register));
-    const missing = needed.find((register) => !readings.get(register)!.bytes);
-    if (missing) return readings.get(missing)!;
+    const missing = needed.find((register) => !results.get(register)!.bytes);
+    if (missing) return results.get(missing)!;
     for (const register of needed.reverse()) {
-      register.cells.forEach(({ index }, i) => (image[index] = readings.get(register)!.bytes![i]!));
+      register.cells.forEach(({ index }, i) => (image[index] = results.get(register)!.bytes![i]!));
     }
-    return attempt(() => {
+    return catchChipError(() => {
       for (const guard of guards) checkGuard(guard, image, owner);
       return { value: decodeField(field, image, owner) };
     });
@@ -87,7 +88,7 @@ export function dumpMap(map: RegisterMap, read: (register: RegisterInfo) => Regi
       const { unit } = field.traits.options;
       return { name: field.name, ...(unit && { unit }), ...outcomeOf(field) };
     });
-    return { address, page, name, ...readings.get(register), fields: dumped };
+    return { address, page, name, ...results.get(register), fields: dumped };
   });
 }
 

@@ -1,9 +1,15 @@
+/**
+ * Lets a chip's `exclusive` jobs take turns. The async context tells which jobs the caller is inside, so that a job can
+ * start another without waiting for itself.
+ */
 import { holdingAsync, type Lock } from '../bus/sharing';
 import { contextVariable, hasAsyncContext, type ContextVariable } from '../util/async-context';
 import { warn } from '../util/host';
 import { SerialQueue } from '../util/serial-queue';
 
-/** What one party, `by`, wants to know again of a job from inside it. */
+/**
+ * A value that some code, `by`, attaches to a job. That code can get it back from inside the job with `labelAround`.
+ */
 export interface Label {
   readonly by: object;
   readonly value: unknown;
@@ -25,7 +31,10 @@ let running = 0;
 const PATIENCE_MS = 10_000;
 const watched = new WeakMap<SerialQueue, ReturnType<typeof setTimeout>>();
 
-/** A browser may take a nested job for a rival, which then waits for ever. A slow job looks the same: hence no error. */
+/**
+ * Warns if a job waits long where there is no async context. A browser may then take a nested job for a rival, which
+ * waits for ever. It is no error, since a slow job looks the same.
+ */
 function watchForDeadlock(queue: SerialQueue): void {
   if (hasAsyncContext() || watched.has(queue)) return;
   const message =
@@ -55,7 +64,7 @@ export function labelAround(by: object): unknown {
   return holdsAround().find(({ label }) => label?.by === by)?.label!.value;
 }
 
-/** Stands for the outermost running job on a queue that the caller is part of. */
+/** An object that identifies the outermost running job on a queue that the caller is part of. */
 export function jobAround(queue: SerialQueue): object | undefined {
   return holdsAround().findLast((hold) => hold.queue === queue);
 }
@@ -76,7 +85,7 @@ export function runExclusive<T>(
 
   const line = holder?.nested ?? queue;
   if (line.busy) watchForDeadlock(line);
-  const run = async (): Promise<T> => {
+  const runJob = async (): Promise<T> => {
     const hold: Hold = { queue, nested: new SerialQueue(), outer, label, released: false };
     running++;
     try {
@@ -90,6 +99,6 @@ export function runExclusive<T>(
   };
   return line.run(() => {
     endWatch(line);
-    return lock && !holder ? holdingAsync(lock, outer?.released === false, run) : run();
+    return lock && !holder ? holdingAsync(lock, outer?.released === false, runJob) : runJob();
   });
 }

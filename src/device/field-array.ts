@@ -44,7 +44,7 @@ export function createFieldArray(session: Session, { name, fields }: Target): Fi
   );
 
   return new Proxy(base as FieldArray<unknown>, {
-    get: (target, key): unknown => (isIndex(key) ? session.get(elementAt(key).read(owner)) : Reflect.get(target, key)),
+    get: (_, key): unknown => (isIndex(key) ? session.get(elementAt(key).read(owner)) : Reflect.get(base, key)),
     set(_, key, value) {
       session.set(elementAt(key).write(owner), value);
       return true;

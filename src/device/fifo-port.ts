@@ -43,21 +43,21 @@ export function createFifoPort(session: Session, field: Field): FifoPort | Recor
   function checkNot(access: 'read-only' | 'write-only'): void {
     if (field.traits.access === access) throw new AccessError(`This FIFO is ${access}.`, context);
   }
-  function reading(length: number): RawPlan {
+  function planRead(length: number): RawPlan {
     checkNot('write-only');
     return length === 0 ? NO_TRAFFIC : session.plans.raw.plan({ ...place, op: 'read', length: length ?? NaN }, context);
   }
-  function writing(bytes: unknown): [RawPlan, Uint8Array] {
+  function planWrite(bytes: unknown): [RawPlan, Uint8Array] {
     const data = copyBytes(bytes, context);
     checkNot('read-only');
     return [data.length === 0 ? NO_TRAFFIC : session.plans.raw.plan({ ...place, op: 'write', data }, context), data];
   }
 
   const port: FifoPort = {
-    read: (length) => session.readRaw(reading(length)),
-    write: (bytes) => session.writeRaw(...writing(bytes)),
-    readAsync: async (length) => session.readRawAsync(reading(length)),
-    writeAsync: async (bytes) => session.writeRawAsync(...writing(bytes)),
+    read: (length) => session.readRaw(planRead(length)),
+    write: (bytes) => session.writeRaw(...planWrite(bytes)),
+    readAsync: async (length) => session.readRawAsync(planRead(length)),
+    writeAsync: async (bytes) => session.writeRawAsync(...planWrite(bytes)),
   };
   if (!record) return port;
 

@@ -1,4 +1,9 @@
-/** A memory's call is one access to its chip, though it frees a shared bus between two pages. */
+/**
+ * A memory's port. Each call is one access to its chip, though it frees a shared bus between two pages.
+ *
+ * The steps of a call are written once, as a generator. `finish` drives it for the synchronous methods, and
+ * `finishAsync` for the others.
+ */
 import { clockOf } from '../bus/clock';
 import { TimeoutError, ValueError } from '../errors';
 import type { Memory } from '../map/layout';
@@ -60,7 +65,10 @@ export function createMemoryPort(session: Session, memory: Memory): MemoryPort {
     plan: planCommand(plans.layout, beforeWrite),
     data: Uint8Array.from(beforeWrite.data),
   };
-  /** A page was sent, and not seen to be stored. A busy chip ignores a write, and answers a read with nonsense. */
+  /**
+   * Whether a page was sent and not yet seen to be stored. A busy chip ignores a write, and answers a read with
+   * nonsense.
+   */
   let mayBeBusy = false;
 
   function rangeOf(op: MemoryRange['op'], offset: number, length: number): MemoryRange {
@@ -80,7 +88,7 @@ export function createMemoryPort(session: Session, memory: Memory): MemoryPort {
     const plan = plans.find([busy.field.name], owner).liveRead(owner);
     const start = clock.now();
     for (let paused = 0; mayBeBusy;) {
-      // Taken before the read: a process that stalled past the limit still looks once more.
+      // The time is checked before the read, so that a process that stalled past the limit still looks once more.
       const isLast = Math.max(paused, clock.now() - start) >= busy.ms;
       mayBeBusy = yield runner.read(plan, (since) => runner.takeValues(plan, since)[0]);
       if (mayBeBusy && isLast) {
@@ -91,7 +99,7 @@ export function createMemoryPort(session: Session, memory: Memory): MemoryPort {
     }
   }
 
-  function* reading(range: MemoryRange, means: Means): Steps<Uint8Array> {
+  function* readChunks(range: MemoryRange, means: Means): Steps<Uint8Array> {
     const bytes = new Uint8Array(range.length);
     for (const [plan, at] of planMemory(plans.layout, memory, range)) {
       yield* untilStored(means);
@@ -101,7 +109,7 @@ export function createMemoryPort(session: Session, memory: Memory): MemoryPort {
     return bytes;
   }
 
-  function* writing(range: MemoryRange, bytes: Uint8Array, means: Means): Steps<void> {
+  function* writeChunks(range: MemoryRange, bytes: Uint8Array, means: Means): Steps<void> {
     for (const [plan, at] of planMemory(plans.layout, memory, range)) {
       yield* untilStored(means);
       if (enabling) yield means.runner.writeRaw(enabling.plan, enabling.data);
@@ -113,13 +121,13 @@ export function createMemoryPort(session: Session, memory: Memory): MemoryPort {
   }
 
   function stepsOfRead(offset: number, length: number): (means: Means) => Steps<Uint8Array> {
-    return reading.bind(undefined, rangeOf('read', offset, length));
+    return readChunks.bind(undefined, rangeOf('read', offset, length));
   }
   function stepsOfWrite(offset: number, given: Uint8Array | readonly number[]): (means: Means) => Steps<void> {
-    // Before the copy, which for too many bytes would take long.
+    // The range is checked before the copy too, since copying far too many bytes would take long.
     if (typeof given?.length === 'number') rangeOf('write', offset, given.length);
     const bytes = copyBytes(given, context);
-    return writing.bind(undefined, rangeOf('write', offset, bytes.length), bytes);
+    return writeChunks.bind(undefined, rangeOf('write', offset, bytes.length), bytes);
   }
   const now = <T>(steps: (means: Means) => Steps<T>): T =>
     session.now(turn, (runner) =>

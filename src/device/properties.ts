@@ -1,3 +1,4 @@
+/** The getters and setters behind decorated properties. */
 import { DefinitionError } from '../errors';
 import type { Layout, Target } from '../map/layout';
 import { show } from '../util/format';
@@ -11,7 +12,7 @@ import type { DirectRead } from './plan/read-plan';
 import { sessionOf, type Session } from './run/session';
 
 /** A getter and a setter. */
-export interface Accessors {
+interface Accessors {
   get(this: object): unknown;
   set(this: object, value: unknown): void;
 }
@@ -25,7 +26,7 @@ export function initialiserError(device: object, field: string, value: unknown):
   return new DefinitionError(message, { device: device.constructor.name, field });
 }
 
-/** The decorators' own setters, to which a device and its proxy are the same. */
+/** The setters made here, which behave the same on a device and on its proxy. */
 const plainSetters = new WeakSet<object>();
 
 /** The object behind a property that has no single value: a list, a FIFO, a command or a memory. */
@@ -106,23 +107,23 @@ export function guardPlainFields<T extends object>(device: T, { targets, command
   const proxy: T = new Proxy(device, {
     // Without this trap the engine takes a slow path, which costs more than the write. Any other setter must get the
     // proxy, which is what has the #private members, and a spy or a mixin may put one in at any time.
-    set(target, key, value, receiver: object) {
-      const setter = setterOf(target, key);
-      if (!setter) return Reflect.set(target, key, value, receiver);
-      setter.call(receiver === proxy && plainSetters.has(setter) ? target : receiver, value);
+    set(_, key, value, receiver: object) {
+      const setter = setterOf(device, key);
+      if (!setter) return Reflect.set(device, key, value, receiver);
+      setter.call(receiver === proxy && plainSetters.has(setter) ? device : receiver, value);
       return true;
     },
-    defineProperty(target, key, descriptor) {
+    defineProperty(_, key, descriptor) {
       // Accessor descriptors pass, so that jest.spyOn(device, 'x', 'get') works.
       if (
         typeof key !== 'string' ||
         !(targets.has(key) || commands.has(key) || memories.has(key)) ||
         !('value' in descriptor)
       ) {
-        return Reflect.defineProperty(target, key, descriptor);
+        return Reflect.defineProperty(device, key, descriptor);
       }
       if (descriptor.value === undefined || descriptor.value === UNINITIALISED) return true;
-      throw initialiserError(target, key, descriptor.value);
+      throw initialiserError(device, key, descriptor.value);
     },
   });
   return proxy;

@@ -15,7 +15,8 @@ export function recall<D extends Device, K extends FieldName<D>>(device: D, name
   const named = plans.find([name], owner);
   const { fields, isList } = named.targets[0]!;
   const registers = [...fields, ...inputsOf(fields, [])].flatMap(({ parts }) => parts.map(({ register }) => register));
-  // A read of the register would pass what it gives off as the write-only bits. Planning one refuses such a field.
+  // If another field of the register can be read, that read would replace the remembered write-only bits with whatever
+  // the chip sends. So such a field is refused, by planning a read of it, which throws.
   const isRead = ({ traits, parts }: Field): boolean =>
     traits.access !== 'write-only' && parts.some(({ register }) => registers.includes(register));
   if (fields[0]!.traits.access !== 'write-only' || plans.layout.fields.some(isRead)) named.read(owner);

@@ -1,5 +1,5 @@
 /**
- * Routes transfers through a switch. Nothing comes between a selection and its transfer: both hold the switch's own
+ * Sends transfers through a switch. Nothing comes between a selection and its transfer: both hold the switch's own
  * queue of accesses, which no `exclusive` job does, and switches whose chips share an address take turns.
  */
 import { DEFAULT_FRAMING, type AsyncBus, type Bus } from '../bus/bus';
@@ -27,10 +27,16 @@ interface Selector {
   readonly chip: PhysicalChip;
 }
 
-/** When a transfer through each instance of a switch last succeeded. Until one has, and after a fault, it selects. */
+/**
+ * When a transfer through each instance of a switch last succeeded. Until one has, and after a fault, the instance
+ * selects the channel again.
+ */
 const succeededAt = new WeakMap<Session, number>();
 
-/** One missing acknowledge may be noise, with the channel still on. A switch that misses two in a row is not there. */
+/**
+ * Rethrows a failure to disconnect another switch, unless that switch is absent. One missing acknowledge may be noise,
+ * with the channel still on; two in a row mean that the switch is not there.
+ */
 function failDisconnecting(other: Switch<Selector>, error: unknown): void {
   const wasSilent = other.isSilent;
   other.isSilent = toBusError(error).kind === 'no-ack';
@@ -54,6 +60,9 @@ function forgetting(lock: Lock, forget: () => void): Lock {
   };
 }
 
+/**
+ * The bus behind one channel. Before each transfer it disconnects rival switches, and selects the channel if it must.
+ */
 class SwitchChannel {
   /** Other switches are written through this one's bus, since theirs may have been closed. */
   private readonly others = new Map<Switch<Selector>, Session>();
@@ -79,10 +88,10 @@ class SwitchChannel {
       sync: (request, send) => (lock ? holding(lock, true, () => this.pass(request, send)) : this.pass(request, send)),
       async: async (request, send) => this.passAsync(request, send),
     });
-    // It cannot tell which address is meant, so traffic through any switch on the bus counts.
+    // A bus's `isBusy` is not told which chip is asking, so traffic through any switch on the parent bus counts.
     const isBusy = (): boolean =>
       own.anyOnBus(({ lastPassing, owner }) => !!lastPassing || owner.chip.accesses.busy) || !!session.bus.isBusy?.();
-    // An identity of its own, since the same address on another channel is another chip.
+    // Each channel has an identity of its own, since the same address on another channel is another chip.
     this.bus = { ...wrapped, identity: this.channel, isBusy };
     if (!lock) return;
     Object.assign(this.bus, { [LOCKS]: { bus: lock, ofChip: (address: number) => locks.ofChip(address) } });
@@ -193,16 +202,23 @@ class SwitchChannel {
     return [session, field.write(session.owner)];
   }
 
-  /** On a shared bus a switch's own access forgets what it wrote, which holds for as long as this one has the bus. */
+  /**
+   * Records a switch's selection on a shared bus. The write to the switch was an access of its own, whose end forgot
+   * the selection; but that still holds for as long as this transfer has the bus.
+   */
   private noteWritten({ selection }: Switch<Selector>, value: number): void {
     if (this.lock) selection.value = value;
   }
 
+  /** Whether a transfer has succeeded through this instance since the switch's last fault. */
   private isTrusted(): boolean {
     return (succeededAt.get(this.session) ?? 0) > this.session.chip.faultAt;
   }
 
-  /** After `invalidateCache`, the switch is asked what it holds. On a shared bus, selecting is the cheaper way. */
+  /**
+   * Whether to read the switch's selection first, as after `invalidateCache`. On a shared bus, selecting is the cheaper
+   * way.
+   */
   private needsLook(): boolean {
     const isReadable = this.field.targets[0]!.fields[0]!.traits.access !== 'write-only';
     return this.own.selection.value === undefined && isReadable && this.isTrusted() && !this.lock;
@@ -219,7 +235,10 @@ class SwitchChannel {
     return result;
   }
 
-  /** A chip that does not answer may be behind a switch that was reset. After any other fault, one may be there. */
+  /**
+   * Handles a failed transfer. The switch may have been reset, so it counts as the switch's fault too. After any fault
+   * but `no-ack`, a chip may be at that address.
+   */
   private fail(address: number, error: unknown): never {
     const { kind } = toBusError(error);
     if (kind !== 'no-ack') this.channel.reached.add(address);
@@ -227,7 +246,10 @@ class SwitchChannel {
     throw error;
   }
 
-  /** The channel may be on all the same. A switch that never worked may be absent, and must not fail its rivals. */
+  /**
+   * Handles a failed selection. The channel may be on all the same, so its address counts as reached. That is left out
+   * for a switch that has never worked: it may be absent, and its rivals would then fail to disconnect it.
+   */
   private failSelecting(address: number, error: unknown): never {
     this.own.isSilent = toBusError(error).kind === 'no-ack';
     if (this.own.hasReachedAny()) this.channel.reached.add(address);

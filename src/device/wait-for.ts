@@ -54,7 +54,10 @@ const OPTIONS: Record<keyof WaitOptions, Expectation> = {
   signal: SIGNAL,
 };
 
-/** It goes by the clock and by a timer, since some test runners fake the timers and leave the clock alone. */
+/**
+ * Starts a deadline that ends by the clock or by a timer, since some test runners fake the timers and leave the clock
+ * alone.
+ */
 function startDeadline(ms: number): { leftMs(): number; cancel(): void } {
   let end = performance.now() + ms;
   const timer = ms > 0 && ms <= MAX_PAUSE_MS ? setTimeout(() => (end = -Infinity), Math.ceil(ms)) : undefined;
@@ -94,7 +97,7 @@ async function startAfresh(session: Session, plan: ReadPlan, { start, signal }: 
   if (plan.flags.length > 0) await session.poll(plan, signal, () => {});
   signal?.throwIfAborted();
   await start!();
-  // In its turn, since `start` may have left its writes in the queue.
+  // The old flags are dropped in the chip's queue, since `start` may have left its writes there.
   await session.chip.accesses.run(() => {
     for (const flag of plan.flags) if (beliefs.isOld(flag)) insert(flag.pieces, 0, beliefs.flags);
   });
@@ -128,9 +131,9 @@ export async function waitFor(
   const deadline = startDeadline(timeoutMs);
   let lastValue: unknown;
   try {
-    // A pin is given its pause too, so that one that stays active does not spin the loop.
+    // The pause applies with a pin too, so that a pin that stays active does not spin the loop.
     for (let pauseMs = pin ? (options.expectedMs ?? -1) : expectedMs; ; pauseMs = intervalMs) {
-      // Taken before the read: a process that stalled past the deadline still looks once more.
+      // The time is checked before the read, so that a process that stalled past the deadline still looks once more.
       const isLast = deadline.leftMs() <= 0;
       const outcome = await abortable<BusError | [Polled, (value: unknown) => unknown]>(signal, (resolve, reject) => {
         session
@@ -151,7 +154,7 @@ export async function waitFor(
         throw new TimeoutError(message, { ...context, lastValue, cause: fault });
       }
       if (pauseMs >= 0) await sleepUntil(Math.min(pauseMs, deadline.leftMs()), signal);
-      // After a fault, the pin may have signalled already.
+      // After a fault the pin is not waited for, since it may have signalled already.
       if (pin && !fault) await sleepUntil(Math.min(deadline.leftMs(), MAX_PAUSE_MS), signal, pin);
     }
   } finally {

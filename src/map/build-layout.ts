@@ -1,3 +1,12 @@
+/**
+ * Turns what a class's decorators said into its layout. The steps are:
+ *
+ * 1. Draft each property alone (`drafts.ts`), and expand its repeats.
+ * 2. Gather the drafts' parts into registers (`gather-registers.ts`), and give each a protocol (`share-protocols.ts`).
+ * 3. Give each register its cells (`cells.ts`), and build the fields on them.
+ * 4. Work out how each cell's bits behave (`cell-behaviour.ts`).
+ * 5. Build the commands and memories, and check the whole against `rules`.
+ */
 import { DefinitionError } from '../errors';
 import { located } from '../util/checks';
 import { settleCells } from './cell-behaviour';
@@ -59,12 +68,16 @@ function draftPageSelect({ register, lsb, msb }: NonNullable<ChipOptions['pageSe
   return draftProperty(declaration, device);
 }
 
-function mergeLineage(target: AnyClass, device: string): Merged {
+/**
+ * Merges the classes base first. Each class's registers are gathered in turn, so that a subclass can be checked against
+ * its base.
+ */
+function mergeLineage(driver: AnyClass, device: string): Merged {
   const layers: ChipOptions[] = [];
   const byName = new Map<string, Draft>();
   const placeless = new Map<string, PropertyDeclaration>();
   let merged: Merged | undefined;
-  for (const { declarations } of lineageOf(target)) {
+  for (const { declarations } of lineageOf(driver)) {
     if (merged && declarations.every(({ chips, properties }) => chips.length + properties.size === 0)) continue;
     for (const { chips, properties } of declarations) {
       layers.push(...chips);
@@ -153,9 +166,9 @@ function linkFields(drafts: readonly Draft[], targets: ReadonlyMap<string, Targe
 }
 
 /** Checks what a class and its ancestors declare, and turns it into a register map. */
-export function buildLayout(target: AnyClass): Layout {
-  const device = target.name || 'Device';
-  const { chip, drafts, placeless, pageSelect, elements, registers: drafted } = mergeLineage(target, device);
+export function buildLayout(driver: AnyClass): Layout {
+  const device = driver.name || 'Device';
+  const { chip, drafts, placeless, pageSelect, elements, registers: drafted } = mergeLineage(driver, device);
   checkMapBytes(
     drafted.reduce((bytes, { width }) => bytes + width, 0),
     device,

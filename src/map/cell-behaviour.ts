@@ -1,9 +1,13 @@
-/** Works out how each byte behaves. An overlay is only a view: where it disagrees with the field under it, that is right. */
+/**
+ * Works out how the bits of each cell behave, from the fields that cover them. An overlay is only a view: where it
+ * disagrees with the field under it, that field decides.
+ */
 import type { OpenCell } from './cells';
 import type { Effect } from './declarations';
 import type { Field, FieldTraits, Register } from './layout';
 import { bitsTakenByFraming } from './rules/addresses';
 
+/** Gives a mask for each cell, of the bits that belong to a field that passes a test. */
 type BitsWhere = (test: (traits: FieldTraits, field: Field) => boolean) => Uint8Array;
 
 function applyAccess(cells: readonly OpenCell[], registers: readonly Register[], bitsWhere: BitsWhere): void {
@@ -17,7 +21,8 @@ function applyAccess(cells: readonly OpenCell[], registers: readonly Register[],
     cell.readOnly = readOnly[cell.index]! & ~writable;
     cell.writeOnly = writeOnly[cell.index]! & ~plain[cell.index]!;
   }
-  // What is read over a write-only register is a result, and says nothing of what was written.
+  // A read-only field over a write-only register is a result, such as a port's pins. Reading it does not give back what
+  // was written, so its bits count as write-only too.
   const isResult = ({ access, overlay }: FieldTraits, { pieces }: Field): boolean =>
     access === 'read-only' && (overlay || pieces.some(({ index, mask, shift }) => writeOnly[index]! & (mask << shift)));
   const results = bitsWhere(isResult);
@@ -29,6 +34,7 @@ function applyAccess(cells: readonly OpenCell[], registers: readonly Register[],
   }
 }
 
+/** Marks the cells that must not be read unasked, and those whose last value is kept. */
 function applyHazards(cells: readonly OpenCell[], registers: readonly Register[], fields: readonly Field[]): void {
   const hasFields = new Set<Register>();
   const isRead = new Set<Register>();
@@ -62,6 +68,7 @@ function applyHazards(cells: readonly OpenCell[], registers: readonly Register[]
   }
 }
 
+/** Works out what a write to a neighbouring field must send in the bits of flags, triggers and resets. */
 function applyEffects(cells: readonly OpenCell[], bitsWhere: BitsWhere): void {
   const isData = ({ access, overlay }: FieldTraits): boolean => !overlay && access !== 'read-only';
   const data = bitsWhere(isData);
@@ -101,7 +108,10 @@ function applyEffects(cells: readonly OpenCell[], bitsWhere: BitsWhere): void {
   }
 }
 
-/** Read-only bits beside writable ones are status, which the chip changes. A wholly read-only register is a constant. */
+/**
+ * Marks the bits that the cache must never serve. Read-only bits beside writable ones are status, which the chip
+ * changes; a wholly read-only register is a constant.
+ */
 function applyVolatility(cells: readonly OpenCell[], registers: readonly Register[], bitsWhere: BitsWhere): void {
   const writable = bitsWhere(({ access }) => access !== 'read-only');
   for (const register of registers) {

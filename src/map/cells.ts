@@ -47,7 +47,7 @@ export function piecesOf({ cells, width, byteOrder }: Register, lsb: number, msb
   return cutIntoPieces(lsb, msb, (byte) => cells[byteOrder === 'big' ? width - 1 - byte : byte]!.index);
 }
 
-/** The bytes of a chip, handed out to registers. */
+/** Makes a cell for each byte of a chip, as registers are placed. Cell 0 stands for every undeclared byte. */
 export class CellTable {
   readonly cells: OpenCell[] = [blankCell(0, undefined, { address: -1, offset: 0 })];
   readonly spaces = new Map<string, Map<number, OpenCell[]>>();

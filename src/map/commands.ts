@@ -1,3 +1,4 @@
+/** Checks a `@Command`'s declaration, and works out what it sends. */
 import { addChecksums, groupOf, removeChecksums } from '../bus/protocol/checksums';
 import { isCounted } from '../codecs/counted';
 import { DefinitionError } from '../errors';
@@ -40,7 +41,10 @@ function lacksCrc(bytes: Uint8Array, { checksum, addressWidth }: ChipSettings): 
   return addChecksums(checksum, removeChecksums(checksum, data), []).join() !== data.join();
 }
 
-/** A list of bytes as a register whose header they are. Its number, which only logs show, is the first four. */
+/**
+ * Turns a command's list of bytes into a register that has them as its header. Its address is their first four, and
+ * only logs show it.
+ */
 function handleOf(bytes: Uint8Array): RegisterHandle {
   const header = [...bytes];
   const address = header.slice(0, 4).reduce((number, byte) => number * 256 + byte);
@@ -100,7 +104,8 @@ export function buildCommand(
     return { ...common, description, address: address!, page: undefined, data, protocol, byteOrder: chip.byteOrder };
   }
   const handle = bytes ? handleOf(bytes) : toHandle(code as number | RegisterHandle);
-  // A packet's answer to a command without a reply keeps the chip's read delay.
+  // `delayMs` overrides one direction only. So without a reply the chip's read delay still holds, which a packet's
+  // answer may need.
   const delayMs = options.delayMs === undefined ? handle.delayMs : { [reply ? 'read' : 'write']: options.delayMs };
   const own = { ...handle, delayMs, ...(dummyBytes !== undefined && { spi: { ...handle.spi, dummyBytes } }) };
   const command = {

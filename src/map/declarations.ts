@@ -1,3 +1,4 @@
+/** What the decorators record on a class, before any of it is checked. `build-layout.ts` reads it on first use. */
 import 'reflect-metadata';
 import type { BlockCodec, Codec } from '../codecs/codec';
 import { DefinitionError } from '../errors';
@@ -104,7 +105,7 @@ export interface PropertyDeclaration {
 }
 
 /** What one class says itself, without its ancestors. */
-export interface ClassDeclaration {
+interface ClassDeclaration {
   readonly properties: Map<string, PropertyDeclaration>;
   readonly chips: ChipOptions[];
   sealed: boolean;
@@ -133,9 +134,9 @@ export function openDeclarationOf(holder: object, context: { device?: string; fi
 }
 
 /** The declarations of a class and each ancestor, base first. Reading them seals them. */
-export function lineageOf(target: AnyClass): { owner: AnyClass; declarations: ClassDeclaration[] }[] {
+export function lineageOf(driver: AnyClass): { owner: AnyClass; declarations: ClassDeclaration[] }[] {
   const lineage = [];
-  for (let owner = target; owner !== Function.prototype; owner = Object.getPrototypeOf(owner) as AnyClass) {
+  for (let owner = driver; owner !== Function.prototype; owner = Object.getPrototypeOf(owner) as AnyClass) {
     const metadata = Object.hasOwn(owner, Symbol.metadata) ? owner[Symbol.metadata] : undefined;
     const declarations = (metadata ? [metadata, owner] : [owner]).map(declarationOf);
     for (const declaration of declarations) declaration.sealed = true;

@@ -1,3 +1,4 @@
+/** The public, frozen description of a layout, which `describeDevice` returns. */
 import type { Framing } from '../bus/bus';
 import type { BlockCodec, ByteOrder } from '../codecs/codec';
 import { coveredBits, insert } from '../codecs/pieces';
@@ -32,9 +33,9 @@ export interface RegisterInfo {
   readonly cache: boolean;
   /** What a mock starts with, in wire order, if that is not the reset value. */
   readonly example?: readonly number[];
-  /** Present if it differs from the chip's. */
+  /** Its framing, if that differs from the chip's. */
   readonly framing?: Framing;
-  /** Present if it differs from `address`. */
+  /** Where it is written, if that differs from `address`. */
   readonly writeAddress?: number;
   readonly writeDelayMs?: number;
   /** Present on a counted block, whose first byte is the count. */
@@ -132,7 +133,7 @@ export interface RegisterMap {
   readonly name: string;
   /** The `@Chip` options, with defaults. */
   readonly chip: ChipSettings;
-  /** That of each register that has none of its own. */
+  /** The framing of each register that has none of its own. */
   readonly framing: Framing;
   /** The bits that select a page. */
   readonly pageSelect: FieldInfo | undefined;
@@ -147,7 +148,10 @@ export interface RegisterMap {
 
 const { freeze } = Object;
 
-/** By its digits, since dividing a bigint of a whole EEPROM byte by byte takes quadratic time. */
+/**
+ * A register's value as bytes in wire order. It goes through hex digits, since dividing the bigint of a whole EEPROM
+ * byte by byte takes quadratic time.
+ */
 function bytesOf({ width, byteOrder }: Register, value: number | bigint): number[] {
   const digits = value.toString(16).padStart(width * 2, '0');
   const bytes = Array.from({ length: width }, (_, i) => parseInt(digits.slice(2 * i, 2 * i + 2), 16));
@@ -283,7 +287,7 @@ export function describeLayout(layout: Layout): RegisterMap {
   });
 }
 
-/** Freezing must not reach the user's own object. */
+/** Copies `values`, so that freezing the map does not freeze the user's own object. */
 function shallowCopy<T extends object>(values: T): T {
   return Object.assign(Array.isArray(values) ? [] : {}, values);
 }

@@ -1,3 +1,7 @@
+/**
+ * Checks each property on its own. The result is a draft, since a register's width and byte order are known only once
+ * all its fields are.
+ */
 import { blockConversion, type Conversion } from '../codecs/conversions';
 import { isCounted } from '../codecs/counted';
 import { DefinitionError } from '../errors';
@@ -26,9 +30,9 @@ export interface DraftPart {
 export interface Draft {
   readonly declaration: PropertyDeclaration;
   readonly traits: Omit<FieldTraits, 'conversion'>;
-  /** A block's conversion needs its register's byte order. */
+  /** Gives the conversion once the register is known, since a block's needs the register's byte order. */
   readonly convert: (register: Register) => Conversion;
-  /** Those of the first element. */
+  /** The parts of the first element. */
   readonly parts: readonly DraftPart[];
   /** From a block's codec. */
   readonly ownedBits?: readonly number[];

@@ -15,7 +15,7 @@ export interface Sent extends Pick<Transaction, 'op' | 'register' | 'data' | 'pa
 }
 
 /** How a transfer goes to its chip. */
-export interface Framed {
+interface Framed {
   readonly wire: WireKind;
   readonly address: number;
   readonly framing: Framing;
@@ -67,7 +67,10 @@ function mayReach({ page, space, args, memory }: Sent, register: Register): bool
   return !args && memory === undefined && mayBeOn(page, register) && (space ?? register.space) === register.space;
 }
 
-/** Where a write from `start` is when it has counted up to `address`: past a write page's end, at that page's start. */
+/**
+ * The address that a write from `start` reaches when it has counted up to `address`. Past a write page's end, the chip
+ * goes on at that page's start.
+ */
 export function wrapped({ writePage }: { readonly writePage?: number }, start: number, address: number): number {
   return writePage ? start - (start % writePage) + (address % writePage) : address;
 }
@@ -84,8 +87,8 @@ export function placesOf(
   const readAddressOf = (written: number): number | undefined => {
     const covers = ({ address, width }: Register, at: number): boolean =>
       at >= address && at < address + addressesTaken(chip, width);
-    const target = moved.find((register) => covers(register, written - register.writeShift));
-    if (target) return written - target.writeShift;
+    const reached = moved.find((register) => covers(register, written - register.writeShift));
+    if (reached) return written - reached.writeShift;
     return moved.some((register) => covers(register, written)) ? undefined : written;
   };
   const writtenWidthAt = widthAt && ((address: number) => widthAt(readAddressOf(address) ?? address));
@@ -101,7 +104,10 @@ export function registersAt({ registers }: Layout, sent: Sent): Register[] {
   return registers.filter((register) => startOf(register) === sent.register && mayReach(sent, register));
 }
 
-/** The FIFO that a transfer streams through. Where one overlays a register, a transfer that fits either is none. */
+/**
+ * The FIFO that a transfer streams through, if any. Where a FIFO and a register share an address, a transfer no longer
+ * than a record or that register counts as the register's.
+ */
 export function portOf(layout: Layout, sent: Sent): Register | undefined {
   const here = registersAt(layout, sent);
   const fits = here.length > 1 && here.some(({ record, width }) => sent.data.length <= (record?.length ?? width));
@@ -113,7 +119,7 @@ export function bytesCarried(layout: Layout, sent: Sent): Map<Cell, number> {
   const { data } = sent;
   const bytes = new Map<Cell, number>();
   if (sent.args || sent.memory !== undefined || portOf(layout, sent)) return bytes;
-  // A counted block is whole without the room that its count leaves unused.
+  // A counted block's transfer ends with its data. The room that its count leaves unused is taken as zeros.
   for (const { protocol, cells } of registersAt(layout, sent)) {
     if (protocol.isCounted && data.length > data[0]!) for (const cell of cells) bytes.set(cell, 0);
   }
@@ -142,8 +148,9 @@ export function commandOnWire(command: Command, wire: WireKind, address: number,
 }
 
 /**
- * The declared command that a transfer is. A chip sees only the wire, so that is what is compared; a log has no framing,
- * and there it is register and data. Bytes that a register would store are a write to it, unless they surely reset.
+ * The declared command that a transfer is, if any. With `framed`, the bytes on the wire are compared, since they are
+ * all that a chip sees. A log has no framing, so there register and data are compared. A transfer that could also be a
+ * write to a declared register counts as that write, unless its wire bytes are those of a reset command.
  */
 export function commandOf(layout: Layout, sent: Sent, framed?: Framed): Command | undefined {
   const { op, register, data, page } = sent;

@@ -1,3 +1,4 @@
+/** Checks the options of `@Bit`, `@Bits` and `@Split`, and chooses the conversion that they ask for. */
 import {
   bigintConversion,
   codecConversion,

@@ -1,3 +1,4 @@
+/** Moves a field's value into and out of a memory image, and gives each error the field's name and place. */
 import type { Conversion } from '../codecs/conversions';
 import { checkLimits, encodeWithin } from '../codecs/limits';
 import type { Raw } from '../codecs/pieces';

@@ -10,7 +10,7 @@ import { mergeOptions, spaceOf, statesHeader } from './protocol-options';
 import type { RegisterOptions } from './register-handle';
 
 /** A part, and the field that has it. */
-export interface OwnedPart {
+interface OwnedPart {
   readonly element: DraftElement;
   readonly part: DraftPart;
   /** How far its bits move up, in a register that was widened to carry a checksum. */
@@ -26,7 +26,10 @@ export interface DraftRegister extends Pick<Register, Drafted> {
   readonly inherited: DraftRegister | undefined;
 }
 
-/** A block is a register of its own, even at the address of some bits. */
+/**
+ * Parts with the same key are one register, unless their headers differ. A block is a register of its own, even at the
+ * address of some bits.
+ */
 function keyOf({ part: { kind, handle, msb } }: OwnedPart): string {
   return `${kind} ${placeOf(handle.page, handle.address)} ${kind === 'block' ? msb : ''}`;
 }
@@ -77,7 +80,8 @@ function draftRegister(
   device: string,
 ): DraftRegister {
   const { element, part } = members.reduce((top, other) => (other.part.msb > top.part.msb ? other : top));
-  // A cache is a promise about what the chip does, which ends with the last field that makes it.
+  // `cache` is not inherited. A subclass that declares the register's fields again may know that the chip changes them,
+  // so a field must still ask for it.
   const stated = inherited ? mergeOptions<RegisterOptions>({ ...inherited.stated, cache: undefined }, own) : own;
   const { kind, handle, msb } = part;
   const field = element.name;

@@ -1,3 +1,6 @@
+/**
+ * The types of a layout: a class's declarations, merged and checked. Everything after `build-layout.ts` works on these.
+ */
 import type { BlockCodec, ByteOrder } from '../codecs/codec';
 import type { Conversion } from '../codecs/conversions';
 import type { Limits } from '../codecs/limits';
@@ -27,7 +30,7 @@ export interface Cell extends ByteBehaviour, BytePlace {
   /** Its place in a device's memory images. */
   readonly index: number;
   readonly page: number | undefined;
-  /** A register that has it, unless those that do differ in protocol. */
+  /** A register that has this cell; `undefined` if several have it and differ in protocol. */
   readonly register: Register | undefined;
   /** Bits that a neighbour's write must read first, and send back. */
   readonly preserved: number;
@@ -202,7 +205,7 @@ export interface Layout {
   readonly memories: ReadonlyMap<string, Memory>;
   /** The most data bytes in one transfer. An instance's own layout counts its bus's limit too. */
   limitOf(protocol: Protocol, op: 'read' | 'write'): number;
-  /** Each that the chip, a register, a command or a memory has. */
+  /** Every protocol that the chip, a register, a command or a memory has. */
   readonly protocols: readonly Protocol[];
   readonly protocolTable: ProtocolTable;
   readonly pageSelect: Field | undefined;

@@ -59,7 +59,10 @@ export function isMemory({ shapes }: PropertyDeclaration): boolean {
   return shapes.some(({ kind }) => kind === 'memory');
 }
 
-/** How many bytes a header's offset tells apart. With `chipAddress`, each such **block** has a bus address of its own. */
+/**
+ * How many bytes the offset in a header can tell apart. That many are a *block*, and with `chipAddress` each block has
+ * a bus address of its own.
+ */
 export function blockSizeOf({ protocol }: Memory, wire: WireKind, op: 'read' | 'write'): number {
   return 2 ** headerOf(wire, protocol.framing, op).widths.a;
 }

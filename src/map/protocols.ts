@@ -18,7 +18,7 @@ export interface Protocol {
   readonly busyMs: number;
   /** Whether the data is a count and then that many bytes. */
   readonly isCounted: boolean;
-  /** For a counted block, that of the first read: the count alone, which has no checksum after it. */
+  /** For a counted block, the protocol of the first read: the count alone, which has no checksum after it. */
   readonly ofCount: Protocol | undefined;
   /** Each transfer has a multiple of this many bytes: whole words, checksum groups and FIFO records. */
   readonly granule: number;
@@ -41,8 +41,7 @@ export interface Use {
   readonly memory?: { readonly name: string; readonly maxTransfer: number; readonly busyMs: number };
 }
 
-/** Both kinds of wire. */
-export const WIRES: readonly WireKind[] = ['i2c', 'spi'];
+const WIRES: readonly WireKind[] = ['i2c', 'spi'];
 
 /** The wires that a framing is meant for: those that it has a header for, or else both. */
 export function wiresOf(framing: Framing): readonly WireKind[] {
@@ -91,7 +90,7 @@ function framingOf(chip: ChipSettings, own: ProtocolOptions, use: Use): Framing 
 
 /** The protocols of one class. */
 export class ProtocolTable {
-  /** That of a register that states nothing. */
+  /** The protocol of a register that states none. */
   readonly usual: Protocol;
   private readonly known = new Map<string, Protocol>();
 
@@ -125,6 +124,7 @@ export class ProtocolTable {
     return this.intern(framing, own, { isCommand: true });
   }
 
+  /** Checks a protocol, and returns the one object that stands for all equal to it. */
   private intern(framing: Framing, own: ProtocolOptions, use: Use): Protocol {
     const { chip } = this;
     const { record, isCounted = false, isCommand, memory } = use;

@@ -15,7 +15,13 @@ export interface Settled extends Pick<DraftRegister, 'members'> {
   readonly register: Register;
 }
 
-/** Takes on the protocol of `host`, which has its first byte. */
+/**
+ * Gives `own` the protocol of `host`, a register that has its first byte.
+ *
+ * Take a block of 4 bytes with one CRC, and an overlay on its second byte. If the overlay is only read, it goes alone
+ * and without the CRC. If it is written, it is widened to the whole block, and its bits are shifted to stay on that
+ * byte.
+ */
 function shareWith(own: DraftRegister, host: DraftRegister, chip: ChipSettings): DraftRegister {
   const { i2c, spi, checksum, delayMs, writeAddress } = host.stated;
   const before = (own.address - host.address) * (bytesPerAddress(chip) ?? 0);
@@ -33,7 +39,8 @@ function shareWith(own: DraftRegister, host: DraftRegister, chip: ChipSettings):
     const stated = { ...own.stated, reset, example: undefined };
     return shareWith({ ...own, address: host.address, width: host.width, members, stated }, host, chip);
   }
-  // What is only written may be another register than the one that is read at its address.
+  // A register that is only written does not take the host's `writeAddress`: it may be another register than the one
+  // that is read at its address.
   const isMoved = writeAddress !== undefined && own.directions.includes('read');
   const shared = {
     i2c,
@@ -45,7 +52,10 @@ function shareWith(own: DraftRegister, host: DraftRegister, chip: ChipSettings):
   return { ...own, stated: mergeOptions<RegisterOptions>(shared, own.stated) };
 }
 
-/** Gives each register its protocol. An overlay is only a view, so it passes its own to none but its exact bytes. */
+/**
+ * Gives each register its protocol. An overlay is only a view, so it passes its own protocol only to a register with
+ * exactly its bytes.
+ */
 export function shareProtocols(
   drafts: readonly DraftRegister[],
   chip: ChipSettings,

@@ -1,4 +1,4 @@
-/** The only copy of framing: a register access to wire operations, and wire bytes back to data. All of it is pure. */
+/** The only copy of framing: a transfer to wire operations, and wire bytes back to data. All of it is pure. */
 import { ChecksumError, ValueError } from '../../errors';
 import { isIntegerIn } from '../../util/checks';
 import { count, hexBytes, show } from '../../util/format';
@@ -13,7 +13,7 @@ import {
   type Header,
   type HeaderValues,
 } from './header';
-import { dataOfPacket, requestOf } from './packets';
+import { dataOfPacket, requestOf, type PacketAccess } from './packets';
 
 /** The two kinds of wire. */
 export type WireKind = 'i2c' | 'spi';
@@ -23,11 +23,13 @@ export type TransferRequest = Pick<Transaction, 'op' | 'address' | 'register' | 
 
 /** One I2C transaction, start to stop, or one selection of an SPI chip. */
 export interface Operation {
-  /** How long to wait before it. */
+  /** How long to wait before the operation starts. */
   readonly waitMs: number;
+  /** The bytes that are sent. */
   readonly out: Uint8Array;
   /** The bytes that come back: on I2C after `out`, on SPI during it. */
   readonly inLength: number;
+  /** On SPI: a pause of `us` microseconds after this many bytes, while the chip stays selected. */
   readonly pause?: { readonly after: number; readonly us: number };
   /** On SPI: it goes as several selections of this many bytes; see {@link selectionsOf}. */
   readonly selectEach?: number;
@@ -45,7 +47,7 @@ export const POINTER_ADVICE =
 
 const NOTHING = new Uint8Array(0);
 
-/** Stands for a packet's own framing, which carries any register, and no page. */
+/** The header pattern that stands in for a packet, so that checks see room for any register and for no page. */
 const OF_PACKET = 'a'.repeat(32);
 
 const headers = new WeakMap<Framing, Map<string, Header>>();
@@ -71,7 +73,7 @@ export function isSmbusRead({ addressWidth, i2c, checksum, readDelayMs, args, pa
   return isPlain && addressWidth === 1 && i2c.repeatedStart && patternFor(i2c.header, 'read') === undefined;
 }
 
-function checkAccess(header: Header, framing: Framing, { op, register, data: { length } }: TransferRequest): void {
+function checkTransfer(header: Header, framing: Framing, { op, register, data: { length } }: TransferRequest): void {
   const { a, p, n } = header.widths;
   const group = groupOf(framing.checksum) ?? 1;
   let problem: string | undefined;
@@ -89,8 +91,8 @@ function checkAccess(header: Header, framing: Framing, { op, register, data: { l
   if (problem) throw new ValueError(problem, { value: length });
 }
 
-function frameOf(wire: WireKind, framing: Framing, access: TransferRequest, body: Uint8Array): Uint8Array {
-  const { op, address, register, data } = access;
+function frameOf(wire: WireKind, framing: Framing, transfer: TransferRequest, body: Uint8Array): Uint8Array {
+  const { op, address, register, data } = transfer;
   const values = { a: register, d: address, p: framing.page ?? 0, n: Math.max(data.length - 1, 0) };
   return withHeader(headerOf(wire, framing, op), values, data.length > 1 ? framing[wire].burstFlag : 0, body);
 }
@@ -101,7 +103,10 @@ function isSeparated(wire: WireKind, { readDelayMs, i2c, spi, isCommand, packet 
   return !!readDelayMs && !spi.pipelined && !isCommand && !packet;
 }
 
-/** A PEC covers the whole transaction, and so comes only after the reply. */
+/**
+ * The checksum that follows a command's arguments. A PEC covers the whole transaction, and so comes only after the
+ * reply.
+ */
 function checksumOfArgs({ checksum }: Framing): Framing['checksum'] {
   return checksum?.kind === 'smbusPec' ? undefined : checksum;
 }
@@ -127,13 +132,13 @@ export function bitsUnderHeader(wire: WireKind, framing: Framing, op: TransferRe
   return isShared && replyStartOf(wire, framing) < length ? sharedBits : 0;
 }
 
-function operationsOfWrite(wire: WireKind, framing: Framing, access: TransferRequest): Operation[] {
+function operationsOfWrite(wire: WireKind, framing: Framing, transfer: TransferRequest): Operation[] {
   const { checksum } = framing;
-  const { address, data } = access;
+  const { address, data } = transfer;
   const out =
     checksum?.kind === 'smbusPec'
-      ? addChecksums(checksum, frameOf(wire, framing, access, data), [address << 1])
-      : frameOf(wire, framing, access, checksum ? addChecksums(checksum, data, []) : data);
+      ? addChecksums(checksum, frameOf(wire, framing, transfer, data), [address << 1])
+      : frameOf(wire, framing, transfer, checksum ? addChecksums(checksum, data, []) : data);
   if (wire === 'i2c') return [{ waitMs: 0, out, inLength: 0 }];
   const { length } = headerOf(wire, framing, 'write');
   const frames = framing.spi.separateData ? [out.slice(0, length), out.slice(length)] : [out];
@@ -156,26 +161,35 @@ function operationsOfExchange(wire: WireKind, framing: Framing, request: Uint8Ar
   return [{ waitMs: 0, out, inLength: out.length, ...(pauses && { pause: { after, us: spi.readDelayUs } }) }];
 }
 
-function operationsOfRead(wire: WireKind, framing: Framing, access: TransferRequest): Operation[] {
-  const request = frameOf(wire, framing, access, addChecksums(checksumOfArgs(framing), framing.args ?? NOTHING, []));
-  const end = replyStartOf(wire, framing) + lengthWithChecksums(framing.checksum, access.data.length);
+function operationsOfRead(wire: WireKind, framing: Framing, transfer: TransferRequest): Operation[] {
+  const request = frameOf(wire, framing, transfer, addChecksums(checksumOfArgs(framing), framing.args ?? NOTHING, []));
+  const end = replyStartOf(wire, framing) + lengthWithChecksums(framing.checksum, transfer.data.length);
   return operationsOfExchange(wire, framing, request, end);
 }
 
-function operationsOfPacket(wire: WireKind, framing: Framing, access: TransferRequest): Operation[] {
-  const { send, receive } = requestOf(wire, framing, access);
+/** A transfer in the terms that a packet's functions take. */
+function describeToPacket(
+  { isCommand, args }: Framing,
+  { op, address, register, data }: TransferRequest,
+): PacketAccess {
+  const [length, sent] = op === 'read' ? [data.length, args ?? NOTHING] : [0, data];
+  return { op: isCommand ? 'command' : op, address, register, length, data: sent };
+}
+
+function operationsOfPacket(wire: WireKind, framing: Framing, transfer: TransferRequest): Operation[] {
+  const { send, receive } = requestOf(wire, framing.packet!, describeToPacket(framing, transfer));
   return operationsOfExchange(wire, framing, send, wire === 'spi' ? send.length + receive : receive);
 }
 
-/** The operations of an access, or a `ValueError` if the framing cannot carry it. A reply comes in the last. */
-export function operationsOf(wire: WireKind, framing: Framing, access: TransferRequest): Operation[] {
+/** The operations of a transfer, or a `ValueError` if the framing cannot carry it. A reply comes in the last. */
+export function operationsOf(wire: WireKind, framing: Framing, transfer: TransferRequest): Operation[] {
   const { spi, packet, isCommand, readDelayMs: waitMs = 0 } = framing;
-  const isRead = access.op === 'read';
-  checkAccess(headerOf(wire, framing, access.op), framing, access);
+  const isRead = transfer.op === 'read';
+  checkTransfer(headerOf(wire, framing, transfer.op), framing, transfer);
   const operations = (packet ? operationsOfPacket : isRead ? operationsOfRead : operationsOfWrite)(
     wire,
     framing,
-    access,
+    transfer,
   );
   if (wire === 'i2c') return operations;
   // A command that was sent twice would be carried out twice.
@@ -235,16 +249,16 @@ export function decodeReply(
 export function dataOfReply(
   wire: WireKind,
   framing: Framing,
-  access: TransferRequest,
+  transfer: TransferRequest,
   last: Operation,
   received: Uint8Array,
 ): Uint8Array {
-  if (framing.packet) return dataOfPacket(wire, framing, access, received);
+  if (framing.packet) return dataOfPacket(wire, framing.packet, describeToPacket(framing, transfer), received);
   const { data, isIntact } = decodeReply(
     wire,
     framing,
-    { address: access.address, out: last.out, received },
-    access.data.length,
+    { address: transfer.address, out: last.out, received },
+    transfer.data.length,
   );
   if (isIntact) return data;
   const shown = hexBytes(received.subarray(0, 32)) + (received.length > 32 ? ' ...' : '');

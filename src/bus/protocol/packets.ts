@@ -2,7 +2,6 @@
 import { DefinitionError } from '../../errors';
 import { isBytes, isIntegerIn, isRecord, type Expectation } from '../../util/checks';
 import { count, show } from '../../util/format';
-import type { Framing, Transaction } from '../bus';
 
 /** One transfer, as a {@link Packet} is told of it. */
 export interface PacketAccess {
@@ -61,34 +60,27 @@ export function nameOfPacket(packet: Packet): string {
   return names.get(packet)!;
 }
 
-type Access = Pick<Transaction, 'op' | 'address' | 'register' | 'data'>;
-
-function describe({ isCommand, args }: Framing, { op, address, register, data }: Access): PacketAccess {
-  const [length, sent] = op === 'read' ? [data.length, args] : [0, data];
-  return { op: isCommand ? 'command' : op, address, register, length, data: new Uint8Array(sent ?? []) };
-}
-
-/** What a framing's packet sends for an access, and how many bytes it then receives. */
-export function requestOf(wire: string, framing: Framing, access: Access): { send: Uint8Array; receive: number } {
-  const [packet, described] = [framing.packet!, describe(framing, access)];
-  const request = packet.request(described);
-  const { send, receive = wire === 'spi' && packet.reply ? 0 : described.length } = request ?? {};
+/** What a packet sends for a transfer, and how many bytes it then receives. */
+export function requestOf(wire: string, packet: Packet, access: PacketAccess): { send: Uint8Array; receive: number } {
+  // The driver's function gets its own copy of the data, which it may change.
+  const request = packet.request({ ...access, data: new Uint8Array(access.data) });
+  const { send, receive = wire === 'spi' && packet.reply ? 0 : access.length } = request ?? {};
   if (isBytes(send) && isIntegerIn(receive, 0, MAX_RECEIVED) && send.length + receive > 0)
     return { send: new Uint8Array(send), receive };
   const remedy = `Return { send, receive }: some bytes, and a count of up to ${MAX_RECEIVED}.`;
   throw new DefinitionError(`The packet's request() gave ${show(request)}. ${remedy}`);
 }
 
-/** The data that a framing's packet finds in what an access received. */
-export function dataOfPacket(wire: string, framing: Framing, access: Access, received: Uint8Array): Uint8Array {
-  const [packet, described] = [framing.packet!, describe(framing, access)];
-  const { length } = described;
+/** The data that a packet finds in what a transfer received. */
+export function dataOfPacket(wire: string, packet: Packet, access: PacketAccess, received: Uint8Array): Uint8Array {
+  const { length } = access;
+  const reply = (): unknown => packet.reply?.(received.slice(), { ...access, data: new Uint8Array(access.data) });
   if (length === 0) {
-    const asksForAnswer = wire === 'spi' ? requestOf(wire, framing, access).receive > 0 : received.length > 0;
-    if (asksForAnswer) packet.reply?.(received.slice(), described);
+    const asksForAnswer = wire === 'spi' ? requestOf(wire, packet, access).receive > 0 : received.length > 0;
+    if (asksForAnswer) reply();
     return received;
   }
-  const data = packet.reply ? packet.reply(received.slice(), described) : received.slice(-length);
+  const data = packet.reply ? reply() : received.slice(-length);
   if (isBytes(data) && data.length === length) return new Uint8Array(data);
   throw new DefinitionError(
     `The packet gave ${show(data)} as the data. Have reply() return its ${count(length, 'byte')}.`,

@@ -1,5 +1,5 @@
 /**
- * Framing on a UART. An access is what it would be on I2C, bytes out and then bytes in, with no address on the wire and
+ * Framing on a UART. A transfer is what it would be on I2C, bytes out and then bytes in, with no address on the wire and
  * no stop between the halves. So the rest of the library plans for a UART as it does for I2C.
  */
 import { DefinitionError, type ErrorContext } from '../../errors';
@@ -21,20 +21,20 @@ export function checkOnUart({ packet, isCommand, generalCall, checksum }: Framin
   if (message) throw new DefinitionError(message, context);
 }
 
-/** The one request of an access, and the length of its reply. `waitMs` is how long the chip may take to make that. */
-export function exchangeOf(framing: Framing, access: TransferRequest): Operation {
+/** The one request of a transfer, and the length of its reply. `waitMs` is how long the chip may take to make that. */
+export function exchangeOf(framing: Framing, transfer: TransferRequest): Operation {
   checkOnUart(framing);
-  checkUartAddress(access.address);
-  const operations = operationsOf('i2c', framing, access);
+  checkUartAddress(transfer.address);
+  const operations = operationsOf('i2c', framing, transfer);
   return { ...operations.at(-1)!, out: operations[0]!.out };
 }
 
 /** The data in the reply to an exchange. The answer to a write is only checked. */
 export function dataOfExchange(
   framing: Framing,
-  access: TransferRequest,
+  transfer: TransferRequest,
   exchange: Operation,
   reply: Uint8Array,
 ): Uint8Array {
-  return access.op === 'read' || framing.packet ? dataOfReply('i2c', framing, access, exchange, reply) : reply;
+  return transfer.op === 'read' || framing.packet ? dataOfReply('i2c', framing, transfer, exchange, reply) : reply;
 }

@@ -65,7 +65,7 @@ export class FieldReferences {
   }
 }
 
-/** Whether some value of a field has this text, as an object's key. */
+/** Whether a key of a scale's table is the text of some value that the field can hold. */
 function canHold({ traits: { conversion } }: Field, key: string): boolean {
   const values = [key, Number(key), key === 'true', /^-?\d+$/.test(key) && BigInt(key)];
   return values.some((value) => attempt(() => String(conversion.decode(conversion.encode(value)))) === key);
