@@ -97,3 +97,8 @@ test('the demo shows readings and traffic', () => {
   const output = workspace.must(tool('.bin/tsx'), join(ROOT, 'docs/examples/demo.ts'));
   expect(output).toContain('  read  0x0f: 01 2c\n  read  0x09: f4\ndistance 300 cm, change -12 cm\n');
 });
+
+test("the users' pages have at most 20,000 words, as wc counts them", () => {
+  const forUsers = pages.filter((page) => !/architecture|contributing|verification/.test(page));
+  expect(forUsers.flatMap((page) => textOf(page).match(/\S+/g)).length).toBeLessThanOrEqual(20_000);
+});

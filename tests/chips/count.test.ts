@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { PLAIN_CHIPS } from './plain-chips';
 
 const read = (path: string) => readFileSync(join(__dirname, path), 'utf8');
-const section = read('../../docs/protocols.md').split('## How many chips fit')[1];
+const section = read('../../docs/verification.md').split('## How many chips fit')[1].split('\n## ')[0];
 const table = section.split('\n\n').find((part) => part.startsWith('| Chips |'))!;
 const rows = table
   .split('\n')

@@ -2,7 +2,7 @@
 import { BusError } from '../../../errors';
 import { attempt } from '../../../util/attempt';
 import { builtin } from '../../../util/host';
-import { linuxFiles, loadNative } from '../native';
+import { bindIoctl, linuxFiles, loadNative, type Koffi } from '../native';
 import type { Ioctl } from './abi';
 
 /** A descriptor that the event loop itself watches, with no thread. It keeps the process alive only while started. */
@@ -13,13 +13,7 @@ export interface Watch {
   close(): void;
 }
 
-interface Koffi {
-  load(path: null): {
-    func(name: string, result: string, parameters: string[]): (...values: unknown[]) => unknown;
-  };
-  errno(): number;
-  node?: { poll?(fd: number, onReadable: () => void): Watch };
-}
+type PollingKoffi = Koffi & { node?: { poll?(fd: number, onReadable: () => void): Watch } };
 
 /** Calls on descriptors. An ioctl fails as Node's own calls do, with a `code`. */
 export interface System {
@@ -46,12 +40,12 @@ let system: System | undefined;
 /** Loads koffi, or says how to get it. */
 export function loadSystem(): System {
   if (system) return system;
-  const koffi = loadNative('koffi', 'GpioPin') as Koffi;
+  const koffi = loadNative('koffi', 'GpioPin') as PollingKoffi;
   // koffi has `node.poll` in its types and its changelog, but does not promise to keep it.
   if (!koffi.node?.poll)
     throw new BusError('unsupported', "GpioPin needs koffi's node.poll. Run: npm install koffi@3.3.4.");
   keepLoaded(koffi);
-  const ioctl = koffi.load(null).func('ioctl', 'int', ['int', 'unsigned long', 'void *']);
+  const ioctl = bindIoctl(koffi, 'void *');
   return (system = {
     ioctlOn: (fd) => (request, memory) => {
       if (ioctl(fd, request, memory) !== -1) return;
