@@ -6,7 +6,7 @@ import { bundlePath, requirePackage } from '../../util/host';
 
 type NativeName = 'i2c-bus' | 'spi-device' | 'koffi';
 
-/** A function of the C library that returns an `int`. Its `async` form runs on one of libuv's threads. */
+/** A function of the C library, whose result is used only if it is an `int`. Its `async` form runs on one of libuv's threads. */
 export interface CFunction {
   (...args: unknown[]): number;
   async(...args: [...unknown[], done: (error: Error | null, result: number) => void]): void;
@@ -15,7 +15,7 @@ export interface CFunction {
 /** The parts of the koffi package that the buses use. */
 export interface Koffi {
   /** `null` gives the process's own symbols, so that the C library's file name does not matter. */
-  load(path: null): { func(name: string, result: 'int', parameters: string[]): CFunction };
+  load(path: null): { func(name: string, result: string, parameters: string[]): CFunction };
   sizeof(type: string): number;
   address(memory: Buffer): bigint;
   errno(): number;
