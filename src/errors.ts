@@ -106,7 +106,21 @@ export const BUS_ERROR_KINDS = [
   'io',
 ] as const;
 
-/** Why a transfer failed. */
+/**
+ * Why a transfer failed. The error that the transport threw is the `cause`.
+ *
+ * | Kind | Comes from |
+ * | --- | --- |
+ * | `no-bus` | `ENOENT`, `ESHUTDOWN`; `ENXIO` or `ENODEV` on opening |
+ * | `permission` | `EACCES`, `EPERM` |
+ * | `no-ack` | `ENXIO`, `EREMOTEIO`, `ENODEV` |
+ * | `busy` | `EBUSY`, `EAGAIN`, a clash with an async call, or a lock that stayed taken |
+ * | `timeout` | `ETIMEDOUT`, or silence on a UART |
+ * | `short-transfer` | Too few bytes moved |
+ * | `unsupported` | `EOPNOTSUPP`, `EAFNOSUPPORT`, `EINVAL`, `EMSGSIZE`, or a missing native module |
+ * | `closed` | `EBADF`, or a bus that was closed |
+ * | `io` | `EIO`, `EPROTO`, `EBADMSG`, or anything else |
+ */
 export type BusErrorKind = (typeof BUS_ERROR_KINDS)[number];
 
 /** A bus could not be opened, or a transfer failed. */

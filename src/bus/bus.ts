@@ -102,7 +102,10 @@ export interface BusTraits {
   readonly identity?: object;
   /** `true` if a synchronous transfer may start while an asynchronous one is in flight, and each stays whole. */
   readonly concurrent?: boolean;
-  /** `true` if other programs use the bus too. A page, a switch's channel and the cache then last for one access. */
+  /**
+   * `true` if other programs use the bus too. A page, a switch's channel and the cache then last for one access. On a
+   * bus of your own, this takes no lock for you.
+   */
   readonly shared?: boolean;
   /** Whether traffic to other chips rules out a synchronous transfer now, as behind a switch. `waitFor` then queues. */
   isBusy?(): boolean;
@@ -116,7 +119,11 @@ export interface AsyncBus extends BusTraits {
   writeAsync(address: number, register: number, data: Uint8Array): Promise<void>;
 }
 
-/** Moves bytes to and from a chip's registers. `register` is the datasheet's number, without flags. Failures throw. */
+/**
+ * Moves bytes to and from a chip's registers. `register` is the datasheet's number, without flags. Failures throw.
+ *
+ * Each call has exactly three arguments, so `{ read: jest.fn(), write: jest.fn() }` serves for the simplest tests.
+ */
 export interface Bus extends Partial<AsyncBus> {
   /** Returns exactly `length` bytes from a register. */
   read(address: number, register: number, length: number): Uint8Array;

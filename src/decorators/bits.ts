@@ -52,7 +52,7 @@ export interface NumberOptions extends Omit<BitsOptions, 'scale' | 'values'> {
    * - `{ sleep: 0, normal: 3 }` gives names with their codes.
    * - `[2, 4, null, 16]` gives the entry whose index is the code. `null` marks a reserved code, and of equal entries
    *   the first is written.
-   * - A numeric `enum` gives its members.
+   * - A numeric `enum` gives its members. Assigning a number that is no member is a `ValueError`.
    *
    * The property's type is the union of the choices; for a long list `as const`, write `(typeof LIST)[number]`. Reading
    * a code that is not listed is a `ValueError`, whose `value` is that code.

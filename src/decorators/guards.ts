@@ -4,7 +4,7 @@ import type { ModifierDecorator } from './types';
 /**
  * The field's bits mean what is declared only while another field, its guard, holds `value`. Use it for modes and
  * overflow flags. Each access reads the guard too, and is an `AccessError` if it differs. A read that is refused caches
- * nothing.
+ * nothing, and remembers only those clear-on-read flags that have no guard.
  *
  * A guard is a `@Bit`, `@Bits` or `@Split` with a fixed scale, that can be read without an effect. One `writeFields`
  * may assign both the guard and the field, directly or through an overlay:

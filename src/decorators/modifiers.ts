@@ -43,7 +43,7 @@ export const SelfClearing: ModifierDecorator = modifier('selfClearing');
 
 /**
  * Reading the register clears the field. Dumps and bursts leave the whole register alone, so read its other fields by
- * name. The field is read-only, unless a write also clears it.
+ * name. The field is read-only, unless a write also clears it. A write to another field of the register sends 0 here.
  *
  * A `@Bit` that any read saw set is remembered until you read that field; a wider field is not. To keep an old flag
  * from ending a wait, start the work in {@link WaitOptions.start}.
@@ -58,7 +58,8 @@ export const ClearOnRead: ModifierDecorator = modifier('clearOnRead');
  * An overlay on a block has the block's checksum, delays, framing and `writeAddress`; only a header must be stated
  * again. If it covers a part of what the block's own checksum covers, a writable overlay is read and written with the
  * whole block, and a read-only one is read alone, **unchecked**. A checksum on `@Chip` covers whatever is sent, so
- * there an overlay goes alone, with its checksum.
+ * there an overlay goes alone, with its checksum. An overlay across registers whose checksums or `writeAddress` one
+ * transfer cannot follow is a `DefinitionError`.
  *
  * With `addressing: 'byte'`, an overlay and the fields under it may need different widths at one address. All of them
  * then count their bits across the wider: under `@Bits(0x4a, 0, 15)`, bits 0 to 7 of a big-endian register are the byte

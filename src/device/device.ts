@@ -89,7 +89,11 @@ function checkClassOnUart({ name: device, registers, memories, commands }: Layou
  * fields; for values, use `readFields` or `dumpDevice`.
  *
  * A field may not be called `then` or `toJSON`, or have the name of a member of this class. A class has at most 131,072
- * fields, counting each repeated element, over at most 1 MiB.
+ * fields, counting each repeated element, over at most 1 MiB. Decorators cannot go on `static` or `#private` members,
+ * and a misspelt option is a `DefinitionError`.
+ *
+ * If a class has plain fields, and not only `accessor`s, each instance is a `Proxy`. That keeps the compiler from
+ * hiding the fields behind own properties. `#private` members and `jest.spyOn(device, 'x', 'get')` still work.
  */
 export class Device {
   /** The bus that the device was given. The device never closes it. */
@@ -124,6 +128,8 @@ export class Device {
   /**
    * Reads several fields as one snapshot: each register once, in the fewest wire bytes. A burst crosses only declared
    * bytes that are safe to read.
+   *
+   * The compiler lets a method's or a command's name through. It is an `AccessError`, before any traffic.
    */
   readFields<K extends FieldName<this>>(...names: (K & NoMember<K>)[]): FieldValues<this, K> {
     return sessionOf(this).read(readPlan(this, names)) as FieldValues<this, K>;
@@ -134,6 +140,9 @@ export class Device {
   /**
    * Checks every value, then writes each register once, as the next overload describes. Entries may be optional, but
    * one that is present and `undefined` is a `ValueError`.
+   *
+   * The compiler cannot check a computed key. A wrong name there is an `AccessError`, and a wrong value a `ValueError`,
+   * before any traffic.
    */
   writeFields<_K extends FieldName<this>, const V extends object = never>(values: V & Entries<this, V>): void;
   /**
@@ -189,7 +198,11 @@ export class Device {
 
   /**
    * Runs a sequence, such as configure, wait and read, when no other `exclusive` job on this chip is running.
-   * Jobs may nest. Access from outside any job is not held back.
+   * Access from outside any job is not held back.
+   *
+   * Jobs may nest: the inner ones take turns inside the outer, which ends after they do. Whatever starts inside a job
+   * counts as nested while that job runs, even from a timer or a listener, and so can run between its steps. A browser
+   * cannot always tell that a job is nested; see the manual's page on bundles.
    */
   exclusive<T>(job: () => T | PromiseLike<T>): Promise<T> {
     return sessionOf(this).exclusive(job);

@@ -9,6 +9,10 @@ import type { Session } from './run/session';
  * The type of a `@Repeat` property. An index reads or writes that element alone, and a bad index is a `ValueError`.
  * Iterating reads all elements at once, in the fewest wire bytes. `console.log` reads nothing, so log `[...list]`. In
  * `readFields` and `writeFields`, one element is named as `'duty[2]'`.
+ *
+ * The compiler cannot see that `@Repeat` is missing. Under tsc with `emitDecoratorMetadata`, that is a
+ * `DefinitionError` at the property's first use, unless it is a block or has a codec. Otherwise the property is one
+ * value, whose elements read as `undefined`.
  */
 export interface FieldArray<T> extends Iterable<T> {
   readonly length: number;

@@ -267,6 +267,11 @@ class SwitchChannel {
  * The bus behind one channel of a switch. Each transfer on it first gives `field` this `value`, if it has not got it,
  * and first disconnects another switch on the same bus whose channel has reached the same address.
  *
+ * - All instances of a switch share what is known of its selection, though each writes it for its first transfer. A
+ *   fault or a reset of the switch makes it unknown.
+ * - A channel of another switch that this process has not used is left as it is, so its chips may still answer.
+ * - Switches may be nested. A transfer to the switch's own address is `unsupported`, since the switch would take it.
+ *
  * @param field - A plain `@Bits` field of `device`, in which 0 disconnects every channel.
  */
 export function switchedBus<D extends Device>(device: D, field: FieldName<D>, value: number): Bus & AsyncBus {

@@ -44,8 +44,8 @@ const anyBit: Codec<boolean> = { decode: (raw) => raw !== 0, encode: Number };
 
 /**
  * SCD40 and SCD41 carbon dioxide sensors. Between `start` and `stop` the chip refuses its settings and its serial
- * number with a `no-ack`; only `ambientPressure` works at any time. `persistSettings` needs an idle chip too. The other
- * methods that command the chip work from any mode, and wake it if it is powered down.
+ * number with a `no-ack`; only `ambientPressure` works at any time. `persistSettings` needs an idle chip too, and
+ * `measure` one that is measuring. The other methods work from any mode, and wake the chip if it is powered down.
  *
  * **Under `supervise`:** `setUp` has `stop()`, the settings and `start()`, since only `ambientPressure` is kept. A
  * restart shows as two timeouts, so do not call `start()` or `setAltitude()` in a job, which would hide it.

@@ -16,7 +16,10 @@ export type BitRange = readonly [register: RegisterRef, lsb: number, msb: number
 export interface ScaleBy {
   /** The name of a `@Bit`, `@Bits` or `@Split` with a fixed scale, that can be read without an effect. */
   readonly by: string;
-  /** Keyed by that field's values, not its raw codes. A value without an entry is a `ValueError` when it occurs. */
+  /**
+   * Keyed by that field's values, not its raw codes. A value without an entry is a `ValueError` when it occurs, and a
+   * key that the field cannot hold is a `DefinitionError`.
+   */
   readonly table: Readonly<Record<string, number>>;
 }
 

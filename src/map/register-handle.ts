@@ -78,7 +78,8 @@ const OPTIONS: Record<keyof RegisterOptions, Expectation> = {
  *
  * Registers with different headers are different registers, even at one address, and a write to one is not seen in the
  * other's cache. A field that states no header has the chip's. But a `@Bit`, `@Bits` or `@Split` at the very address of
- * another that states one is in that register; to keep the two apart, state both headers.
+ * another that states one is in that register, with a warning if that other is an `@Overlay`. To keep the two apart,
+ * state both headers. An overlay never changes the header of one element of a list.
  *
  * @param address - The datasheet's number, from 0 to 0xffff, without any flag or header bits.
  */

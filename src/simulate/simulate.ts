@@ -12,7 +12,11 @@ type MembersFor<D, B> = B extends { driver: DeviceClass<infer Shipped>; build(ch
 
 /**
  * A mock chip that behaves as the real one. `world` is what lies outside it, in the driver's units; `pin` is its
- * interrupt line, if it has one; and `sample(count)` has a chip with a FIFO take that many samples of `world`.
+ * interrupt line, if it has one; and `sample(count)` has a chip with a FIFO take that many samples of `world`, up
+ * to 100,000.
+ *
+ * The chip overwrites its results, so set `world` and not `fields`. An output in `world`, such as a duty cycle, can
+ * only be read. An unknown name or an impossible value is a `ValueError`.
  */
 export type Simulated<D extends Device> = MockChip<D> & MembersFor<D, (typeof chips)[keyof typeof chips]>;
 
@@ -24,8 +28,8 @@ export function behaviourOf(driver: DeviceClass): Behaviour<Device, Members> | u
 
 /**
  * Attaches the chip of a shipped driver, or of a subclass of one, with its behaviour: conversions, modes, flags and
- * refusals, none of which takes time. `reset()` is a power cycle, and leaves `world` as it is. Each driver's own
- * comment says what its `world` has, and what its chip leaves out.
+ * refusals, none of which takes time. `reset()` is a power cycle, which leaves `world` and what the chip keeps in an
+ * EEPROM as they are. Each driver's own comment says what its `world` has, and what its chip leaves out.
  *
  * @example
  * const chip = simulate(bus, Lm75);

@@ -34,6 +34,7 @@ export interface SpiOptions extends SharingOptions {
  * - **The mode** belongs to the device file, and anyone who opens that can change it. So each transfer first restores its
  *   own mode, bit order and word size. A program that takes no lock can still change them between that and the transfer.
  *   Opening a `SpiBus` sets the mode for other programs too, and closing does not set it back.
+ * - **In a browser**, `open` fails with kind `'unsupported'`.
  */
 export class SpiBus extends FramedBus {
   /** The chip select names the chip, so devices need no address. */

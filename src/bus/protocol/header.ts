@@ -9,15 +9,16 @@ import { parityOf } from './checksums';
  * it. A pattern goes high bit first, and spaces are ignored. Each letter is one bit:
  *
  * - `0` and `1` stand for themselves.
- * - `a` is the register's address. Without any, the address only names the register.
+ * - `a` is the register's address, and an address that needs more bits is a `DefinitionError`. Without any, the address
+ *   only names the register.
  * - `d` is the device's address, from its low end. The constructor then needs an address on SPI too, which tells chips
  *   on one select apart.
  * - `p` is the register's `page`, and needs no `pageSelect`. A register without a page sends 0.
  * - `n` is the number of data bytes, less one.
  * - `e` makes the parity even. It covers the header, and the data too if they share a byte.
  *
- * A pattern that ends inside a byte shares that byte with the register's top bits. `burstFlag` is set in the header's
- * first byte. SPI sends zeros while it reads.
+ * A pattern that ends inside a byte shares that byte with the register's top bits, and a field under the header's bits
+ * is a `DefinitionError`. `burstFlag` is set in the header's first byte. SPI sends zeros while it reads.
  *
  * | Chip | The datasheet's drawing | Header |
  * | --- | --- | --- |

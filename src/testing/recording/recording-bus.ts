@@ -38,6 +38,7 @@ function notingAbsorbed(bus: AnyBus, faults: Map<string, BusErrorKind[]>): AnyBu
  * has those that the wrapped bus has. {@link Recording} describes what it saves.
  *
  * If a `withRetry` is around the recorder, put one around the replay too. One that is inside the recorder needs none.
+ * The recorder waits out a class's delays, unless the wrapped bus skips them, as a mock does.
  */
 export class RecordingBus implements Bus, AsyncBus {
   /** The traffic so far. */
@@ -126,7 +127,7 @@ export class RecordingBus implements Bus, AsyncBus {
     return toRecording(transactions, this, isNeeded ? notes : undefined);
   }
 
-  /** Writes the recording to a file, for `ScriptedBus.load`. */
+  /** Writes the recording to a file, for `ScriptedBus.load`. A browser has no files; use `JSON.stringify` there. */
   save(path: string): void {
     needFiles('Saving a file', 'In a browser, use JSON.stringify(recorder).').writeFileSync(
       path,

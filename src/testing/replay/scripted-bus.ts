@@ -31,7 +31,7 @@ export class ScriptedBus extends SimulatedBus {
    */
   readonly #policy: RetryPolicy;
 
-  /** Loads a file from `RecordingBus.save`, of up to 64 MiB. */
+  /** Loads a file from `RecordingBus.save`, of up to 64 MiB. In a browser, give its text to the constructor. */
   static load(path: string): ScriptedBus {
     return new ScriptedBus(decodeMarked(readLimited(path, MAX_RECORDING_MIB)));
   }

@@ -52,6 +52,7 @@ export type I2cHandle = { i2cFuncsSync(): unknown } | { bus(): { i2cFuncsSync():
  *   call, 0x00, where the byte 06 resets chips. That cannot happen through this class, which uses file descriptors of its
  *   own, and drops them after each failure.
  * - **Worker threads** share no queues, and i2c-bus loads in only one thread of a process. Keep a bus in one thread.
+ * - **In a browser**, `open` fails with kind `'unsupported'`.
  */
 export class I2cBus extends FramedBus {
   /** Shared by every `I2cBus` on the same bus number. */

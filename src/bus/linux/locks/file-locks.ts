@@ -21,7 +21,7 @@ export interface SharingOptions {
    *
    * - **What is remembered.** The page, a switch's channel, the cache and `recall` last for one access, so a program that
    *   took no lock does no harm once it has ended. Write-only bits are still sent as this instance last wrote them, and
-   *   remembered flags stay.
+   *   remembered flags stay. A shipped driver reads the settings that a reading depends on each time.
    * - **Jobs.** An `exclusive` job holds an open file description (OFD) lock on the byte at its chip's address, and not
    *   the bus. Chips with one address on different channels share that byte.
    * - **Waiting.** A property blocks while it waits for the lock, and an async call does not.
