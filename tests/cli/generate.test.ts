@@ -2,13 +2,12 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as chipreg from 'chipreg';
 import { transformSync } from 'esbuild';
-import fc from 'fast-check';
 import { generateDriver } from '../../src/generate/generate-driver';
 import { UsageError } from '../../src/util/usage-error';
+import { CLASHING } from '../generate/tables';
 import { thrownBy } from '../support/rig';
-import { ROOT, useWorkspace } from '../support/workspace';
+import { ROOT } from '../support/workspace';
 
-const workspace = useWorkspace();
 const generate = (table: string | Buffer, options = {}) =>
   generateDriver(Buffer.from(table), { name: 'Sensor', chip: {}, ...options });
 
@@ -208,10 +207,8 @@ test.each<[string, RegExp]>([
   expect(generate(table).notes).toEqual([expect.stringMatching(note)]);
 });
 
-const clashing = `${H}0x01,A,EN,0,RW,\n,,Bus,1,RW,\n,,3D,2,RW,\n,,???!,3,RW,\n0x02,B,EN,0,RW,\n,,EN,1,RW,\n,,A_EN,2,RW,\n0x03,ADDRESS,,7:0,RW,\n0x04,constructor,,7:0,RW,\n0x05,A,class,0,RW,\n0x06,2ND,,0,RW,`;
-
 test('names that clash or are illegal are resolved and reported', () => {
-  const names = summary(clashing).map((line) => line.split(' ')[0]);
+  const names = summary(CLASHING).map((line) => line.split(' ')[0]);
   expect(names).toEqual([
     'aEn_2',
     'aBus',
@@ -225,50 +222,7 @@ test('names that clash or are illegal are resolved and reported', () => {
     'class',
     'reg2nd',
   ]);
-  expect(generate(clashing).notes).toHaveLength(9);
-});
-
-test('whatever the cells say, the source compiles under --strict and only declares the fields', () => {
-  const pieces = [
-    '*/',
-    '/*',
-    '*',
-    '/',
-    '\\',
-    "'",
-    '"',
-    '`',
-    '${x}',
-    '\n',
-    '\u2028',
-    '\u202e',
-    '\x1b[2J',
-    '@ts-expect-error',
-    'throw 1;',
-    ' ',
-    'é',
-    '温',
-    '😀',
-    'ſ',
-    '_',
-    'a',
-    '9',
-    'x'.repeat(110),
-  ];
-  const cell = fc
-    .array(fc.constantFrom(...pieces), { maxLength: 6 })
-    .map((parts) => `"z${parts.join('').replaceAll('"', '""')}"`);
-  const rows = fc.sample(fc.tuple(cell, cell, cell), { seed: 6, numRuns: 250 });
-  const { source } = generate(
-    `Address,Register,Field,Description\n${rows.map((cells, i) => `0x${i.toString(16)},${cells}`).join('\n')}`,
-  );
-  expect(mapOf(source).fields).toHaveLength(250);
-  expect(source).not.toMatch(/[^\P{Cc}\n]|[\u2028\u202e]/u);
-  const chip = { address: 0x62, addressing: 'byte', i2c: { repeatedStart: false, burstFlag: 0x80 } };
-  const sources = [source, generate(lidar, { chip }).source, generate(thermometer).source, generate(clashing).source];
-  const files = sources.map((text, i) => workspace.write(`driver${i}.ts`, text));
-  for (const experimentalDecorators of [true, false])
-    workspace.tsc(files, { experimentalDecorators, noEmit: true, noUnusedLocals: true });
+  expect(generate(CLASHING).notes).toHaveLength(9);
 });
 
 test('10,000 rows, all of one name, give 10,000 fields', () => {

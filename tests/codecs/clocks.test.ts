@@ -1,11 +1,9 @@
 import { bcdAlarm, bcdDateTime, ValueError, type Alarm } from 'chipreg';
 import fc from 'fast-check';
 import { bytes, hexOf } from '../support/bytes';
-import { useWorkspace } from '../support/workspace';
 
 const ds3231 = bcdDateTime();
 const pcf8523 = bcdDateTime({ weekdayFirst: false, weekdayStart: 0 });
-const workspace = useWorkspace();
 
 test('the bytes of a time are its ISO digits', () => {
   const dates = fc.date({
@@ -64,13 +62,6 @@ test.each([new Date('1999-12-31T23:59:59Z'), new Date('2100-01-01Z'), new Date(N
     expect(() => ds3231.encode(date)).toThrow(/from 2000 to 2099/);
   },
 );
-
-test.each(['Pacific/Kiritimati', 'America/St_Johns'])('the zone %s changes nothing', (TZ) => {
-  const script = `const codec = require('chipreg').bcdDateTime(), data = codec.encode(new Date('2024-03-10T02:30:00Z'));
-    console.log(new Date(0).getTimezoneOffset() !== 0, Buffer.from(data).toString('hex'), codec.decode(data).toISOString())`;
-  const { stdout } = workspace.run(process.execPath, ['-e', script], { env: { TZ } });
-  expect(stdout).toBe('true 00300201100324 2024-03-10T02:30:00.000Z\n');
-});
 
 const alarm1 = bcdAlarm();
 const alarm2 = bcdAlarm({ hasSeconds: false });

@@ -1,12 +1,4 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { useWorkspace } from '../support/workspace';
+import { testTypesWith } from './type-checks';
 
-const workspace = useWorkspace();
-
-describe.each(['typescript5', 'typescript', 'typescript7'])('%s', (compiler) => {
-  test.each([true, false])('accepts what fits and refuses what does not (legacy: %s)', (experimentalDecorators) => {
-    const file = workspace.write('checks.ts', readFileSync(join(__dirname, '../fixtures/type-checks.ts')));
-    expect(workspace.tsc([file], { experimentalDecorators, noEmit: true, types: ['node', 'jest'] }, compiler)).toBe('');
-  });
-});
+// The native compiler is the quick one. older-types.test.ts has the others.
+testTypesWith('typescript7');

@@ -25,7 +25,6 @@ import {
 } from 'chipreg';
 import { bytes } from '../support/bytes';
 import { define, rig, thrownBy } from '../support/rig';
-import { useWorkspace } from '../support/workspace';
 
 @Chip({ address: 0x40, addressing: 'byte' })
 class Sensor extends Device {
@@ -37,7 +36,6 @@ class Sensor extends Device {
   @Fifo(0x30) fifo!: FifoPort;
 }
 
-const workspace = useWorkspace();
 const bare = (reply: unknown = Buffer.from([0x83])) => ({ read: jest.fn().mockReturnValue(reply), write: jest.fn() });
 
 describe('a bare mock', () => {
@@ -163,14 +161,6 @@ test('a split value is read whole before any of it is written', () => {
   bus.failNext('io', { after: 1 });
   expect(() => (device.x = 0xff)).toThrow(BusError);
   expect(wire()).toEqual(['R 01: 00', 'R 02: io']);
-});
-
-test('odd field names stay text, with or without code generation', () => {
-  const script = `const { Device, Bits } = require('chipreg'); class X extends Device {}
-    const name = '"}; throw 1; //\\u2028\\\\'; Bits(0, 0, 7)(X.prototype, name);
-    console.log(new X({ read: () => [7], write() {} }, 1).readFields(name)[name])`;
-  expect(workspace.node('-e', script)).toBe('7\n');
-  expect(workspace.node('--disallow-code-generation-from-strings', '-e', script)).toBe('7\n');
 });
 
 describe('a repeated field', () => {

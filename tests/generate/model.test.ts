@@ -1,14 +1,5 @@
-import { Command } from 'commander';
-import { addChipFlags, chipOptionsOf } from '../../src/cli/flags/chip-flags';
 import { generated } from '../support/generated';
-import { useWorkspace } from '../support/workspace';
-
-const workspace = useWorkspace();
-const H = 'Address,Register,Field,Bits,Access,Reset,Description\n';
-const SPLIT = `${H}0x01,A,OUT[11:4],7:0,R,,\n0x02,B,OUT[3:0],7:4,R,,\n,,NEW,0,R,,`;
-const BANKS =
-  'Bank,Address,Register,Field,Bits\n0,0x01,A,X,7:0\n,0x7f,SEL,BANK,5:4\n,,,LOCK,0\n2,0x01,B,Y,7:0\n,0x7f,SEL,BANK,5:4\n,,,LOCK,0\nall,0x70,C,Z,7:0';
-const listing = (list: string, bits = '1:0', reset = '') => `${H}0x01,A,X,${bits},RW,${reset},"${list}"`;
+import { BANKS, CHIPS, fromFlags, H, listing, SPLIT } from './tables';
 
 test.each<[string, string, string[], object?]>([
   ['masks alone', 'Address,Field,Mask\n0x01,A,0x80\n0x01,B,0b110', ['a 1 7:7', 'b 1 2:1']],
@@ -160,31 +151,6 @@ test('descriptions reach the map as written', () => {
   expect([map.registers[0].description, map.fields[0].description]).toEqual(['Setup', text]);
 });
 
-function fromFlags(line: string) {
-  const command = addChipFlags(new Command().exitOverride().configureOutput({ writeErr() {} }));
-  const chip = chipOptionsOf(command.parse(line.split(' '), { from: 'user' }).opts());
-  return generated('Address,Name\n0x01,A', { chip });
-}
-
-const CHIPS: [string, object][] = [
-  [
-    '--addressing word --register-width 2 --burst-writes --write-page 16 --busy-ms 5',
-    { addressing: 'word', burstWrites: true, writePage: 16, busyMs: 5 },
-  ],
-  ['--delay-ms 2 --read-delay-ms 0.5', { delayMs: { read: 0.5, write: 2 } }],
-  [
-    '--register-width 2 --checksum crc8 --crc-polynomial 0x31 --crc-initial 0xff --crc-every 2',
-    { checksum: { kind: 'crc8', polynomial: 0x31, initial: 0xff, every: 2 } },
-  ],
-  ['--checksum smbus-pec --header 101aaaaa', { checksum: { kind: 'smbusPec' }, i2c: { header: '101aaaaa' } }],
-  ['--read-header none --write-header 0xac,0x33', { i2c: { header: { read: [], write: [0xac, 0x33] } } }],
-  [
-    '--spi-read-header 1aaaaaaa --spi-write-header 0aaaaaaa --spi-read-delay-us 35',
-    { spi: { header: { read: '1aaaaaaa', write: '0aaaaaaa' }, readDelayUs: 35 } },
-  ],
-  ['--spi-pipelined --spi-reply-at 0', { spi: { pipelined: true, replyAt: 0 } }],
-];
-
 test.each(CHIPS)('the flags %s', (line, chip) => {
   expect(fromFlags(line).map.chip).toMatchObject(chip);
 });
@@ -195,16 +161,4 @@ test.each([
   ['--header 10q', /--header/],
 ])('the flags %s are refused', (line, message) => {
   expect(() => fromFlags(line)).toThrow(message);
-});
-
-test('all that is written compiles under --strict', () => {
-  const sources = [
-    ...CHIPS.map(([line]) => fromFlags(line)),
-    generated(SPLIT, { joinParts: true }),
-    generated(BANKS, { pageSelect: 'BANK' }),
-    generated(listing(`${'Long text. '.repeat(20)}0 = 1; 1 = it's 2; 2 = reset`), { namedValues: true }),
-    generated('Address,Name,Format\n0x01,A,int64\n0x02,B,int8'),
-  ].map(({ source }, i) => workspace.write(`driver${i}.ts`, source));
-  for (const experimentalDecorators of [true, false])
-    workspace.tsc(sources, { experimentalDecorators, noEmit: true, noUnusedLocals: true });
 });

@@ -1,0 +1,4 @@
+import { testTypesWith } from './type-checks';
+
+testTypesWith('typescript5');
+testTypesWith('typescript');
