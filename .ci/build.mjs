@@ -1,5 +1,5 @@
 // Builds dist: TypeScript's declarations, and its code joined into a few CommonJS files, since each file costs time to
-// load. Types are not checked here, but by `npm run typecheck`. The flag --source-maps is for `npm run coverage`.
+// load. Types are not checked here, but by `npm run typecheck`. The flag --coverage is for `npm run coverage`.
 import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, relative, resolve, sep } from 'node:path';
@@ -24,29 +24,33 @@ const COPIED = {
 };
 const copyOf = (id) => `cli/${COPIED[id].packages[0]}`;
 
-const sourcemap = process.argv.includes('--source-maps');
+const isForCoverage = process.argv.includes('--coverage');
 
 const { options, fileNames } = ts.parseJsonConfigFileContent(
   ts.readConfigFile('tsconfig.json', ts.sys.readFile).config,
   ts.sys,
   resolve('.'),
 );
-const host = ts.createCompilerHost(options);
+const host = { ...ts.createCompilerHost(options), jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
 const typed = ts.createProgram(fileNames, { ...options, noCheck: true }, host);
 // The declarations keep the comments; in the code they would only be more to read. So the code needs options of its own,
-// but it shares the parsed files.
+// but it shares the parsed files. Each file compiles alone (isolatedModules), so no import is followed.
 const plain = ts.createProgram(
   fileNames,
   {
     ...options,
     noCheck: true,
+    noResolve: true,
+    noLib: true,
+    lib: undefined,
+    types: [],
     declaration: false,
     removeComments: true,
-    sourceMap: sourcemap,
+    sourceMap: isForCoverage,
     module: ts.ModuleKind.Preserve,
     moduleResolution: ts.ModuleResolutionKind.Bundler,
   },
-  { ...host, getSourceFile: (name, ...rest) => typed.getSourceFile(name) ?? host.getSourceFile(name, ...rest) },
+  { ...host, getSourceFile: (name) => typed.getSourceFile(name) },
 );
 stopOn(typed.getSyntacticDiagnostics());
 rmSync('dist', { recursive: true, force: true });
@@ -56,6 +60,8 @@ const bundle = await rollup({
   external: (id) => !id.startsWith('.') && !id.startsWith(resolve('src')),
   // TypeScript's helpers look for themselves on `this`.
   context: 'globalThis',
+  // Code that is left out of the bundle would count as run.
+  treeshake: !isForCoverage,
   plugins: [
     { name: 'typescript', resolveId: (path, importer) => importer && sourceAt(path, importer), load: codeOf },
     {
@@ -74,7 +80,7 @@ await bundle.write({
   dir: 'dist',
   format: 'cjs',
   esModule: true,
-  sourcemap,
+  sourcemap: isForCoverage,
   // Not 'es2015': Node finds no named export behind an arrow function.
   generatedCode: { constBindings: true, objectShorthand: true },
   hoistTransitiveImports: false,
