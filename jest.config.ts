@@ -32,7 +32,7 @@ const TOOLCHAINS = ['tests/toolchains/', 'tests/package.test.ts', 'tests/decorat
 const QEMU = 'tests/qemu/';
 // Of the tests of `npm test`, these use dist. A watch builds nothing, so it leaves them out.
 const NEED_A_BUILD = [
-  'tests/cli/(chip-state|commands-and-memories|protocols|simulate|uart-and-trace).test.ts',
+  'tests/cli/(chip-state|commands-and-memories|doc-comments|protocols|simulate|uart-and-trace).test.ts',
   'tests/decorators/types.test.ts',
   'tests/node-settings.test.ts',
 ];

@@ -47,6 +47,7 @@ const plain = ts.createProgram(
     declaration: false,
     removeComments: true,
     sourceMap: isForCoverage,
+    inlineSources: isForCoverage,
     module: ts.ModuleKind.Preserve,
     moduleResolution: ts.ModuleResolutionKind.Bundler,
   },
