@@ -37,6 +37,9 @@ const COMMENT = /^\s*#(?!([A-Z/0]+[!?]|N\/A|#+)[,;\t])/;
 /** A Markdown fence, an interrupt, a shell's prompt, or a spreadsheet's empty row. */
 const CLUTTER = /^(```|\^C$|[$%>](\s|$)|(\(\S+\) )?\[?[\w.-]+@[\w.-]+[: ]|(PS )?[A-Z]:\\|[,;|"\s]+$)/;
 
+/** The header of what PulseView saves from its tabular view. */
+const PULSEVIEW_TABLE = /^"?Sample"?[,;\t]"?Time"?[,;\t]"?Decoder\b/;
+
 // A trace event's task may be named like a prompt, as systemd's `user@1000` is.
 const isAside = (text: string): boolean =>
   COMMENT.test(text) || (CLUTTER.test(text.trim()) && !linuxTrace.startsAt(text));
@@ -138,6 +141,13 @@ class CapturePass implements CaptureContext {
 
   private unknownFormat(): UsageError {
     if (!this.firstUnknown) return new UsageError('The capture is empty.');
+    if (PULSEVIEW_TABLE.test(this.firstUnknown.text)) {
+      return badLine(
+        this.firstUnknown.number,
+        "this is PulseView's table of decoder output, which is not read. Right-click the decoder's trace, and export " +
+          'all annotations',
+      );
+    }
     return badLine(
       this.firstUnknown.number,
       `${show(this.firstUnknown.text)} starts no known format. Give wire text, the text that sigrok-cli prints, ` +

@@ -45,6 +45,11 @@ describe.each(Object.entries({ PulseView: PULSEVIEW, "Logic 1's results": LOGIC_
 });
 
 describe('PulseView', () => {
+  test('its table of decoder output is refused, with the export to make', async () => {
+    const lines = ['"Sample","Time","Decoder","Ann Row","Ann Class","Value",', '"9","9 us","I²C","","","Start",'];
+    await expect(read(lines)).rejects.toThrow(/^Line 1 .*table of decoder output.*export all annotations/);
+  });
+
   test('refuses the mixed lines of two decoders', async () => {
     const other = ['130-130 I²C: Address/data: Start', '140-210 I²C: Address/data: Address write: 20'];
     await expect(read([...PULSEVIEW, ...other])).rejects.toThrow(/overlaps line 3.*one decoder/);
@@ -100,6 +105,10 @@ describe('Saleae', () => {
     expect(await framesOf(spi('0x0027,0x1200', '0x0005,0x0034'))).toEqual(['SPI 00 27 00 05 < 12 00 00 34']);
     expect(await framesOf(spi('0b 0000 0000 0010 0111,'))).toEqual(['SPI 00 27']);
     await expect(read(spi('0x027,0x001'))).rejects.toThrow(/^Line 3 .*no whole number of bytes/);
+  });
+
+  test.each(['0xA', "'10' (0xA)", '0b 1010', '0b 101 1010'])('%s, a word of under 8 bits, is refused', async (word) => {
+    await expect(read(spi(`${word},`))).rejects.toThrow(/^Line 3 .*Set the analyser to 8 bits per transfer/);
   });
 });
 

@@ -27,10 +27,11 @@ function stated(cell: string): number | undefined {
   return bits ? parseInt(bits[1]!, 2) : undefined;
 }
 
-/** The bytes of an SPI word of over 8 bits, high byte first, or `undefined` if the cell is not written as one. */
+/** The bytes of an SPI word that is not of 8 bits, high byte first, or `undefined` if the cell is not written as one. */
 export function wordOf(cell: string, line: number): number[] | undefined {
   const [, bare, bracketed, bits] =
-    /^0x([\da-f]{3,})$|\(0x([\da-f]{3,})\)$|^0b([01]{9,})$/i.exec(cell.replaceAll(' ', '')) ?? [];
+    /^0x([\da-f]|[\da-f]{3,})$|\(0x([\da-f]|[\da-f]{3,})\)$|^0b([01]{1,7}|[01]{9,})$/i.exec(cell.replaceAll(' ', '')) ??
+    [];
   const digits = bare ?? bracketed ?? bits;
   // A byte may be padded to 64 bits.
   if (!digits || /^0{14}..$/.test(bare ?? '')) return undefined;
