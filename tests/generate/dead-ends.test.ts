@@ -277,3 +277,22 @@ describe('every flag that a refusal suggests gets further', () => {
     expect(follow(path)).toBeGreaterThan(0);
   });
 });
+
+test.each([
+  ['Byte 1', 'Level of lamp 2', '2', 'width'],
+  ['Bit use', 'Lamps 1 and 2', 'bit 3 = LAMP', 'bits'],
+  ['Mask of', 'Lamp 2', '0x30', 'mask'],
+])('a role is suggested for the column %s only if a cell can be read in it', (heading, prose, readable, role) => {
+  const table = (cell: string) => `Address,Register,${heading}\n0x00,LEVEL,${cell}\n`;
+  expect(refusalOf(table(readable))).toContain(`--column "${heading}=${role}"`);
+  expect(refusalOf(table(prose)).match(/--column "[^"]+"/g)).toEqual([`--column "${heading}=ignore"`]);
+});
+
+test.each([
+  ['bit columns', 'Addr,Name,D7,D6,D5,D4,D3,D2,D1,D0\n0x01,HIGH,-,-,-,-,-,-,-,FILL[9:8]\n0x02,LOW,FILL[7:0],,,,,,,\n'],
+  ['a plain table', 'Address,Field,Bits\n0x01,FILL[9:8],low\n0x02,FILL[7:0],7:0\n'],
+])('in %s, the low part of a value does not take its name when the rest is left out', (_, table) => {
+  const { fields, notes } = generated(table, { partial: true });
+  expect(fields).toEqual(['fill7to0 2 7:0']);
+  expect(notes.join()).toContain("the parts of 'FILL' do not clearly make one value");
+});

@@ -24,7 +24,8 @@ Columns:
   page         (Page, Bank) A number, or all. Headings and title rows such as
                "Bank 1" give pages too.
   values       (Values, Options, Settings) 0h = slow; 1h = fast.
-  description  (Description, Function, Notes) It becomes TSDoc.
+  description  (Description, Function, Notes) It becomes TSDoc. Bits or a reset
+               value in it are not used, and get a note.
 
   A column that is not understood gets a note. If its cells could be access, a
   width, a mask or bits, it stops the run until --column gives its role; only

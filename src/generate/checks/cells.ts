@@ -136,7 +136,7 @@ function bitsOfTime(cell: TableCell, text: string, isAllowed: boolean | undefine
 }
 
 /** A bit or a range of bits, in either order. */
-export function parseBits(cell: TableCell, options: TableOptions): BitSpan {
+export function parseBits(cell: TableCell, options: Pick<TableOptions, 'bitsFromTimes'>): BitSpan {
   const text = plain(cell)
     .replace(/^bits?\s*/, '')
     .replace(/^[[<(]\s*(.*?)\s*[\]>)]$/, '$1');

@@ -1,7 +1,8 @@
 /** Checks that look at a table as a whole. */
-import { count, hex, show } from '../../util/format';
+import { count, hex, list, show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
 import { flaggedRole, flagOfCell } from '../readers/headings';
+import { isAboutBits } from '../readers/looks';
 import type { TableField, TableRegister } from './model';
 import { cellError, rowError, type Notes, type Table, type TableOptions } from '../table';
 
@@ -125,6 +126,26 @@ export function noteSignedFields(registers: readonly TableRegister[], notes: Not
         notes.push(`Row ${row} may be signed. If so, add { signed: true } to it.`);
     }
   }
+}
+
+const RESET_IN_PROSE = /\b(reset|default|por)s?( value)?( is| to|:| ?=)? ?(0x[\da-f]+|0b[01]+|\d[\da-f]*h)\b/i;
+
+/** Prose is not trusted to give fields or a reset value, so descriptions that may hold them are pointed out. */
+export function noteUnreadProse(registers: readonly TableRegister[], notes: Notes): void {
+  const note = (fields: readonly TableField[], problem: string): void => {
+    const rows = [...new Set(fields.map(({ row }) => String(row)))];
+    if (rows.length > 0) notes.push(`${rows.length > 1 ? 'Rows' : 'Row'} ${list(rows)}: ${problem}`);
+  };
+  const saying = (test: (text: string) => boolean) => (register: TableRegister) =>
+    register.fields.filter(({ description }) => test(description ?? '') || test(register.description ?? ''));
+  note(
+    registers.filter(({ hasBits }) => !hasBits).flatMap(saying(isAboutBits)),
+    'the description speaks of bits, but gives no fields. If the register has some, give each a row with its bits.',
+  );
+  note(
+    registers.filter(({ reset }) => reset === undefined).flatMap(saying((text) => RESET_IN_PROSE.test(text))),
+    'the description speaks of a reset value, which is not used. To use it, put it in a column headed Reset.',
+  );
 }
 
 const CLEARING = /\b(auto|self)?clear(s|ed|ing)?\b|\b(resets? (itself|on read|when read|after read)|w1c)/i;

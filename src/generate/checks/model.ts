@@ -30,6 +30,8 @@ export interface TableRegister {
   readonly width: number;
   /** What gives the width: the table or a flag; the bits listed, if they reach its top; or nothing. */
   readonly widthFrom: 'statement' | 'top bit' | 'some bits' | 'nothing';
+  /** Whether some row gives bits. If none does, the register is one value, or a flag for each bit. */
+  readonly hasBits: boolean;
   readonly reset: bigint | undefined;
   readonly description: string | undefined;
   fields: readonly TableField[];

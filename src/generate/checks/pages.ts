@@ -77,7 +77,7 @@ export function settlePages(registers: TableRegister[], options: TableOptions, n
     notes.push(`${hex(found)} is not in the table, so the page's number is written to the whole of it.`);
     const bare = { label: '', page: undefined, reset: undefined, description: undefined, fields: [] };
     const pageSelect = { lsb: 0, msb: width * 8 - 1 };
-    return [{ ...bare, address: found, width, widthFrom: 'statement', pageSelect }, ...registers];
+    return [{ ...bare, address: found, width, widthFrom: 'statement', hasBits: true, pageSelect }, ...registers];
   }
   const field = named ?? selectingField(found);
   const shapeOf = ({ fields }: TableRegister): string =>

@@ -16,6 +16,7 @@ import {
   noteByteOrder,
   noteClearing,
   noteSignedFields,
+  noteUnreadProse,
   settleOverlaps,
 } from './cross-checks';
 import { fieldsOf } from './fields';
@@ -170,6 +171,7 @@ function readRegister(group: RowGroup, tableContext: TableContext): TableRegiste
     label: isFieldsName ? '' : label,
     width: bits / 8,
     widthFrom: stated ? 'statement' : highest < 0 ? 'nothing' : highest === bits - 1 ? 'top bit' : 'some bits',
+    hasBits: highest >= 0,
     reset,
     description: own?.description?.text,
     fields,
@@ -229,6 +231,7 @@ export function readRegisters(table: Table, options: TableOptions, notes: Notes,
   joinParts(registers, options.joinParts ?? !isPlain, notes, problems);
   noteSignedFields(registers, notes);
   noteClearing(registers, notes);
+  noteUnreadProse(registers, notes);
   noteAssumedWidths(table, registers, notes);
   noteAssumedAccess(table, registers, notes);
   noteByteOrder(table, registers, options, notes);

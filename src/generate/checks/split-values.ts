@@ -46,6 +46,9 @@ export function joinParts(
   const leftOut = (problems?.leftOut() ?? [])
     .map(({ text }) => text.toLowerCase().replaceAll(' ', '').replaceAll('<', '['))
     .join('\n');
+  const lackingTop = new Set(
+    Array.from(leftOut.matchAll(/(?<=^|[|'])([^|'\n[]+)\[(?:\d+:)?[1-9]\d*\]/gm), ([, stem]) => stem),
+  );
   const all = registers.flatMap((register) =>
     register.fields.flatMap((field): Part[] => {
       const range = rangeOfLabel(field.label);
@@ -55,11 +58,13 @@ export function joinParts(
   const replaced = new Map<TableField, TableField[]>();
   for (const parts of groupBy(all, ({ register, range }) => `${register.page} ${range.stem.toLowerCase()}`).values()) {
     const [top] = parts.sort((a, b) => b.range.lsb - a.range.lsb) as [Part];
-    if (parts.length === 1 || top.range.lsb === 0 || parts.every(({ range }) => sizeOf(range) === 1)) continue;
+    const stem = top.range.stem.toLowerCase().replaceAll(' ', '');
+    const isAlone = parts.length === 1 || top.range.lsb === 0;
+    if ((isAlone && !lackingTop.has(stem)) || parts.every(({ range }) => sizeOf(range) === 1)) continue;
     const subject = `Row ${top.field.row}: the parts of ${show(top.range.stem)}`;
     // The highest part may be in a row that is left out.
-    const isWhole = isCertain(parts) && !leftOut.includes(`${top.range.stem.toLowerCase().replaceAll(' ', '')}[`);
-    if (!isWanted) {
+    const isWhole = isCertain(parts) && !leftOut.includes(`${stem}[`);
+    if (!isWanted && !lackingTop.has(stem)) {
       if (isWhole) notes.push(`${subject} are separate properties. Give --join-parts for one.`);
     } else if (isWhole) {
       for (const { field } of parts) replaced.set(field, []);

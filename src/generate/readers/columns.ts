@@ -1,6 +1,8 @@
 /** Gives columns their roles. A column that may give access, width, a mask or bits is used, or stops the run. */
+import { attempt } from '../../util/attempt';
 import { show } from '../../util/format';
-import { rowError, type Grid, type Notes, type Role } from '../table';
+import { parseBits, parseMask, parseWidth } from '../checks/cells';
+import { rowError, type Grid, type Notes, type Role, type TableCell } from '../table';
 import { columnFlag, flaggedRole, kindOf, type ColumnFlags, type Kind } from './headings';
 import { cellsOf, isAccess, isAddress, isBitRange, isMask, isType, isWidth, mostly } from './looks';
 
@@ -24,6 +26,19 @@ const SUSPECTS: [RegExp, Role, (text: string) => boolean][] = [
   [/\b(bits?|shift|pos|position|[lm]sb)\b/, 'bits', mayBeCount],
   [/(?<!(sheet|manual) )\b(page|bank)\b(?! ref)/, 'page', (text) => /\d|\b[A-Z]\b/.test(text)],
 ];
+
+/** The parsers of the roles whose cells no flag can translate. Bits may have their field's name after them. */
+const PARSERS: Partial<Record<Role, (cell: TableCell) => unknown>> = {
+  width: (cell) => parseWidth(cell, 'bit'),
+  mask: parseMask,
+  bits: (cell) => parseBits({ ...cell, text: cell.text.replace(/ ?[=:] ?[a-z]\w*$/i, '') }, { bitsFromTimes: true }),
+};
+
+/** Whether a column would give anything in a role, so that a flag for that role is worth suggesting. */
+function isReadableAs(role: Role, heading: string, cells: readonly string[]): boolean {
+  const parse = PARSERS[role];
+  return !parse || cells.some((text) => attempt(() => parse({ text, heading, row: 0, column: 0 })) !== undefined);
+}
 
 /** Whether cells are all names such as `FAN_DUTY`, and no prose. */
 const areSymbols = (cells: readonly string[]): boolean =>
@@ -76,11 +91,13 @@ export function rolesOf(
 ): Roles {
   const { headings, headingRow } = grid;
   const named = (i: number): string => `${i + 1} (${show(headings[i])})`;
-  const unsure = (i: number, role: Role): Error =>
-    rowError(
-      headingRow,
-      `column ${named(i)} may give the ${role}. Give ${columnFlag(headings, i, role)}, or ${columnFlag(headings, i, 'ignore')}.`,
-    );
+  const unsure = (i: number, role: Role): Error => {
+    const [use, ignore] = [columnFlag(headings, i, role), columnFlag(headings, i, 'ignore')];
+    const remedy = isReadableAs(role, headings[i]!, cellsOf(grid, i))
+      ? `. Give ${use}, or ${ignore}.`
+      : `, but no cell of it can be read so. If it does, rewrite its cells as --help shows; if not, give ${ignore}.`;
+    return rowError(headingRow, `column ${named(i)} may give the ${role}${remedy}`);
+  };
   const kinds = kindsOf(grid, flags);
   const roles = kinds.map((kind) => (kind === 'name' || kind === 'ignore' ? undefined : kind));
   kinds.forEach((kind, i) => {

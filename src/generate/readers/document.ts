@@ -9,17 +9,14 @@ import { withUsualAccess } from './access-codes';
 import { bitColumnsOf } from './bit-columns';
 import { givesBits, kindsOf } from './columns';
 import { headerScore, isColumnNumber, isTypable, type ColumnFlags } from './headings';
-import { cellsOf, isAccess, isAddress, isBitRange, isHex, mostly } from './looks';
-import type { DocumentBlock } from './blocks';
+import { cellsOf, isAboutBits, isAccess, isAddress, isBitRange, isHex, mostly } from './looks';
+import type { DocumentBlock, ProseLine } from './blocks';
 import { RegisterList } from './register-list';
 import { checkColumnFlags, hasBits, readGrid } from './rows';
 import { isAboutBus, registerOf, sectionsOf, type Section } from './sections';
 
 /** A `bare list` has addresses and little else, as a table of bus addresses has. */
 type Use = 'list' | 'bare list' | 'fields' | 'unclear' | 'other';
-
-/** Prose that may give a register's bits, or refer to another's. */
-const ABOUT_BITS = /\[\d+:\d+\]|\bbits? ?\d|^as \w|\b(same (as|layout|format|bits|fields)|identical to)\b/i;
 
 const mayBeAddress = (text: string): boolean =>
   isAddress(text) || /0x|^\W*h?[\da-f_]+(h|hex)?\b/i.test(text.normalize('NFKC'));
@@ -241,6 +238,13 @@ export function readDocument(
   };
   for (const entry of found) attempt(entry.grid, () => addFields(entry));
 
+  // The first line about bits under each register's heading, or under the subheadings of that.
+  const proseOfBits = new Map<Row | undefined, ProseLine>();
+  for (const section of described.keys()) {
+    const [line, owner] = [section.lines.find(({ text }) => isAboutBits(text)), ownerOf(section)];
+    if (line && !proseOfBits.has(owner)) proseOfBits.set(owner, line);
+  }
+
   // The lines of registers that are left out with their section.
   const doubted: number[] = [];
   const entries = new Map<Row | undefined, Row[]>();
@@ -271,7 +275,7 @@ export function readDocument(
     const isGroup = containers.has(section) && !fields.has(row);
     const isSibling = !!row.address && row.address.row === row.number && parents.has(section.parent);
     if (!isGroup && (isSibling || isRegister(section, row)) && (fields.has(row) || !registers.covers(row))) {
-      const prose = !fields.has(row) && section.lines.find(({ text }) => ABOUT_BITS.test(text));
+      const prose = !fields.has(row) && proseOfBits.get(row);
       if (prose)
         notes.push(
           `Line ${prose.number} speaks of the bits of ${show((row.register ?? row.address!).text)}, but only tables are read. Check its fields, or give it a table of bits.`,
@@ -279,7 +283,7 @@ export function readDocument(
       describe(row, fields.get(row) ?? []);
       fields.delete(row);
       for (const remark of remarks) notes.push(remark);
-    } else if (!isGroup && /0x[\da-f]/i.test(section.title.text)) {
+    } else if (!isGroup && section.title.text && (/0x[\da-f]/i.test(section.title.text) || row.reset)) {
       notes.push(`The heading at line ${row.number} (${show(section.title.text)}) is not taken as a register.`);
     }
   }

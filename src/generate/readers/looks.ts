@@ -26,6 +26,12 @@ export const isWidth = (text: string): boolean => /^\d+[ -]?(bit|byte)s?$/i.test
 export const isBitRange = (text: string): boolean =>
   /^(bits? ?\d+.{0,4}|\[\d{1,2}\]|[[<]?[12]?\d ?(:|-|–|\.\.) ?[12]?\d[\]>]?|\[?3[01] ?[:-] ?\d\d?\]?)$/i.test(text);
 
+/** Prose that may give a register's bits, draw them as `| WAKE | GAIN |`, or refer to another register's. */
+export const isAboutBits = (text: string): boolean =>
+  /\[\d+:\d+\]|\bbits? ?\[?\d|\|[^|]+\|[^|]+\||^as \w|\b(same (as|layout|format|bits|fields)|identical to)\b/i.test(
+    text,
+  );
+
 /** One run of ones, in hex or binary. */
 export function isMask(text: string): boolean {
   return /^(0x[\da-f]{1,16}|0b[01]{1,64})$/i.test(text) && /^1+0*$/.test(BigInt(text).toString(2));
