@@ -44,3 +44,11 @@ test.each([
   const { status, stderr } = chipreg(`get ${workspace.write('bad.js', DRIVER + more)} level --simulate${flag}`);
   expect([status !== 0, stderr]).toEqual([true, expect.stringContaining(message)]);
 });
+
+test('a wait that a mock never ends points to --simulate', () => {
+  const source = `${DRIVER} Mine.prototype.fill = function () { return this.waitFor('level', 7, { timeoutMs: 1 }); };`;
+  expect(chipreg(`call ${workspace.write('waits.js', source)} fill --mock`)).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/use --simulate[^]*did not become 7/),
+  });
+});

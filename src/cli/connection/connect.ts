@@ -8,6 +8,7 @@ import {
   Device,
   I2cBus,
   SpiBus,
+  TimeoutError,
   type AnyBus,
   type Bus,
   type DeviceClass,
@@ -18,7 +19,7 @@ import { behaviourOf, simulate } from '../../simulate/simulate';
 import { MockBus } from '../../testing';
 import { hexOption, integerOption } from '../flags/arguments';
 import { simulatorOf } from './load-driver';
-import { reportAsComments } from '../terminal/output';
+import { report, reportAsComments } from '../terminal/output';
 import { openUart } from './serial-port';
 import { traced } from './trace';
 import { attempt } from '../../util/attempt';
@@ -237,6 +238,10 @@ export async function withDevice<T>(
   try {
     const wrapped = wrap(options.trace ? traced(bus as Bus) : (bus as Bus));
     return await job((options.needsConstructor ? constructedDevice : bareDevice)(driver, wrapped, address));
+  } catch (error) {
+    if (options.mock && error instanceof TimeoutError)
+      report('note', 'A mock changes nothing by itself. For a chip that measures, use --simulate in place of --mock.');
+    throw error;
   } finally {
     bus.close?.();
   }
