@@ -3,7 +3,8 @@ import { Device, describeDevice, type AnyBus, type DeviceClass, type Transaction
 import { commandOf } from '../map/effects';
 import type { Layout } from '../map/layout';
 import { blockAt } from '../map/memories';
-import { chipAt, chipsOn, MockBus } from '../testing/mock/mock-bus';
+import { MockBus } from '../testing/mock/mock-bus';
+import { chipAt, chipsOn } from '../testing/mock/wiring';
 import { SimulatedChip } from '../testing/mock/mock-chip';
 import { RecordingBus } from '../testing/recording/recording-bus';
 import { show } from '../util/format';

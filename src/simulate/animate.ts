@@ -48,10 +48,9 @@ export function animate(mock: MockChip, behaviour: Behaviour<Device, Members>): 
     afterTransfer: (hook) => after.push(hook),
     onChange: (hook) => change.push(hook),
   };
-  const { world, pin, sample } = behaviour.build(Object.assign(mock, tools));
+  const { sample, ...members } = behaviour.build(Object.assign(mock, tools));
   // These members are not writable, since a new world or pin would not reach the behaviour.
-  Object.defineProperty(chip, 'world', { value: world, enumerable: true });
-  if (pin) Object.defineProperty(chip, 'pin', { value: pin, enumerable: true });
+  for (const [name, value] of Object.entries(members)) Object.defineProperty(chip, name, { value, enumerable: true });
   if (sample) {
     const value = (count: number): void =>
       callAll(() => sample(integerValue('The count of samples', count, 0, MAX_SAMPLES)), ...change);

@@ -1,7 +1,7 @@
 // What a file in `chips` is written with. A behaviour comes from its chip's datasheet, and never from the driver's
 // code.
 import { BusError, type Device, type DeviceClass } from '../index';
-import type { MockChip, MockPin } from '../testing';
+import type { MockBus, MockChip, MockPin } from '../testing';
 import type { WorldLimits } from './world';
 
 /** One read or write from the bus. A command without a reply is a write, of its arguments. */
@@ -47,6 +47,8 @@ export interface Members {
   readonly pin?: MockPin;
   /** Takes so many samples of the world into the FIFO. The count has been checked. */
   readonly sample?: (count: number) => void;
+  /** The bus behind a channel of a switch. */
+  readonly channel?: (n: number) => MockBus;
 }
 
 /** How the chip of a driver behaves. */

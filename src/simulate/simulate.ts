@@ -13,7 +13,7 @@ type MembersFor<D, B> = B extends { driver: DeviceClass<infer Shipped>; build(ch
 /**
  * A mock chip that behaves as the real one. `world` is what lies outside it, in the driver's units; `pin` is its
  * interrupt line, if it has one; and `sample(count)` has a chip with a FIFO take that many samples of `world`, up
- * to 100,000.
+ * to 100,000. A switch has `channel(n)`, the bus on which to simulate the chips behind it.
  *
  * The chip overwrites its results, so set `world` and not `fields`. An output in `world`, such as a duty cycle, can
  * only be read. An unknown name or an impossible value is a `ValueError`.
@@ -37,7 +37,10 @@ export function behaviourOf(driver: DeviceClass): Behaviour<Device, Members> | u
  * await new Lm75(bus).measure(); // 30
  */
 export function simulate<D extends Device>(bus: MockBus, driver: DeviceClass<D>, address?: number): Simulated<D> {
-  if (!(bus instanceof MockBus)) throw new DefinitionError('simulate needs a MockBus itself, without any wrapper.');
+  if (!(bus instanceof MockBus))
+    throw new DefinitionError(
+      'simulate needs a MockBus itself, without any wrapper. Behind a switch, that is simulate(bus, Tca9548a).channel(n).',
+    );
   address ??= describeDevice(driver).chip.address ?? (bus.addressless ? 0 : undefined);
   const context = { device: driver.name };
   const behaviour = behaviourOf(driver);

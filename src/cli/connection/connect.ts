@@ -239,7 +239,7 @@ export async function withDevice<T>(
     const wrapped = wrap(options.trace ? traced(bus as Bus) : (bus as Bus));
     return await job((options.needsConstructor ? constructedDevice : bareDevice)(driver, wrapped, address));
   } catch (error) {
-    if (options.mock && error instanceof TimeoutError)
+    if (options.mock && (error as Error | undefined)?.cause instanceof TimeoutError)
       report('note', 'A mock changes nothing by itself. For a chip that measures, use --simulate in place of --mock.');
     throw error;
   } finally {

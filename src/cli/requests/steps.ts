@@ -115,6 +115,6 @@ export async function runStep(step: Step, device: AnyDevice): Promise<unknown> {
     return await step.run(device);
   } catch (error) {
     const hint = step.hint && !(error instanceof BusError) ? ` (${step.hint})` : '';
-    throw new UsageError(`${step.label} failed: ${messageOf(error)}${hint}`);
+    throw new UsageError(`${step.label} failed: ${messageOf(error)}${hint}`, { cause: error });
   }
 }

@@ -1,8 +1,11 @@
 import { Tca9548a } from '../../drivers';
+import { MockBus } from '../../testing';
+import { branchesOf } from '../../testing/mock/wiring';
+import { integerValue } from '../../util/checks';
 import { behaviour } from '../behaviour';
 import { byteAt, followPointer } from './registers';
 
-/** TCA9548A. A mock bus has no branches, so its other chips answer whichever channels are connected. */
+/** TCA9548A. Each channel is a mock bus, whose chips answer while it is connected. */
 export const tca9548a = behaviour(Tca9548a, (chip) => {
   const world = chip.createWorld({
     /** Bit `n` is set while channel `n` is connected. */
@@ -12,5 +15,11 @@ export const tca9548a = behaviour(Tca9548a, (chip) => {
   });
   // It has one register, which keeps the last byte of a write.
   chip.onTransfer((transfer, pass) => followPointer(transfer, pass, () => 0));
-  return { world };
+  const branches = Array.from({ length: 8 }, () => new MockBus());
+  branchesOf.set(chip, () => branches.filter((_, n) => world.channels & (1 << n)));
+  return {
+    world,
+    /** The bus behind a channel, 0 to 7, on which to simulate or attach chips. */
+    channel: (n: number): MockBus => branches[integerValue('The channel', n, 0, 7)]!,
+  };
 });

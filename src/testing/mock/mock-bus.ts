@@ -1,5 +1,4 @@
 import { carriedBy } from '../../bus/bus';
-import { chipNumberOf } from '../../bus/carrier';
 import { skippingClock } from '../../bus/clock';
 import type { WireKind } from '../../bus/protocol/frames';
 import { checkUartAddress } from '../../bus/protocol/uart';
@@ -23,6 +22,7 @@ import { framesDuring, statesDuring } from '../chip-states';
 import { SimulatedChip, type MockChip } from './mock-chip';
 import { PlannedFaults, type FaultOptions } from './mock-faults';
 import { MockTransfer } from './mock-transfer';
+import { chipAt, chipsOn, connectedTo, spiBuses } from './wiring';
 import { framingOf, SimulatedBus, withFraming } from '../simulated-bus';
 
 /** Options of a {@link MockBus}. */
@@ -37,34 +37,6 @@ export interface MockBusOptions {
 }
 
 type Entry = { -readonly [K in keyof Transaction]: Transaction[K] };
-
-const chipsByBus = new WeakMap<MockBus, Map<number, SimulatedChip>>();
-/** The SPI mocks. `addressless` cannot tell, since a test may set that on an I2C mock whose chips still answer by address. */
-const spiBuses = new WeakSet<MockBus>();
-
-/** The chips on a bus, by address. */
-export function chipsOn(bus: MockBus): Map<number, SimulatedChip> {
-  if (!chipsByBus.has(bus)) chipsByBus.set(bus, new Map());
-  return chipsByBus.get(bus)!;
-}
-
-/**
- * The chip that answers at an address. On I2C, a chip with a memory may answer at several. On SPI, a lone chip answers
- * at any, and among several it is the one whose address bits the header carries.
- */
-export function chipAt(bus: MockBus, address: number, framing?: Framing): SimulatedChip | undefined {
-  const chips = chipsOn(bus);
-  const hasBlock = ({ layout, address: own }: SimulatedChip): boolean =>
-    [...(layout?.memories.values() ?? [])].some((memory) => blockAt(memory, own, address) !== undefined);
-  if (!spiBuses.has(bus)) return chips.get(address) ?? [...chips.values()].find(hasBlock);
-  const answering = [...chips.values()].filter((chip) => {
-    const used = framing ?? chip.layout?.protocolTable.usual.framing;
-    const numberOf = (at: number): number => (used ? chipNumberOf('spi', used, at) : at);
-    return chips.size === 1 || numberOf(chip.address) === numberOf(address);
-  });
-  if (answering.length === 1) return answering[0];
-  return framing ? undefined : chips.get(address);
-}
 
 /**
  * A bus of mock chips, with a log of its traffic. An address without a chip gives `no-ack`, or on a UART `timeout`.
@@ -121,7 +93,7 @@ export class MockBus extends SimulatedBus {
     if (this.uart) checkUartAddress(address);
     else if (address !== 0 || this.#wire !== 'spi') checkChipAddress(address);
     const chips = chipsOn(this);
-    if (this.scan().includes(address))
+    if (this.#addresses().includes(address))
       throw new DefinitionError('A chip is already there. Detach it first.', { address });
     const map = driver === undefined ? undefined : describeDevice(driver);
     const chip: SimulatedChip = new SimulatedChip(
@@ -139,8 +111,12 @@ export class MockBus extends SimulatedBus {
     chipsOn(this).delete(address);
   }
 
-  /** The addresses of the attached chips, with those of their memories' blocks, in order. */
+  /** The addresses of the attached chips, with those of their memories' blocks and of chips that a switch connects, in order. */
   scan(): number[] {
+    return [...new Set(connectedTo<MockBus>(this).flatMap((bus) => bus.#addresses()))].sort((a, b) => a - b);
+  }
+
+  #addresses(): number[] {
     const all = Array.from({ length: 0x100 }, (_, address) => address);
     return all.filter((address) => chipsOn(this).has(address) || (!spiBuses.has(this) && chipAt(this, address)));
   }
@@ -172,7 +148,9 @@ export class MockBus extends SimulatedBus {
     this.#serve(entry, (chip, transfer, at, framing, command) => {
       const answer = chip.serveRead(at, length, framing, command);
       const isChecked = !!(framing?.checksum ?? framing?.packet);
-      data.set(transfer.reply(answer, isChecked && !!this.#spoilt.take(entry, chip.address)));
+      data.set(
+        transfer.reply(answer, isChecked && this.#busesOf(chip).some((bus) => bus.#spoilt.take(entry, chip.address))),
+      );
     });
     return data.slice();
   }
@@ -197,17 +175,23 @@ export class MockBus extends SimulatedBus {
     const commandFor = (chip?: SimulatedChip): Command | undefined =>
       chip?.layout && commandOf(chip.layout, { ...entry, page: pageOf(chip) }, framed);
     // Every chip that declares a general call obeys it.
-    const [chip, ...others] = framing?.generalCall
-      ? [...chipsOn(this).values()].filter((one) => !one.layout || commandFor(one)?.protocol.framing.generalCall)
-      : [chipAt(this, entry.address, framing)];
+    const [chip, ...others] = connectedTo<MockBus>(this).flatMap((bus) =>
+      framing?.generalCall
+        ? [...chipsOn(bus).values()].filter((one) => !one.layout || commandFor(one)?.protocol.framing.generalCall)
+        : (chipAt(bus, entry.address, framing) ?? []),
+    );
     const [page, command] = [pageOf(chip), commandFor(chip)];
-    const { logging } = this;
-    const firstFrame = this.frames.length;
-    if (logging) this.transactions.push(entry);
+    const buses = this.#busesOf(chip);
+    const logs = buses.filter(({ logging }) => logging && this.logging).map((bus) => ({ bus, at: bus.frames.length }));
+    for (const { bus } of logs) bus.transactions.push(entry);
     try {
-      const kind = this.#faults.take(entry, chip?.address);
-      if (kind) throw new BusError(kind, `The test injected a fault: ${kind}.`);
+      for (const bus of buses) {
+        const kind = bus.#faults.take(entry, chip?.address);
+        if (kind) throw new BusError(kind, `The test injected a fault: ${kind}.`);
+      }
       if (!chip) throw this.#unanswered(entry.address);
+      if (others.length > 0 && entry.op === 'read')
+        throw new BusError('io', `Several chips answer at ${hex(entry.address)}. Connect one channel at a time.`);
       // A hook may use the bus itself, and its transfers are not the device's.
       withFraming(this, undefined, () => {
         serve(chip, transfer, this.#offsetOf(chip, entry), framing, command);
@@ -218,13 +202,18 @@ export class MockBus extends SimulatedBus {
       throw error;
     } finally {
       const state = chip?.noteState(page, command, framing);
-      if (logging) {
+      if (logs.length > 0) {
         const lines = transfer.lines(entry.fault);
-        this.frames.splice(firstFrame, 0, ...lines);
+        for (const { bus, at } of logs) bus.frames.splice(at, 0, ...lines);
         framesDuring.set(entry, lines);
         if (state) statesDuring.set(entry, state);
       }
     }
+  }
+
+  /** The buses whose logs and planned faults see a chip's transfers: this one, and its own if it is behind a switch. */
+  #busesOf(chip: SimulatedChip | undefined): MockBus[] {
+    return chip && chip.bus !== this ? [this, chip.bus as MockBus] : [this];
   }
 
   /** A transfer's register, with the high bits that a memory's block has in its address. */
@@ -239,7 +228,7 @@ export class MockBus extends SimulatedBus {
     const advice =
       this.#wire === 'spi' && attached.length > 1
         ? 'Chips on one SPI bus must differ in the d bits of their header. Otherwise, make a MockBus for each.'
-        : 'Call bus.attach first.';
+        : 'Put one there with bus.attach, or with simulate.';
     return new BusError(
       this.uart ? 'timeout' : 'no-ack',
       `No chip is at ${hex(address)} (attached: ${list(attached) || 'none'}). ${advice}`,

@@ -9,7 +9,8 @@ import { mayMigrate } from '../replay/added-reads';
 import { ChecksumError, describeDevice, withTrace } from '../../index';
 import type { AnyBus, AsyncBus, Bus, DeviceClass, Framing, Transaction } from '../../index';
 import { statesDuring } from '../chip-states';
-import { chipAt, MockBus } from '../mock/mock-bus';
+import { MockBus } from '../mock/mock-bus';
+import { chipAt } from '../mock/wiring';
 import { needFiles } from '../../util/files';
 import { formatRecording, toRecording, type Recording } from './recording';
 
