@@ -109,6 +109,7 @@ export const ACCEPTED: Accepted[] = [
   {
     releases: ['e11ffea'],
     upgrade: 'generate reads a C header, which it refused.',
+    tests: ['generate/samples.test.ts: c-header.h without flags is refused'],
   },
   {
     releases: ['e11ffea'],

@@ -23,6 +23,7 @@ export function judge(checks: Check[], accepted: Accepted[], ranWhole: (part: st
     const stale = (entry.tests ?? []).filter((name) => ranWhole(partOf(name)) && !found.includes(name));
     if (entry.programs && ranWhole('programs') && !found.some((name) => partOf(name) === 'programs'))
       stale.push('programs');
+    if (!entry.programs && !entry.tests?.length) stale.push('An entry names no test');
     failures.push(...stale.map((name) => `${name}\nIt no longer differs. Take it out of accepted.ts. ${reason}`));
     return { reason, count: found.length };
   });
