@@ -36,7 +36,7 @@ test('a chip answers only while its channel is connected', () => {
 test('chips on two connected channels both take a write, and spoil a read', () => {
   const { bus, sensors, mux } = twoSensors();
   mux.channels = 0b11;
-  new Lm75(bus).overTemperature = 40;
+  bus.write(0x48, 0x03, Uint8Array.of(40, 0));
   expect(sensors.map(({ fields }) => fields.overTemperature)).toEqual([40, 40]);
   expect(() => new Lm75(bus).temperature).toThrow('Several chips answer');
 });
