@@ -290,6 +290,7 @@ test.each([
 
 test.each([
   ['bit columns', 'Addr,Name,D7,D6,D5,D4,D3,D2,D1,D0\n0x01,HIGH,-,-,-,-,-,-,-,FILL[9:8]\n0x02,LOW,FILL[7:0],,,,,,,\n'],
+  ['angle brackets', 'Address,Field,Bits\n0x01,FILL<9:8>,low\n0x02,FILL<7:0>,7:0\n'],
   ['a plain table', 'Address,Field,Bits\n0x01,FILL[9:8],low\n0x02,FILL[7:0],7:0\n'],
 ])('in %s, the low part of a value does not take its name when the rest is left out', (_, table) => {
   const { fields, notes } = generated(table, { partial: true });

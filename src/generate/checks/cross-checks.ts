@@ -132,12 +132,16 @@ const RESET_IN_PROSE = /\b(reset|default|por)s?( value)?( is| to|:| ?=)? ?(0x[\d
 
 /** Prose is not trusted to give fields or a reset value, so descriptions that may hold them are pointed out. */
 export function noteUnreadProse(registers: readonly TableRegister[], notes: Notes): void {
-  const note = (fields: readonly TableField[], problem: string): void => {
-    const rows = [...new Set(fields.map(({ row }) => String(row)))];
+  const note = (found: readonly number[], problem: string): void => {
+    const rows = [...new Set(found.map(String))];
     if (rows.length > 0) notes.push(`${rows.length > 1 ? 'Rows' : 'Row'} ${list(rows)}: ${problem}`);
   };
-  const saying = (test: (text: string) => boolean) => (register: TableRegister) =>
-    register.fields.filter(({ description }) => test(description ?? '') || test(register.description ?? ''));
+  const saying =
+    (test: (text: string) => boolean) =>
+    ({ description, descriptionRow, fields }: TableRegister) =>
+      [{ description, row: descriptionRow }, ...fields].flatMap(({ description: text, row }) =>
+        fields.length > 0 && text && test(text) ? row! : [],
+      );
   note(
     registers.filter(({ hasBits }) => !hasBits).flatMap(saying(isAboutBits)),
     'the description speaks of bits, but gives no fields. If the register has some, give each a row with its bits.',

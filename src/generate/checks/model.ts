@@ -34,6 +34,7 @@ export interface TableRegister {
   readonly hasBits: boolean;
   readonly reset: bigint | undefined;
   readonly description: string | undefined;
+  readonly descriptionRow?: number;
   fields: readonly TableField[];
   /** The bits that select a page, if they are here. */
   readonly pageSelect?: BitSpan;

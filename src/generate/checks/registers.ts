@@ -174,6 +174,7 @@ function readRegister(group: RowGroup, tableContext: TableContext): TableRegiste
     hasBits: highest >= 0,
     reset,
     description: own?.description?.text,
+    descriptionRow: own?.description?.row,
     fields,
   };
 }

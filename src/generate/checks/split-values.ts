@@ -47,7 +47,7 @@ export function joinParts(
     .map(({ text }) => text.toLowerCase().replaceAll(' ', '').replaceAll('<', '['))
     .join('\n');
   const lackingTop = new Set(
-    Array.from(leftOut.matchAll(/(?<=^|[|'])([^|'\n[]+)\[(?:\d+:)?[1-9]\d*\]/gm), ([, stem]) => stem),
+    Array.from(leftOut.matchAll(/(?<=^|[|'])([^|'\n[]+)\[(?:\d+:)?[1-9]\d*[\]>]/gm), ([, stem]) => stem),
   );
   const all = registers.flatMap((register) =>
     register.fields.flatMap((field): Part[] => {
