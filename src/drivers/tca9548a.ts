@@ -10,7 +10,7 @@ import { Bits, Chip, Device, NotKept, register, switchedBus, ValueError, type As
  * **The chip cannot reveal** a dead line, or another program's change of the channel on a bus that is not shared.
  *
  * **Simulated:** `simulate(chip.channel(0), Sht4x)` puts a chip behind a channel, where it answers only while that is
- * connected. You can read `world.channels`. A read that several chips answer is an `io` fault.
+ * connected. Give matchers that chip. You can read `world.channels`. A read that several chips answer is an `io` fault.
  *
  * @example
  * const mux = new Tca9548a(bus);

@@ -1,6 +1,6 @@
 import { register as checkedRegister, type RegisterRef, type Transaction } from '../index';
 import { registersAt } from '../map/effects';
-import type { Register } from '../map/layout';
+import type { Layout, Register } from '../map/layout';
 import { copyBytes, isRecord } from '../util/checks';
 import { hex, hexBytes, list, printable, show } from '../util/format';
 import { formatTraffic } from './format-traffic';
@@ -31,6 +31,12 @@ function undecided(expectation: string, unknown: string, traffic: Traffic): Type
   );
 }
 
+/** Refuses to deny what a chip behind a switch may have got. It throws, so that `.not` cannot pass either. */
+function checkNotSwitched({ switched }: Traffic, sought: string, has: (layout: Layout) => boolean): void {
+  if (switched?.some(has))
+    throw new TypeError(`A chip behind a switch has ${sought}. Pass the mock chip that you mean to expect().`);
+}
+
 const MAY_BE_A_COMMAND = 'whether a transfer was to the register, or the command of the same number';
 
 /** Judges whether a successful transaction of a command or a memory had data that `fits`. */
@@ -46,7 +52,10 @@ function judgeNamed(
       layout ? [...layout.commands.keys(), ...layout.memories.keys()] : [],
     ),
   );
+  const checkReach = (): void =>
+    checkNotSwitched(traffic, show(name), ({ commands, memories }) => commands.has(name) || memories.has(name));
   if (!names.has(name)) {
+    checkReach();
     throw new TypeError(
       `No chip here has a command or memory ${show(name)} (known: ${list(names) || 'none'}). Give a register by its number or handle.`,
     );
@@ -60,6 +69,7 @@ function judgeNamed(
   };
   const [history, expectation] = [historyOf(traffic), `${what} ${printable(name)}`];
   const pass = history.some((known) => fitsAs(known, known.command));
+  if (!pass) checkReach();
   if (!pass && history.some((known) => fitsAs(known, known.rival)))
     throw undecided(expectation, MAY_BE_A_COMMAND, traffic);
   return result(pass, expectation, traffic);
@@ -135,17 +145,21 @@ export const matchers = {
       const transactions = traffic.transactions.filter((transaction) => isForChip(layout, address, transaction));
       return [{ layout, expected, history: historyOf({ transactions, layouts: new Map([[address, layout]]) }) }];
     });
-    if (chips.length === 0) {
-      throw new TypeError(
-        `No chip here has the fields of ${show(values)}. Check the names, and attach it with its class.`,
-      );
-    }
     const held = (certainty: 'surely' | 'perhaps'): boolean =>
       chips.some(({ layout, history, expected }) =>
         everHeld(layout, history, expected, (a, b) => this.equals(a, b), certainty),
       );
     const expectation = `writes that give ${show(values)}`;
     const pass = held('surely');
+    if (!pass)
+      checkNotSwitched(traffic, `the fields of ${show(values)}`, ({ targets }) =>
+        Object.keys(values).every((name) => targets.has(name)),
+      );
+    if (chips.length === 0) {
+      throw new TypeError(
+        `No chip here has the fields of ${show(values)}. Check the names, and attach it with its class.`,
+      );
+    }
     if (!pass && held('perhaps')) {
       const hasRival = chips.some(({ history }) => history.some(({ rival }) => rival));
       throw undecided(expectation, hasRival ? MAY_BE_A_COMMAND : 'which page or scale was in force', traffic);

@@ -4,7 +4,7 @@ import { commandOf } from '../map/effects';
 import type { Layout } from '../map/layout';
 import { blockAt } from '../map/memories';
 import { MockBus } from '../testing/mock/mock-bus';
-import { chipAt, chipsOn } from '../testing/mock/wiring';
+import { busesBehind, chipAt, chipsOn, pathTo } from '../testing/mock/wiring';
 import { SimulatedChip } from '../testing/mock/mock-chip';
 import { RecordingBus } from '../testing/recording/recording-bus';
 import { show } from '../util/format';
@@ -13,6 +13,8 @@ import { show } from '../util/format';
 export interface Traffic {
   readonly transactions: readonly Transaction[];
   readonly layouts: ReadonlyMap<number, Layout | undefined>;
+  /** The layouts of chips behind switches. An address does not tell those apart, so their traffic is not decoded. */
+  readonly switched?: readonly Layout[];
 }
 
 /** Whether a transaction is a general call that a class declares. */
@@ -31,7 +33,10 @@ export function isForChip(layout: Layout | undefined, address: number, transacti
 function withLayouts(transactions: readonly Transaction[], bus: unknown): Traffic {
   if (!(bus instanceof MockBus)) return { transactions, layouts: new Map() };
   const addresses = new Set([...chipsOn(bus).keys(), ...transactions.map(({ address }) => address)]);
-  return { transactions, layouts: new Map(Array.from(addresses, (at) => [at, chipAt(bus, at)?.layout])) };
+  const switched = busesBehind(bus).flatMap((branch) =>
+    [...chipsOn(branch).values()].flatMap(({ layout }) => layout ?? []),
+  );
+  return { transactions, layouts: new Map(Array.from(addresses, (at) => [at, chipAt(bus, at)?.layout])), switched };
 }
 
 function ofChip(chip: SimulatedChip): Traffic {
@@ -63,6 +68,7 @@ export function trafficOf(subject: unknown): Traffic {
       `This matcher needs a MockBus, a RecordingBus, or a chip or device on one, not ${show(subject)}.`,
     );
   }
-  if (!subject.logging) throw new TypeError('The bus is not logging. Set bus.logging = true before the traffic.');
+  if (!pathTo(subject).every(({ logging }) => logging))
+    throw new TypeError('The bus is not logging. Set bus.logging = true before the traffic.');
   return withLayouts(subject.transactions, subject);
 }

@@ -22,7 +22,7 @@ import { framesDuring, statesDuring } from '../chip-states';
 import { SimulatedChip, type MockChip } from './mock-chip';
 import { PlannedFaults, type FaultOptions } from './mock-faults';
 import { MockTransfer } from './mock-transfer';
-import { chipAt, chipsOn, connectedTo, spiBuses } from './wiring';
+import { busesBehind, chipAt, chipsOn, connectedTo, pathTo, spiBuses } from './wiring';
 import { framingOf, SimulatedBus, withFraming } from '../simulated-bus';
 
 /** Options of a {@link MockBus}. */
@@ -61,7 +61,7 @@ export class MockBus extends SimulatedBus {
    * `# timeout: S 48 W 01 01 P`. On SPI, a write has no received half, and a read receives zeros outside its data.
    */
   readonly frames: string[] = [];
-  /** Set it to `false` to keep a long run from growing the log. */
+  /** Set it to `false` to keep a long run from growing the log, and those of the channels of its switches. */
   logging = true;
   /** `true` on SPI. */
   declare readonly addressless?: boolean;
@@ -108,7 +108,10 @@ export class MockBus extends SimulatedBus {
 
   /** Takes a chip off the bus, as if its wire came loose. */
   detach(address: number): void {
-    chipsOn(this).delete(address);
+    if (!chipsOn(this).delete(address) && busesBehind(this).some((bus) => chipsOn(bus).has(address)))
+      throw new DefinitionError("That chip is behind a switch. Use the simulated switch's channel(n).detach.", {
+        address,
+      });
   }
 
   /** The addresses of the attached chips, with those of their memories' blocks and of chips that a switch connects, in order. */
@@ -121,10 +124,9 @@ export class MockBus extends SimulatedBus {
     return all.filter((address) => chipsOn(this).has(address) || (!spiBuses.has(this) && chipAt(this, address)));
   }
 
-  /** Empties the log: `transactions` and `frames`. */
+  /** Empties the log: `transactions` and `frames`. The channels of its switches are emptied too. */
   clearTransactions(): void {
-    this.transactions.length = 0;
-    this.frames.length = 0;
+    for (const { transactions, frames } of [this, ...busesBehind(this)]) transactions.length = frames.length = 0;
   }
 
   /** Fails the next transaction, or a chosen later one, before it reaches the chip. Calls add up, one after another. */
@@ -149,7 +151,7 @@ export class MockBus extends SimulatedBus {
       const answer = chip.serveRead(at, length, framing, command);
       const isChecked = !!(framing?.checksum ?? framing?.packet);
       data.set(
-        transfer.reply(answer, isChecked && this.#busesOf(chip).some((bus) => bus.#spoilt.take(entry, chip.address))),
+        transfer.reply(answer, isChecked && this.#busesTo([chip]).some((bus) => bus.#spoilt.take(entry, chip.address))),
       );
     });
     return data.slice();
@@ -175,14 +177,17 @@ export class MockBus extends SimulatedBus {
     const commandFor = (chip?: SimulatedChip): Command | undefined =>
       chip?.layout && commandOf(chip.layout, { ...entry, page: pageOf(chip) }, framed);
     // Every chip that declares a general call obeys it.
-    const [chip, ...others] = connectedTo<MockBus>(this).flatMap((bus) =>
+    const chips = connectedTo<MockBus>(this).flatMap((bus) =>
       framing?.generalCall
         ? [...chipsOn(bus).values()].filter((one) => !one.layout || commandFor(one)?.protocol.framing.generalCall)
         : (chipAt(bus, entry.address, framing) ?? []),
     );
+    const [chip, ...others] = chips;
     const [page, command] = [pageOf(chip), commandFor(chip)];
-    const buses = this.#busesOf(chip);
-    const logs = buses.filter(({ logging }) => logging && this.logging).map((bus) => ({ bus, at: bus.frames.length }));
+    const buses = this.#busesTo(chips);
+    const logs = buses
+      .filter((bus) => pathTo(bus).every(({ logging }) => logging))
+      .map((bus) => ({ bus, at: bus.frames.length }));
     for (const { bus } of logs) bus.transactions.push(entry);
     try {
       for (const bus of buses) {
@@ -195,7 +200,7 @@ export class MockBus extends SimulatedBus {
       // A hook may use the bus itself, and its transfers are not the device's.
       withFraming(this, undefined, () => {
         serve(chip, transfer, this.#offsetOf(chip, entry), framing, command);
-        for (const other of others) serve(other!, transfer, entry.register, framing, commandFor(other));
+        for (const other of others) serve(other, transfer, this.#offsetOf(other, entry), framing, commandFor(other));
       });
     } catch (error) {
       entry.fault = error instanceof BusError ? error.kind : 'io';
@@ -206,14 +211,16 @@ export class MockBus extends SimulatedBus {
         const lines = transfer.lines(entry.fault);
         for (const { bus, at } of logs) bus.frames.splice(at, 0, ...lines);
         framesDuring.set(entry, lines);
-        if (state) statesDuring.set(entry, state);
+        // Chips that share an address may differ in page or scale, so one's state cannot stand for all.
+        if (state && (others.length === 0 || framing?.generalCall)) statesDuring.set(entry, state);
       }
     }
   }
 
-  /** The buses whose logs and planned faults see a chip's transfers: this one, and its own if it is behind a switch. */
-  #busesOf(chip: SimulatedChip | undefined): MockBus[] {
-    return chip && chip.bus !== this ? [this, chip.bus as MockBus] : [this];
+  /** The buses whose logs and planned faults see a transfer: those on its way to its chips, or all that it searched in vain. */
+  #busesTo(chips: readonly SimulatedChip[]): MockBus[] {
+    const ways = chips.flatMap(({ bus }) => pathTo(bus as MockBus));
+    return connectedTo<MockBus>(this).filter((bus) => chips.length === 0 || ways.includes(bus));
   }
 
   /** A transfer's register, with the high bits that a memory's block has in its address. */

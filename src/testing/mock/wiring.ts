@@ -32,11 +32,31 @@ export function chipAt(bus: AnyBus, address: number, framing?: Framing): Simulat
   return framing ? undefined : chips.get(address);
 }
 
-/** For each chip that is a switch, gives the buses behind it that it connects at present. */
-export const branchesOf = new WeakMap<object, () => AnyBus[]>();
+/** The buses behind the switches on a bus. */
+const branchesOf = new WeakMap<AnyBus, AnyBus[]>();
+/** For a bus behind a switch, the bus that the switch is on, and whether it joins the two at present. */
+const trunkOf = new WeakMap<AnyBus, { readonly bus: AnyBus; readonly isConnected: () => boolean }>();
+
+/** Puts a bus behind a switch, which connects it while it is attached and `isSelected`. */
+export function addBranch(chip: SimulatedChip, branch: AnyBus, isSelected: () => boolean): void {
+  const bus = chip.bus as unknown as AnyBus;
+  branchesOf.set(bus, [...(branchesOf.get(bus) ?? []), branch]);
+  trunkOf.set(branch, { bus, isConnected: () => chipsOn(bus).get(chip.address) === chip && isSelected() });
+}
+
+/** Every bus behind the switches of a bus, at any depth, connected or not. */
+export function busesBehind<B extends AnyBus>(bus: B): B[] {
+  return ((branchesOf.get(bus) ?? []) as B[]).flatMap((branch) => [branch, ...busesBehind(branch)]);
+}
 
 /** A bus, and then each bus that switches connect to it at present. */
 export function connectedTo<B extends AnyBus>(bus: B): B[] {
-  const branches = [...chipsOn(bus).values()].flatMap((chip) => branchesOf.get(chip)?.() ?? []) as B[];
+  const branches = (branchesOf.get(bus) ?? []).filter((branch) => trunkOf.get(branch)!.isConnected()) as B[];
   return [bus, ...branches.flatMap(connectedTo)];
+}
+
+/** The buses that lead through switches to a bus, from the first to that one itself. */
+export function pathTo<B extends AnyBus>(bus: B): B[] {
+  const trunk = trunkOf.get(bus);
+  return trunk ? [...pathTo(trunk.bus as B), bus] : [bus];
 }
