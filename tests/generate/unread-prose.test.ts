@@ -16,10 +16,13 @@ describe('a description', () => {
     (text) => expect(notesOf(table('Write 0xB6 to reset', text))).toMatch(/^Row 3: .* speaks of a reset value/m),
   );
 
-  test.each(["8-bit 2's complement", '16 bit 2s complement', '12-bit 0.0625 °C', '0 = off | 1 = a | 2 = b | 3 = c'])(
-    'such as "%s" gets no note',
-    (text) => expect(notesOf(table(text))).not.toContain('description'),
-  );
+  test.each([
+    "8-bit 2's complement",
+    '16 bit 2s complement',
+    '12-bit 0.0625 °C',
+    '0 = off | 1 = a | 2 = b | 3 = c',
+    'As measured',
+  ])('such as "%s" gets no note', (text) => expect(notesOf(table(text))).not.toContain('description'));
 
   test("of a register is pointed out in its own row, not in its fields'", () => {
     const text = 'Address,Register,Field,Bits,Description\n0x00,SETUP,,,Default 0x12\n,,A,7:4,a\n,,B,3:0,b\n';

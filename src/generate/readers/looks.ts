@@ -26,10 +26,12 @@ export const isWidth = (text: string): boolean => /^\d+[ -]?(bit|byte)s?$/i.test
 export const isBitRange = (text: string): boolean =>
   /^(bits? ?\d+.{0,4}|\[\d{1,2}\]|[[<]?[12]?\d ?(:|-|–|\.\.) ?[12]?\d[\]>]?|\[?3[01] ?[:-] ?\d\d?\]?)$/i.test(text);
 
-/** Prose that may give a register's bits, draw them as `| WAKE | GAIN |`, or refer to another register's. A size, as in
- * "8-bit 2's complement", and a list of values, as in "0 = off | 1 = slow | …", give none. */
+/**
+ * Prose that may give a register's bits, draw them as `| WAKE | GAIN |`, or refer to another register's. A size, as in
+ * "8-bit 2's complement", and a list of values, as in "0 = off | 1 = slow | …", give none.
+ */
 export const isAboutBits = (text: string): boolean =>
-  /\[\d+:\d+\]|(?<!\d-)\bbits? ?\[?\d(?!['’]?s\b)|\|[^|=]+\|[^|=]+\||^as \w|\b(same (as|layout|format|bits|fields)|identical to)\b/i.test(
+  /\[\d+:\d+\]|(?<!\d-)\bbits? ?\[?\d(?!['’]?s\b)|\|[^|=]+\|[^|=]+\||^as (?![a-z]+ed\b)\w|\b(same (as|layout|format|bits|fields)|identical to)\b/i.test(
     text,
   );
 
