@@ -29,15 +29,26 @@ test('a driver compiles against the shipped types alone, and runs', () => {
     import { Bits, Device } from 'chipreg';
     import 'chipreg/jest';
     import { LidarLiteV3 } from 'chipreg/drivers';
-    import { simulate } from 'chipreg/simulate';
     import { MockBus } from 'chipreg/testing';
     class Mine extends Device { @Bits(0x10, 2, 4) gain!: number }
     const bus = new MockBus();
     bus.attach(0x40).set(0x10, [0x14]);
-    simulate(bus, LidarLiteV3).world.distance = 300;
+    bus.attach(0x62, LidarLiteV3).fields.distance = 300;
     console.log(new Mine(bus, 0x40).gain, await new LidarLiteV3(bus).measure());`;
   user.tsc([user.write('main.mts', source)], { types: [], skipLibCheck: false });
   expect(user.node('main.mjs')).toBe('5 300\n');
+});
+
+test('a simulated chip compiles against the shipped types alone, and runs', () => {
+  const source = `
+    import { LidarLiteV3 } from 'chipreg/drivers';
+    import { simulate } from 'chipreg/simulate';
+    import { MockBus } from 'chipreg/testing';
+    const bus = new MockBus();
+    simulate(bus, LidarLiteV3).world.distance = 300;
+    console.log(await new LidarLiteV3(bus).measure());`;
+  user.tsc([user.write('simulated.mts', source)], { types: [], skipLibCheck: false });
+  expect(user.node('simulated.mjs')).toBe('300\n');
 });
 
 test('require and import get the same copy', () => {
