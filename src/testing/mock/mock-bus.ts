@@ -93,8 +93,7 @@ export class MockBus extends SimulatedBus {
     if (this.uart) checkUartAddress(address);
     else if (address !== 0 || this.#wire !== 'spi') checkChipAddress(address);
     const chips = chipsOn(this);
-    if (this.#addresses().includes(address))
-      throw new DefinitionError('A chip is already there. Detach it first.', { address });
+    if (this.#isTaken(address)) throw new DefinitionError('A chip is already there. Detach it first.', { address });
     const map = driver === undefined ? undefined : describeDevice(driver);
     const chip: SimulatedChip = new SimulatedChip(
       this,
@@ -116,12 +115,13 @@ export class MockBus extends SimulatedBus {
 
   /** The addresses of the attached chips, with those of their memories' blocks and of chips that a switch connects, in order. */
   scan(): number[] {
-    return [...new Set(connectedTo<MockBus>(this).flatMap((bus) => bus.#addresses()))].sort((a, b) => a - b);
+    const buses = connectedTo<MockBus>(this);
+    const all = Array.from({ length: 0x100 }, (_, address) => address);
+    return all.filter((address) => buses.some((bus) => bus.#isTaken(address)));
   }
 
-  #addresses(): number[] {
-    const all = Array.from({ length: 0x100 }, (_, address) => address);
-    return all.filter((address) => chipsOn(this).has(address) || (!spiBuses.has(this) && chipAt(this, address)));
+  #isTaken(address: number): boolean {
+    return chipsOn(this).has(address) || (!spiBuses.has(this) && chipAt(this, address) !== undefined);
   }
 
   /** Empties the log: `transactions` and `frames`. The channels of its switches are emptied too. */
