@@ -124,10 +124,7 @@ export class AddressSpace {
       if (wireForm.op === 'write' && cell && this.mayLeave(page, cell, data[i] as WireByte)) page = undefined;
     }
     const room = (base + size - first) * unit;
-    if (data.length > room && !isSteady) {
-      const message = `the write passes the end of its page at ${hex(base + size - 1)}, and wraps to ${hex(base)} with ${count(data.length - room, 'byte')}`;
-      marks.push({ kind: 'page-wrap', message });
-    }
+    if (data.length > room && !isSteady) marks.push(pageWrap(base, size, data.length - room));
     const isPastRegister = registers.every(({ address, width }) => data.length > width - (first - address) * unit);
     if (
       wireForm.op === 'write' &&
@@ -153,6 +150,12 @@ export class AddressSpace {
     insert(all, page, this.selection);
     return byte === null || pieces.some(({ shift, mask }) => ((byte ^ this.selection[index]!) >> shift) & mask);
   }
+}
+
+/** The mark for `left` bytes that pass the end of the write page of `size` addresses from `base`. */
+export function pageWrap(base: number, size: number, left: number): Mark {
+  const message = `the write passes the end of its page at ${hex(base + size - 1)}, and wraps to ${hex(base)} with ${count(left, 'byte')}`;
+  return { kind: 'page-wrap', message };
 }
 
 /** The mark for `left` bytes whose place is not known. */

@@ -3,6 +3,7 @@ import { wrapped } from '../map/effects';
 import type { Memory } from '../map/layout';
 import { count, hex } from '../util/format';
 import type { Mark } from './entry';
+import { pageWrap } from './landing';
 import type { AccessStart } from './wire-forms';
 
 /**
@@ -22,8 +23,7 @@ export function landInMemory(
   const endOf = (unit: number): number => offset - (offset % unit) + unit;
   if (op === 'write' && writePage && end > endOf(writePage)) {
     const pageEnd = endOf(writePage);
-    const message = `the write passes the end of its page at ${hex(pageEnd - 1)}, and wraps to ${hex(pageEnd - writePage)} with ${count(end - pageEnd, 'byte')}`;
-    return { marks: [{ kind: 'page-wrap', message }], next: wrapped(memory, offset, end) };
+    return { marks: [pageWrap(pageEnd - writePage, writePage, end - pageEnd)], next: wrapped(memory, offset, end) };
   }
   const last = Math.min(size, endOf(mask + 1));
   const next = op === 'write' ? wrapped(memory, offset, end) : end;
