@@ -1,6 +1,6 @@
 /** From the bytes that a host sent to the command that it meant, and the values of its arguments and reply. */
 import type { Framing } from '../bus/bus';
-import { lengthWithChecksums, removeChecksums } from '../bus/protocol/checksums';
+import { lengthWithChecksums } from '../bus/protocol/checksums';
 import { decodeHeader, decodeReply, headerOf, replyStartOf, type WireKind } from '../bus/protocol/frames';
 import type { Header } from '../bus/protocol/header';
 import type { WireByte } from '../captures/frame';
@@ -9,7 +9,7 @@ import type { Command, Layout, Payload } from '../map/layout';
 import { count, messageOf } from '../util/format';
 import { bareEntry, type Entry, type Mark, type DecodedField } from './entry';
 import { overrun } from './landing';
-import { MISMATCH, payloadOf, toBytes } from './payload';
+import { MISMATCH, payloadOf, toBytes, withoutChecksums } from './payload';
 
 /** A command as it goes on one kind of wire. */
 export interface CommandForm {
@@ -99,13 +99,11 @@ export class Commands {
     const entry = { ...bareEntry('command', sent.slice(0, argsEnd), ...(fault ? [fault] : [])), names: [name] };
     if (!args) return entry;
     const [checksum, body] = [checksumOfArgs(command), sent.slice(fixed, argsEnd)];
-    const bytes = removeChecksums(checksum, toBytes(body));
-    bytes[0]! &= ~header.sharedBits;
-    const isOpen = removeChecksums(checksum, toBytes(body.map((byte) => Number(byte === null))));
-    const data = Array.from(bytes, (byte, i) => (isOpen[i] ? null : byte));
-    const right = this.onWire(command, bytes);
+    const data = withoutChecksums(checksum, body);
+    if (data[0]) data[0] &= ~header.sharedBits;
+    const right = this.onWire(command, toBytes(data));
     const isSpoilt =
-      checksum && !isOpen.includes(1) && body.some((byte, i) => byte !== null && byte !== right[fixed + i]);
+      checksum && !data.includes(null) && body.some((byte, i) => byte !== null && byte !== right[fixed + i]);
     if (isSpoilt) entry.marks.push(MISMATCH);
     return { ...entry, data, fields: isSpoilt || fault ? [] : decodePayload('args', args, command, data) };
   }

@@ -30,6 +30,12 @@ export function toBytes(bytes: readonly WireByte[]): Uint8Array {
   return new Uint8Array(bytes as readonly number[]);
 }
 
+/** {@link removeChecksums} for bytes of which some may be open. Those stay open. */
+export function withoutChecksums(checksum: Framing['checksum'], bytes: readonly WireByte[]): WireByte[] {
+  const isOpen = removeChecksums(checksum, toBytes(bytes.map((byte) => Number(byte === null))));
+  return Array.from(removeChecksums(checksum, toBytes(bytes)), (byte, i) => (isOpen[i] ? null : byte));
+}
+
 /**
  * Takes the data out of the bytes of one direction, and checks it. `unpack` is the protocol layer's decoder for that
  * direction.
@@ -57,11 +63,7 @@ export function payloadOf(
   if (group) covered -= body.length % (group + 1);
   else if (isCounted && !isParity) covered = width + 1;
   const kept = group ? body.length : covered;
-  const isOpen = removeChecksums(
-    checksum,
-    Uint8Array.from(open.slice(0, kept), (byte) => Number(byte === null)),
-  );
-  const data = Array.from(removeChecksums(checksum, body.subarray(0, kept)), (byte, i) => (isOpen[i] ? null : byte));
+  const data = withoutChecksums(checksum, open.slice(0, kept));
   if (open.includes(null)) return { data, mark: UNCHECKED };
   if (covered > 0 && !unpack(framing, all.subarray(0, start + covered)).isIntact) return { data, mark: MISMATCH };
   return { data, mark: covered < kept ? UNCHECKED : undefined };
