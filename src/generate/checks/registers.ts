@@ -63,8 +63,8 @@ function statedBits(rows: readonly PlacedRow[], { widthUnit }: TableContext): nu
   return stated;
 }
 
-/** The register's width in bits, if the table or a flag gives it. */
-function widthOf({ rows, bytes }: RowGroup, tableContext: TableContext): number | undefined {
+/** The register's width in bits, if a width column or a range of addresses gives it. */
+function listedBits({ rows, bytes }: RowGroup, tableContext: TableContext): number | undefined {
   const stated = statedBits(rows, tableContext);
   if (stated && bytes && stated !== bytes * 8) {
     throw rowError(
@@ -72,10 +72,14 @@ function widthOf({ rows, bytes }: RowGroup, tableContext: TableContext): number 
       `its addresses cover ${count(bytes, 'byte')}, but its width is ${stated} bits. Check both.`,
     );
   }
+  return stated ?? (bytes && bytes * 8);
+}
+
+/** The register's width in bits, if its first row's type or a flag gives it. */
+function impliedBits({ span, type }: PlacedRow, { chip }: TableOptions): number | undefined {
   // A type beside a field's bits is only what holds it in a program.
-  const typed = rows[0]!.span ? undefined : parseType(rows[0]!.type)?.bits;
-  const least = Math.max(Math.ceil((typed ?? 0) / 8), tableContext.options.chip.registerWidth ?? 0);
-  return stated ?? ((bytes ?? least) * 8 || undefined);
+  const typed = span ? undefined : parseType(type)?.bits;
+  return Math.max(Math.ceil((typed ?? 0) / 8), chip.registerWidth ?? 0) * 8 || undefined;
 }
 
 /**
@@ -112,7 +116,8 @@ function readRegister(group: RowGroup, tableContext: TableContext): TableRegiste
     );
 
   const highest = rows.reduce((bit, { span }) => Math.max(bit, span?.msb ?? -1), -1);
-  const stated = widthOf(group, tableContext);
+  const listed = listedBits(group, tableContext);
+  const stated = listed ?? impliedBits(first, options);
   const bits = stated ?? (Math.max(highest, 0) | 7) + 1;
   const beyond = rows.find(({ span, isLeftOut }) => span && span.msb >= bits && !isLeftOut);
   if (beyond)
@@ -136,9 +141,8 @@ function readRegister(group: RowGroup, tableContext: TableContext): TableRegiste
   const resets = rows.flatMap((row) =>
     row.reset && (isWhole || row === own) ? [{ cell: row.reset, span: row === own ? undefined : row.span }] : [],
   );
-  const isSized = !!(statedBits(rows, tableContext) ?? group.bytes);
   const reset = parts.some(isUsed)
-    ? resolveReset(resets, { bits, rows: parts.length, isSized }, tableContext.resetRadix, options.resetPer)
+    ? resolveReset(resets, { bits, rows: parts.length, isSized: !!listed }, tableContext.resetRadix, options.resetPer)
     : undefined;
 
   let access = own && !isBlank(own.access) ? own.access : undefined;
