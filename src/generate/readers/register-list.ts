@@ -28,6 +28,10 @@ function pageKey(page: TableCell): string {
   return pageKeys.get(page) ?? pageKeys.set(page, numberKey(page)).get(page)!;
 }
 
+/** Whether a register can be on a page. What names no page may be on any. */
+const mayBeOn = (page: TableCell | undefined, [first]: RegisterRows): boolean =>
+  !page || !first!.page || pageKey(first!.page) === pageKey(page);
+
 /** What a cell may mean, in a form that can be compared. */
 const MEANINGS = {
   reset: (cell: TableCell) => [numberKey(cell), cell.text],
@@ -68,10 +72,8 @@ export class RegisterList {
   covers({ address, page }: Row): boolean {
     const [first = 0, last = 0] =
       address?.text.match(/(?<![\da-z])(0x)?[\da-f]+(?=h?\b)/gi)?.map((end) => parseInt(end, 16)) ?? [];
-    for (let inner = first + 1; inner <= Math.min(last, first + 256); inner++) {
-      const entries = this.index.get(`address ${inner}`) ?? [];
-      if (entries.some(([own]) => !page || !own!.page || pageKey(own!.page) === pageKey(page))) return true;
-    }
+    for (let inner = first + 1; inner <= Math.min(last, first + 256); inner++)
+      if (this.index.get(`address ${inner}`)?.some((entry) => mayBeOn(page, entry))) return true;
     return false;
   }
 
@@ -149,9 +151,7 @@ export class RegisterList {
 
   /** The entries under a key that can be on a row's page. One of several pages is never picked for a row without one. */
   private find(key: string, { page, number }: Row): RegisterRows[] {
-    const entries = (this.index.get(key) ?? []).filter(
-      ([first]) => !page || !first!.page || pageKey(first!.page) === pageKey(page),
-    );
+    const entries = (this.index.get(key) ?? []).filter((entry) => mayBeOn(page, entry));
     if (key.startsWith('address') && !page && new Set(entries.map(([first]) => first!.page?.text)).size > 1) {
       const isTold = new Set(entries.map(([first]) => first!.register?.text)).size === entries.length;
       if (!isTold) throw rowError(number, 'its address is on several pages. Name the page in its heading.');
