@@ -115,13 +115,11 @@ function checksumOfArgs({ checksum }: Framing): Framing['checksum'] {
 export function replyStartOf(wire: WireKind, framing: Framing): number {
   if (wire === 'i2c') return 0;
   const { replyAt, dummyBytes } = framing.spi;
-  const { length, sharedBits } = headerOf(wire, framing, 'read');
+  const { length, dataAt } = headerOf(wire, framing, 'read');
   if (isSeparated(wire, framing)) return replyAt ?? dummyBytes;
-  if (framing.args) {
-    const argsAt = sharedBits ? length - 1 : length;
-    return replyAt ?? argsAt + lengthWithChecksums(checksumOfArgs(framing), framing.args.length) + dummyBytes;
-  }
-  return replyAt ?? (sharedBits && dummyBytes === 0 ? length - 1 : length + dummyBytes);
+  if (framing.args)
+    return replyAt ?? dataAt + lengthWithChecksums(checksumOfArgs(framing), framing.args.length) + dummyBytes;
+  return replyAt ?? (dummyBytes === 0 ? dataAt : length + dummyBytes);
 }
 
 /** The bits of the first data byte that belong to the header, and so to no field. */
@@ -211,8 +209,7 @@ export function selectionsOf(operations: readonly Operation[]): readonly Operati
 /** The most data bytes that one transfer can have, if a message has at most `most`. A packet's overhead is not known. */
 export function roomFor(wire: WireKind, framing: Framing, op: TransferRequest['op'], most: number): number {
   if (framing.packet || (wire === 'spi' && framing.spi.selectEach)) return Infinity;
-  const { length, sharedBits } = headerOf(wire, framing, op);
-  const left = most - (op === 'read' ? replyStartOf(wire, framing) : sharedBits ? length - 1 : length);
+  const left = most - (op === 'read' ? replyStartOf(wire, framing) : headerOf(wire, framing, op).dataAt);
   const group = groupOf(framing.checksum);
   return group ? Math.floor(left / (group + 1)) * group : left - (lengthWithChecksums(framing.checksum, 1) - 1);
 }
@@ -291,9 +288,8 @@ export function decodeHeader(
 
 /** The data in the bytes of a write, which start with its header. */
 export function decodeWrite(wire: WireKind, framing: Framing, address: number, out: Uint8Array): CheckedData {
-  const { length, sharedBits } = headerOf(wire, framing, 'write');
-  const start = sharedBits ? length - 1 : length;
-  const payload = unpack(framing, out.slice(start), [address << 1, ...out.subarray(0, start)]);
+  const { dataAt, sharedBits } = headerOf(wire, framing, 'write');
+  const payload = unpack(framing, out.slice(dataAt), [address << 1, ...out.subarray(0, dataAt)]);
   if (payload.data.length > 0) payload.data[0]! &= ~sharedBits;
   return payload;
 }

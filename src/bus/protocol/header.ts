@@ -52,6 +52,8 @@ export interface Header {
   readonly length: number;
   /** Its bits in a last byte that it shares with the data; 0 if it ends with a byte. */
   readonly sharedBits: number;
+  /** The byte at which the data starts: the shared one, or else the one after the header. */
+  readonly dataAt: number;
   /** How many bits each number has. */
   readonly widths: Readonly<HeaderValues>;
   /** Whether it is the plain register pointer. */
@@ -85,7 +87,8 @@ function toHeader(symbols: string, isPointer: boolean): Header & { slots: Slot[]
     .reverse()
     .map((symbol) => ({ symbol, bit: symbol in widths ? widths[symbol as Letter]++ : 0 }) as Slot);
   const sharedBits = (0xff00 >> (slots.length % 8)) & 0xff;
-  return { slots: slots.reverse(), length: Math.ceil(slots.length / 8), sharedBits, widths, isPointer };
+  const [length, dataAt] = [Math.ceil(slots.length / 8), Math.floor(slots.length / 8)];
+  return { slots: slots.reverse(), length, sharedBits, dataAt, widths, isPointer };
 }
 
 /** A pattern as text. */
@@ -133,11 +136,10 @@ function coveredByParity(header: Header, frame: Uint8Array): Uint8Array {
 
 /** A header, then `body`. If the two share a byte, the header's bits take the place of the body's first ones. */
 export function withHeader(header: Header, values: HeaderValues, flags: number, body: Uint8Array): Uint8Array {
-  const { slots, length, sharedBits } = header;
-  const bodyAt = sharedBits ? length - 1 : length;
-  const frame = new Uint8Array(Math.max(length, bodyAt + body.length));
-  frame.set(body, bodyAt);
-  if (sharedBits) frame[bodyAt]! &= ~sharedBits;
+  const { slots, length, sharedBits, dataAt } = header;
+  const frame = new Uint8Array(Math.max(length, dataAt + body.length));
+  frame.set(body, dataAt);
+  if (sharedBits) frame[dataAt]! &= ~sharedBits;
   let parityAt = -1;
   slots.forEach(({ symbol, bit }, i) => {
     if (symbol === 'e') parityAt = i;
