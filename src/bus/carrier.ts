@@ -70,7 +70,7 @@ export function transfersOver(carrier: Carrier, framing: Framing, bus: BusTraits
   /** There is a reply for each call of `run`. A transfer's data is in the bytes of its last operation, which come last. */
   function dataOf(request: TransferRequest, last: Operation, replies: readonly Uint8Array[]): Uint8Array {
     const received = last.selectEach || carrier.joins ? joinBytes(replies).slice(-last.inLength) : replies.at(-1)!;
-    return request.op === 'read' || framing.packet ? dataOfReply(kind, framing, request, last, received) : received;
+    return dataOfReply(kind, framing, request, last, received);
   }
 
   function send(request: TransferRequest): Uint8Array {

@@ -242,7 +242,7 @@ export function decodeReply(
   return unpack(framing, bytes, bytesBeforeReply(address, out));
 }
 
-/** The data that a read got, or a `ChecksumError`. A packet's answer to a write is checked here too. */
+/** The data that a read got, or a `ChecksumError`. Of the answers to a write, only a packet's is checked. */
 export function dataOfReply(
   wire: WireKind,
   framing: Framing,
@@ -251,6 +251,7 @@ export function dataOfReply(
   received: Uint8Array,
 ): Uint8Array {
   if (framing.packet) return dataOfPacket(wire, framing.packet, describeToPacket(framing, transfer), received);
+  if (transfer.op === 'write') return received;
   const { data, isIntact } = decodeReply(
     wire,
     framing,

@@ -36,5 +36,5 @@ export function dataOfExchange(
   exchange: Operation,
   reply: Uint8Array,
 ): Uint8Array {
-  return transfer.op === 'read' || framing.packet ? dataOfReply('i2c', framing, transfer, exchange, reply) : reply;
+  return dataOfReply('i2c', framing, transfer, exchange, reply);
 }
