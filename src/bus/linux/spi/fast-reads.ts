@@ -22,7 +22,7 @@ class SpidevReads implements PreparedReads {
 
   constructor(
     private readonly spidev: Spidev,
-    private readonly framing: Framing,
+    framing: Framing,
     readonly address: number,
     reads: Parameters<PrepareReads>[1],
   ) {
@@ -56,7 +56,7 @@ class SpidevReads implements PreparedReads {
     };
     this.queue.take(() => {
       try {
-        this.spidev.check([], this.framing);
+        this.spidev.checkOpen();
       } catch (error) {
         return finish(error);
       }
@@ -65,7 +65,7 @@ class SpidevReads implements PreparedReads {
   }
 
   private checkBesideOthers(): void {
-    this.spidev.check([], this.framing);
+    this.spidev.checkOpen();
     if (this.queue.has((isLong) => isLong === true || this.isLong)) throw inFlightError();
   }
 

@@ -57,7 +57,7 @@ export class Spidev implements Carrier {
   }
 
   queueOf(chip: number): SerialQueue<boolean> {
-    this.#checkOpen();
+    this.checkOpen();
     // A transfer may come with no address at all, which is the one chip's.
     const key = chip || 0;
     if (!this.#chips.has(key)) this.#chips.set(key, new SerialQueue());
@@ -65,7 +65,7 @@ export class Spidev implements Carrier {
   }
 
   check(operations: readonly Operation[], { packet }: Framing): void {
-    this.#checkOpen();
+    this.checkOpen();
     for (const operation of operations) checkSelection(operation, this.room, packet !== undefined);
   }
 
@@ -94,7 +94,7 @@ export class Spidev implements Carrier {
 
   /** Sends messages, each in this bus's mode. */
   send({ messages }: Packed): void {
-    this.#checkOpen();
+    this.checkOpen();
     if (this.#messages.busy) this.#checkModesInFlight();
     try {
       for (let i = 0; i < messages.length; i++) {
@@ -139,7 +139,8 @@ export class Spidev implements Carrier {
     arrive();
   }
 
-  #checkOpen(): void {
+  /** Refuses any use of a closed bus. */
+  checkOpen(): void {
     if (this.#closed) throw closedError(this.path);
   }
 
