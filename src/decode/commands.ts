@@ -25,8 +25,6 @@ export interface CommandForm {
   readonly argsEnd: number;
 }
 
-const startOfData = ({ length, sharedBits }: Header): number => (sharedBits ? length - 1 : length);
-
 /** A PEC covers the whole transaction, and so comes after a reply if there is one. */
 const checksumOfArgs = ({ reply, protocol: { framing } }: Command): Framing['checksum'] =>
   reply && framing.checksum?.kind === 'smbusPec' ? undefined : framing.checksum;
@@ -66,7 +64,7 @@ export class Commands {
       const header = headerOf(wire, framing, reply ? 'read' : 'write');
       const sample = this.onWire(command, zeros);
       if (!args && !reply) return { command, framing, header, sample, fixed: sample.length, argsEnd: sample.length };
-      const fixed = startOfData(header);
+      const fixed = header.dataAt;
       const argsEnd = args ? fixed + lengthWithChecksums(checksumOfArgs(command), args.length) : header.length;
       return { command, framing, header, sample, fixed, argsEnd };
     })
