@@ -15,9 +15,9 @@ import {
 } from './frame';
 
 /** A frame, and the line that it stands on, from 1. */
-export interface WireLine<F = AnyFrame> {
+export interface WireLine {
   readonly number: number;
-  readonly frame: F;
+  readonly frame: AnyFrame;
 }
 
 /** The most wire text that is parsed at once, in MiB. */
@@ -137,10 +137,7 @@ export function checkWireTextLength(length: number): void {
 }
 
 /** The frames of some text, or of a list of its lines. */
-export function parseWireText<F = Frame>(
-  source: string | readonly string[],
-  parse = parseWireLine as (line: string, number: number) => F | undefined,
-): WireLine<F>[] {
+export function parseWireText(source: string | readonly string[]): WireLine[] {
   const pieces: readonly unknown[] = Array.isArray(source) ? Array.from(source) : [source];
   if (!pieces.every((piece) => typeof piece === 'string')) {
     throw new ValueError(`${show(source)} is no wire text. Give a string, or a list of lines.`, { value: source });
@@ -150,7 +147,7 @@ export function parseWireText<F = Frame>(
     .join('\n')
     .split(/\r{0,2}\n|[\r\u2028\u2029]/)
     .flatMap((line, i) => {
-      const frame = parse(line, i + 1);
+      const frame = parseAnyLine(line, i + 1);
       return frame ? [{ number: i + 1, frame }] : [];
     });
 }

@@ -38,7 +38,7 @@ function formatLines(lines: readonly string[], matched: readonly number[], sough
 /** Judges whether a subject's frames hold some wire text in order, with anything before, between and after. */
 export function judgeFrames(subject: unknown, text: string | readonly string[]): { pass: boolean; message(): string } {
   const lines = linesOf(subject);
-  const expected = parseWireText(text, parseAnyLine).map(({ frame }) => frame);
+  const expected = parseWireText(text).map(({ frame }) => frame);
   if (expected.length === 0) throw new TypeError('Give at least one line of wire text, or use toHaveNoTraffic.');
   const matched: number[] = [];
   const next = (): AnyFrame | undefined => expected[matched.length];

@@ -2,7 +2,7 @@ import { READ_ORDER } from '../../bus/replay';
 import { skippingClock } from '../../bus/clock';
 import { endpointOf } from '../../bus/endpoints';
 import { sendThrough, type RetryPolicy } from '../../bus/retries';
-import { checkWireTextLength, parseAnyLine, parseWireText } from '../../captures/wire-text';
+import { checkWireTextLength, parseWireText } from '../../captures/wire-text';
 import type { Transaction } from '../../index';
 import { copyBytes } from '../../util/checks';
 import { isUint8Array } from '../../util/plain-values';
@@ -56,7 +56,7 @@ export class ScriptedBus extends SimulatedBus {
   static fromWire(text: string | readonly string[] | Uint8Array): ScriptedBus {
     if (isUint8Array(text)) checkWireTextLength(text.length);
     const bus = new ScriptedBus([]);
-    bus.#script = wireScript(parseWireText(isUint8Array(text) ? decodeMarked(text) : text, parseAnyLine), FROZEN);
+    bus.#script = wireScript(parseWireText(isUint8Array(text) ? decodeMarked(text) : text), FROZEN);
     return Object.assign(bus, { addressless: bus.#script.addressless }, bus.#script.uart && { uart: true });
   }
 
