@@ -10,6 +10,11 @@ export function hexBytes(bytes: Iterable<number>): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join(' ');
 }
 
+/** The first 32 bytes in hex, and then `more` if that was not all. */
+export function briefHex(bytes: Uint8Array | readonly number[], more = '...'): string {
+  return hexBytes(bytes.slice(0, 32)) + (bytes.length > 32 ? ` ${more}` : '');
+}
+
 /** Escapes control, line-separator and direction characters, so that text cannot steer a terminal or an editor. */
 export function printable(text: string): string {
   return text.replace(

@@ -1,7 +1,7 @@
 /** The only copy of framing: a transfer to wire operations, and wire bytes back to data. All of it is pure. */
 import { ChecksumError, ValueError } from '../../errors';
 import { isIntegerIn } from '../../util/checks';
-import { count, hexBytes, show } from '../../util/format';
+import { count, briefHex, show } from '../../util/format';
 import type { Framing, Transaction } from '../bus';
 import { addChecksums, groupOf, lengthWithChecksums, removeChecksums } from './checksums';
 import {
@@ -259,9 +259,8 @@ export function dataOfReply(
     transfer.data.length,
   );
   if (isIntact) return data;
-  const shown = hexBytes(received.subarray(0, 32)) + (received.length > 32 ? ' ...' : '');
   throw new ChecksumError(
-    `The reply ${shown} fails its checksum. Check the wiring and the checksum's options in the declaration.`,
+    `The reply ${briefHex(received)} fails its checksum. Check the wiring and the checksum's options in the declaration.`,
   );
 }
 

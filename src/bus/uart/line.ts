@@ -4,7 +4,7 @@
  * counts only if no second one follows it.
  */
 import { BusError } from '../../errors';
-import { count, hexBytes } from '../../util/format';
+import { count, briefHex } from '../../util/format';
 import { SerialQueue } from '../../util/serial-queue';
 import type { Operation } from '../protocol/frames';
 import { portError, type HeldPort, type TakePort, type Listener } from './ports';
@@ -69,9 +69,6 @@ class Input implements Listener {
   }
 }
 
-const shown = (bytes: readonly number[]): string =>
-  hexBytes(Uint8Array.from(bytes.slice(0, 32))) + (bytes.length > 32 ? ' ...' : '');
-
 function silenceError(echo: Uint8Array, received: readonly number[], length: number, timeoutMs: number): BusError {
   const reply = received.slice(echo.length);
   const within = `within ${timeoutMs} ms`;
@@ -82,7 +79,7 @@ function silenceError(echo: Uint8Array, received: readonly number[], length: num
     const remedy = "Check the wiring, the baud rate and the chip's address, or raise timeoutMs.";
     return new BusError('timeout', `No reply came ${within}. ${remedy}`);
   }
-  const message = `The reply ended after ${reply.length} of ${count(length, 'byte')}: ${shown(reply)}. The chip may have refused the request.`;
+  const message = `The reply ended after ${reply.length} of ${count(length, 'byte')}: ${briefHex(reply)}. The chip may have refused the request.`;
   return new BusError('timeout', message);
 }
 
@@ -154,7 +151,7 @@ export class SerialLine {
       const hasChanged = await input.changesWithin(patienceMs);
       const echoed = input.bytes.slice(0, echo.length);
       if (echoed.some((byte, i) => byte !== echo[i])) {
-        const message = `The echo was ${shown(echoed)}, not ${shown([...echo])}. Check for noise, or remove echo if the line has none.`;
+        const message = `The echo was ${briefHex(echoed)}, not ${briefHex([...echo])}. Check for noise, or remove echo if the line has none.`;
         throw new BusError('io', message);
       }
       if (!hasChanged) throw silenceError(echo, input.bytes, inLength, patienceMs);

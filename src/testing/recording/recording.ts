@@ -2,7 +2,7 @@ import type { BusTraits } from '../../bus/bus';
 import { BUS_ERROR_KINDS } from '../../errors';
 import { ValueError, type BusErrorKind, type Transaction } from '../../index';
 import { definedEntries, isBytes, isIntegerIn, isRecord } from '../../util/checks';
-import { hex, hexBytes, list, messageOf, printable, show } from '../../util/format';
+import { briefHex, hex, hexBytes, list, messageOf, printable, show } from '../../util/format';
 
 /** One transaction of a script. */
 export interface ScriptStep {
@@ -230,7 +230,7 @@ export function formatPlace({ register, page, args, memory }: Transaction): stri
 /** One transaction on one line: `write 0x62 register 0x00: 04`. */
 export function formatTransaction(transaction: Transaction): string {
   const { op, address, data, fault } = transaction;
-  const shown = hexBytes(data.subarray(0, 32)) + (data.length > 32 ? ` ... (${data.length} bytes)` : '');
+  const shown = briefHex(data, `... (${data.length} bytes)`);
   const outcome = fault ? `${op === 'write' ? `${shown} ` : ''}failed (${fault})` : shown;
   return `${op.padEnd(5)} ${hex(address)} ${formatPlace(transaction)}: ${outcome}`;
 }
