@@ -3,6 +3,7 @@
  * read that a flag, the cache or the page learns from is the last of its batch.
  */
 import type { PreparedReads } from '../../bus/prepared-reads';
+import { runsOf } from '../../util/group-by';
 import type { Transfer } from '../plan/transfers';
 
 /** What a link tells of its bus, for joining reads. */
@@ -34,12 +35,7 @@ export class Batches {
   }
 
   private cut(transfers: Iterable<Transfer>): (Transfer | Batch)[] {
-    const groups: Transfer[][] = [];
-    for (const transfer of transfers) {
-      const last = groups.at(-1)?.at(-1);
-      if (last && this.mayFollow(last, transfer)) groups.at(-1)!.push(transfer);
-      else groups.push([transfer]);
-    }
+    const groups = runsOf(transfers, (next, last) => this.mayFollow(last, next));
     return groups.map((group) => (group.length > 1 ? new Batch(group) : group[0]!));
   }
 
