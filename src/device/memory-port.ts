@@ -90,7 +90,7 @@ export function createMemoryPort(session: Session, memory: Memory): MemoryPort {
     for (let paused = 0; mayBeBusy;) {
       // The time is checked before the read, so that a process that stalled past the limit still looks once more.
       const isLast = Math.max(paused, clock.now() - start) >= busy.ms;
-      mayBeBusy = yield runner.read(plan, (since) => runner.takeValues(plan, since)[0]);
+      mayBeBusy = yield runner.readValue(plan);
       if (mayBeBusy && isLast) {
         const message = `${busy.field.name} was still true ${busy.ms} ms after a page. Check the chip, or raise busyMs.`;
         throw new TimeoutError(message, { ...context, lastValue: true });

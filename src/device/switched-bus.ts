@@ -156,8 +156,7 @@ class SwitchChannel {
       }
       if (this.needsLook()) {
         const plan = field.liveRead(owner);
-        const queued = session.runnerFor(plan);
-        own.selection.value = (await queued.read(plan, (since) => queued.takeValues(plan, since)[0])) as number;
+        own.selection.value = (await session.runnerFor(plan).readValue(plan)) as number;
       }
       try {
         const plan = field.write(owner);

@@ -20,7 +20,7 @@ export class AsyncRunner extends Runner {
   async write(plan: WritePlan, assignments: Assignments, [freeze, ...others] = plan.freezes): Promise<void> {
     if (freeze === undefined) return this.writeSteps(plan, assignments);
     const { condition, read, write, restores } = freeze;
-    const before = await this.read(read, (since) => this.takeValues(read, since)[0]);
+    const before = await this.readValue(read);
     if (before === condition.value) return this.write(plan, assignments, others);
     const set = (value: unknown): Promise<void> => this.write(write, encodeAll(write, [value], this.link));
     try {

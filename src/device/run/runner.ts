@@ -60,6 +60,11 @@ export abstract class Runner {
 
   abstract writeRaw(plan: RawPlan, bytes: Uint8Array): void | Promise<void>;
 
+  /** Reads a plan's only target. The asynchronous runner gives a promise of the value. */
+  readValue(plan: ReadPlan): unknown {
+    return this.read(plan, (since) => this.takeValues(plan, since)[0]);
+  }
+
   /** The value of each target of a read that began at `since`. A read that a guard refuses leaves nothing in the cache. */
   takeValues(plan: ReadPlan, since: number): unknown[] {
     if (plan.guards.length > 0) this.checkGuards(plan, since);

@@ -22,7 +22,7 @@ export class SyncRunner extends Runner {
   write(plan: WritePlan, assignments: Assignments, [freeze, ...others] = plan.freezes): void {
     if (freeze === undefined) return this.writeSteps(plan, assignments);
     const { condition, read, write, restores } = freeze;
-    const before = this.read(read, (since) => this.takeValues(read, since)[0]);
+    const before = this.readValue(read);
     if (before === condition.value) return this.write(plan, assignments, others);
     const set = (value: unknown): void => this.write(write, encodeAll(write, [value], this.link));
     try {

@@ -72,9 +72,7 @@ export class WriteBack {
     const plan = plans.find([field.name], owner).liveRead(owner);
     let before: unknown;
     await this.under(field.validWhen, async () => {
-      before = await this.session.enqueue(plan, (runner) =>
-        runner.read(plan, (since) => runner.takeValues(plan, since)[0]),
-      );
+      before = await this.session.enqueue(plan, (runner) => runner.readValue(plan));
     });
     if (before === value) return this.under(others, step);
     this.opened.set(field, before);
