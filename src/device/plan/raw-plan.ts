@@ -5,7 +5,6 @@
 import { headerOf, type WireKind } from '../../bus/protocol/frames';
 import { AccessError, ValueError } from '../../errors';
 import { addressesTaken, bytesPerAddress, placesReached } from '../../map/addressing';
-import { commandOf } from '../../map/effects';
 import type { Owner } from '../../map/field-values';
 import { cellsAt, placeOf, type Cell, type Layout, type Register } from '../../map/layout';
 import { MAX_BYTES } from '../../map/limits';
@@ -18,6 +17,7 @@ import { isIntegerIn } from '../../util/checks';
 import { count, hex, messageOf, show } from '../../util/format';
 import { groupBy } from '../../util/group-by';
 import { warn } from '../../util/host';
+import { asTaken, hasResetCommand } from './command-plan';
 import { cutBetweenValues, cutForWriting, sizesOf, rangeToRead } from './cuts';
 import { guardedFlagsIn, planFieldFetch, registersOf, type Fetch } from './fetch';
 import { turnOf, type Turn } from './footprint';
@@ -87,15 +87,10 @@ export class RawPlanner {
     );
     const cells = transfers.flatMap((transfer) => transfer.cells);
     if (request.op === 'write') {
-      const sent = { op, register: to.address + to.writeShift, data: request.data, page: to.page };
-      const framed = {
-        wire: request.wire,
-        address: owner.address ?? 0,
-        framing: { ...to.protocol.framing, page: to.page },
-      };
-      const resetsChip = transfers.length === 1 && !!commandOf(layout, sent, framed)?.resetsChip;
-      if (resetsChip) transfers[0] = { ...transfers[0]!, resetsChip, movesState: true };
-      const mayBePlain = !resetsChip && !cells.some((cell) => mayReset(cell));
+      // A reset has to be known before the write, since it gets no footprint, and its pause even without an acknowledge.
+      if (transfers.length === 1 && hasResetCommand(layout))
+        transfers[0] = asTaken(layout, transfers[0]!, request.data, request.wire, owner.address ?? 0);
+      const mayBePlain = !transfers[0]!.resetsChip && !cells.some((cell) => mayReset(cell));
       return { label, transfers, flagGuards: undefined, ...turnOf(layout, [], transfers, mayBePlain) };
     }
     const guardedFlags = guardedFlagsIn(cells);

@@ -73,6 +73,11 @@ export function toTransfer(
   };
 }
 
+/** The register that a transfer names on the bus. */
+export function registerOf({ address, writeShift }: Transfer, op: 'read' | 'write'): number {
+  return op === 'write' ? address + writeShift : address;
+}
+
 /** The range from the first of some cells to the last. */
 export function rangeOf(layout: Layout, cells: Iterable<Cell>): ByteRange {
   const unit = bytesPerAddress(layout.chip)!;

@@ -16,11 +16,11 @@ import { checkReply, refusePromise } from '../../bus/replies';
 import { mayPass, sendThrough, sendThroughAsync, type Layer, type TransferKey } from '../../bus/retries';
 import { countTooHigh } from '../../codecs/counted';
 import { BusError, ChecksumError, ValueError, type ChipError } from '../../errors';
-import { commandOf } from '../../map/effects';
 import type { Owner } from '../../map/field-values';
 import type { Layout } from '../../map/layout';
 import type { Protocol } from '../../map/protocols';
-import type { Transfer } from '../plan/transfers';
+import { asTaken, hasResetCommand } from '../plan/command-plan';
+import { registerOf, type Transfer } from '../plan/transfers';
 import type { PhysicalChip } from '../state/physical-chip';
 import type { Batch } from './batches';
 import { BusViews } from './bus-views';
@@ -53,11 +53,6 @@ function bytesToSend({ protocol }: Transfer, data: Uint8Array): Uint8Array {
   return data.slice(0, protocol.isCounted ? data[0]! + 1 : undefined);
 }
 
-/** The register that a transfer names on the bus. */
-export function registerOf({ address, writeShift }: Transfer, op: 'read' | 'write'): number {
-  return op === 'write' ? address + writeShift : address;
-}
-
 /**
  * Makes one device's calls on its bus. It picks the view for each transfer's protocol, gives the chip its pauses, and
  * checks the reply. A fault is told to the physical chip, and thrown with the device, field and register in it.
@@ -88,7 +83,7 @@ export class Link implements Owner {
   ) {
     const { name, protocols, commands } = layout;
     const { usual } = layout.protocolTable;
-    this.hasResetCommand = [...commands.values()].some(({ resetsChip }) => resetsChip);
+    this.hasResetCommand = hasResetCommand(layout);
     chip.followsWrites ||= this.hasResetCommand;
     this.device = name;
     this.views = new BusViews(bus, name);
@@ -135,17 +130,9 @@ export class Link implements Owner {
     return { op, register: registerOf(transfer, op), endpoint: this.chip.endpoint, sendsTo };
   }
 
-  /** A write as the chip takes it. The chip sees only bytes, so a write that spells its reset command counts as a reset. */
-  asTaken<T extends Transfer>(transfer: T, data: Uint8Array): T {
-    if (!this.hasResetCommand || transfer.resetsChip) return transfer;
-    const { page, protocol } = transfer;
-    const framed = { wire: this.views.wire, address: this.address, framing: { ...protocol.framing, page } };
-    const command = commandOf(
-      this.layout,
-      { op: 'write', register: registerOf(transfer, 'write'), data, page },
-      framed,
-    );
-    return command?.resetsChip ? { ...transfer, resetsChip: true, movesState: true } : transfer;
+  /** A write as this device's chip takes it, which may be as a reset. */
+  asTaken(transfer: Transfer, data: Uint8Array): Transfer {
+    return this.hasResetCommand ? asTaken(this.layout, transfer, data, this.views.wire, this.address) : transfer;
   }
 
   /** Reads a transfer. The bus may reuse the buffer, so the bytes are good only until the next read. */

@@ -10,14 +10,14 @@ import type { Plans } from '../plan/plans';
 import type { RawPlan } from '../plan/raw-plan';
 import type { ReadPlan } from '../plan/read-plan';
 import { isLowFirst, planReadTransfers, type ReadTransfer } from '../plan/read-transfers';
-import type { Transfer } from '../plan/transfers';
+import { registerOf, type Transfer } from '../plan/transfers';
 import type { WritePlan } from '../plan/write-plan';
 import type { WriteStep, WriteTransfer } from '../plan/write-steps';
 import type { Beliefs } from '../state/beliefs';
 import type { PhysicalChip } from '../state/physical-chip';
 import { stage, type Assignments } from './assignments';
 import { Batches, type Batch } from './batches';
-import { registerOf, type Link } from './link';
+import type { Link } from './link';
 
 /**
  * All that the two runners share, which is everything but waiting. They are not one generator, since a generator costs
