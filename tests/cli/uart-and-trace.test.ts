@@ -34,17 +34,34 @@ workspace.write(
     data: c.Memory(2048, { chipAddress: 'ddddaaa' }),
     ask: c.Command(7, { args: byte, reply: byte }),
   });
+  const plain = {
+    request: ({ op, register, length, data }) =>
+      op === 'read' ? { send: [0xa0, register], receive: length } : { send: [0xa1, register, ...data] },
+  };
+  declare(class Log extends c.Device {}, { packet: plain }, { data: c.Memory(256) });
   declare(class Motor extends c.Device {}, { spi: { header: '001aaaaa', selectEach: 1 } }, { speed: c.Bits(7, 0, 15) });`,
 );
 
-test("call writes and reads fields on a UART, and traces the TMC2209's datagrams", async () => {
+beforeAll(() => {
   symlinkSync(join(ROOT, 'node_modules/serialport'), join(workspace.path, 'node_modules/serialport'));
+});
+
+test("call writes and reads fields on a UART, and traces the TMC2209's datagrams", async () => {
   const pty = await openPty();
   pty.onData((bytes) => bytes.at(-1) === 0x6f && pty.send(Buffer.from('05ff06210000404f', 'hex')));
   const line = `call chips.js --class Tmc config=192 then version --uart ${pty.path} --baud 115200 --trace`;
   const { stdout, stderr } = await chipreg(line).finally(pty.unplug);
   expect(stdout).toContain('33');
   expect(stderr).toBe('UART 05 00 80 00 00 00 c0 40\nUART 05 00 06 6f < 05 ff 06 21 00 00 40 4f\n');
+});
+
+test('call writes and reads a memory on a UART', async () => {
+  const pty = await openPty();
+  pty.onData((bytes) => bytes.at(-1) === 0x20 && pty.send(Buffer.from('c0de', 'hex')));
+  const line = `call chips.js --class Log data.write 0x10 hex:0102 then data.read 0x20 2 --uart ${pty.path} --trace`;
+  const { stdout, stderr } = await chipreg(line).finally(pty.unplug);
+  expect(stdout).toContain('c0 de');
+  expect(stderr).toBe('UART a1 10 01 02\nUART a0 20 < c0 de\n');
 });
 
 test.each([

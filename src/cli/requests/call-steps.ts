@@ -1,4 +1,5 @@
 /** The steps that send a command, or move a memory's bytes. Their arguments have declared forms, and are checked when parsed. */
+import { isSyncBus } from '../../bus/bus';
 import type { DeviceClass, MemoryPort } from '../../index';
 import type { Command } from '../../map/layout';
 import { count, messageOf } from '../../util/format';
@@ -54,7 +55,8 @@ export function memoryCall(
       `${memory}.${op} takes an offset and ${usage}. It got ${words.join(' ') || count(0, 'argument')}.`,
     );
   }
-  const run: StepAction = (device) => (device[memory] as MemoryPort)[op](offset, second as never);
+  const run: StepAction = (device) =>
+    (device[memory] as MemoryPort)[isSyncBus(device.bus) ? op : (`${op}Async` as const)](offset, second as never);
   checkWrites(driver, options, [{ dependsOnChip: false, run }]);
   return run;
 }
