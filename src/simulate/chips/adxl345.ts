@@ -1,7 +1,7 @@
 import { Adxl345 } from '../../drivers';
 import { MockPin } from '../../testing';
 import { behaviour, nearest, words } from '../behaviour';
-import { byteAt } from './registers';
+import { bitTest, byteAt } from './registers';
 
 const [OFSX, POWER_CTL, INT_ENABLE, INT_MAP, INT_SOURCE, DATA_FORMAT] = [0x1e, 0x2d, 0x2e, 0x2f, 0x30, 0x31];
 const [DATA, FIFO_CTL, FIFO_STATUS] = [0x32, 0x38, 0x39];
@@ -22,7 +22,7 @@ const CAPACITY = FIFO_SIZE + 1;
 export const adxl345 = behaviour(Adxl345, (chip) => {
   const world = chip.createWorld({ /** In m/s². */ acceleration: { x: 0, y: 0, z: G } });
   const pin = new MockPin();
-  const has = (address: number, bits: number): boolean => (byteAt(chip, address) & bits) !== 0;
+  const has = bitTest(chip);
   const mode = (): number => byteAt(chip, FIFO_CTL) >> 6;
   /** The samples that have not been read, oldest first. */
   let unread: number[][];

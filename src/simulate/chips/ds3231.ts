@@ -2,7 +2,7 @@ import { Ds3231 } from '../../drivers';
 import { MockPin } from '../../testing';
 import { behaviour, nearest, words } from '../behaviour';
 import { CENTURY, digitsOf, FIRST_TIME, fromBcd, hourOf, meets, timeOf, weekdayAt, type Match } from './calendar';
-import { byteAt, followPointer } from './registers';
+import { bitTest, byteAt, followPointer } from './registers';
 
 const [HOURS, DAY, MONTH, ALARM1, ALARM2, CONTROL, STATUS, TEMP, SIZE] = [2, 3, 5, 0x07, 0x0b, 0x0e, 0x0f, 0x11, 0x13];
 const [TWELVE_HOUR, BY_WEEKDAY, MASKED, CENTURY_BIT] = [0x40, 0x40, 0x80, 0x80];
@@ -11,7 +11,7 @@ const [EOSC, INTCN, OSF, A1F, A2F] = [0x80, 0x04, 0x80, 0x01, 0x02];
 /** DS3231. It starts set and running, as on a board with a battery. */
 export const ds3231 = behaviour(Ds3231, (chip) => {
   const pin = new MockPin();
-  const has = (address: number, bits: number): boolean => (byteAt(chip, address) & bits) !== 0;
+  const has = bitTest(chip);
   const raise = (flag: number): void => chip.set(STATUS, [byteAt(chip, STATUS) | flag]);
   const shown = (): number => timeOf([...chip.get(0, 3), ...chip.get(DAY + 1, 3)], has(HOURS, TWELVE_HOUR));
   let milliseconds = 0;

@@ -2,7 +2,7 @@ import { Mcp23017 } from '../../drivers';
 import { MockPin } from '../../testing';
 import { behaviour, type IncomingTransfer } from '../behaviour';
 import { LEVEL, type Level } from '../world';
-import { byteAt, scatter, walk } from './registers';
+import { bitTest, byteAt, scatter, walk } from './registers';
 
 // Port A's addresses with BANK clear. The mock chip keeps its registers there in either mode.
 const [IODIR, IPOL, GPINTEN, DEFVAL, INTCON, IOCON, GPPU] = [0x00, 0x02, 0x04, 0x06, 0x08, 0x0a, 0x0c];
@@ -15,7 +15,7 @@ const PORTS = [0, 1];
  * reaches, whatever HAEN says.
  */
 export const mcp23017 = behaviour(Mcp23017, (chip) => {
-  const has = (address: number, bits: number): boolean => (byteAt(chip, address) & bits) !== 0;
+  const has = bitTest(chip);
   const bitOf = (register: number, n: number): boolean => has(register + (n >> 3), 1 << (n & 7));
   const signals = (port: number): boolean =>
     has(INTF + port, 0xff) || (has(IOCON, MIRROR) && has(INTF + 1 - port, 0xff));

@@ -2,7 +2,7 @@ import { Mpu6050 } from '../../drivers';
 import { MockPin } from '../../testing';
 import type { SimulatedFifo } from '../../testing/mock/mock-fifo';
 import { behaviour, nearest, words } from '../behaviour';
-import { byteAt } from './registers';
+import { bitTest, byteAt } from './registers';
 
 const [GYRO_CONFIG, ACCEL_CONFIG, FIFO_EN, INT_PIN_CFG, INT_ENABLE, INT_STATUS] = [0x1b, 0x1c, 0x23, 0x37, 0x38, 0x3a];
 const [DATA, USER_CTRL, PWR_MGMT_1, FIFO_COUNT, FIFO_R_W] = [0x3b, 0x6a, 0x6b, 0x72, 0x74];
@@ -31,7 +31,7 @@ export const mpu6050 = behaviour(Mpu6050, (chip) => {
   });
   const pin = new MockPin();
   const fifo = chip.fifo(FIFO_R_W) as SimulatedFifo;
-  const has = (address: number, bits: number): boolean => (byteAt(chip, address) & bits) !== 0;
+  const has = bitTest(chip);
   let lastTaken: number;
 
   function convert(): number[] {

@@ -2,7 +2,7 @@ import { Pcf8523 } from '../../drivers';
 import { MockPin } from '../../testing';
 import { behaviour } from '../behaviour';
 import { CENTURY, digitsOf, FIRST_TIME, fromBcd, hourOf, meets, timeOf, weekdayAt, type Match } from './calendar';
-import { byteAt, followPointer } from './registers';
+import { bitTest, byteAt, followPointer } from './registers';
 
 const [CONTROL_1, CONTROL_2, CONTROL_3, SECONDS, WEEKDAYS, ALARM, CLKOUT, SIZE] = [0, 1, 2, 3, 7, 0x0a, 0x0f, 0x14];
 const [STOP, TWELVE_HOUR, SIE, AIE, SF, AF] = [0x20, 0x08, 0x04, 0x02, 0x10, 0x08];
@@ -12,7 +12,7 @@ const [OS, DISABLED, CLKOUT_OFF, SOFTWARE_RESET] = [0x80, 0x80, 0x38, 0x58];
 /** PCF8523. It starts set and running, with the standard switch-over to its battery. Its timers are left out. */
 export const pcf8523 = behaviour(Pcf8523, (chip) => {
   const pin = new MockPin();
-  const has = (address: number, bits: number): boolean => (byteAt(chip, address) & bits) !== 0;
+  const has = bitTest(chip);
   const raise = (address: number, flag: number): void => chip.set(address, [byteAt(chip, address) | flag]);
   const isTwelveHour = (): boolean => has(CONTROL_1, TWELVE_HOUR);
   const shown = (): number => timeOf([...chip.get(SECONDS, 4), ...chip.get(WEEKDAYS + 1, 2)], isTwelveHour());

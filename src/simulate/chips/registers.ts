@@ -1,9 +1,15 @@
 // What chips with a register for each byte have in common.
 import type { Pass, IncomingTransfer } from '../behaviour';
 
+type Readable = { get(at: number, length: number): Uint8Array };
+
 /** The byte at an address. */
-export const byteAt = (chip: { get(at: number, length: number): Uint8Array }, at: number): number =>
-  chip.get(at, 1)[0]!;
+export const byteAt = (chip: Readable, at: number): number => chip.get(at, 1)[0]!;
+
+/** Makes the test of whether the byte at an address has any of some bits set. */
+export function bitTest(chip: Readable): (at: number, bits: number) => boolean {
+  return (at, bits) => (byteAt(chip, at) & bits) !== 0;
+}
 
 /** The address of each byte of a transfer, on a chip whose pointer moves by `next`. */
 export function walk({ register, data }: IncomingTransfer, next: (address: number) => number): number[] {
