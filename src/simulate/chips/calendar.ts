@@ -1,6 +1,9 @@
 // What the real-time clocks have in common. A clock's registers are its time, and it moves only when a test moves it.
+import type { Device } from '../../index';
 import type { Expectation } from '../../util/checks';
 import { isDate } from '../../util/plain-values';
+import type { Inside } from '../behaviour';
+import { followPointer } from './registers';
 
 const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
 const PM = 0x20;
@@ -13,6 +16,49 @@ export const CENTURY: Expectation = {
   text: 'a Date from 2000 to 2099',
   test: (value) => isDate(value) && value.getUTCFullYear() >= 2000 && value.getUTCFullYear() <= 2099,
 };
+
+/** What differs between clock chips. */
+interface Clock {
+  /** The count of its registers. The pointer wraps after the last. */
+  readonly size: number;
+  /** The register of the seconds. A write to it starts the second afresh. */
+  readonly secondsAt: number;
+  /** The whole second that its registers show. */
+  shown(): number;
+  /** Shows another time, and raises the flags of what happens on the way. */
+  moveTo(to: number): void;
+  /** Whether it has been told not to count. */
+  isStopped?(): boolean;
+  /** Raises the flags of a loss of power, and tells whether the registers outlast it. */
+  losePower(): boolean;
+}
+
+/** What the world of every clock has. */
+export interface ClockWorld {
+  /** What the clock shows. Setting it forward fires the alarms on the way. It does not move a stopped clock. */
+  time: Date;
+}
+
+/** Gives a clock chip its pointer, its battery backup and its part of a second. Returns the start of its world. */
+export function runClock<D extends Device>(chip: Inside<D>, clock: Clock): ClockWorld {
+  let milliseconds = 0;
+  let saved: Uint8Array | undefined;
+
+  chip.onPowerDown(() => (saved = clock.losePower() ? chip.get(0, clock.size) : undefined));
+  chip.onPowerUp(() => (saved ? chip.set(0, saved) : (milliseconds = 0)));
+  chip.onWrite(clock.secondsAt, () => (milliseconds = 0));
+  chip.onTransfer((transfer, pass) => followPointer(transfer, pass, (at) => (at + 1) % clock.size));
+  return {
+    get time(): Date {
+      return new Date(clock.shown() + milliseconds);
+    },
+    set time(time: Date) {
+      if (clock.isStopped?.()) return;
+      clock.moveTo(time.getTime());
+      milliseconds = time.getTime() % SECOND;
+    },
+  };
+}
 
 /** The number in a byte of two decimal digits. */
 export const fromBcd = (byte: number): number => 10 * (byte >> 4) + (byte & 15);

@@ -1,8 +1,19 @@
 import { Ds3231 } from '../../drivers';
 import { MockPin } from '../../testing';
 import { behaviour, nearest, words } from '../behaviour';
-import { CENTURY, digitsOf, FIRST_TIME, fromBcd, hourOf, meets, timeOf, weekdayAt, type Match } from './calendar';
-import { bitTest, byteAt, followPointer } from './registers';
+import {
+  CENTURY,
+  digitsOf,
+  FIRST_TIME,
+  fromBcd,
+  hourOf,
+  meets,
+  runClock,
+  timeOf,
+  weekdayAt,
+  type Match,
+} from './calendar';
+import { bitTest, byteAt } from './registers';
 
 const [HOURS, DAY, MONTH, ALARM1, ALARM2, CONTROL, STATUS, TEMP, SIZE] = [2, 3, 5, 0x07, 0x0b, 0x0e, 0x0f, 0x11, 0x13];
 const [TWELVE_HOUR, BY_WEEKDAY, MASKED, CENTURY_BIT] = [0x40, 0x40, 0x80, 0x80];
@@ -14,8 +25,6 @@ export const ds3231 = behaviour(Ds3231, (chip) => {
   const has = bitTest(chip);
   const raise = (flag: number): void => chip.set(STATUS, [byteAt(chip, STATUS) | flag]);
   const shown = (): number => timeOf([...chip.get(0, 3), ...chip.get(DAY + 1, 3)], has(HOURS, TWELVE_HOUR));
-  let milliseconds = 0;
-  let saved: Uint8Array | undefined;
 
   function matchOf([second, minute, hour, day]: readonly number[]): Match {
     const unlessMasked = (byte: number, value: number): number | undefined => (byte & MASKED ? undefined : value);
@@ -39,36 +48,27 @@ export const ds3231 = behaviour(Ds3231, (chip) => {
     bytes[HOURS]! |= byteAt(chip, HOURS) & TWELVE_HOUR;
     bytes[MONTH]! |= byteAt(chip, MONTH) & CENTURY_BIT;
     chip.set(0, bytes);
-    milliseconds = to % 1000;
   }
 
+  function losePower(): boolean {
+    // On the battery, EOSC stops the oscillator.
+    if (has(CONTROL, EOSC)) raise(OSF);
+    return world.battery;
+  }
+
+  const clock = runClock(chip, { size: SIZE, secondsAt: 0, shown, moveTo, losePower });
   const world = chip.createWorld(
-    {
-      /** What the clock shows. Setting it forward fires the alarms on the way. */
-      get time(): Date {
-        return new Date(shown() + milliseconds);
-      },
-      set time(time: Date) {
-        moveTo(time.getTime());
-      },
+    Object.assign(clock, {
       /** In °C. */
       temperature: 22.5,
       /** A battery keeps the registers through `reset()`. */
       battery: true,
-    },
+    }),
     { time: CENTURY },
   );
 
   chip.set(0, digitsOf(FIRST_TIME, false).toSpliced(DAY, 0, new Date(FIRST_TIME).getUTCDay() + 1));
   chip.set(STATUS, [byteAt(chip, STATUS) & ~OSF]);
-  chip.onPowerDown(() => {
-    // On the battery, EOSC stops the oscillator.
-    if (has(CONTROL, EOSC)) raise(OSF);
-    saved = world.battery ? chip.get(0, SIZE) : undefined;
-  });
-  chip.onPowerUp(() => (saved ? chip.set(0, saved) : (milliseconds = 0)));
-  chip.onWrite(0, () => (milliseconds = 0));
-  chip.onTransfer((transfer, pass) => followPointer(transfer, pass, (at) => (at + 1) % SIZE));
   chip.onChange(() => {
     chip.set(TEMP, words(nearest(world.temperature * 4, -512, 511) << 6));
     // Each alarm's enable has the place of its flag.

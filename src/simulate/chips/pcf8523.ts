@@ -1,8 +1,19 @@
 import { Pcf8523 } from '../../drivers';
 import { MockPin } from '../../testing';
 import { behaviour } from '../behaviour';
-import { CENTURY, digitsOf, FIRST_TIME, fromBcd, hourOf, meets, timeOf, weekdayAt, type Match } from './calendar';
-import { bitTest, byteAt, followPointer } from './registers';
+import {
+  CENTURY,
+  digitsOf,
+  FIRST_TIME,
+  fromBcd,
+  hourOf,
+  meets,
+  runClock,
+  timeOf,
+  weekdayAt,
+  type Match,
+} from './calendar';
+import { bitTest, byteAt } from './registers';
 
 const [CONTROL_1, CONTROL_2, CONTROL_3, SECONDS, WEEKDAYS, ALARM, CLKOUT, SIZE] = [0, 1, 2, 3, 7, 0x0a, 0x0f, 0x14];
 const [STOP, TWELVE_HOUR, SIE, AIE, SF, AF] = [0x20, 0x08, 0x04, 0x02, 0x10, 0x08];
@@ -18,8 +29,6 @@ export const pcf8523 = behaviour(Pcf8523, (chip) => {
   const shown = (): number => timeOf([...chip.get(SECONDS, 4), ...chip.get(WEEKDAYS + 1, 2)], isTwelveHour());
   const show = (time: number, weekday: number): void =>
     chip.set(SECONDS, digitsOf(time, isTwelveHour()).toSpliced(WEEKDAYS - SECONDS, 0, weekday));
-  let milliseconds = 0;
-  let saved: Uint8Array | undefined;
 
   /** The flag is set as the time first matches, so an alarm of an hour or a day fires at its start. */
   function alarm(): Match | undefined {
@@ -37,45 +46,36 @@ export const pcf8523 = behaviour(Pcf8523, (chip) => {
   }
 
   function moveTo(to: number): void {
-    if (has(CONTROL_1, STOP)) return;
     const [from, weekday, match, hasStopped] = [shown(), byteAt(chip, WEEKDAYS), alarm(), has(SECONDS, OS)];
     if (match && meets(match, from, to, weekday)) raise(CONTROL_2, AF);
     if (has(CONTROL_1, SIE) && to >= from + 1000) raise(CONTROL_2, SF);
     show(to, weekdayAt(to, from, weekday));
     if (hasStopped) raise(SECONDS, OS);
-    milliseconds = to % 1000;
   }
 
+  function losePower(): boolean {
+    raise(CONTROL_3, BSF);
+    return world.battery && !has(CONTROL_3, NO_SWITCHOVER);
+  }
+
+  const isStopped = (): boolean => has(CONTROL_1, STOP);
+  const clock = runClock(chip, { size: SIZE, secondsAt: SECONDS, shown, moveTo, isStopped, losePower });
   const world = chip.createWorld(
-    {
-      /** What the clock shows. Setting it forward fires the alarm on the way. It does not move a stopped clock. */
-      get time(): Date {
-        return new Date(shown() + milliseconds);
-      },
-      set time(time: Date) {
-        moveTo(time.getTime());
-      },
+    Object.assign(clock, {
       /** A good battery is fitted. With the switch-over on, it keeps the registers through `reset()`. */
       battery: true,
-    },
+    }),
     { time: CENTURY },
   );
 
   show(FIRST_TIME, new Date(FIRST_TIME).getUTCDay());
   chip.set(CONTROL_3, [0]);
-  chip.onPowerDown(() => {
-    raise(CONTROL_3, BSF);
-    saved = world.battery && !has(CONTROL_3, NO_SWITCHOVER) ? chip.get(0, SIZE) : undefined;
-  });
-  chip.onPowerUp(() => (saved ? chip.set(0, saved) : (milliseconds = 0)));
-  chip.onWrite(SECONDS, () => (milliseconds = 0));
   chip.onWrite(CONTROL_1, ([byte]) => {
     if (byte !== SOFTWARE_RESET) return;
     chip.set(CONTROL_1, [0, 0, 0xe0]);
     chip.set(ALARM, [DISABLED, DISABLED, DISABLED, DISABLED, 0, 0]);
     raise(SECONDS, OS);
   });
-  chip.onTransfer((transfer, pass) => followPointer(transfer, pass, (at) => (at + 1) % SIZE));
   chip.onChange(() => {
     chip.set(CONTROL_3, [(byteAt(chip, CONTROL_3) & ~BLF) | (world.battery || has(CONTROL_3, UNMONITORED) ? 0 : BLF)]);
     pin.active =
